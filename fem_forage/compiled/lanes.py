@@ -1,0 +1,130 @@
+"""Moving lanes to and from arrays, and looking across them.
+
+Arrays are C-contiguous, with the lanes as their last axis.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from .types import WIDTH, LanesType, VectorType, broadcast, shuffle
+
+
+def address(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    """Pointer to `array[indices]`, the first two arguments of a call; missing indices are 0."""
+    array_type, index_type = call.args[:2]
+    assert array_type.layout == "C"
+    if isinstance(index_type, types.BaseTuple):
+        given = list(zip(cgutils.unpack_tuple(builder, values[1]), index_type, strict=True))
+    else:
+        given = [(values[1], index_type)]
+    indices = [context.cast(builder, value, kind, types.intp) for value, kind in given]
+    indices += [context.get_constant(types.intp, 0)] * (array_type.ndim - len(indices))
+    array = context.make_array(array_type)(context, builder, values[0])
+    return cgutils.get_item_pointer(context, builder, array_type, array, indices)
+
+
+def as_lanes(builder: Any, pointer: Any, kind: Any, offset: int = 0) -> Any:
+    """A pointer to the lanes that start `offset` rows after an array element."""
+    lanes = builder.bitcast(pointer, kind.as_pointer())
+    return builder.gep(lanes, [ir.IntType(64)(offset)])
+
+
+@intrinsic
+def load(typing: Any, array: Any, indices: Any) -> Any:
+    """`array[indices, :]` as lanes."""
+
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        pointer = address(context, builder, call, values)
+        kind = context.get_value_type(call.return_type)
+        return builder.load(as_lanes(builder, pointer, kind), align=8)
+
+    return LanesType(array.dtype)(array, indices), emit
+
+
+@intrinsic
+def store(typing: Any, array: Any, indices: Any, value: Any) -> Any:
+    """Write lanes, or a vector of lanes, starting at `array[indices]`."""
+
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> None:
+        pointer = address(context, builder, call, values)
+        for offset, row in enumerate(_components(builder, value, values[2])):
+            builder.store(row, as_lanes(builder, pointer, row.type, offset), align=8)
+
+    return types.none(array, indices, value), emit
+
+
+def _components(builder: Any, value_type: Any, value: Any) -> list[Any]:
+    if isinstance(value_type, VectorType):
+        return list(cgutils.unpack_tuple(builder, value, value_type.count))
+    return [value]
+
+
+def _each_component(value_type: Any, component: Any, change: Any) -> tuple[Any, Any]:
+    """Result type and emitter of a function that changes each component of its first argument."""
+    is_vector = isinstance(value_type, VectorType)
+
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        parts = _components(builder, value_type, values[0])
+        changed = [change(builder, part, *values[1:]) for part in parts]
+        return cgutils.pack_array(builder, changed) if is_vector else changed[0]
+
+    return (VectorType(component, value_type.count) if is_vector else component), emit
+
+
+def _component_type(value_type: Any) -> Any:
+    return value_type.component if isinstance(value_type, VectorType) else value_type
+
+
+@intrinsic
+def splat(typing: Any, value: Any) -> Any:
+    """The same number, or vector, in every lane."""
+    value = types.unliteral(value)
+    result, emit = _each_component(value, LanesType(_component_type(value)), broadcast)
+    return result(value), emit
+
+
+@intrinsic
+def lane_of(typing: Any, value: Any, lane: Any) -> Any:
+    """The number, or vector, in one lane."""
+    kind = _component_type(value).kind
+    result, emit = _each_component(value, kind, lambda b, part, at: b.extract_element(part, at))
+    return result(value, types.intp), emit
+
+
+@intrinsic
+def exchange(typing: Any, value: Any, distance: Any) -> Any:
+    """Swap each lane with lane `own ^ distance`. Doing it twice restores the value."""
+
+    def swap(builder: Any, part: Any, mask: Any) -> Any:
+        for bit in (1, 2, 4):
+            wanted = builder.icmp_unsigned("!=", builder.and_(mask, mask.type(bit)), mask.type(0))
+            swapped = shuffle(builder, part, [lane ^ bit for lane in range(WIDTH)])
+            part = builder.select(wanted, swapped, part)
+        return part
+
+    result, emit = _each_component(value, _component_type(value), swap)
+    return result(value, types.intp), emit
+
+
+@intrinsic
+def lane_bits(typing: Any, mask: Any) -> Any:
+    """An integer with one bit set for each true lane."""
+
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        return builder.zext(builder.bitcast(values[0], ir.IntType(WIDTH)), ir.IntType(64))
+
+    return types.int64(mask), emit
+
+
+@intrinsic
+def first_lane(typing: Any, bits: Any) -> Any:
+    """The lowest set bit of `lane_bits`."""
+
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        return builder.cttz(values[0], ir.IntType(1)(0))
+
+    return types.int64(types.int64), emit

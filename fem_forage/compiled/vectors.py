@@ -1,0 +1,158 @@
+"""Short vectors in compiled code. `like` is any vector or tuple of the wanted length."""
+
+import operator
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AbstractTemplate, infer_global, signature
+from numba.extending import intrinsic, lower_builtin, overload, overload_method
+
+from .arithmetic import fma, sqrt
+from .jit import inlined
+from .lanes import address, as_lanes
+from .types import WIDTH, Lanes, LanesType, Vector, VectorType
+
+
+@intrinsic
+def vector(typing: Any, components: Any) -> Any:
+    """The vector with the components of a uniform tuple."""
+    result = VectorType(components.dtype, components.count)
+    return result(components), lambda context, builder, call, values: values[0]
+
+
+@intrinsic
+def load_vector(typing: Any, array: Any, indices: Any, like: Any) -> Any:
+    """Consecutive rows of lanes, from `array[indices]` on."""
+
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        pointer = address(context, builder, call, values)
+        kind = context.get_value_type(call.return_type.component)
+        rows = [as_lanes(builder, pointer, kind, axis) for axis in range(like.count)]
+        return cgutils.pack_array(builder, [builder.load(row, align=8) for row in rows])
+
+    return VectorType(LanesType(array.dtype), like.count)(array, indices, like), emit
+
+
+def _elements(builder: Any, pointer: Any, count: int, stride: int) -> list[Any]:
+    return [builder.gep(pointer, [ir.IntType(64)(axis * stride)]) for axis in range(count)]
+
+
+def _reader(stride: int) -> Any:
+    @intrinsic
+    def read(typing: Any, array: Any, indices: Any, like: Any) -> Any:
+        def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+            places = _elements(builder, address(context, builder, call, values), like.count, stride)
+            return cgutils.pack_array(builder, [builder.load(place) for place in places])
+
+        return VectorType(array.dtype, like.count)(array, indices, like), emit
+
+    return read
+
+
+def _writer(stride: int) -> Any:
+    @intrinsic
+    def write(typing: Any, array: Any, indices: Any, value: Any) -> Any:
+        def emit(context: Any, builder: Any, call: Any, values: Any) -> None:
+            start = address(context, builder, call, values)
+            for axis, place in enumerate(_elements(builder, start, value.count, stride)):
+                builder.store(builder.extract_value(values[2], axis), place)
+
+        return types.none(array, indices, value), emit
+
+    return write
+
+
+read, write = _reader(1), _writer(1)  # consecutive numbers from array[indices] on
+read_lane, write_lane = _reader(WIDTH), _writer(WIDTH)  # one lane of consecutive rows
+
+
+@inlined
+def dot(a: Vector, b: Vector) -> Lanes:
+    total = a[0] * b[0]
+    for axis in range(1, len(a)):
+        total = fma(a[axis], b[axis], total)
+    return total
+
+
+@inlined
+def norm(a: Vector) -> Lanes:
+    return sqrt(dot(a, a))
+
+
+@inlined
+def component_sum(a: Vector) -> Lanes:
+    total = a[0]
+    for axis in range(1, len(a)):
+        total = total + a[axis]
+    return total
+
+
+def _vector_typing(function: Any, result: Any) -> None:
+    @infer_global(function)
+    class Typing(AbstractTemplate):
+        def generic(self, arguments: Any, keywords: Any) -> Any:
+            first, *indices = arguments
+            if isinstance(first, VectorType) and all(isinstance(i, types.Integer) for i in indices):
+                return signature(result(first), first, *[types.intp] * len(indices))
+            return None
+
+
+_vector_typing(len, lambda _: types.intp)
+_vector_typing(operator.getitem, lambda given: given.component)
+
+
+@lower_builtin(len, VectorType)
+def _length(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    return context.get_constant(types.intp, call.args[0].count)
+
+
+@lower_builtin(operator.getitem, VectorType, types.Integer)
+def _item(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    """Past the end, a component is NaN: a user's x[2] in 2D is then reported, not misread."""
+    count, (components, axis) = call.args[0].count, values
+    chosen = builder.extract_value(components, 0)
+    if call.return_type == types.float64:
+        chosen = chosen.type(float("nan"))
+    for place in range(-count, count):
+        here = builder.icmp_signed("==", axis, axis.type(place))
+        chosen = builder.select(here, builder.extract_value(components, place % count), chosen)
+    return chosen
+
+
+@lower_builtin("getiter", VectorType)
+def _iterate(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    as_tuple = types.UniTuple(call.args[0].component, call.args[0].count)
+    return context.get_function("getiter", call.return_type(as_tuple))(builder, values)
+
+
+# The NumPy spellings that users reach for in their own forces.
+@overload(np.dot)
+@overload(operator.matmul)
+def _numpy_dot(a: Any, b: Any) -> Any:
+    if isinstance(a, VectorType) or isinstance(b, VectorType):
+
+        def product(a: Any, b: Any) -> Any:
+            return component_sum(a * b)
+
+        return product
+    return None
+
+
+@overload(np.linalg.norm)
+def _numpy_norm(a: Any) -> Any:
+    def length(a: Any) -> Any:
+        return norm(a)
+
+    return length if isinstance(a, VectorType) else None
+
+
+@overload(np.sum)
+@overload_method(VectorType, "sum")
+def _numpy_sum(a: Any) -> Any:
+    def total(a: Any) -> Any:
+        return component_sum(a)
+
+    return total if isinstance(a, VectorType) else None

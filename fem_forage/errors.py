@@ -1,0 +1,14 @@
+"""What fem_forage raises and warns about."""
+
+
+class InputError(ValueError):
+    """Something the user can mend. The message names the file or key, and the cure."""
+
+
+class ModelWarning(UserWarning):
+    """The computation ran, but its result may not mean what was intended."""
+
+
+def format_point(point: object) -> str:
+    """Coordinates for a message, with enough digits for UTM."""
+    return "(" + ", ".join(f"{float(x):.10g}" for x in point) + ")"  # type: ignore[attr-defined]

@@ -1,0 +1,1 @@
+"""What the user asked for. This stage imports no numerical library, so its errors come at once."""

@@ -1,0 +1,64 @@
+"""Scenarios from files and built-in names."""
+
+import os
+import re
+import tomllib
+import warnings
+from pathlib import Path
+
+from .. import limits, text
+from ..errors import InputError, ModelWarning
+from .keys import flatten
+from .model import Origin, Scenario
+from .table import suggestion
+
+BUILT_IN = {path.stem: path for path in sorted((Path(__file__).parent / "builtin").glob("*.toml"))}
+
+
+def find(source: str | os.PathLike[str]) -> Path:
+    """The file behind a path or a built-in name. A file of that name wins."""
+    name = os.fspath(source)
+    if not os.path.isfile(name):
+        if name.lower() in BUILT_IN:
+            return BUILT_IN[name.lower()]
+        if re.fullmatch(r"[\w-]*", name):
+            raise InputError(
+                f"'{name}' is neither a file nor a built-in scenario. {suggestion(name, BUILT_IN)}"
+            )
+    return Path(name)
+
+
+def load(source: str | os.PathLike[str], *, trust_script: bool = False) -> Scenario:
+    """Read a scenario file, or one of paper-1-left, paper-1-right, paper-2 and paper-3.
+
+    `trust_script` lets it name Gmsh .geo scripts, which can run shell commands.
+    """
+    path, label = find(source), os.fspath(source)
+    content, guessed = text.decode(text.read_bytes(path, limits.SCENARIO_BYTES))
+    try:
+        table = tomllib.loads(content)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{label}: not valid TOML: {error}.{_hint(content, error)}") from None
+    for key, value in flatten(table) if guessed else ():
+        if not str(value).isascii():
+            warnings.warn(
+                f"{label}: {key}: the file is not UTF-8, so this was read as {text.FALLBACK}: "
+                f"{value!r}. If that is wrong, save the file as UTF-8.",
+                ModelWarning,
+                stacklevel=2,
+            )
+    return Scenario.from_table(table, Origin(label, path.absolute().parent, trust_script))
+
+
+def _hint(content: str, error: Exception) -> str:
+    place = re.search(r"line (\d+)", str(error))
+    line = content.split("\n")[int(place[1]) - 1 if place else -1].strip()
+    if re.search(r"=\s*-?\d+,\d", line):
+        cure = "Write decimals with a point, and lists in [brackets]."
+    elif re.search("[\u201c\u201d\u2018\u2019\u201e\xa0\u2212]", line):
+        cure = "Replace curly quotes, typographic minus signs and non-breaking spaces."
+    elif "\\" in line:
+        cure = "Write paths with / in place of \\."
+    else:
+        cure = "Lines read key = value, text goes in quotes, and comments start with #."
+    return f" The line is {line[:80]!r}. {cure}"
