@@ -1,5 +1,9 @@
 """What fem_forage raises and warns about."""
 
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
 
 class InputError(ValueError):
     """Something the user can mend. The message names the file or key, and the cure."""
@@ -9,6 +13,10 @@ class ModelWarning(UserWarning):
     """The computation ran, but its result may not mean what was intended."""
 
 
-def format_point(point: object) -> str:
+def format_point(point: Iterable[Any]) -> str:
     """Coordinates for a message, with enough digits for UTM."""
-    return "(" + ", ".join(f"{float(x):.10g}" for x in point) + ")"  # type: ignore[attr-defined]
+    return "(" + ", ".join(f"{float(x):.10g}" for x in point) + ")"
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, ModelWarning, stacklevel=3)

@@ -3,8 +3,10 @@
 Arrays are C-contiguous, with the lanes as their last axis.
 """
 
+import math
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -121,6 +123,17 @@ def lane_bits(typing: Any, mask: Any) -> Any:
 
 
 @intrinsic
+def only_lane(typing: Any, lane: Any) -> Any:
+    """A mask that is true in one lane."""
+
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        numbers = ir.Constant(ir.VectorType(ir.IntType(64), WIDTH), list(range(WIDTH)))
+        return builder.icmp_signed("==", numbers, broadcast(builder, values[0]))
+
+    return LanesType(types.boolean)(types.int64), emit
+
+
+@intrinsic
 def first_lane(typing: Any, bits: Any) -> Any:
     """The lowest set bit of `lane_bits`."""
 
@@ -128,3 +141,11 @@ def first_lane(typing: Any, bits: Any) -> Any:
         return builder.cttz(values[0], ir.IntType(1)(0))
 
     return types.int64(types.int64), emit
+
+
+def aligned(shape: tuple[int, ...], fill: float = 0.0, dtype: Any = np.float64) -> np.ndarray:
+    """An array whose rows of lanes each fill one cache line."""
+    count = math.prod(shape)
+    room = np.full(count + WIDTH, fill, dtype)
+    first = -room.ctypes.data % 64 // room.itemsize
+    return room[first : first + count].reshape(shape)

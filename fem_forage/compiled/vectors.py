@@ -10,17 +10,20 @@ from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import intrinsic, lower_builtin, overload, overload_method
 
-from .arithmetic import fma, sqrt
+from .arithmetic import fma, minimum, sqrt
 from .jit import inlined
 from .lanes import address, as_lanes
 from .types import WIDTH, Lanes, LanesType, Vector, VectorType
 
 
 @intrinsic
-def vector(typing: Any, components: Any) -> Any:
-    """The vector with the components of a uniform tuple."""
-    result = VectorType(components.dtype, components.count)
-    return result(components), lambda context, builder, call, values: values[0]
+def vector(typing: Any, components: Any, like: Any) -> Any:
+    """The vector of the first components of a uniform tuple."""
+
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        return cgutils.pack_array(builder, cgutils.unpack_tuple(builder, values[0])[: like.count])
+
+    return VectorType(components.dtype, like.count)(components, like), emit
 
 
 @intrinsic
@@ -88,6 +91,14 @@ def component_sum(a: Vector) -> Lanes:
     for axis in range(1, len(a)):
         total = total + a[axis]
     return total
+
+
+@inlined
+def smallest_component(a: Vector) -> Lanes:
+    smallest = a[0]
+    for axis in range(1, len(a)):
+        smallest = minimum(a[axis], smallest)
+    return smallest
 
 
 def _vector_typing(function: Any, result: Any) -> None:

@@ -3,11 +3,10 @@
 import os
 import re
 import tomllib
-import warnings
 from pathlib import Path
 
 from .. import limits, text
-from ..errors import InputError, ModelWarning
+from ..errors import InputError, warn
 from .keys import flatten
 from .model import Origin, Scenario
 from .table import suggestion
@@ -41,11 +40,9 @@ def load(source: str | os.PathLike[str], *, trust_script: bool = False) -> Scena
         raise InputError(f"{label}: not valid TOML: {error}.{_hint(content, error)}") from None
     for key, value in flatten(table) if guessed else ():
         if not str(value).isascii():
-            warnings.warn(
+            warn(
                 f"{label}: {key}: the file is not UTF-8, so this was read as {text.FALLBACK}: "
-                f"{value!r}. If that is wrong, save the file as UTF-8.",
-                ModelWarning,
-                stacklevel=2,
+                f"{value!r}. If that is wrong, save the file as UTF-8."
             )
     return Scenario.from_table(table, Origin(label, path.absolute().parent, trust_script))
 

@@ -1,0 +1,49 @@
+"""Counters shared between threads, and calls to separately compiled functions."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from .lanes import address
+
+
+@intrinsic
+def count_up(typing: Any, counters: Any, place: Any) -> Any:
+    """Add one atomically, publishing this thread's earlier writes. Gives the old value."""
+
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        pointer = address(context, builder, call, values)
+        return builder.atomic_rmw("add", pointer, ir.IntType(64)(1), "acq_rel")
+
+    return types.int64(counters, place), emit
+
+
+@intrinsic
+def read_count(typing: Any, counters: Any, place: Any) -> Any:
+    """A counter's value, with all that was written before it was raised."""
+
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        return builder.load_atomic(address(context, builder, call, values), "acquire", 8)
+
+    return types.int64(counters, place), emit
+
+
+@intrinsic
+def address_of(typing: Any, array: Any, indices: Any) -> Any:
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        return address(context, builder, call, values)
+
+    return types.CPointer(array.dtype)(array, indices), emit
+
+
+@intrinsic
+def call_address(typing: Any, function: Any, first: Any, second: Any, number: Any) -> Any:
+    """Call `void function(double*, double*, double)` at an address."""
+
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> None:
+        kind = ir.FunctionType(ir.VoidType(), [value.type for value in values[1:]])
+        builder.call(builder.inttoptr(values[0], kind.as_pointer()), values[1:])
+
+    return types.none(function, first, second, types.float64), emit

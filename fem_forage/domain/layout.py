@@ -1,0 +1,208 @@
+"""A scenario's shapes resolved into regions."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from .. import text
+from ..errors import InputError
+from ..scenario import shapes
+from ..scenario.model import Scenario
+from ..scenario.python import Detached
+from ..scenario.table import suggestion
+from . import outlines, projection
+from .cells import Cells, from_meshio
+from .flat import Flat, Oval, Prism, polygons_of
+from .readers.drawing import Drawing
+from .readers.features import read_wkt
+from .readers.files import locate_file, read_file
+from .regions import AlignedBox, Ball, Region, Tube
+
+
+class Layout:
+    """Reads each shape once, with one projection and one dimension for the whole scenario."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.notes: list[str] = []
+        self.projection = ""
+        self.file_digests: dict[str, str] = {}
+        self.dimension = 0
+        self._dimension_key = ""
+        self._grouped: Cells | None = None
+        self.imported: Cells | None = None
+        self.outline: Region | None = None
+        self._read_water()
+        domain, school = scenario.domain, scenario.school
+        self.obstacles = self._each("domain.obstacles[{}]", domain.obstacles)
+        self.food = self._each("food[{}].shape", [patch.shape for patch in scenario.food])
+        self.zones = self._each("scent.zone[{}].shape", [z.shape for z in scenario.scent.zones])
+        self.start = school.start and self.region("school.start", school.start)
+        for key in ("positions", "velocities"):
+            for length in {len(point) for point in getattr(school, key) or ()}:
+                self._agree(f"school.{key}", length)
+        self.conditions = [
+            {
+                key: self.region(f"outcome[{number}].{key}", shape)
+                for key, shape in rule
+                if isinstance(shape, shapes.BaseShape)
+            }
+            for number, rule in enumerate(scenario.rules)
+        ]
+        self._read_current()
+
+    def _read_water(self) -> None:
+        domain = self.scenario.domain
+        key = "domain.outline" if domain.mesh is None else "domain.mesh"
+        source = domain.outline if domain.mesh is None else domain.mesh
+        if source is None:
+            return
+        content = self._blamed(key, self._content, source)
+        if isinstance(content, Cells):
+            self._grouped = content
+            if domain.mesh is not None and not content.is_surface:
+                self.imported = content
+                self._agree(key, content.points.shape[1])
+                return
+        self.outline = self._as_region(key, content)
+        if self.dimension == 1:
+            raise InputError(f"{key}: walls need 2 or 3 dimensions. In 1D, leave the domain out.")
+
+    def _read_current(self) -> None:
+        self.inlet: Region | None = None
+        self.outlet: Region | None = None
+        self.flow: Cells | None = None
+        if (current := self.scenario.current) is None:
+            return
+        if current.file is None:
+            self.inlet = self.region("current.inlet", current.inlet, may_be_wall=True)
+            self.outlet = self.region("current.outlet", current.outlet, may_be_wall=True)
+            return
+        flow = self._blamed("current.file", self._content, shapes.File(current.file))
+        if not isinstance(flow, Cells) or flow.is_surface or not flow.vectors:
+            raise InputError(f"current.file: {current.file} is not a mesh with vector data.")
+        if current.field not in flow.vectors:
+            raise InputError(
+                f"current.field: {current.file} has no vectors named '{current.field}'. "
+                + suggestion(current.field, flow.vectors)
+            )
+        self._agree("current.file", flow.points.shape[1])
+        self.flow = flow
+
+    @property
+    def groups(self) -> list[str]:
+        return list(self._grouped.groups) if self._grouped else []
+
+    @cached_property
+    def extent(self) -> float:
+        """The width of the water or, in open water, of the obstacles."""
+        if self.imported:
+            return float(np.ptp(self.imported.points[np.unique(self.imported.cells)], axis=0).max())
+        regions = [self.outline] if self.outline else self.obstacles
+        return float(np.ptp([corner for r in regions for corner in r.bounds], axis=0).max())
+
+    def region(self, key: str, shape: Any, *, may_be_wall: bool = False) -> Region:
+        region = self._as_region(key, self._blamed(key, self._content, shape))
+        if not region.measure and not may_be_wall:
+            raise InputError(f"{key}: it has no area or volume. Choose a group of cells.")
+        return region
+
+    def _each(self, key: str, listed: Any) -> list[Region]:
+        return [self.region(key.format(number), shape) for number, shape in enumerate(listed)]
+
+    def _as_region(self, key: str, content: Region | Cells) -> Region:
+        region: Region = self._blamed(key, content.region) if isinstance(content, Cells) else content
+        self._agree(key, region.dimension)
+        return region
+
+    def _agree(self, key: str, dimension: int) -> None:
+        if not self.dimension:
+            self.dimension, self._dimension_key = dimension, key
+        elif dimension != self.dimension:
+            raise InputError(
+                f"{key}: it is {dimension}D, but {self._dimension_key} is {self.dimension}D. "
+                "Use one dimension throughout."
+            )
+
+    @staticmethod
+    def _blamed(key: str, function: Any, *arguments: Any) -> Any:
+        try:
+            return function(*arguments)
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from None
+
+    def _content(self, shape: Any) -> Region | Cells:
+        match shape:
+            case shapes.Rectangle() | shapes.Box() | shapes.Interval():
+                return AlignedBox(*np.sort(np.reshape(shape.corners, (2, -1)), axis=0))
+            case shapes.Circle() | shapes.Sphere():
+                return Ball(np.array(shape.center), shape.radius)
+            case shapes.Ellipse():
+                return Oval(np.array(shape.center), np.array(shape.radii), shape.angle)
+            case shapes.Cylinder():
+                return Tube(np.array(shape.base), np.array(shape.top), shape.radius)
+            case shapes.Polygon():
+                return Flat(outlines.ring_area(np.array(shape.points)))
+            case shapes.Wkt():
+                if (area := read_wkt(shape.wkt).area).is_empty:
+                    raise InputError("it holds no polygon. Give an area.")
+                return Flat(area)
+            case shapes.Extrusion():
+                content = self._content(shape.shape)
+                section = content.region() if isinstance(content, Cells) else content
+                if section.dimension != 2:
+                    raise InputError("only a flat shape can be extruded.")
+                return Prism(section, min(shape.z), max(shape.z))
+            case shapes.Group():
+                return self._group(shape.name)
+            case shapes.File():
+                return self._file(shape)
+            case Detached():
+                shape()
+        return from_meshio(shape)
+
+    def _group(self, name: str) -> Region:
+        if self._grouped is None or not self.groups:
+            raise InputError("groups come from a mesh with physical groups; the domain has none.")
+        matches = [group for group in self.groups if group.casefold() == name.casefold()]
+        if name not in self.groups and len(matches) != 1:
+            raise InputError(f"the mesh has no group '{name}'. {suggestion(name, self.groups)}")
+        return self._grouped.region(self._grouped.groups[name if name in matches else matches[0]])
+
+    def _file(self, file: shapes.File) -> Region | Cells:
+        origin = self.scenario.origin
+        content = read_file(file, origin.folder, origin.trust_script)
+        self.file_digests[file.path] = text.file_digest(locate_file(origin.folder, file.path))
+        self._note(file, *content.notes)
+        dimension = content.points.shape[1] if isinstance(content, Cells) else 2
+        if file.offset and len(file.offset) != dimension:
+            raise InputError(f"offset needs {dimension} numbers, as {file.path} is {dimension}D.")
+
+        def place(points: np.ndarray) -> np.ndarray:
+            return points * file.scale + np.array(file.offset or 0.0)
+
+        if isinstance(content, Cells):
+            if not file.simplify and file.coordinates != "lonlat":
+                return replace(content, points=place(content.points))
+            if dimension != 2:
+                raise InputError("simplify and coordinates apply to flat shapes only.")
+            content = Drawing(content.region().polygon(0))
+        area = content.area
+        if file.coordinates == "lonlat" or (file.coordinates == "auto" and content.is_lonlat):
+            self.projection = self.projection or projection.centred_on(area)
+            area = projection.project(area, self.projection, file.path)
+            self._note(
+                file,
+                f"Longitude and latitude are projected to metres ({self.projection}). "
+                'If these are not degrees, set coordinates = "planar".',
+            )
+        area = shapely.transform(area, place)
+        area = area.simplify(file.simplify) if file.simplify else area
+        return Flat(shapely.union_all(polygons_of(shapely.make_valid(area))))
+
+    def _note(self, file: shapes.File, *notes: str) -> None:
+        named = [f"{file.path}: {note}" for note in notes]
+        self.notes += [note for note in named if note not in self.notes]

@@ -1,0 +1,160 @@
+"""Vertex lists, as spreadsheets and people save them."""
+
+import csv
+import re
+from collections import Counter
+
+import numpy as np
+
+from ...errors import InputError, warn
+from ...scenario.shapes import File
+from .. import outlines
+from .drawing import Drawing
+from .features import WKT_START, read_wkt
+
+Row = tuple[int, list[str]]  # line number, cells
+_NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?|[-+]?(nan|inf)", re.IGNORECASE)
+_NAMES = {
+    "x": {"x", "easting", "east", "e", "xcoord", "lon", "long", "lng", "longitude"},
+    "y": {"y", "northing", "north", "ycoord", "lat", "latitude"},
+    "ring": {"ring", "part", "polygon", "loop", "shape", "shapeid", "id", "name"},
+}
+
+
+def _tidy(cell: str) -> str:
+    cell = cell.strip().lstrip("'").replace("\u2212", "-")
+    return re.sub(r"(?<=\d)['\u2019\xa0\u202f ](?=\d{3}\b)", "", cell)
+
+
+def _is_data(cells: list[str]) -> bool:
+    return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) >= 2
+
+
+def _rows(text: str) -> tuple[list[Row], str]:
+    """The lines that hold anything, split at the separator that gives the most rows of numbers."""
+    lines = [(n, line.strip("\ufeff")) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
+
+    def split(line: str, separator: str) -> list[str]:
+        line = line.strip() if separator == " " else line
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        return [_tidy(cell) for cell in cells]
+
+    def score(separator: str) -> int:
+        rows = [split(line, separator) for _, line in lines[:200]]
+        return sum(_is_data(row) and not any(c.endswith(",") for c in row) for row in rows)
+
+    separator = max(";\t| ,", key=score)
+    rows = [(number, split(line, separator)) for number, line in lines]
+    return [(number, cells) for number, cells in rows if any(cells)], separator
+
+
+def _header_columns(above: list[Row]) -> tuple[dict[str, int], bool]:
+    """Where a header puts x, y and the ring, and whether it says longitude."""
+    for _, cells in reversed(above):
+        words = [re.findall(r"[a-z]+", re.split(r"[(\[]", cell.lower())[0]) for cell in cells]
+        columns = {
+            role: found[0]
+            for role, names in _NAMES.items()
+            if (found := [n for n, parts in enumerate(words) if names.intersection(parts)])
+        }
+        if "x" in columns and "y" in columns and columns["x"] != columns["y"]:
+            return columns, any(word[:2] in ("lo", "ln") for word in words[columns["x"]][:1])
+    return {}, False
+
+
+def _guessed_columns(data: list[Row]) -> dict[str, int]:
+    number, cells = data[0]
+    numeric = [n for n, cell in enumerate(cells) if _NUMBER.fullmatch(cell)]
+
+    def column(n: int) -> list[str]:
+        return [row[n] if n < len(row) else "" for _, row in data]
+
+    if len(numeric) > 2:  # a running number in front, or a constant z behind
+        counting = [[str(n + first) for n in range(len(data))] for first in (0, 1)]
+        numeric = numeric[column(numeric[0]) in counting :]
+        numeric = numeric[:2] + [n for n in numeric[2:] if len(set(column(n))) > 1]
+    if len(numeric) != 2:
+        raise InputError(
+            f"line {number} has {len(numeric)} numbers, and no header says which are the "
+            "coordinates. Add a header naming x and y; with decimal commas, separate with ';'."
+        )
+    return {"x": numeric[0], "y": numeric[1]}
+
+
+def _decimal_mark(cells: list[tuple[int, str]], separator: str) -> str:
+    """The mark that every number allows; the other one may only group thousands."""
+
+    def fits(cell: str, mark: str) -> bool:
+        other = re.escape("," if mark == "." else ".")
+        whole = rf"(\d*|[1-9]\d{{0,2}}({other}\d{{3}})+)"
+        return bool(re.fullmatch(rf"[-+]?{whole}(\{mark}\d*)?([eE][-+]?\d+)?", cell))
+
+    misfits = {mark: [entry for entry in cells if not fits(entry[1], mark)] for mark in ".,"}
+    possible = [mark for mark in ".," if not misfits[mark]]
+    if not possible:
+        number, cell = min(misfits.values(), key=len)[0]
+        raise InputError(
+            f"line {number}: '{cell}' is not a number written like the others. Correct it."
+        )
+    marked = [entry for entry in cells if re.search("[.,]", entry[1])]
+    if len(possible) == 1 or not marked:
+        return possible[0]
+    number, cell = marked[0]
+    seen = {mark for mark in ".," for _, each in marked if mark in each}
+    doubt = f"line {number}: in '{cell}' the mark may be a decimal mark or group thousands."
+    if len(seen) == 2 or seen == {separator}:
+        raise InputError(f"{doubt} Save the numbers without grouping.")
+    if (seen == {"."}) == (separator == ";"):
+        warn(f"{doubt} It is read as a decimal mark.")
+    return seen.pop()
+
+
+def _rings(points: np.ndarray, labels: list[str]) -> list[np.ndarray]:
+    """A ring ends where the label changes, or where its first vertex comes again."""
+    rings, first = [], 0
+    for last in range(len(points)):
+        closes = last > first + 2 and (points[last] == points[first]).all()
+        if closes or last + 1 == len(points) or labels[last + 1] != labels[last]:
+            if not rings or np.ptp(points[first : last + 1], axis=0).any():
+                rings.append(points[first : last + 1])
+            first = last + 1
+    return rings
+
+
+def read_vertices(text: str, file: File) -> Drawing:
+    if WKT_START.search(text):
+        return read_wkt(text)
+    outlines.check_vertices(text.count("\n") // 2)
+    rows, separator = _rows(text)
+    numeric = [place for place, (_, cells) in enumerate(rows) if _is_data(cells)]
+    if len(numeric) < 3:
+        raise InputError("it has fewer than three rows of x and y. Give one vertex per line.")
+    widths = Counter(len(rows[place][1]) for place in numeric)
+    shortest = min(width for width, count in widths.items() if count >= max(widths.values()) / 2)
+    start = next(place for place in numeric if len(rows[place][1]) >= shortest)
+    columns, is_lonlat = _header_columns(rows[:start])
+    data = [
+        (number, cells)
+        for number, cells in rows[start:]
+        if not cells[0].startswith("#") and any(_NUMBER.fullmatch(cell) for cell in cells)
+    ]
+    outlines.check_vertices(len(data))
+    width = max(len(cells) for _, cells in rows[:start]) if columns else shortest
+    columns = columns or _guessed_columns(data)
+    for number, cells in data:
+        if len(cells) <= max(columns.values()) or not (cells[columns["x"]] and cells[columns["y"]]):
+            raise InputError(f"line {number} lacks x or y. Complete it, or remove it.")
+        if any(map(_NUMBER.fullmatch, cells[width:])):
+            raise InputError(
+                f"line {number} has more numbers than there are columns. "
+                "With decimal commas, separate the columns with ';'."
+            )
+    picked = [(number, cells[columns[axis]]) for number, cells in data for axis in "xy"]
+    mark = _decimal_mark(picked, separator)
+    grouping = "," if mark == "." else "."
+    values = [float(cell.replace(grouping, "").replace(mark, ".")) for _, cell in picked]
+    points = outlines.checked(np.reshape(values, (-1, 2)))
+    labels = [cells[columns["ring"]].casefold() if "ring" in columns else "" for _, cells in data]
+    if len(set(labels)) > len(labels) / 3:  # the column numbers the vertices, not the rings
+        labels = [""] * len(labels)
+    return Drawing(outlines.nest([*map(outlines.ring_area, _rings(points, labels))]), is_lonlat)

@@ -1,0 +1,65 @@
+"""The water of a 2D domain as polygons, cut along the regions that the mesh must follow."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..errors import InputError
+from . import outlines
+from .flat import polygons_of
+from .layout import Layout
+from .regions import Region
+
+NO_WATER = "domain.obstacles: they cover the whole outline, so no water is left. Shrink them."
+
+
+def snapping_grid(low: np.ndarray, high: np.ndarray) -> float:
+    """Gaps below this are rounding, and are closed. A power of ten leaves typed decimals exact."""
+    finest = max(1e-8 * np.max(high - low), 1e-13 * np.abs([low, high]).max())
+    return float(f"1e{math.floor(math.log10(finest))}")
+
+
+def _grid(geometry: Any) -> float:
+    return snapping_grid(*np.reshape(geometry.bounds, (2, 2)))
+
+
+def _without_slivers(geometry: Any, grid: float) -> list[Any]:
+    return [polygon for polygon in polygons_of(geometry) if polygon.area > 5 * grid * polygon.length]
+
+
+def meshed_area(layout: Layout) -> Any:
+    """Outline minus obstacles. In open water, the obstacles themselves."""
+    tolerance = outlines.CURVE_TOLERANCE * layout.extent
+    obstacles = shapely.union_all([each.polygon(tolerance) for each in layout.obstacles])
+    if layout.outline is None:
+        area, grid = obstacles, _grid(obstacles)
+    else:
+        area = layout.outline.polygon(tolerance)
+        grid = _grid(area)
+        if layout.obstacles:
+            area = shapely.difference(area, obstacles, grid_size=grid)
+    polygons = _without_slivers(shapely.set_precision(area, grid), grid)
+    if not polygons:
+        thin = "domain: the shape is too thin for its size and place. Widen it, or move it to 0."
+        raise InputError(NO_WATER if layout.outline and layout.obstacles else thin)
+    water = shapely.set_precision(shapely.MultiPolygon(polygons), 0)
+    outlines.check_vertices(shapely.get_num_coordinates(water))
+    return water
+
+
+def coarse_polygon(region: Region) -> Any:
+    """The polygon that cells follow around food or a zone."""
+    return region.polygon(1e-3 * region.extent)
+
+
+def faces(water: Any, regions: Sequence[Region]) -> list[Any]:
+    """Polygons that tile the water, each wholly inside or outside every region."""
+    if not regions:
+        return polygons_of(water)
+    edges = [water.boundary, *(coarse_polygon(region).boundary for region in regions)]
+    lines = shapely.union_all(edges, grid_size=_grid(water))
+    pieces = shapely.get_parts(shapely.polygonize(shapely.get_parts(lines)))
+    return list(pieces[shapely.contains(water, shapely.point_on_surface(pieces))])

@@ -1,0 +1,93 @@
+"""The matrices of ∂U/∂t - ∇·(c ∇U) + u·∇U + a U = f.
+
+No scent passes a wall. Water that flows in is clean, and water that flows out takes its scent.
+With a current, streamline upwinding (SUPG) adds τ u·∇v to each test function v.
+"""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+import skfem
+from skfem.helpers import dot, grad
+
+from ..domain.coefficients import coefficient
+from ..domain.layout import Layout
+from ..domain.simplices import longest_edges
+from .quadratic import shape_derivatives, shape_laplacians, shape_values
+from .space import Space
+
+
+@skfem.BilinearForm
+def _diffusion_and_decay(u: Any, v: Any, w: Any) -> Any:
+    return w.diffusion * dot(grad(u), grad(v)) + w.decay * u * v
+
+
+@skfem.BilinearForm
+def _transport(u: Any, v: Any, w: Any) -> Any:
+    carried = dot(w.flow, grad(u))
+    return carried * v + (carried + w.decay * u) * dot(w.upwind, grad(v))
+
+
+@skfem.BilinearForm
+def _clean_inflow(u: Any, v: Any, w: Any) -> Any:
+    return np.maximum(-dot(w.flow, w.n), 0) * u * v
+
+
+@skfem.BilinearForm
+def _upwind_diffusion(u: Any, v: Any, w: Any) -> Any:
+    return w.diffusion * u * dot(w.upwind, grad(v))
+
+
+@skfem.BilinearForm
+def _mass(u: Any, v: Any, w: Any) -> Any:
+    return u * (v + dot(w.upwind, grad(v)))
+
+
+class Equation:
+    def __init__(self, space: Space, layout: Layout, current: np.ndarray | None) -> None:
+        self.space, self.current = space, current
+        points = space.points(space.basis)
+        self.terms = {name: coefficient(layout, name, points) for name in ("diffusion", "decay")}
+        self.upwinding = np.zeros((len(points), 1))
+        flow = np.zeros((space.mesh.dimension, *points.shape[:2]))
+        if current is not None:
+            flow = space.sample(current, space.basis)
+            spacing = longest_edges(space.mesh.corners) / 2  # between quadratic nodes
+            rates = [
+                2 * np.linalg.norm(flow, axis=0).mean(axis=1) / spacing,
+                12 * self.terms["diffusion"].mean(axis=1) / spacing**2,
+                self.terms["decay"].mean(axis=1),
+            ]
+            self.upwinding = 1 / np.linalg.norm(rates, axis=0)[:, None]
+        self.terms |= {"flow": flow, "upwind": self.upwinding * flow}
+
+    def operator(self) -> Any:
+        space, basis = self.space, self.space.basis
+        matrix = _diffusion_and_decay.assemble(basis, **self.terms)
+        if self.current is None:
+            return matrix
+        matrix += _transport.assemble(basis, **self.terms)
+        matrix += _clean_inflow.assemble(space.walls, flow=space.sample(self.current, space.walls))
+        # scikit-fem's P2 has no second derivatives; they are constant in each cell.
+        constants = basis.with_element((skfem.ElementTriP0, skfem.ElementTetP0)[space.mesh.dimension - 2]())
+        cells = np.repeat(np.arange(len(space.nodes)), space.nodes.shape[1])
+        laplacian = scipy.sparse.csr_matrix(
+            (shape_laplacians(space.mesh).ravel(), (cells, space.nodes.ravel()))
+        )
+        return matrix - _upwind_diffusion.assemble(constants, basis, **self.terms) @ laplacian
+
+    def mass(self) -> Any:
+        return _mass.assemble(self.space.basis, upwind=self.terms["upwind"])
+
+    def tested(self, cells: np.ndarray, barycentric: np.ndarray, shares: np.ndarray) -> np.ndarray:
+        """Each cell's test functions summed against a source, given as (cell, point)."""
+        load = shares @ shape_values(barycentric)
+        if self.current is not None:
+            mesh, table = self.space.mesh, self.current[cells]
+            corners = mesh.points[mesh.cells[cells]]
+            flow = table[:, :1] + barycentric @ (corners - corners[:, :1]) @ table[:, 1:]
+            along = flow @ mesh.slopes[cells].swapaxes(1, 2)
+            along *= (shares * self.upwinding[cells])[..., None]
+            load += np.einsum("cpk,pnk->cn", along, shape_derivatives(barycentric), optimize=True)
+        return np.asarray(load)

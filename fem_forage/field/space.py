@@ -1,0 +1,33 @@
+"""The finite-element space, shifted to the origin so that UTM coordinates cost no digits."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import skfem
+
+from ..mesh.mesh import Mesh
+
+
+class Space:
+    def __init__(self, mesh: Mesh) -> None:
+        self.mesh, self.origin = mesh, mesh.bounds[0]
+        flat = mesh.dimension == 2
+        kind, element = (skfem.MeshTri, skfem.ElementTriP2) if flat else (skfem.MeshTet, skfem.ElementTetP2)
+        points, cells = (mesh.points - self.origin).T.copy(), mesh.cells.T.copy()
+        self.basis = skfem.Basis(kind(points, cells, sort_t=False), element())
+        self.nodes = np.ascontiguousarray(self.basis.element_dofs.T, np.int64)
+
+    @cached_property
+    def walls(self) -> Any:
+        return skfem.FacetBasis(self.basis.mesh, self.basis.elem)
+
+    def points(self, basis: Any) -> np.ndarray:
+        """A basis's quadrature points, as (cell or face, point, axis)."""
+        return np.asarray(np.moveaxis(np.array(basis.global_coordinates()), 0, -1) + self.origin)
+
+    def sample(self, table: np.ndarray, basis: Any) -> np.ndarray:
+        """A `Mesh.affine_table` at quadrature points, as scikit-fem's forms take vectors."""
+        cells = slice(None) if basis.tind is None else basis.tind
+        offsets = self.points(basis) - self.mesh.frames[cells, :1]
+        return np.moveaxis(table[cells, :1] + offsets @ table[cells, 1:], -1, 0)

@@ -1,0 +1,1 @@
+"""The water as cells: sizing, meshing, point location and walls."""

@@ -1,0 +1,148 @@
+"""From a layout to a mesh: by Gmsh for shapes, by refinement for an imported mesh."""
+
+import math
+from typing import Any
+
+import numpy as np
+import shapely
+
+from .. import limits
+from ..child.process import JobError, run_job
+from ..domain import simplices, water
+from ..domain.flat import polygons_of, rings_of
+from ..domain.layout import Layout
+from ..errors import InputError, format_point, warn
+from .locator import Locator
+from .mesh import Mesh
+from .sizing import Sizing, check_count, grade_to_corners, plan
+from .walls import turns
+
+_FRONTAL_DELAUNAY, _MESH_ADAPT = 6, 1
+
+
+def build_mesh(layout: Layout) -> tuple[Mesh, Sizing]:
+    """The water's cells. In open water, the cells of the obstacles."""
+    build = _imported if layout.imported else _plane if layout.dimension == 2 else _solid
+    mesh, sizing = build(layout)
+    check_count(len(mesh.cells), layout)
+    return mesh, sizing
+
+
+def _unit(layout: Layout) -> float:
+    """Gmsh's tolerances are absolute, so it gets a shape of size near 1. A power of 2 is exact."""
+    return 2.0 ** math.ceil(math.log2(layout.extent))
+
+
+def _failure(reason: object) -> InputError:
+    return InputError(
+        f"domain: Gmsh could not mesh it ({reason}). Look for shapes that nearly touch, "
+        "and try simplify or a larger domain.cell_size."
+    )
+
+
+def _grade_to_outline(sizing: Sizing, layout: Layout, area: Any) -> None:
+    rings = [ring[:-1] for polygon in polygons_of(area) for ring in rings_of(polygon)]
+    vertices = np.concatenate(rings)
+    before = np.concatenate([ring - np.roll(ring, 1, axis=0) for ring in rings]) @ [1, 1j]
+    after = np.concatenate([np.roll(ring, -1, axis=0) - ring for ring in rings]) @ [1, 1j]
+    # Cells next to short edges stay well shaped only if they grow gradually.
+    sizing.add(vertices, np.maximum(1.5 * np.sqrt(abs(before * after)), sizing.largest / 500), 0.45)
+    if layout.food:
+        refinement = layout.scenario.domain.refinement
+        grade_to_corners(sizing, vertices, np.angle(after / before), refinement)
+
+
+def _plane(layout: Layout) -> tuple[Mesh, Sizing]:
+    area = water.meshed_area(layout)
+    sizing = plan(layout, area.area)
+    _grade_to_outline(sizing, layout, area)
+    origin, unit = np.array(area.bounds[:2]), _unit(layout)
+    faces = water.faces(area, layout.food + layout.zones)
+    job = sizing.scaled(origin, unit)
+    job["faces"] = [[(ring - origin) / unit for ring in rings_of(face)] for face in faces]
+    for algorithm in (_FRONTAL_DELAUNAY, _MESH_ADAPT):
+        try:
+            points, cells = run_job(
+                "plane.triangulate", limits.MESHING_SECONDS / 2, algorithm=algorithm, **job
+            )
+        except JobError as error:
+            reason = str(error)
+            continue
+        points = origin + unit * points
+        measures = abs(simplices.signed_measures(points[cells]))
+        if measures.all() and math.isclose(measures.sum(), shapely.area(faces).sum(), rel_tol=1e-7):
+            return Mesh.cleaned(points, cells), sizing
+        reason = "its cells do not add up to the outline's area"
+    raise _failure(reason)
+
+
+def _solid(layout: Layout) -> tuple[Mesh, Sizing]:
+    filled = [layout.outline] if layout.outline else layout.obstacles
+    sizing = plan(layout, sum(region.measure for region in filled))
+    origin, unit = filled[0].bounds[0], _unit(layout)
+    solids = {
+        "filled": filled,
+        "removed": layout.obstacles if layout.outline else [],
+        "conforming": layout.food + layout.zones,
+    }
+    try:
+        made = run_job(
+            "solid.tetrahedralise",
+            limits.MESHING_SECONDS,
+            cells_per_turn=round(20 * layout.scenario.domain.refinement),
+            **{role: [r.solid(origin, unit) for r in regions] for role, regions in solids.items()},
+            **sizing.scaled(origin, unit),
+        )
+    except JobError as error:
+        raise _failure(error) from None
+    if made is None:
+        raise InputError(water.NO_WATER)
+    mesh = Mesh.cleaned(origin + unit * made[0], made[1])
+    most = sum(region.measure for region in filled)
+    least = max(r.measure for r in filled) - sum(r.measure for r in solids["removed"])
+    if not (mesh.measures.all() and 0.95 * least <= mesh.measures.sum() <= 1.05 * most):
+        raise _failure("its cells do not add up to the shape's volume")
+    return mesh, sizing
+
+
+def _imported(layout: Layout) -> tuple[Mesh, Sizing]:
+    assert layout.imported is not None
+    mesh, domain = Mesh.cleaned(layout.imported.points, layout.imported.cells), layout.scenario.domain
+    _warn_of_seams(mesh)
+    sizing = plan(layout, mesh.measures.sum(), float(simplices.longest_edges(mesh.corners).max()))
+    if layout.food and mesh.dimension == 2:
+        corners = mesh.points[mesh.boundary.faces[:, 1]]
+        grade_to_corners(sizing, corners, turns(mesh)[1], domain.refinement)
+    return _refined(mesh, sizing, layout), sizing
+
+
+def _warn_of_seams(mesh: Mesh) -> None:
+    faces, normals = mesh.boundary
+    corners = mesh.points[faces]
+    step = np.maximum(1e-4 * simplices.longest_edges(corners), 1e-7 * mesh.extent)
+    beyond = corners.mean(axis=1) + step[:, None] * normals
+    wet = Locator(mesh).cells(beyond) >= 0
+    if wet.any():
+        warn(
+            f"domain.mesh: cells touch without sharing nodes near {format_point(beyond[wet][0])}, "
+            "which acts as a thin wall. If none is meant, write outline = { file = ... } instead."
+        )
+
+
+def _refined(mesh: Mesh, sizing: Sizing, layout: Layout) -> Mesh:
+    """Split cells that are too large, keeping the user's nodes and walls."""
+    import skfem
+
+    kind = skfem.MeshTri if mesh.dimension == 2 else skfem.MeshTet
+    origin, unit = mesh.bounds[0], _unit(layout)
+    points, cells = (mesh.points - origin) / unit, mesh.cells
+    while True:
+        corners = origin + unit * points[cells]
+        longest = simplices.longest_edges(corners)
+        # Gmsh's longest edges are about 1.4 (2D) or 2 (3D) times the size it is asked for.
+        wanted = (1.4 if mesh.dimension == 2 else 2) * sizing.near(corners.mean(axis=1), longest / 4)
+        if not (longest > wanted).any():
+            return mesh if cells is mesh.cells else Mesh.cleaned(origin + unit * points, cells)
+        check_count(len(cells) + np.count_nonzero(longest > wanted), layout)
+        finer = kind(points.T.copy(), cells.T.copy()).refined(np.flatnonzero(longest > wanted))
+        points, cells = finer.p.T, finer.t.T.astype(np.int64)
