@@ -117,6 +117,11 @@ class Scenario(Table):
             return Outcome(name="success", arrived=True), Outcome(name="failure")
         return (Outcome(name="finished"),)
 
+    @property
+    def outcome_names(self) -> list[str]:
+        """Rules may share a name, which then counts them all."""
+        return list(dict.fromkeys(rule.name for rule in self.rules))
+
     @classmethod
     def from_table(cls, table: dict[str, Any], origin: Origin, *, stored: bool = False) -> Self:
         try:

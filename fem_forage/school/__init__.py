@@ -1,0 +1,1 @@
+"""The fish: forces, schemes and compiled kernels. This stage sees only arrays."""

@@ -1,0 +1,131 @@
+"""Users' forces, compiled on their own and called by address, so the kernels stay cached."""
+
+import re
+import threading
+import traceback
+from collections.abc import Iterable
+from types import FunctionType
+from typing import Any
+
+import numba
+import numpy as np
+from numba import types
+from numba.core.errors import NumbaError
+from numba.extending import overload
+from numba.np.unsafe.ndarray import to_fixed_tuple
+
+from ..compiled.lanes import aligned
+from ..compiled.types import WIDTH, VectorType
+from ..compiled.vectors import read_lane, vector, write_lane
+from ..errors import InputError
+from ..scenario.python import Detached, Force, describe
+from .state import Extras
+
+_POINTER = types.CPointer(types.float64)
+_compiled: dict[tuple[str, str, int], Any] = {}
+_lock = threading.Lock()
+
+
+def _as_vector(value: Any, like: Any) -> Any:
+    """What a force returned (vector, tuple, list or array) as a vector."""
+
+
+@overload(_as_vector)
+def _typed_as_vector(value: Any, like: Any) -> Any:
+    if isinstance(value, VectorType | types.BaseTuple):
+        zeros = (0.0,) * like.count
+        return lambda value, like: vector(zeros, like) + value
+    last = like.count - 1
+    return lambda value, like: vector(
+        (float(value[0]), float(value[min(1, last)]), float(value[last])), like
+    )
+
+
+def _positional(function: Any) -> Any:
+    """A copy without keyword-only parameters, which Numba cannot pass."""
+    code = function.__code__
+    code = code.replace(co_argcount=code.co_argcount + code.co_kwonlyargcount, co_kwonlyargcount=0)
+    return FunctionType(code, function.__globals__, function.__name__, None, function.__closure__)
+
+
+def _compile(force: Force, dimension: int) -> Any:
+    function = numba.njit(error_model="numpy", forceinline=True)(_positional(force.function))
+    like, count, both_ways = (0.0,) * dimension, len(force.parameters), force.kind == "pair_force"
+
+    def on_lanes(data: Any, parameters: Any, time: float) -> None:
+        buffer = numba.carray(data, (4, dimension, WIDTH))
+        values = to_fixed_tuple(numba.carray(parameters, count + 1), count + 1)[:count]
+        for result in range(2, 4 if both_ways else 3):
+            sign = 1.0 if result == 2 else -1.0
+            for lane in range(WIDTH):
+                first = sign * read_lane(buffer, (0, 0, lane), like)
+                second = sign * read_lane(buffer, (1, 0, lane), like)
+                total = read_lane(buffer, (result, 0, lane), like)
+                try:
+                    total += _as_vector(function(first, second, time, *values), like)
+                except Exception:  # cannot cross into the kernel; the NaN is reported instead
+                    total += np.nan
+                write_lane(buffer, (result, 0, lane), total)
+
+    return numba.cfunc(types.void(_POINTER, _POINTER, types.float64), error_model="numpy")(on_lanes)
+
+
+def _try_in_python(force: Force, dimension: int) -> None:
+    """Python's own errors are clearer than the compiler's, so run the function once as it is."""
+    key, sample = f"forces.{force.name}", np.array([0.3, 0.4, 0.5])[:dimension]
+    if isinstance(force.function, Detached):
+        force.function()
+    try:
+        with np.errstate(all="ignore"):
+            result = _positional(force.function)(sample, -sample / 7, 0.0, *force.parameters.values())
+    except ArithmeticError:  # it may just not be meant for the sample point
+        return
+    except Exception as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        raise InputError(
+            f"{key}: {type(error).__name__}: {error}, at line {place.lineno}: {place.line}"
+        ) from error
+    if np.shape(result) != (dimension,):
+        raise InputError(
+            f"{key}: it should return an acceleration with {dimension} components, not {result!r}."
+        )
+
+
+def _readable(force: Force, error: Exception) -> InputError:
+    text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
+    lines = [line.strip() for line in text.splitlines() if line.strip()]
+    boilerplate = ("Failed in", "No implementation of function", "During:", "File ", "Pass ")
+    reason = next((line for line in lines if not line.startswith(boilerplate)), lines[0])
+    file = re.escape(force.function.__code__.co_filename.rpartition("/")[2])
+    place = re.search(rf'{file}", line (\d+)', text)
+    return InputError(
+        f"forces.{force.name}: it cannot be compiled{f' at line {place[1]}' if place else ''}: "
+        f"{reason.removeprefix('>>> ')[:200]}\nA force may use numbers, tuples, if, for, math, and "
+        "on vectors + - * /, [i], @ and np.linalg.norm. Every branch must return the same kind of "
+        "value (0 * x for no force), and helper functions need @numba.njit."
+    )
+
+
+def compiled(force: Force, dimension: int) -> Any:
+    identity = (describe(force.function)["digest"], force.kind, dimension)
+    with _lock:
+        if identity not in _compiled:
+            _try_in_python(force, dimension)
+            try:
+                _compiled[identity] = _compile(force, dimension)
+            except (NumbaError, numba.core.errors.UnsupportedBytecodeError) as error:
+                raise _readable(force, error) from None
+        return _compiled[identity]
+
+
+def extras_for(forces: Iterable[Force], dimension: int, *, walls_hide: bool) -> Extras | None:
+    calls: dict[str, list[tuple[int, int]]] = {"force": [], "pair_force": []}
+    parameters: list[float] = []
+    for force in forces:
+        calls[force.kind].append((compiled(force, dimension).address, len(parameters)))
+        parameters += force.parameters.values()
+    if not (walls_hide or any(calls.values())):
+        return None
+    tables = [np.array(listed, np.int64).reshape(-1, 2) for listed in calls.values()]
+    buffer = aligned((4, dimension, WIDTH))
+    return Extras(walls_hide, tables[0], tables[1], np.array([*parameters, 0.0]), buffer)

@@ -1,0 +1,1 @@
+"""Trials, outcomes, statistics and storage."""

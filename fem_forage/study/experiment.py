@@ -1,0 +1,167 @@
+"""One scenario, ready to run any of its trials."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import limits
+from ..domain.layout import Layout
+from ..domain.regions import Region
+from ..errors import InputError
+from ..scenario.model import Scenario
+from ..school.crowd import CROWD_SIZE, Crowd
+from ..school.ensemble import Ensemble
+from ..school.plugins import extras_for
+from ..school.randomness import fish_keys
+from ..school.state import Extras, Powers, Rules
+from ..school.swim import Film, Fish, Swim
+from .feeding import Pantry, feeding_steps
+from .habitat import Habitat
+from .starts import Starts, plan_starts
+
+
+def whole_number(name: str, value: Any, low: int, high: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or not low <= value <= high:
+        raise InputError(f"{name}: should be a whole number from {low} to {high:,}, not {value!r}.")
+    return int(value)
+
+
+def thread_count(threads: int | None) -> int:
+    """By default, and at most, the cores this process may use."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return cores if threads is None else min(whole_number("threads", threads, 1, limits.THREADS), cores)
+
+
+def checked_seed(seed: int | None) -> int:
+    if seed is None:
+        return int.from_bytes(os.urandom(4))
+    return whole_number("seed", seed, 0, 2**63 - 1)
+
+
+def rules_of(scenario: Scenario) -> Rules:
+    school, time = scenario.school, scenario.time
+    return Rules(
+        step=time.duration / time.steps,
+        euler=time.scheme == "euler",
+        attraction=school.attraction,
+        alignment=school.alignment,
+        pair=Powers.of(school.exponents, school.spacing),
+        cutoff_squared=(school.cutoff or np.inf) ** 2,
+        wall_avoidance=school.wall_avoidance,
+        wall=Powers.of(school.wall_exponents, school.wall_range),
+        sensitivity=school.sensitivity,
+        drag=school.drag,
+        drift=scenario.current.drift if scenario.current else 0.0,
+        max_speed=float(school.max_speed),
+    )
+
+
+@dataclass(eq=False)
+class Experiment:
+    """Holds no paths and no open files, so it can be sent to another machine."""
+
+    scenario: Scenario
+    habitat: Habitat
+    starts: Starts
+    food: list[Region]
+    conditions: list[dict[str, Region]]
+    halvings: int = 0  # of every step, along the same Brownian paths
+
+    @classmethod
+    def prepare(cls, layout: Layout, habitat: Habitat, halvings: int = 0) -> "Experiment":
+        with layout.scenario.blamed():
+            starts = plan_starts(layout, habitat)
+            experiment = cls(layout.scenario, habitat, starts, layout.food, layout.conditions, halvings)
+            experiment.extras()  # so that a mistake in a force shows before any trial runs
+        return experiment
+
+    def extras(self) -> Extras | None:
+        hide = not self.scenario.school.sense_through_walls and self.habitat.field is not None
+        return extras_for(self.scenario.forces.values(), self.habitat.dimension, walls_hide=hide)
+
+    @property
+    def is_crowd(self) -> bool:
+        return self.scenario.school.size >= CROWD_SIZE
+
+    def times(self, steps: Any) -> Any:
+        return steps / self.scenario.time.steps * self.scenario.time.duration
+
+    def steps_every(self, interval: float) -> np.ndarray:
+        """Counts of steps from the start to the end, about `interval` apart."""
+        time = self.scenario.time
+        return np.append(np.arange(0, time.steps, time.steps_in(interval)), time.steps)
+
+
+class Batch:
+    """Some trials of an experiment, under way."""
+
+    def __init__(self, experiment: Experiment, seed: int, trials: range, threads: int = 1) -> None:
+        self.experiment, self.trials = experiment, trials
+        scenario, habitat = experiment.scenario, experiment.habitat
+        world, self.pantry = habitat.world, None
+        fish = self._fish(fish_keys(seed, np.array(trials), scenario.school.size))
+        if scenario.feeding and habitat.field:
+            self.pantry = Pantry(scenario, experiment.food, habitat.field, len(trials))
+            world = world._replace(fields=np.repeat(world.fields, len(trials), axis=0))
+            fish.version[:] = np.arange(len(trials))[:, None]
+        parts = world, rules_of(scenario), experiment.extras(), fish
+        self.swim: Swim = Crowd(*parts, threads) if experiment.is_crowd else Ensemble(*parts)
+
+    def _fish(self, keys: np.ndarray) -> Fish:
+        school, habitat = self.experiment.scenario.school, self.experiment.habitat
+        position = self.experiment.starts.draw(habitat, keys)
+        zeros = np.zeros(keys.shape, np.int64)
+        return Fish(
+            position=position,
+            velocity=np.zeros_like(position) + np.array(school.velocities or 0.0),
+            noise=zeros + np.array(school.noise),
+            key=keys,
+            flags=zeros,
+            cell=habitat.field.locator.cells(position) if habitat.field and habitat.bounded else zeros,
+            version=zeros.copy(),
+        )
+
+    def films(self, recorded: np.ndarray) -> Iterator[Film]:
+        """The state at the start and after the `recorded` steps, a few frames at a time.
+
+        No film spans a meal, so while one is looked at, the pantry is that of its frames.
+        """
+        scenario, fish = self.experiment.scenario, self.swim.fish
+        yield Film(np.zeros(1, np.int64), fish.position[None], fish.velocity[None], 0.0)
+        steps = scenario.time.steps
+        stride = feeding_steps(scenario) if self.pantry else steps
+        for first in range(0, steps, stride):
+            last = min(first + stride, steps)
+            for film in self.swim.run(first, last, recorded, self.experiment.halvings):
+                self._require_finite(film.progress)
+                if self.pantry and film.progress == last:
+                    before = film.steps < last
+                    yield Film(*(each[before] for each in film[:3]), film.progress)
+                    self._feed(self.pantry, self.experiment.times(last - first))
+                    film = Film(*(each[~before] for each in film[:3]), film.progress)
+                yield film
+
+    def _feed(self, pantry: Pantry, interval: float) -> None:
+        pantry.eat(self.swim.fish.position, interval)
+        pantry.spread(interval, self.swim.world.fields)
+
+    def _require_finite(self, steps: float) -> None:
+        fish, scenario = self.swim.fish, self.experiment.scenario
+        finite = ((abs(fish.position) < 1e100) & (abs(fish.velocity) < 1e100)).all(axis=(1, 2))
+        if finite.all():
+            return
+        when = f"trial {self.trials[finite.argmin()]} before t = {self.experiment.times(steps):.4g}"
+        with scenario.blamed():
+            if scenario.forces:
+                raise InputError(
+                    f"forces: the velocities stopped being numbers in {when}. Check "
+                    f"{', '.join(scenario.forces)} for 0/0, an index past the last axis or an "
+                    "exception; if it is stiff, lower time.step."
+                )
+            raise InputError(
+                f"time.step: the velocities grew without bound in {when}. Lower it, set "
+                "school.max_speed, or use the stable scheme."
+            )

@@ -1,0 +1,76 @@
+"""The solved surroundings that many experiments share, and which scenarios can share them."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..domain.layout import Layout
+from ..field.field import ScentField
+from ..mesh.walls import index_walls, no_walls
+from ..school.state import World
+
+
+def digest(data: Any) -> str:
+    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:24]
+
+
+def habitat_key(layout: Layout) -> str:
+    """Equal for scenarios that have the same mesh, scent and current."""
+    table = layout.scenario.to_table()
+    parts = {key: table.get(key) for key in ("domain", "food", "scent", "current")}
+    for patch in parts["food"] or ():
+        del patch["amount"]
+    (parts["current"] or {}).pop("drift", None)
+    text = json.dumps(parts)
+    files = {name: value for name, value in layout.file_digests.items() if json.dumps(name) in text}
+    return digest([parts, files, "feeding" in table, layout.dimension])
+
+
+def solve_habitat(layout: Layout) -> "Habitat":
+    if not (layout.scenario.domain.bounded or layout.obstacles):
+        return Habitat(layout.dimension, None)
+    from ..field.solving import solve_field
+
+    with layout.scenario.blamed():
+        return Habitat(layout.dimension, solve_field(layout))
+
+
+@dataclass(eq=False)
+class Habitat:
+    dimension: int
+    field: ScentField | None  # None in free space
+
+    @property
+    def bounded(self) -> bool:
+        return self.field is not None and not self.field.open_water
+
+    def contains(self, points: np.ndarray) -> np.ndarray:
+        return self.field.contains(points) if self.field else np.ones(points.shape[:-1], bool)
+
+    @cached_property
+    def world(self) -> World:
+        field, d = self.field, self.dimension
+        walls = index_walls(field.mesh, water_is_outside=field.open_water) if field else no_walls(d)
+        if field is None or field.open_water:
+            cells = np.zeros((0, d + 2, d)), np.zeros((0, d + 1), np.int64)
+            return World(*cells, np.zeros((1, 0, d + 1, d)), walls)
+        tables = [field.gradient_table]
+        if field.current_at_corners is not None:
+            tables.append(field.mesh.affine_table(field.current_at_corners))
+        fields = np.concatenate(tables, axis=1)[None]
+        return World(field.mesh.frames, field.mesh.neighbours, fields, walls)
+
+    def to_arrays(self) -> dict[str, np.ndarray]:
+        return {"dimension": np.array(self.dimension), **(self.field.to_arrays() if self.field else {})}
+
+    @classmethod
+    def from_arrays(cls, arrays: Any) -> "Habitat":
+        field = ScentField.from_arrays(arrays) if "points" in arrays else None
+        return cls(int(arrays["dimension"]), field)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"dimension": self.dimension, "field": self.field}
