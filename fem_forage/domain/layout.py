@@ -114,7 +114,9 @@ class Layout:
         return [self.region(key.format(number), shape) for number, shape in enumerate(listed)]
 
     def _as_region(self, key: str, content: Region | Cells) -> Region:
-        region: Region = self._blamed(key, content.region) if isinstance(content, Cells) else content
+        region: Region = (
+            self._blamed(key, content.region) if isinstance(content, Cells) else content
+        )
         self._agree(key, region.dimension)
         return region
 

@@ -113,7 +113,9 @@ def nest(areas: Sequence[Any], paints: Sequence[Any] | None = None) -> Any:
     An area that crosses a larger one's edge is an obstacle, unless both have the same paint.
     """
     paints = paints or [None] * len(areas)
-    unique = {area.normalize().wkb: (area, paint) for area, paint in zip(areas, paints, strict=True)}
+    unique = {
+        area.normalize().wkb: (area, paint) for area, paint in zip(areas, paints, strict=True)
+    }
     ordered = sorted(unique.values(), key=lambda entry: -entry[0].area)
     tree = shapely.STRtree([area for area, _ in ordered])
     depths: list[int] = []
@@ -129,6 +131,8 @@ def nest(areas: Sequence[Any], paints: Sequence[Any] | None = None) -> Any:
         depths.append(depth)
     water = shapely.Polygon()
     for depth in range(max(depths, default=-1) + 1):
-        level = shapely.union_all([a for (a, _), d in zip(ordered, depths, strict=True) if d == depth])
+        level = shapely.union_all(
+            [a for (a, _), d in zip(ordered, depths, strict=True) if d == depth]
+        )
         water = water.difference(level) if depth % 2 else water.union(level)
     return water

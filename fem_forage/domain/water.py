@@ -27,7 +27,9 @@ def _grid(geometry: Any) -> float:
 
 
 def _without_slivers(geometry: Any, grid: float) -> list[Any]:
-    return [polygon for polygon in polygons_of(geometry) if polygon.area > 5 * grid * polygon.length]
+    return [
+        polygon for polygon in polygons_of(geometry) if polygon.area > 5 * grid * polygon.length
+    ]
 
 
 def meshed_area(layout: Layout) -> Any:

@@ -39,7 +39,9 @@ def _potential_flow(space: Space, layout: Layout, speed: float) -> np.ndarray:
     if (inlet & outlet).any():
         raise InputError("current.outlet: it overlaps current.inlet. Move them apart.")
     part, count = mesh.parts[walls.tind], mesh.parts.max() + 1
-    entering, leaving = (np.bincount(part, (walls.dx * o).sum(axis=1), count) for o in (inlet, outlet))
+    entering, leaving = (
+        np.bincount(part, (walls.dx * o).sum(axis=1), count) for o in (inlet, outlet)
+    )
     if ((entering > 0) != (leaving > 0)).any():
         raise InputError("current.outlet: no water connects it to current.inlet. Open a way.")
     ratio = entering / np.where(leaving > 0, leaving, 1)

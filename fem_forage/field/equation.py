@@ -70,7 +70,9 @@ class Equation:
         matrix += _transport.assemble(basis, **self.terms)
         matrix += _clean_inflow.assemble(space.walls, flow=space.sample(self.current, space.walls))
         # scikit-fem's P2 has no second derivatives; they are constant in each cell.
-        constants = basis.with_element((skfem.ElementTriP0, skfem.ElementTetP0)[space.mesh.dimension - 2]())
+        constants = basis.with_element(
+            (skfem.ElementTriP0, skfem.ElementTetP0)[space.mesh.dimension - 2]()
+        )
         cells = np.repeat(np.arange(len(space.nodes)), space.nodes.shape[1])
         laplacian = scipy.sparse.csr_matrix(
             (shape_laplacians(space.mesh).ravel(), (cells, space.nodes.ravel()))

@@ -1,6 +1,6 @@
 """A solved scent, and its values at any point."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -57,7 +57,8 @@ class ScentField:
         at_corners = self.current_at_corners
         still = at_corners is None
         return self._sample(
-            np.zeros_like(self.gradient_table) if still else self.mesh.affine_table(at_corners), points
+            np.zeros_like(self.gradient_table) if still else self.mesh.affine_table(at_corners),
+            points,
         )
 
     def value(self, points: Any) -> np.ndarray:
@@ -89,8 +90,6 @@ class ScentField:
         if "mass_data" in arrays:
             evolution = Evolution(*(_matrix(arrays, name) for name in _MATRICES))
         mesh, is_open = Mesh(arrays["points"], arrays["cells"]), bool(arrays["open_water"])
-        return cls(mesh, arrays["nodes"], arrays["scent"], arrays.get("current"), evolution, is_open)
-
-    def __getstate__(self) -> dict[str, Any]:
-        state = {each.name: getattr(self, each.name) for each in fields(self)}
-        return {**state, "mesh": Mesh(self.mesh.points, self.mesh.cells)}
+        return cls(
+            mesh, arrays["nodes"], arrays["scent"], arrays.get("current"), evolution, is_open
+        )

@@ -34,7 +34,9 @@ def _rule(dimension: int) -> tuple[np.ndarray, np.ndarray]:
 def cells_near(mesh: Mesh, region: Region) -> np.ndarray:
     """Cells whose bounding boxes meet the region's."""
     corners, (low, high) = mesh.corners, region.bounds
-    return np.flatnonzero(((corners.max(axis=1) >= low) & (corners.min(axis=1) <= high)).all(axis=1))
+    return np.flatnonzero(
+        ((corners.max(axis=1) >= low) & (corners.min(axis=1) <= high)).all(axis=1)
+    )
 
 
 def _wet_measure(mesh: Mesh, region: Region, cells: np.ndarray, sampled: float) -> float:

@@ -28,7 +28,10 @@ def solve_field(layout: Layout) -> ScentField:
     if layout.food:
         equation = Equation(space, layout, None if current is None else mesh.affine_table(current))
         loads: Any = scipy.sparse.vstack(
-            [scipy.sparse.csr_matrix(food_load(equation, layout, n)) for n in range(len(layout.food))]
+            [
+                scipy.sparse.csr_matrix(food_load(equation, layout, n))
+                for n in range(len(layout.food))
+            ]
         ).T.tocsr()
         operator, load = equation.operator(), loads @ np.ones(len(layout.food))
         values = solve(operator, load, mesh.dimension, symmetric=current is None)

@@ -13,7 +13,9 @@ class Space:
     def __init__(self, mesh: Mesh) -> None:
         self.mesh, self.origin = mesh, mesh.bounds[0]
         flat = mesh.dimension == 2
-        kind, element = (skfem.MeshTri, skfem.ElementTriP2) if flat else (skfem.MeshTet, skfem.ElementTetP2)
+        kind, element = (
+            (skfem.MeshTri, skfem.ElementTriP2) if flat else (skfem.MeshTet, skfem.ElementTetP2)
+        )
         points, cells = (mesh.points - self.origin).T.copy(), mesh.cells.T.copy()
         self.basis = skfem.Basis(kind(points, cells, sort_t=False), element())
         self.nodes = np.ascontiguousarray(self.basis.element_dofs.T, np.int64)

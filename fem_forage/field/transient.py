@@ -25,6 +25,3 @@ class Evolution:
                 self._factors[interval] = factorise(self.mass / interval + self.operator)
         load = self.mass @ values / interval + self.loads @ remaining
         return np.asarray(self._factors[interval].solve(load))
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_factors": {}}

@@ -107,7 +107,10 @@ def _solid(layout: Layout) -> tuple[Mesh, Sizing]:
 
 def _imported(layout: Layout) -> tuple[Mesh, Sizing]:
     assert layout.imported is not None
-    mesh, domain = Mesh.cleaned(layout.imported.points, layout.imported.cells), layout.scenario.domain
+    mesh, domain = (
+        Mesh.cleaned(layout.imported.points, layout.imported.cells),
+        layout.scenario.domain,
+    )
     _warn_of_seams(mesh)
     sizing = plan(layout, mesh.measures.sum(), float(simplices.longest_edges(mesh.corners).max()))
     if layout.food and mesh.dimension == 2:
@@ -140,7 +143,9 @@ def _refined(mesh: Mesh, sizing: Sizing, layout: Layout) -> Mesh:
         corners = origin + unit * points[cells]
         longest = simplices.longest_edges(corners)
         # Gmsh's longest edges are about 1.4 (2D) or 2 (3D) times the size it is asked for.
-        wanted = (1.4 if mesh.dimension == 2 else 2) * sizing.near(corners.mean(axis=1), longest / 4)
+        wanted = (1.4 if mesh.dimension == 2 else 2) * sizing.near(
+            corners.mean(axis=1), longest / 4
+        )
         if not (longest > wanted).any():
             return mesh if cells is mesh.cells else Mesh.cleaned(origin + unit * points, cells)
         check_count(len(cells) + np.count_nonzero(longest > wanted), layout)

@@ -161,9 +161,7 @@ class Locator:
     def checked(self, points: Any) -> np.ndarray:
         points = np.array(points, float, order="C")
         if points.shape[-1:] != (self.dimension,):
-            raise InputError(
-                f"points should have shape (n, {self.dimension}), not {points.shape}."
-            )
+            raise InputError(f"points should have shape (n, {self.dimension}), not {points.shape}.")
         return np.asarray(points)
 
     def cells(self, points: Any) -> np.ndarray:

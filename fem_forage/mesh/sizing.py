@@ -9,12 +9,12 @@ import shapely
 from scipy.spatial import cKDTree
 
 from .. import limits
+from ..domain.coefficients import shortest_decay_length
 from ..domain.flat import polygons_of
 from ..domain.layout import Layout
 from ..domain.regions import Region
 from ..domain.water import coarse_polygon
 from ..errors import InputError, warn
-from ..domain.coefficients import shortest_decay_length
 
 SCENT_REACH = 25  # decay lengths: how far the scent is resolved in water too large to resolve whole
 
@@ -74,7 +74,9 @@ def _grade_to_food(sizing: Sizing, food: list[Region], refinement: float) -> Non
     if food[0].dimension == 2:
         patches = [patch for region in food for patch in polygons_of(coarse_polygon(region))]
         sizes = [max(p.area / p.length / 3, p.length / 400) / refinement for p in patches]
-        rims = [shapely.get_coordinates(p.segmentize(s)) for p, s in zip(patches, sizes, strict=True)]
+        rims = [
+            shapely.get_coordinates(p.segmentize(s)) for p, s in zip(patches, sizes, strict=True)
+        ]
         growth = (0.1 if len(patches) <= 20 else 0.25) / refinement
         sizing.add(np.concatenate(rims), np.repeat(sizes, [len(rim) for rim in rims]), growth)
 

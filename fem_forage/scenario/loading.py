@@ -4,11 +4,13 @@ import os
 import re
 import tomllib
 from pathlib import Path
+from typing import Any
 
 from .. import limits, text
 from ..errors import InputError, warn
 from .keys import flatten
 from .model import Origin, Scenario
+from .shapes import File
 from .table import suggestion
 
 BUILT_IN = {path.stem: path for path in sorted((Path(__file__).parent / "builtin").glob("*.toml"))}
@@ -45,6 +47,33 @@ def load(source: str | os.PathLike[str], *, trust_script: bool = False) -> Scena
                 f"{value!r}. If that is wrong, save the file as UTF-8."
             )
     return Scenario.from_table(table, Origin(label, path.absolute().parent, trust_script))
+
+
+def as_scenario(given: Scenario | str | os.PathLike[str]) -> Scenario:
+    if isinstance(given, str | os.PathLike):
+        return load(given)
+    if not isinstance(given, Scenario):
+        raise InputError(f"expected a scenario, a file or a built-in name, not {given!r:.80}.")
+    return given
+
+
+def names_geometry(source: str | os.PathLike[str]) -> bool:
+    return find(source).suffix.lower() not in (".toml", "")
+
+
+def geometry_scenario(source: Any, *, trust_script: bool = False) -> Scenario:
+    """A scenario as it is, or one that holds nothing but the given geometry."""
+    if isinstance(source, str | os.PathLike) and not names_geometry(source):
+        source = load(source)
+    if not isinstance(source, Scenario):
+        is_mesh = isinstance(source, str | os.PathLike | File) or any(
+            hasattr(source, name) for name in ("cells", "generate_mesh")
+        )
+        source = Scenario.from_table(
+            {"domain": {"mesh" if is_mesh else "outline": source}}, Origin()
+        )
+    trusted: Scenario = source.trusting_scripts() if trust_script else source
+    return trusted
 
 
 def _hint(content: str, error: Exception) -> str:

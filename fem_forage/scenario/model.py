@@ -1,5 +1,6 @@
 """The scenario as a whole."""
 
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -8,15 +9,33 @@ from pathlib import Path
 from typing import Annotated, Any, Self
 
 import tomli_w
-from pydantic import Field, PlainValidator, PrivateAttr, ValidationError, ValidationInfo
-from pydantic import PlainSerializer, model_validator
+from pydantic import (
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    PrivateAttr,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
 
 from ..errors import InputError
 from .keys import assign
 from .python import Force, describe
 from .table import Name, Table, explain, refuse
-from .tables import Current, Domain, Feeding, Food, Measures, OneOrMore, Outcome, Scent, School
-from .tables import Time, detached
+from .tables import (
+    Current,
+    Domain,
+    Feeding,
+    Food,
+    Measures,
+    OneOrMore,
+    Outcome,
+    Scent,
+    School,
+    Time,
+    detached,
+)
 
 FORMAT_VERSION = 1
 
@@ -159,7 +178,8 @@ class Scenario(Table):
 
     def to_toml(self) -> str:
         """The scenario as the text of a scenario file, with all defaults written out."""
-        return tomli_w.dumps(self.to_table())
+        text = tomli_w.dumps(self.to_table())
+        return re.sub(r",\n\s*", ", ", re.sub(r"(?<=\[)\n\s*|,\n\s*(?=\])", "", text))
 
     @contextmanager
     def blamed(self) -> Iterator[None]:

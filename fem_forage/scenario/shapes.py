@@ -3,12 +3,28 @@
 import os
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, TypeAdapter
-from pydantic import model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    TypeAdapter,
+    model_validator,
+)
 
 from .. import limits
-from .table import Name, Number, Point, Point2, Point3, Positive, Table, fold_keys, refuse
-from .table import suggestion
+from .table import (
+    Name,
+    Number,
+    Point,
+    Point2,
+    Point3,
+    Positive,
+    Table,
+    fold_keys,
+    refuse,
+    suggestion,
+)
 
 
 class BaseShape(Table):

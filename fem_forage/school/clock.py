@@ -1,5 +1,6 @@
 """The ticks that a run is made of: its steps, each cut into 2^level equal pieces."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,12 +22,22 @@ class Ticks(NamedTuple):
         """Part of the ticks, with their frames numbered from 0."""
         frames = self.frames[first:last]
         frames = np.where(frames >= 0, np.cumsum(frames >= 0) - 1, -1)
-        return Ticks(self.levels[first:last], self.indices[first:last], frames, self.salts[first:last])
+        return Ticks(
+            self.levels[first:last], self.indices[first:last], frames, self.salts[first:last]
+        )
 
 
-def plan_ticks(first: int, last: int, recorded: np.ndarray, *, graded: bool, halvings: int) -> Ticks:
+def plan_ticks(
+    first: int, last: int, recorded: np.ndarray, *, graded: bool, halvings: int
+) -> Ticks:
     """Steps `first` to `last`, with a frame wherever the count of steps done is in `recorded`."""
-    steps = np.arange(first, last)
+    wanted = recorded[slice(*np.searchsorted(recorded, [first + 1, last + 1]))]
+    return _plan(first, last, tuple(wanted.tolist()), graded, halvings)
+
+
+@lru_cache(maxsize=6)  # every batch of a sweep asks for the same
+def _plan(first: int, last: int, recorded: tuple[int, ...], graded: bool, halvings: int) -> Ticks:
+    steps, wanted = np.arange(first, last), np.array(recorded, np.int64)
     levels = np.full(len(steps), halvings)
     if graded:
         levels += np.log2(np.maximum(GRADING // (steps + 1), 1)).astype(int)
@@ -34,7 +45,6 @@ def plan_ticks(first: int, last: int, recorded: np.ndarray, *, graded: bool, hal
     ends = np.cumsum(pieces)
     indices = np.repeat((steps << levels) - (ends - pieces), pieces) + np.arange(ends[-1])
     frames = np.full(ends[-1], -1)
-    wanted = recorded[slice(*np.searchsorted(recorded, [first + 1, last + 1]))]
     frames[ends[wanted - first - 1] - 1] = wanted
     levels = np.repeat(levels, pieces)
     return Ticks(levels, indices, frames, noise_salts(levels, indices))

@@ -89,7 +89,11 @@ def _advance_crowd(
         tick, task = divmod(count_up(counters, len(counters) - 1), len(schedule.tasks))
         if tick >= len(ticks.levels):
             return
-        phase, tile, other = schedule.tasks[task, 0], schedule.tasks[task, 1], schedule.tasks[task, 2]
+        phase, tile, other = (
+            schedule.tasks[task, 0],
+            schedule.tasks[task, 1],
+            schedule.tasks[task, 2],
+        )
         first, last = schedule.starts[tile], schedule.starts[tile + 1]
         time, step = tick_span(rules, ticks, tick)
         _await_turn(schedule, counters, tick, task)

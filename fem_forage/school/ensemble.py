@@ -59,4 +59,6 @@ class Ensemble(Swim):
         self._collect(shoal, *self._seats)
         blocks = film.reshape(len(film), 2, len(shoal.key) // size, size, dimension, WIDTH)
         by_trial = np.moveaxis(blocks, -1, 3)
-        return by_trial.reshape(len(film), 2, blocks.shape[2] * WIDTH, size, dimension)[:, :, :trials]
+        return by_trial.reshape(len(film), 2, blocks.shape[2] * WIDTH, size, dimension)[
+            :, :, :trials
+        ]

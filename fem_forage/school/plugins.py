@@ -77,7 +77,9 @@ def _try_in_python(force: Force, dimension: int) -> None:
         force.function()
     try:
         with np.errstate(all="ignore"):
-            result = _positional(force.function)(sample, -sample / 7, 0.0, *force.parameters.values())
+            result = _positional(force.function)(
+                sample, -sample / 7, 0.0, *force.parameters.values()
+            )
     except ArithmeticError:  # it may just not be meant for the sample point
         return
     except Exception as error:

@@ -51,7 +51,13 @@ def _call_users(extras: Any, calls: np.ndarray, first: Vector, second: Vector, t
 
 @inlined
 def feel(
-    world: World, rules: Rules, shoal: Shoal, extras: MaybeExtras, row: int, time: float, step: float
+    world: World,
+    rules: Rules,
+    shoal: Shoal,
+    extras: MaybeExtras,
+    row: int,
+    time: float,
+    step: float,
 ) -> None:
     """Scent, drag, users' forces and the wall ahead."""
     position = load_vector(shoal.position, row, world.walls.low)

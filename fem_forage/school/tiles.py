@@ -25,7 +25,9 @@ class Schedule(NamedTuple):
     high: np.ndarray
 
 
-def _schedule(starts: np.ndarray, meetings: np.ndarray, low: np.ndarray, high: np.ndarray) -> Schedule:
+def _schedule(
+    starts: np.ndarray, meetings: np.ndarray, low: np.ndarray, high: np.ndarray
+) -> Schedule:
     own = np.repeat(np.arange(len(starts) - 1), 2).reshape(-1, 2)
     phases = [(FEEL, own), (MEET, own), (MEET, meetings), (MOVE, own)]
     tasks = np.concatenate([np.insert(tiles, 0, phase, axis=1) for phase, tiles in phases])
@@ -73,7 +75,9 @@ def cell_lists(position: np.ndarray, cutoff: float) -> tuple[np.ndarray, Schedul
     for shift in itertools.product((-1, 0, 1), repeat=dimension - 1):
         if (jump := int(np.dot(shift, strides))) > 0:
             tile = np.flatnonzero(np.isin(columns + jump, columns))
-            tile = tile[np.argsort(columns[tile] // strides[np.flatnonzero(shift)[0]] % 2, kind="stable")]
+            tile = tile[
+                np.argsort(columns[tile] // strides[np.flatnonzero(shift)[0]] % 2, kind="stable")
+            ]
             meetings.append(np.column_stack([tile, np.searchsorted(columns, columns[tile] + jump)]))
     row_firsts = np.flatnonzero(sorted_seats % WIDTH == 0)
     margin = cutoff / 2 / span[-1] * 2**20 + 1

@@ -24,15 +24,25 @@ from .starts import Starts, plan_starts
 
 
 def whole_number(name: str, value: Any, low: int, high: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, int | np.integer) or not low <= value <= high:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, int | np.integer)
+        or not low <= value <= high
+    ):
         raise InputError(f"{name}: should be a whole number from {low} to {high:,}, not {value!r}.")
     return int(value)
 
 
 def thread_count(threads: int | None) -> int:
     """By default, and at most, the cores this process may use."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return cores if threads is None else min(whole_number("threads", threads, 1, limits.THREADS), cores)
+    cores = (
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
+    return (
+        cores
+        if threads is None
+        else min(whole_number("threads", threads, 1, limits.THREADS), cores)
+    )
 
 
 def checked_seed(seed: int | None) -> int:
@@ -74,7 +84,9 @@ class Experiment:
     def prepare(cls, layout: Layout, habitat: Habitat, halvings: int = 0) -> "Experiment":
         with layout.scenario.blamed():
             starts = plan_starts(layout, habitat)
-            experiment = cls(layout.scenario, habitat, starts, layout.food, layout.conditions, halvings)
+            experiment = cls(
+                layout.scenario, habitat, starts, layout.food, layout.conditions, halvings
+            )
             experiment.extras()  # so that a mistake in a force shows before any trial runs
         return experiment
 
@@ -120,7 +132,9 @@ class Batch:
             noise=zeros + np.array(school.noise),
             key=keys,
             flags=zeros,
-            cell=habitat.field.locator.cells(position) if habitat.field and habitat.bounded else zeros,
+            cell=habitat.field.locator.cells(position)
+            if habitat.field and habitat.bounded
+            else zeros,
             version=zeros.copy(),
         )
 

@@ -15,7 +15,10 @@ class Pantry:
     ) -> None:
         assert scenario.feeding is not None
         reach = scenario.feeding.reach
-        self._rate, self._reach = scenario.feeding.rate, scenario.school.spacing if reach is None else reach
+        self._rate, self._reach = (
+            scenario.feeding.rate,
+            scenario.school.spacing if reach is None else reach,
+        )
         self._patches, self._field = patches, field
         self._full = np.array([patch.amount for patch in scenario.food])
         self.remaining = np.tile(self._full, (trials, 1))

@@ -1,7 +1,11 @@
 """The solved surroundings that many experiments share, and which scenarios can share them."""
 
 import hashlib
+import io
 import json
+import threading
+from collections import OrderedDict
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -30,13 +34,33 @@ def habitat_key(layout: Layout) -> str:
     return digest([parts, files, "feeding" in table, layout.dimension])
 
 
+class Recent(OrderedDict[str, "Habitat"]):
+    """The last few habitats used."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._lock = threading.Lock()
+
+    def fetch(self, key: str, make: Callable[[], "Habitat"]) -> "Habitat":
+        with self._lock:
+            self[key] = habitat = self.pop(key, None) or make()
+            if len(self) > 3:
+                self.popitem(last=False)
+            return habitat
+
+
+_solved = Recent()
+
+
 def solve_habitat(layout: Layout) -> "Habitat":
     if not (layout.scenario.domain.bounded or layout.obstacles):
         return Habitat(layout.dimension, None)
     from ..field.solving import solve_field
 
     with layout.scenario.blamed():
-        return Habitat(layout.dimension, solve_field(layout))
+        return _solved.fetch(
+            habitat_key(layout), lambda: Habitat(layout.dimension, solve_field(layout))
+        )
 
 
 @dataclass(eq=False)
@@ -65,12 +89,22 @@ class Habitat:
         return World(field.mesh.frames, field.mesh.neighbours, fields, walls)
 
     def to_arrays(self) -> dict[str, np.ndarray]:
-        return {"dimension": np.array(self.dimension), **(self.field.to_arrays() if self.field else {})}
+        return {
+            "dimension": np.array(self.dimension),
+            **(self.field.to_arrays() if self.field else {}),
+        }
 
     @classmethod
     def from_arrays(cls, arrays: Any) -> "Habitat":
         field = ScentField.from_arrays(arrays) if "points" in arrays else None
         return cls(int(arrays["dimension"]), field)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {"dimension": self.dimension, "field": self.field}
+
+def pack(arrays: dict[str, Any]) -> bytes:
+    buffer = io.BytesIO()
+    np.savez(buffer, **arrays)
+    return buffer.getvalue()
+
+
+def unpack(data: bytes) -> dict[str, np.ndarray]:
+    return dict(np.load(io.BytesIO(data), allow_pickle=False))

@@ -55,7 +55,10 @@ class Watcher:
         if not watched.any():
             return
         steps, position, velocity = (each if watched.all() else each[watched] for each in film[:3])
-        rows, found = self.rows, measure(position, velocity, group_distance(self.experiment.scenario))
+        rows, found = (
+            self.rows,
+            measure(position, velocity, group_distance(self.experiment.scenario)),
+        )
         for sample in np.flatnonzero((self._samples >= steps[0]) & (self._samples <= steps[-1])):
             for name in ("center", *SCALARS):
                 rows[name][:, sample] = found[name][np.searchsorted(steps, self._samples[sample])]
@@ -72,7 +75,9 @@ class Watcher:
         reach = scenario.measures.arrival_distance
         found = np.zeros(position.shape[:2], bool)
         for patch in self.experiment.food:
-            found |= patch.near(position, scenario.school.spacing if reach is None else reach).any(axis=2)
+            found |= patch.near(position, scenario.school.spacing if reach is None else reach).any(
+                axis=2
+            )
         return found
 
     def _note_first(self, name: str, steps: np.ndarray, holds: np.ndarray) -> None:
@@ -90,7 +95,9 @@ class Watcher:
         rows["outcome"] = numbers[np.argmax(holds, axis=0)]
         return rows
 
-    def _holds(self, arrived: bool | None, regions: dict[str, Any], final: np.ndarray) -> np.ndarray:
+    def _holds(
+        self, arrived: bool | None, regions: dict[str, Any], final: np.ndarray
+    ) -> np.ndarray:
         holds = np.ones(len(final), bool)
         if "all_inside" in regions:
             holds &= regions["all_inside"].near(final).all(axis=1)

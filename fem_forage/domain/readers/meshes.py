@@ -13,7 +13,9 @@ def _msh_content(data: bytes) -> bytes | None:
     """A Gmsh mesh from its header on; None for anything else."""
     if text.wide_encoding(data):
         data = text.decode(data)[0].encode()
-    header = re.match(rb"(?:\xef\xbb\xbf)?\s*(?:\$Comments.*?\$EndComments\s*)?(?=\$MeshFormat)", data, re.S)
+    header = re.match(
+        rb"(?:\xef\xbb\xbf)?\s*(?:\$Comments.*?\$EndComments\s*)?(?=\$MeshFormat)", data, re.S
+    )
     if not header:
         return None
     if b"$EndElements" not in data:

@@ -119,7 +119,9 @@ def _area(strokes: list[_Stroke], width: float, file: File) -> Any:
             rings.append(stroke.vertices if is_open else stroke.vertices[:-1])
             paints.append(stroke.fill)
     chained = outlines.chain(loose, width)
-    return outlines.nest([*map(outlines.ring_area, rings + chained)], paints + [None] * len(chained))
+    return outlines.nest(
+        [*map(outlines.ring_area, rings + chained)], paints + [None] * len(chained)
+    )
 
 
 def read_svg(text: str, file: File) -> Drawing:
@@ -139,7 +141,9 @@ def read_svg(text: str, file: File) -> Drawing:
     def area_of(names: set[str]) -> Any:
         barred = obstacles - {name.casefold() for name in names}
         chosen = [s for s in strokes if s.layers & names]
-        return _area([s for s in chosen if not barred & {n.casefold() for n in s.layers}], width, file)
+        return _area(
+            [s for s in chosen if not barred & {n.casefold() for n in s.layers}], width, file
+        )
 
     area = chosen_layers(file, {name for stroke in strokes for name in stroke.layers}, area_of)
     return Drawing(area, notes=("Lengths are in SVG user units; y is flipped to point up.",))

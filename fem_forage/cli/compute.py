@@ -1,0 +1,154 @@
+"""Commands that run trials: run, sweep, check and reproduce."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..folders import free_folder, write_text
+from . import options as o
+
+
+def write_pictures(result: Any, folder: Path, picture: str) -> None:
+    from ..output.figures import write_figures
+    from ..output.report import report_html
+
+    write_text(folder / "report.html", report_html(result, write_figures(result, folder, picture)))
+
+
+def run(
+    name: o.ScenarioName,
+    out: o.Out,
+    trial: Annotated[int, typer.Option(help="With a sweep's seed, replays that trial of it.")] = 0,
+    save_interval: Annotated[float | None, typer.Option(help="Time between saved frames.")] = None,
+    seed: o.Seed = None,
+    threads: o.Threads = None,
+    settings: o.Set = None,
+    picture: o.Format = o.Picture.png,
+    trust_script: o.TrustScript = False,
+    overwrite: o.Overwrite = False,
+) -> None:
+    """Run one trial: tracks.nc, pictures, report.html and school.pvd for ParaView."""
+    scenario = o.read_scenario(name, settings, trust_script)
+    if save_interval is not None:
+        scenario = scenario.with_values({"time.save_interval": save_interval})
+    free_folder(out, overwrite)
+    from ..study.running import simulate
+
+    result = simulate(
+        scenario,
+        seed=seed,
+        trial=trial,
+        out=out,
+        overwrite=overwrite,
+        threads=threads,
+        progress=True,
+    )
+    from ..output.paraview import write_paraview
+    from ..output.report import headlines
+
+    write_paraview(result, out, overwrite=True)
+    write_pictures(result, out, picture)
+    print(*headlines(result), sep="\n")
+    print(f"ParaView: {out / 'school.pvd'}\nReport: {out / 'report.html'}")
+    print(f"Picture: {out / f'tracks.{picture}'}")
+
+
+def sweep(
+    name: o.ScenarioName,
+    out: o.Out,
+    vary: o.Vary = None,
+    trials: o.Trials = 200,
+    precision: Annotated[
+        float | None, typer.Option(help="Add trials until every interval is at most this wide.")
+    ] = None,
+    seed: o.Seed = None,
+    threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
+    settings: o.Set = None,
+    picture: o.Format = o.Picture.png,
+    trust_script: o.TrustScript = False,
+    overwrite: o.Overwrite = False,
+) -> None:
+    """Run many trials over varied keys. The same command resumes or extends a sweep."""
+    scenario = o.read_scenario(name, settings, trust_script)
+    values = o.read_vary(scenario, vary)
+    from ..study import running
+    from ..study.tables import aligned_text, shown_rows
+
+    with o.cluster(scheduler) as client:
+        study = running.sweep(
+            scenario,
+            values,
+            trials=trials,
+            seed=seed,
+            precision=precision,
+            out=out,
+            overwrite=overwrite,
+            threads=threads,
+            executor=client,
+            progress=True,
+        )
+    from ..output.report import headlines
+
+    write_pictures(study, out, picture)
+    print(aligned_text(list(study.summary), shown_rows(study.summary)), *headlines(study), sep="\n")
+    print(f"Report: {out / 'report.html'}\nPicture: {out / f'success.{picture}'}")
+
+
+def check(
+    name: o.ScenarioName,
+    vary: o.Vary = None,
+    trials: o.Trials = 200,
+    out: o.MaybeOut = None,
+    as_json: o.Json = False,
+    seed: o.Seed = None,
+    threads: o.Threads = None,
+    settings: o.Set = None,
+    trust_script: o.TrustScript = False,
+    overwrite: o.Overwrite = False,
+) -> None:
+    """Repeat a study with a smaller step and a finer mesh. Exits with 1 if the result moves."""
+    scenario = o.read_scenario(name, settings, trust_script)
+    values, folder = o.read_vary(scenario, vary), o.folder_or_default(out, overwrite, None)
+    import json
+
+    from ..study import checking
+    from ..study.tables import csv_text
+
+    found = checking.check(
+        scenario, values, trials=trials, seed=seed, threads=threads, progress=True
+    )
+    facts = {"passed": found.passed, "seed": found.seed, "rows": found.table.to_dict("records")}
+    if folder:
+        write_text(folder / "check.csv", csv_text(found.table.assign(seed=found.seed)))
+    print(json.dumps(facts) if as_json else f"{trials} trials with seed {found.seed}.\n{found}")
+    raise typer.Exit(0 if found.passed else 1)
+
+
+def reproduce(
+    out: o.Out,
+    quick: Annotated[bool, typer.Option("--quick", help="Fewer sizes and trials.")] = False,
+    seed: o.Seed = None,
+    threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
+    overwrite: o.Overwrite = False,
+) -> None:
+    """Run the paper's whole study under both schemes, and judge its claims in report.html."""
+    from ..output import reproduction
+
+    with o.cluster(scheduler) as client:
+        table = reproduction.reproduce(
+            out,
+            quick=quick,
+            seed=seed,
+            threads=threads,
+            executor=client,
+            overwrite=overwrite,
+            progress=True,
+        )
+    for row in table.itertuples():
+        print(
+            f"{row.configuration}: {row.claim} ({row.scheme}): {row.verdict.upper()}\n    {row.measured}"
+        )
+    print(f"Report: {out / 'report.html'}")

@@ -1,0 +1,126 @@
+"""The entry point: commands, messages and exit codes."""
+
+import logging
+import os
+import signal
+import socket
+import sys
+import threading
+import time
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+from ..child.libraries import MissingLibraryError
+from ..errors import InputError
+from ..version import __version__
+from . import compute, prepare, share
+
+app = typer.Typer(
+    help="Fish schools that forage on a finite-element scent field.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+_COMMANDS: list[Any] = [prepare.init, prepare.mesh, prepare.field, compute.run, compute.sweep]
+for _command in [*_COMMANDS, compute.check, compute.reproduce, share.plot, share.export]:
+    app.command()(_command)
+
+_INTERRUPTED = (
+    "\nInterrupted. A sweep's finished trials are saved, and the same command resumes it."
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"fem-forage {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _tell(message: object) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+class _Notes(logging.Handler):
+    """Says each thing once, on whatever standard error is at the time."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.say(record.getMessage())
+
+    def say(self, message: str) -> None:
+        if message not in self._said:
+            self._said.add(message)
+            _tell(message)
+
+
+def execute(arguments: list[str]) -> int:
+    """Run one command and give its exit code: 2 for bad input, 1 for other failures."""
+    log, notes = logging.getLogger("fem_forage"), _Notes()
+    log.setLevel(logging.INFO)
+    log.addHandler(notes)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: notes.say(f"warning: {message}")
+            app(arguments, prog_name="fem-forage")
+    except SystemExit as leaving:
+        return int(leaving.code or 0)
+    except InputError as error:
+        _tell(f"error: {error}")
+        return 2
+    except MissingLibraryError as error:
+        _tell(f"error: {error}")
+        return 1
+    except (OSError, MemoryError) as error:
+        _tell(
+            f"error: {error or 'out of memory'}\nMend that and repeat the command; a sweep resumes."
+        )
+        return 1
+    finally:
+        log.removeHandler(notes)
+    return 0
+
+
+def _leave(code: int) -> None:
+    """Without waiting for threads that are still compiling or solving."""
+    _tell(_INTERRUPTED + "\x1b[?25h" * sys.stderr.isatty())
+    os._exit(code)
+
+
+def _watch_for_interrupt() -> None:
+    """Python handles Ctrl-C only between calls. If a long one holds it up, leave regardless."""
+    listener, bell = socket.socketpair()
+    bell.setblocking(False)
+    signal.set_wakeup_fd(bell.detach(), warn_on_full_buffer=False)
+
+    def watch() -> None:
+        while listener.recv(1)[0] != signal.SIGINT:
+            pass
+        time.sleep(1)
+        _leave(130)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def main() -> None:
+    _watch_for_interrupt()
+    for stream in (sys.stdout, sys.stderr):
+        getattr(stream, "reconfigure", lambda **_: None)(errors="backslashreplace")
+    if (code := execute(sys.argv[1:])) == 130:
+        _leave(code)
+    sys.exit(code)

@@ -1,0 +1,117 @@
+"""The arguments and options that commands share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..errors import InputError
+from ..folders import free_folder
+
+if TYPE_CHECKING:
+    from ..scenario.model import Scenario
+
+
+class Picture(StrEnum):
+    png = "png"
+    pdf = "pdf"
+    svg = "svg"
+
+
+ScenarioName = Annotated[
+    str,
+    typer.Argument(
+        metavar="SCENARIO", help="A file, or paper-1-left, paper-1-right, paper-2 or paper-3."
+    ),
+]
+ResultName = Annotated[Path, typer.Argument(metavar="RESULT", help="A run's or a sweep's folder.")]
+Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="Folder for the results.")]
+MaybeOut = Annotated[
+    Path | None, typer.Option("--out", metavar="DIR", help="Folder for the files.")
+]
+Set = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Change a key: school.sensitivity=8. Repeatable."
+    ),
+]
+Vary = Annotated[
+    list[str] | None,
+    typer.Option("--vary", metavar="KEY=VALUES", help="2..20, 0.5..2:0.5 or 2,5,9. Repeatable."),
+]
+Trials = Annotated[int, typer.Option("--trials", help="Trials at each point.")]
+Seed = Annotated[int | None, typer.Option("--seed", help="By default one is drawn, and recorded.")]
+Threads = Annotated[int | None, typer.Option("--threads", help="By default, all cores.")]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+]
+Format = Annotated[Picture, typer.Option("--format", case_sensitive=False, help="Of the pictures.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace earlier results.")]
+TrustScript = Annotated[
+    bool,
+    typer.Option("--trust-script", help="Run Gmsh .geo scripts, which can run shell commands."),
+]
+
+
+def changed(scenario: "Scenario", settings: list[str] | None) -> "Scenario":
+    from ..scenario.values import parse_value, split_assignment
+
+    pairs = [split_assignment(typed, "--set school.size=5") for typed in settings or ()]
+    return scenario.with_values({key: parse_value(value) for key, value in pairs})
+
+
+def read_scenario(name: str, settings: list[str] | None, trust_script: bool) -> "Scenario":
+    from ..scenario.loading import load, names_geometry
+
+    try:
+        return changed(load(name, trust_script=trust_script), settings)
+    except InputError as error:
+        if "not valid TOML" in str(error) and names_geometry(name):
+            cure = f"If it is a geometry, run: fem-forage init my.toml --from {name}"
+            raise InputError(f"{error} {cure}") from None
+        raise
+
+
+def read_vary(scenario: "Scenario", typed: list[str] | None) -> dict[str, list[Any]]:
+    from ..scenario.grid import Grid
+    from ..scenario.values import parse_values, split_assignment
+
+    vary: dict[str, list[Any]] = {}
+    for key, values in (split_assignment(each, "--vary school.size=2..20") for each in typed or ()):
+        vary.setdefault(key, []).extend(parse_values(key, values))
+    Grid(scenario, vary)  # refuses bad keys and values before the slow imports
+    return vary
+
+
+def folder_or_default(out: Path | None, overwrite: bool, stem: str | None) -> Path | None:
+    """Without --out, a new folder named `stem` here, or none."""
+    if out is not None:
+        return free_folder(out, overwrite)
+    if stem is None:
+        return None
+    names = (Path(stem if number == 1 else f"{stem}-{number}") for number in count(1))
+    return free_folder(next(name for name in names if not name.exists()), False)
+
+
+@contextmanager
+def cluster(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('--scheduler needs Dask. Run: pip install "dask[distributed]"') from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"--scheduler: no Dask scheduler answers at {address} ({error}). Check the address."
+        ) from None
+    with client:
+        yield client

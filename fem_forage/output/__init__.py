@@ -1,0 +1,1 @@
+"""Pictures, ParaView files, exports and reports."""

@@ -1,0 +1,141 @@
+"""Running batches of trials on this machine's threads, or on any executor."""
+
+import hashlib
+import pickle
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass, replace
+from typing import Any
+
+import cloudpickle
+import numpy as np
+
+from ..errors import InputError
+from ..scenario.tables import Domain, Scent
+from ..version import __version__
+from .experiment import Experiment
+from .habitat import Habitat, Recent, pack, unpack
+from .watching import run_trials
+
+_MOST_JOBS_OUT, _MOST_BYTES_OUT = 1024, 100_000_000
+
+
+@dataclass(frozen=True)
+class Job:
+    point: int
+    experiment: Experiment
+    trials: range
+
+
+Receive = Callable[[Job, np.ndarray], None]
+
+
+def _finished(running: dict[Future[Any], Any]) -> Iterator[tuple[Any, Any]]:
+    for future in wait(running, timeout=0.25, return_when=FIRST_COMPLETED).done:
+        yield running.pop(future), future.result()
+
+
+def run_here(jobs: Iterator[Job], seed: int, workers: int, threads: int, receive: Receive) -> None:
+    """`workers` batches at a time, each on `threads` threads."""
+    pool, stop = ThreadPoolExecutor(workers), threading.Event()
+    running: dict[Future[Any], Job] = {}
+    try:
+        while True:
+            while len(running) < 2 * workers and (job := next(jobs, None)):
+                running[
+                    pool.submit(run_trials, job.experiment, seed, job.trials, threads, stop)
+                ] = job
+            if not running:
+                return
+            for done, rows in _finished(running):
+                receive(done, rows)
+    finally:
+        stop.set()
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+_received = Recent()
+
+
+def run_parcel(
+    version: str,
+    experiment: bytes,
+    key: str,
+    habitat: bytes | None,
+    seed: int,
+    first: int,
+    stop: int,
+) -> np.ndarray | None:
+    """A worker's side. None asks for the habitat, which is only sent to those that lack it."""
+    if version != __version__:
+        raise InputError(
+            f"a worker has fem_forage {__version__}, and this machine {version}. Install the same."
+        )
+    known = _received.get(key)
+    if known is None and habitat is None:
+        return None
+    found = _received.fetch(key, lambda: known or Habitat.from_arrays(unpack(habitat or b"")))
+    return run_trials(replace(pickle.loads(experiment), habitat=found), seed, range(first, stop))
+
+
+def _portable(experiment: Experiment) -> bytes:
+    """Without the habitat, nor the meshes and functions that only went into making it."""
+    scenario = experiment.scenario
+    food = tuple(patch.model_copy(update={"density": 0.0}) for patch in scenario.food)
+    bare = scenario.model_copy(update={"domain": Domain(), "scent": Scent(), "food": food})
+    return bytes(cloudpickle.dumps(replace(experiment, scenario=bare, habitat=Habitat(0, None))))
+
+
+@dataclass(frozen=True)
+class _Parcel:
+    job: Job
+    experiment: bytes
+    key: str
+    habitat: bytes
+
+
+def _parcels(jobs: Iterator[Job]) -> Iterator[_Parcel]:
+    last = None
+    for job in jobs:
+        if last and last.job.experiment is job.experiment:
+            last = replace(last, job=job)
+        elif last and last.job.experiment.habitat is job.experiment.habitat:
+            last = replace(last, job=job, experiment=_portable(job.experiment))
+        else:
+            habitat = pack(job.experiment.habitat.to_arrays())
+            last = _Parcel(
+                job, _portable(job.experiment), hashlib.sha256(habitat).hexdigest(), habitat
+            )
+        yield last
+
+
+def run_elsewhere(jobs: Iterator[Job], seed: int, executor: Executor, receive: Receive) -> None:
+    """The number of workers is unknown, so more jobs go out as more come back."""
+    parcels, window = _parcels(jobs), 8
+    wanting: deque[_Parcel] = deque()
+    running: dict[Future[Any], tuple[_Parcel, int]] = {}
+
+    def send(parcel: _Parcel, habitat: bytes | None) -> None:
+        trials = parcel.job.trials
+        arguments = parcel.experiment, parcel.key, habitat, seed, trials.start, trials.stop
+        running[executor.submit(run_parcel, __version__, *arguments)] = parcel, len(habitat or b"")
+
+    try:
+        while True:
+            while wanting and sum(size for _, size in running.values()) < _MOST_BYTES_OUT:
+                send(wanting[0], wanting.popleft().habitat)
+            while len(running) + len(wanting) < window and (parcel := next(parcels, None)):
+                send(parcel, None)
+            if not running:
+                return
+            for (done, _), rows in _finished(running):
+                if rows is None:
+                    wanting.append(done)
+                else:
+                    window = min(window + 1, _MOST_JOBS_OUT)
+                    receive(done.job, rows)
+    finally:
+        for future in running:
+            future.cancel()
