@@ -148,7 +148,6 @@ def reproduce(
             progress=True,
         )
     for row in table.itertuples():
-        print(
-            f"{row.configuration}: {row.claim} ({row.scheme}): {row.verdict.upper()}\n    {row.measured}"
-        )
+        print(f"{row.configuration}: {row.claim} ({row.scheme}): {row.verdict.upper()}")
+        print(f"    {row.measured}")
     print(f"Report: {out / 'report.html'}")

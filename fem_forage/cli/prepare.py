@@ -57,7 +57,7 @@ def _scenario_or_geometry(
 
     if names_geometry(source):
         return o.changed(
-            geometry_scenario(File(source, **keys), trust_script=trust_script), settings
+            geometry_scenario(File(file=source, **keys), trust_script=trust_script), settings
         )
     if keys:
         raise InputError(

@@ -81,7 +81,7 @@ class Layout:
             self.inlet = self.region("current.inlet", current.inlet, may_be_wall=True)
             self.outlet = self.region("current.outlet", current.outlet, may_be_wall=True)
             return
-        flow = self._blamed("current.file", self._content, shapes.File(current.file))
+        flow = self._blamed("current.file", self._content, shapes.File(file=current.file))
         if not isinstance(flow, Cells) or flow.is_surface or not flow.vectors:
             raise InputError(f"current.file: {current.file} is not a mesh with vector data.")
         if current.field not in flow.vectors:

@@ -10,7 +10,7 @@ from ..errors import InputError
 _CORNERS = {"line": 2, "triangle": 3, "quad": 4, "tetra": 4, "pyramid": 5, "wedge": 6}
 _CORNERS |= {"hexahedron": 8, "pixel": 4}
 _ALIASES = {"quadrilateral": "quad", "tetrahedron": "tetra", "curve": "line"}
-_FACES = {
+_FACES: dict[str, list[tuple[int, ...]]] = {
     "pyramid": [(0, 1, 2, 3), (0, 1, 4), (1, 2, 4), (2, 3, 4), (3, 0, 4)],
     "wedge": [(0, 1, 2), (3, 4, 5), (0, 1, 4, 3), (1, 2, 5, 4), (2, 0, 3, 5)],
     "hexahedron": [
@@ -65,7 +65,7 @@ def split_block(
         pieces = _halves(cells, folded)
     elif kind in _FACES:
         # Both cells at a quad face cut it through its lowest node, so the pieces conform.
-        centres, triangles = len(nodal) + source, []
+        centres, triangles = len(nodal) + source, list[np.ndarray]()
         nodal = np.concatenate([nodal, nodal[cells].mean(axis=1)])
         for corners in _FACES[kind]:
             face = cells[:, corners]

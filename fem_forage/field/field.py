@@ -54,12 +54,9 @@ class ScentField:
 
     def current(self, points: Any) -> np.ndarray:
         """The water's velocity at points of shape (..., d); NaN outside the water."""
-        at_corners = self.current_at_corners
-        still = at_corners is None
-        return self._sample(
-            np.zeros_like(self.gradient_table) if still else self.mesh.affine_table(at_corners),
-            points,
-        )
+        if self.current_at_corners is None:
+            return self._sample(np.zeros_like(self.gradient_table), points)
+        return self._sample(self.mesh.affine_table(self.current_at_corners), points)
 
     def value(self, points: Any) -> np.ndarray:
         """U at points of shape (..., d); NaN outside the water."""

@@ -148,6 +148,6 @@ def _refined(mesh: Mesh, sizing: Sizing, layout: Layout) -> Mesh:
         )
         if not (longest > wanted).any():
             return mesh if cells is mesh.cells else Mesh.cleaned(origin + unit * points, cells)
-        check_count(len(cells) + np.count_nonzero(longest > wanted), layout)
+        check_count(len(cells) + int((longest > wanted).sum()), layout)
         finer = kind(points.T.copy(), cells.T.copy()).refined(np.flatnonzero(longest > wanted))
         points, cells = finer.p.T, finer.t.T.astype(np.int64)

@@ -154,8 +154,15 @@ class Locator:
         boxes, leaves = _box_tree(corners, tree.indices, tolerance)
         self.dimension = mesh.dimension
         self._index = _Index(
-            *(mesh.frames, mesh.neighbours, tuple(low.tolist()), tuple(shape.tolist())),
-            *(1 / float(width), hints.astype(np.int32), boxes, leaves, float(tolerance)),
+            frames=mesh.frames,
+            neighbours=mesh.neighbours,
+            low=tuple(low.tolist()),
+            shape=tuple(shape.tolist()),
+            per_length=1 / float(width),
+            hints=hints.astype(np.int32),
+            boxes=boxes,
+            leaves=leaves,
+            tolerance=float(tolerance),
         )
 
     def checked(self, points: Any) -> np.ndarray:

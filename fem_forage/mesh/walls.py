@@ -112,7 +112,7 @@ def _clearances(empty: np.ndarray) -> np.ndarray:
     corners = np.indices((2,) * empty.ndim).reshape(empty.ndim, -1).T
     tables = []
     for heading in corners:  # 1 on the axes along which the ray rises
-        backwards = tuple(np.flatnonzero(heading == 0))
+        backwards = tuple(np.flatnonzero(heading == 0).tolist())
         sides = np.pad(np.flip(empty, backwards), (0, 1)).astype(np.uint8, order="C")
         _grow_cubes(sides.reshape(-1), corners[1:] @ np.array(sides.strides))
         tables.append(np.flip(sides[(slice(-1),) * empty.ndim], backwards).ravel())

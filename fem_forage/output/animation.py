@@ -23,7 +23,7 @@ def _ffmpeg() -> str:
         import imageio_ffmpeg
     except ImportError:
         raise InputError(
-            "MP4 needs ffmpeg. Install it, or run `pip install imageio-ffmpeg`; a GIF needs neither."
+            "MP4 needs ffmpeg. Install it, or run: pip install imageio-ffmpeg"
         ) from None
     return str(imageio_ffmpeg.get_ffmpeg_exe())
 

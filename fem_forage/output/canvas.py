@@ -156,7 +156,7 @@ def scent_at(trial: Trial, frame: int) -> Field | None:
 
 
 def thinned(trial: Trial, frames: int, fish: int | None = None) -> Any:
-    """The trial's data with at most so many frames and fish, evenly picked. The last frame stays."""
+    """The trial's data with about so many frames and fish at most. The last frame stays."""
     total, size, _ = trial.position.shape
     picked = np.unique(np.append(np.arange(0, total, -(-total // frames)), total - 1))
     return trial.data.isel(time=picked, fish=slice(None, None, -(-size // (fish or size))))

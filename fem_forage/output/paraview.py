@@ -29,15 +29,18 @@ def _write(path: Path, points: np.ndarray, kind: str, cells: np.ndarray, **data:
         meshio.vtu.write(partial, meshio.Mesh(_in_space(points), [(kind, cells)], fields))
 
 
-def write_mesh(water: Water, folder: Path) -> None:
-    kind = _SIMPLICES[water.cells.shape[1]]
-    _write(folder / "mesh.vtu", water.points, kind, water.cells)
-    tags = {
-        f"gmsh:{name}": [np.ones(len(water.cells), int)] for name in ("physical", "geometrical")
-    }
-    with replacing(folder / "mesh.msh") as partial:
-        mesh = meshio.Mesh(_in_space(water.points), [(kind, water.cells)], cell_data=tags)
+def write_msh(water: Water, path: Path) -> None:
+    ones = [np.ones(len(water.cells), int)]
+    cells = [(_SIMPLICES[water.cells.shape[1]], water.cells)]
+    tags = {"gmsh:physical": ones, "gmsh:geometrical": ones}
+    with replacing(path) as partial:
+        mesh = meshio.Mesh(_in_space(water.points), cells, cell_data=tags)
         meshio.write(partial, mesh, file_format="gmsh22", binary=True)
+
+
+def write_mesh(water: Water, folder: Path) -> None:
+    _write(folder / "mesh.vtu", water.points, _SIMPLICES[water.cells.shape[1]], water.cells)
+    write_msh(water, folder / "mesh.msh")
 
 
 def _at_nodes(mesh: Mesh, nodes: np.ndarray, at_corners: np.ndarray) -> np.ndarray:
@@ -82,7 +85,7 @@ def _write_tracks(trial: Trial, path: Path) -> None:
 
 
 def _write_school(trial: Trial, folder: Path) -> None:
-    parts, field = {}, trial.scent
+    parts, field = dict[str, str](), trial.scent
     for pattern in ("fish_[0-9]*.vtu", "scent_[0-9]*.vtu"):
         for stale in (folder / "paraview").glob(pattern):
             stale.unlink()

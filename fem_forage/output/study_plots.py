@@ -87,7 +87,7 @@ def success(
     for _, colour, curve in curves:
         look = {"color": colour, "marker": "o", "markersize": 4, "linestyle": "-" * is_numeric}
         lines += ax.plot(x, curve["probability"], **(look | style))
-        band = {"color": lines[-1].get_color(), "alpha": 0.2}
+        band: dict[str, Any] = {"color": lines[-1].get_color(), "alpha": 0.2}
         if is_numeric and len(x) > 1:
             ax.fill_between(x, curve["low"], curve["high"], linewidth=0, **band)
         else:
@@ -132,6 +132,9 @@ def measure(
     if isinstance(result, Trial):
         data = thinned(result, 5000)
         ax.plot(data["time"], data[name], color=COLOURS[0])
+        if name == "groups":
+            ax.set_ylim(0, float(data[name].max()) + 1)
+            ax.yaxis.set_major_locator(MaxNLocator(integer=True))
         return ax
     series = result.data[["time", "series_mean", "series_low", "series_high"]].sel(series=name)
     lines, curves = [], _some(series, result.varied)

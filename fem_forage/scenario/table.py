@@ -3,7 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterable
-from typing import Annotated, Any, ClassVar, NoReturn
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NoReturn
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import PydanticCustomError
@@ -81,10 +81,16 @@ def explain(error: ValidationError) -> str:
     return f"{key}: {message}" if key else message
 
 
-class _Constructor(type(BaseModel)):  # type: ignore[misc]
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
+
+
+class _Constructor(ModelMetaclass):
     """Lets Python callers pass shapes' values by position, and gives them our own errors."""
 
-    def __call__(cls, *values: Any, **keys: Any) -> Any:
+    def __call__(cls: Any, *values: Any, **keys: Any) -> Any:
         try:
             return super().__call__(**cls.name_arguments(values), **keys)
         except ValidationError as error:

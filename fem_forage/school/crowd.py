@@ -13,7 +13,7 @@ from . import tiles
 from .clock import Ticks
 from .reflection import remember_cells
 from .state import Extras, Rules, Shoal, World, empty_shoal
-from .stepping import MaybeExtras, feel, meet, move, record, tick_span
+from .stepping import MaybeExtras, avoid_walls, feel, meet, move, record, tick_span
 from .swim import Fish, Swim
 from .tiles import FEEL, MEET, Schedule
 
@@ -104,6 +104,7 @@ def _advance_crowd(
             for row in range(first, last):
                 feel(world, rules, shoal, extras, row, time, step)
         else:
+            avoid_walls(world, rules, shoal, first, last, step)
             for row in range(first, last):
                 move(world, rules, shoal, ticks, row, tick, step)
                 if ticks.frames[tick] >= 0:

@@ -8,7 +8,7 @@ from ..compiled.types import WIDTH
 from .clock import Ticks
 from .reflection import remember_cells
 from .state import Extras, Rules, Shoal, World, empty_shoal
-from .stepping import MaybeExtras, feel, meet, move, record, tick_span
+from .stepping import MaybeExtras, avoid_walls, feel, meet, move, record, tick_span
 from .swim import Fish, Swim
 
 _ROWS_AT_ONCE = 20  # enough to overlap the rows' latencies, few enough for the first cache
@@ -36,6 +36,7 @@ def _advance_ensemble(
                 for school in range(first, last, size):
                     others = (school, school + fish)
                     meet(world, rules, shoal, extras, school + fish, others, time, step)
+            avoid_walls(world, rules, shoal, first, last, step)
             for row in range(first, last):
                 move(world, rules, shoal, ticks, row, tick, step)
             if ticks.frames[tick] >= 0:

@@ -1,7 +1,7 @@
 """The terms of the paper's equation, each as the change of velocity over one step.
 
 A damping term -w v changes v by -w v dt under Euler, which overshoots once w dt > 2. The stable
-scheme solves the same term implicitly or exactly, and so takes at most the velocity there is.
+scheme follows the term's own exponential decay, and so takes at most the velocity there is.
 """
 
 import numpy as np
@@ -37,7 +37,7 @@ def weights(distance_squared: Lanes, powers: Powers) -> tuple[Lanes, Lanes, Lane
     if powers.low == 3.0 and powers.high == 5.0:
         return squared, splat(1.0), squared * squared * sqrt(squared)
     if powers.whole:
-        ratio = sqrt(minimum(squared, 1e40))
+        ratio = sqrt(minimum(squared, 1e24))
         low = _whole_power(ratio, powers.high - powers.low)
         return low, splat(1.0), low * _whole_power(ratio, powers.low)
     is_near, logarithm = squared < 1.0, -0.5 * abs(log(maximum(squared, _TINY)))
@@ -55,7 +55,10 @@ def pair_kick(offset: Vector, relative: Vector, rules: Rules, step: float) -> tu
     distance_squared = dot(offset, offset)
     low, high, below = weights(distance_squared, rules.pair)
     damping = (low + high) * (rules.alignment * step)
-    scale = 1.0 / fma(damping, 0.0 if rules.euler else 2.0, below + _TINY)
+    # With x = damping / below, the exact factor is (1 - exp(-2x)) / 2x, and Euler's is 1.
+    # (1 + x) / (1 + 2x + 2x²) agrees with the first both for small x and for large.
+    below, relaxing = below + _TINY, damping * (0.0 if rules.euler else 1.0)
+    scale = (below + relaxing) / fma(2.0 * relaxing, below + relaxing, below * below)
     pull = (high - low) * (rules.attraction * step) * scale * offset
     share = damping * scale
     in_range = distance_squared <= rules.cutoff_squared  # false for an unused lane

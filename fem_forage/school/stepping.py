@@ -1,4 +1,4 @@
-"""One tick for a row of fish, in three phases that every driver shares: feel, meet, move.
+"""One tick for a row of fish, in phases that every driver shares: feel, meet, avoid, move.
 
 Both schemes are first order. Euler takes all forces at the old state and moves with the old
 velocity. The stable scheme applies them one after another and moves with the new one.
@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled.arithmetic import fma, sqrt, where
+from ..compiled.arithmetic import fma, maximum, sqrt, where
 from ..compiled.jit import inlined
 from ..compiled.lanes import first_lane, lane_bits, lane_of, load, splat, store
 from ..compiled.machine import address_of, call_address
@@ -59,7 +59,7 @@ def feel(
     time: float,
     step: float,
 ) -> None:
-    """Scent, drag, users' forces and the wall ahead."""
+    """Scent, drag and users' forces."""
     position = load_vector(shoal.position, row, world.walls.low)
     velocity = old = load_vector(shoal.velocity, row, position)
     if rules.drag > 0.0:
@@ -71,14 +71,9 @@ def feel(
     if extras is not None and len(extras.forces):
         _call_users(extras, extras.forces, position, old, time)
         velocity = fma(step, load_vector(extras.buffer, 2, position), velocity)
-    damping = splat(0.0)
-    if world.walls.count_ and rules.wall_avoidance > 0.0:
-        damping, normal = wall_damping(world.walls, position, old, rules, step)
-        approach = dot(old if rules.euler else velocity, normal)
-        velocity -= (lost_share(damping, rules) * approach) * normal
     if rules.euler:
         store(shoal.felt, row, old)
-        store(shoal.stiffness, row, where(damping + rules.drag * step > 2.0, 3.0, 0.0))
+        store(shoal.stiffness, row, splat(rules.drag * step))
     store(shoal.velocity, row, velocity)
 
 
@@ -126,6 +121,26 @@ def _capped(velocity: Vector, max_speed: float) -> Vector:
     if lane_bits(too_fast):
         return where(too_fast, velocity * (max_speed / sqrt(speed_squared)), velocity)
     return velocity
+
+
+@inlined
+def _avoid_wall(world: World, rules: Rules, shoal: Shoal, row: int, step: float) -> None:
+    """Last of the forces: the ray should follow the velocity the fish will move with."""
+    position = load_vector(shoal.position, row, world.walls.low)
+    felt = load_vector(shoal.felt, row, position)
+    damping, normal = wall_damping(world.walls, position, felt, rules, step)
+    _add(shoal.velocity, row, -(lost_share(damping, rules) * dot(felt, normal)) * normal)
+    if rules.euler:
+        store(shoal.stiffness, row, maximum(load(shoal.stiffness, row), damping))
+
+
+@inlined
+def avoid_walls(
+    world: World, rules: Rules, shoal: Shoal, first: int, last: int, step: float
+) -> None:
+    if world.walls.count_ and rules.wall_avoidance > 0.0:
+        for row in range(first, last):
+            _avoid_wall(world, rules, shoal, row, step)
 
 
 @inlined

@@ -33,6 +33,15 @@ class Film(NamedTuple):
     velocity: np.ndarray
     progress: float  # steps done so far, whether recorded or not
 
+    def frames(self, chosen: np.ndarray) -> "Film":
+        if chosen.all():
+            return self
+        return Film(self.steps[chosen], self.position[chosen], self.velocity[chosen], self.progress)
+
+    def at(self, steps: np.ndarray) -> "Film":
+        """The frames at some of the sorted `steps`, which must reach to the end of the run."""
+        return self.frames(steps[np.searchsorted(steps, self.steps)] == self.steps)
+
 
 class Swim(ABC):
     """Subclasses choose where each fish sits among the rows and lanes, and who meets whom."""
@@ -44,7 +53,7 @@ class Swim(ABC):
 
     @abstractmethod
     def _advance(self, ticks: Ticks) -> np.ndarray:
-        """Update `fish`, and give the frames as (frame, position or velocity, trial, fish, axis)."""
+        """Update `fish`, and give (frame, position or velocity, trial, fish, axis)."""
 
     def _seat(self, shoal: Shoal, rows: np.ndarray, lanes: np.ndarray) -> None:
         for name, values in vars(self.fish).items():

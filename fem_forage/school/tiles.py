@@ -33,9 +33,8 @@ def _schedule(
     tasks = np.concatenate([np.insert(tiles, 0, phase, axis=1) for phase, tiles in phases])
     used = tasks[:, 1:].ravel()
     order = np.argsort(used, kind="stable")
-    turns = np.empty(len(used), np.int64)
-    turns[order] = np.arange(len(used)) - np.searchsorted(used[order], used[order])
-    turns = turns.reshape(-1, 2)
+    turns = np.empty((len(tasks), 2), np.int64)
+    turns.ravel()[order] = np.arange(len(used)) - np.searchsorted(used[order], used[order])
     alone = tasks[:, 1] == tasks[:, 2]  # such a task uses its tile twice in a row
     turns[alone, 1] = turns[alone, 0]
     return Schedule(starts, tasks, turns, np.bincount(used), low, high)

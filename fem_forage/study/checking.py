@@ -117,7 +117,7 @@ def check(
         fine.points = [replace(p, scenario=_finer(p.scenario, dimension)) for p in grid.points]
         plans |= {"mesh": Sweep(scenario, fine), "both": Sweep(scenario, fine, STEP_HALVINGS)}
     base = _rows(Sweep(scenario, grid), "As given", trials, seed, threads, progress)
-    warn_of_flags(*count_flags(base["flags"]), trials=base.size)
+    warn_of_flags(count_flags(base["flags"]), trials=base.size)
     found = {
         c: _rows(p, f"Refining {c}", trials, seed, threads, progress) for c, p in plans.items()
     }

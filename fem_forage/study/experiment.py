@@ -152,10 +152,9 @@ class Batch:
             for film in self.swim.run(first, last, recorded, self.experiment.halvings):
                 self._require_finite(film.progress)
                 if self.pantry and film.progress == last:
-                    before = film.steps < last
-                    yield Film(*(each[before] for each in film[:3]), film.progress)
+                    yield film.frames(film.steps < last)
                     self._feed(self.pantry, self.experiment.times(last - first))
-                    film = Film(*(each[~before] for each in film[:3]), film.progress)
+                    film = film.frames(film.steps == last)
                 yield film
 
     def _feed(self, pantry: Pantry, interval: float) -> None:

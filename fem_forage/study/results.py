@@ -139,7 +139,7 @@ class Study(Result):
             chosen = outcomes[outcomes >= 0] == wanted
             for block in range(blocks):
                 counts[:, row, block] = chosen[block::blocks].sum(), len(chosen[block::blocks])
-        kept = best_set(*counts, draws=min(2000, max(200, 20_000_000 // trials.size)))
+        kept = best_set(counts[0], counts[1], draws=min(2000, max(200, 20_000_000 // trials.size)))
         coordinates = [self.data[key].values for key in self.varied]
         points = [
             {k: c.tolist()[i] for k, c, i in zip(self.varied, coordinates, place, strict=True)}

@@ -2,7 +2,6 @@
 
 import io
 import logging
-import os
 import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -52,7 +51,7 @@ def water_of(layout: Layout) -> Water:
 
 
 def make_mesh(source: Any, *, trust_script: bool = False) -> Water:
-    """Mesh a scenario, a geometry file, a shape, a shapely polygon, a meshio mesh or a pygmsh model."""
+    """Mesh a scenario, geometry file, shape, shapely polygon, meshio mesh or pygmsh model."""
     return water_of(read_layout(geometry_scenario(source, trust_script=trust_script)))
 
 
@@ -113,7 +112,7 @@ def simulate(
         row = record_trial(
             file, Batch(experiment, seed, range(trial, trial + 1), threads), steps, report
         )
-    warn_of_flags(*count_flags(row["flags"]), trials=1)
+    warn_of_flags(count_flags(row["flags"]), trials=1)
     return Trial(Source(target.absolute() if folder else target.getvalue()))
 
 
@@ -136,7 +135,7 @@ def _sweep_store(folder: Path | None, overwrite: bool) -> Iterator[Store]:
                 for leftover in (path, folder / f"{STORE_NAME}-journal"):
                     leftover.unlink(missing_ok=True)
                 if is_new:
-                    os.rmdir(folder)
+                    folder.rmdir()
             raise
 
 
@@ -214,6 +213,6 @@ def sweep(
     if new < total:
         _log.info("Resumed %s: %d trials were stored, and %d are new.", folder, total - new, new)
     warn_of_flags(
-        int(study.data["unstable_trials"].sum()), int(study.data["stopped_trials"].sum()), total
+        [int(study.data[f"{kind}_trials"].sum()) for kind in ("unstable", "stopped")], total
     )
     return study

@@ -110,7 +110,7 @@ class Field(Water):
 
 
 def field_of(habitat: Habitat, marks: dict[str, np.ndarray]) -> Field | None:
-    return habitat.field and Field(habitat.field, marks)
+    return Field(habitat.field, marks) if habitat.field else None
 
 
 def require_walls(layout: Layout, *, or_obstacles: bool = False) -> None:

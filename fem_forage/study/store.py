@@ -90,7 +90,7 @@ def _explained(error: sqlite3.Error, path: Path | None) -> Exception:
     name = getattr(error, "sqlite_errorname", "")
     if path and name.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
         return InputError(
-            f"{path.parent} is being written by another process. Wait for it, or use another folder."
+            f"{path.parent} is being written by another process. Wait, or use another folder."
         )
     if name.startswith(("SQLITE_NOTADB", "SQLITE_CORRUPT")):
         return InputError(f"{path} is damaged ({error}). Restore it, or sweep into another folder.")

@@ -61,12 +61,12 @@ def record_trial(
     for film in batch.films(np.union1d(steps, watcher.steps)):
         watcher.see(film)
         report(film.progress, scenario.time.steps)
-        saved = steps[np.searchsorted(steps, film.steps)] == film.steps
-        if not saved.any():
+        saved = film.at(steps)
+        if not len(saved.steps):
             continue
-        position, velocity = film.position[saved, 0], film.velocity[saved, 0]
+        position, velocity = saved.position[:, 0], saved.velocity[:, 0]
         frames = {
-            "time": experiment.times(film.steps[saved]),
+            "time": experiment.times(saved.steps),
             "position": position,
             "velocity": velocity,
         }

@@ -51,10 +51,9 @@ class Watcher:
         self._was_whole = np.zeros(len(self.rows), bool)
 
     def see(self, film: Film) -> None:
-        watched = self.steps[np.searchsorted(self.steps, film.steps)] == film.steps
-        if not watched.any():
+        steps, position, velocity, _ = film.at(self.steps)
+        if not len(steps):
             return
-        steps, position, velocity = (each if watched.all() else each[watched] for each in film[:3])
         rows, found = (
             self.rows,
             measure(position, velocity, group_distance(self.experiment.scenario)),
@@ -126,7 +125,8 @@ def run_trials(
     return watcher.finish()
 
 
-def warn_of_flags(unstable: int, stopped_short: int, trials: int) -> None:
+def warn_of_flags(counts: Any, trials: int) -> None:
+    unstable, stopped_short = counts
     if unstable:
         warn(
             f"time.step: Euler's step was unstable in {unstable:,} of {trials:,} trials: it threw "
@@ -142,5 +142,5 @@ def warn_of_flags(unstable: int, stopped_short: int, trials: int) -> None:
 
 
 def count_flags(flags: np.ndarray) -> np.ndarray:
-    """The first two arguments of `warn_of_flags`."""
+    """How many trials were unstable, and how many stopped short."""
     return np.array([np.count_nonzero(flags & bit) for bit in (UNSTABLE, STOPPED_SHORT)])

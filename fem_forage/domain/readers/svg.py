@@ -72,11 +72,11 @@ def _shapes(group: Any, layers: set[str]) -> Iterator[tuple[Any, set[str]]]:
     for element in group:
         own = element.values.get("attributes", {})
         names = layers | {own[key] for key in ("id", _LABEL) if own.get(key)}
+        is_hidden = element.values.get("visibility") in ("hidden", "collapse")
         if isinstance(element, svgelements.Group | svgelements.Use):
             yield from _shapes(element, names)
-        elif isinstance(element, svgelements.Shape):
-            if element.values.get("visibility") not in ("hidden", "collapse"):
-                yield element, names or {_UNGROUPED}
+        elif isinstance(element, svgelements.Shape) and not is_hidden:
+            yield element, names or {_UNGROUPED}
 
 
 def _sampled(segment: Any, tolerance: float) -> np.ndarray:

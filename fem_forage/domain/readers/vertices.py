@@ -113,7 +113,7 @@ def _decimal_mark(cells: list[tuple[int, str]], separator: str) -> str:
 
 def _rings(points: np.ndarray, labels: list[str]) -> list[np.ndarray]:
     """A ring ends where the label changes, or where its first vertex comes again."""
-    rings, first = [], 0
+    rings, first = list[np.ndarray](), 0
     for last in range(len(points)):
         closes = last > first + 2 and (points[last] == points[first]).all()
         if closes or last + 1 == len(points) or labels[last + 1] != labels[last]:

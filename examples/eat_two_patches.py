@@ -1,0 +1,27 @@
+"""A school empties one patch, its scent fades, and the school moves on to the next."""
+
+import matplotlib.pyplot as plt
+from _common import output_folder
+
+import fem_forage as ff
+
+out = output_folder(__file__)
+scenario = ff.Scenario(
+    domain=ff.Domain(outline=ff.Rectangle((0, 0), (4, 2))),
+    food=[
+        ff.Food(shape=ff.Circle((1.2, 1.3), 0.1), density=8, amount=1),
+        ff.Food(shape=ff.Circle((3.2, 0.6), 0.1), density=8, amount=2),
+    ],
+    feeding=ff.Feeding(rate=0.01),
+    school=ff.School(start=ff.Circle((0.4, 0.5), 0.3), drag=0.5),
+    time=ff.Time(duration=80, save_interval=2),
+)
+trial = ff.simulate(scenario, seed=1)
+print("eaten per fish:", float(trial.data["eaten_per_fish"]))
+ff.write_paraview(trial, out, overwrite=True)
+
+figure, axes = plt.subplots(2, 2, figsize=(9, 5.5), layout="constrained")
+for ax, time in zip(axes.flat, (10, 34, 50), strict=False):
+    ff.plot.snapshot(trial, time, ax)
+trial.data["food_remaining"].plot.line(x="time", ax=axes[1, 1])
+figure.savefig(out / "eating.png")

@@ -1,0 +1,21 @@
+"""Every kind of output, for a built-in scenario and for an imported geometry."""
+
+from _common import GEOMETRY, output_folder
+
+import fem_forage as ff
+
+out = output_folder(__file__)
+for source in ("paper-2", GEOMETRY / "round_tank.toml"):
+    scenario = ff.load(source).with_values({"time.save_interval": 2})
+    folder = out / scenario.title
+    ff.simulate(scenario, seed=1, out=folder, overwrite=True).close()
+
+    with ff.load_result(folder) as trial:
+        print(trial, "largest diameter:", float(trial.data["diameter"].max()))
+        ff.write_paraview(trial, folder, overwrite=True)
+        ff.write_report(trial, folder / "report.html", overwrite=True)
+        for name in ("tracks.csv", "movement.nc", "idtracker.h5"):
+            ff.export_tracks(trial, folder / name, overwrite=True)
+        for name in ("school.gif", "school.mp4"):
+            ff.animate(trial, folder / name, frames=15, fps=5, overwrite=True)
+        ff.plot.snapshot(trial, time=20).figure.savefig(folder / "snapshot.pdf")

@@ -1,0 +1,53 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import fem_forage as ff
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+SHARED = ROOT.parent / "shared"
+COMMAND = [sys.executable, "-m", "fem_forage"]
+CONFIGURATIONS = {
+    "I-left": "paper-1-left",
+    "I-right": "paper-1-right",
+    "II": "paper-2",
+    "III": "paper-3",
+}
+SQUARE = {"outline": ff.Rectangle((0, 0), (4, 4))}
+NO_FORCES = {"attraction": 0, "alignment": 0, "wall_avoidance": 0, "noise": 0, "max_speed": np.inf}
+
+
+def paper(name="paper-2", **values):
+    """A built-in scenario; school__size=3 sets school.size."""
+    return ff.load(name).with_values({k.replace("__", "."): v for k, v in values.items()})
+
+
+def swim(school, duration, step=0.01, scheme="stable", seed=1, save=None, **tables):
+    time = {"duration": duration, "step": step, "scheme": scheme, "save_interval": save}
+    return ff.simulate(ff.Scenario(school=school, time=time, **tables), seed=seed)
+
+
+def final_centres(scenario, trials, seed=1):
+    return ff.sweep(scenario, trials=trials, seed=seed).data["center"].values[:, -1]
+
+
+def fitted_rate(sizes, errors):
+    return np.polyfit(np.log(sizes), np.log(errors), 1)[0]
+
+
+def relative_errors(found, exact):
+    if exact.ndim == 1:
+        return abs(found / exact - 1)
+    return np.linalg.norm(found - exact, axis=1) / np.linalg.norm(exact, axis=1)
+
+
+def start_command(*arguments, **options):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen([*COMMAND, *map(str, arguments)], **pipes, **options)
+
+
+def assert_same_trials(first, second):
+    assert first.data.equals(second.data)
