@@ -14,14 +14,14 @@ scenario = ff.Scenario(
     ],
     feeding=ff.Feeding(rate=0.01),
     school=ff.School(start=ff.Circle((0.4, 0.5), 0.3), drag=0.5),
-    time=ff.Time(duration=80, save_interval=2),
+    time=ff.Time(duration=50, save_interval=2),
 )
 trial = ff.simulate(scenario, seed=1)
 print("eaten per fish:", float(trial.data["eaten_per_fish"]))
 ff.write_paraview(trial, out, overwrite=True)
 
 figure, axes = plt.subplots(2, 2, figsize=(9, 5.5), layout="constrained")
-for ax, time in zip(axes.flat, (10, 34, 50), strict=False):
+for ax, time in zip(axes.flat, (8, 20, 34), strict=False):
     ff.plot.snapshot(trial, time, ax)
 trial.data["food_remaining"].plot.line(x="time", ax=axes[1, 1])
 figure.savefig(out / "eating.png")

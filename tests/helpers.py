@@ -20,7 +20,7 @@ SQUARE = {"outline": ff.Rectangle((0, 0), (4, 4))}
 NO_FORCES = {"attraction": 0, "alignment": 0, "wall_avoidance": 0, "noise": 0, "max_speed": np.inf}
 
 
-def paper(name="paper-2", **values):
+def paper(name="paper-2", /, **values):
     """A built-in scenario; school__size=3 sets school.size."""
     return ff.load(name).with_values({k.replace("__", "."): v for k, v in values.items()})
 

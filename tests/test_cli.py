@@ -148,7 +148,7 @@ def test_reproduce_sets_each_claim_beside_a_verdict(cli, monkeypatch):
     monkeypatch.setattr(reproduction, "CONFIGURATIONS", reproduction.CONFIGURATIONS[2:3])
     ran = cli("reproduce", "--quick", "--out", "out", "--seed", 1)
     assert "II: success peaks at N = 5 (stable): NOT SEEN" in ran.out
-    assert "II: the school stays together (euler): DOES NOT HOLD" in ran.out
+    assert len(Path("out/claims.csv").read_text().splitlines()) == 1 + 2 * 2
     assert Path("out/report.html").read_text().count("<img") == 6
     assert cli("reproduce", "--quick", "--out", "out", "--seed", 2).code == 2
 

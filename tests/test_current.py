@@ -45,12 +45,12 @@ def test_upwinding_keeps_scent_clean_when_the_current_dominates(monkeypatch):
     x = np.linspace(0, 4, 400)
     exact = 5 * -np.expm1(-0.4 * np.clip(x - 1, 0, 0.5)) * np.exp(-0.4 * np.maximum(x - 1.5, 0))
     points = np.column_stack([x, 0 * x + 0.4])
-    assert abs(ff.solve_scent(channel(1e-7)).value(points) - exact).max() < 1e-3
+    assert abs(ff.solve_scent(channel(1e-7, cell_size=0.05)).value(points) - exact).max() < 1e-3
 
     def worst_undershoot(density):
         """A narrow plume's edges are where plain Galerkin rings."""
         plume = {"food": {"shape": ff.Rectangle((1, 0.4), (1.5, 0.6)), "density": density}}
-        scent = ff.solve_scent(channel(1e-7).with_values(plume))
+        scent = ff.solve_scent(channel(1e-7, cell_size=0.05).with_values(plume))
         return abs(scent.value(scent.points[scent.points[:, 0] < 0.8])).max() / density
 
     stabilised = worst_undershoot(1)

@@ -26,7 +26,7 @@ def test_food_is_conserved_to_rounding_and_never_negative():
     total = data["food_remaining"].sum("patch") + data["food_eaten"].sum("fish")
     np.testing.assert_allclose(total, 7.3, rtol=1e-14)
     assert data["food_remaining"].min() == 0 < data["food_remaining"][-1, 1] < 7
-    assert data["food_eaten"].max() <= 0.07 * 8
+    assert data["food_eaten"].max() == pytest.approx(0.07 * 8)  # a fish that never left the food
 
 
 def test_eating_is_a_sweep_measure_that_replays_and_factorises_once(monkeypatch):

@@ -18,7 +18,9 @@ def spring(x, v, t, *, stiffness=4.0, push=0.0):
 def follow_those_ahead(dx, dv, t, rate=1.0):
     if dx[0] < 0:
         return -rate * dv / np.linalg.norm(dx)
-    return 0 * dv
+    if rate < 0:
+        return np.zeros(2)
+    return 0, 0.0
 
 
 def test_an_own_force_gives_the_driven_oscillator():

@@ -187,10 +187,10 @@ def test_svg_shapes_curves_and_transforms(read, body, area, hole_count):
     assert water.area == pytest.approx(area, rel=0.002) and holes(water) == hole_count
 
 
-def test_svg_y_points_up_from_the_bottom_of_the_page(read):
+def test_svg_y_is_mirrored_within_the_page(read):
     top_left = '<rect x="10" y="20" width="4" height="2"/>'
     assert read("a.svg", svg(top_left)).bounds == (10, 28, 14, 30)
-    assert read("a.svg", svg(top_left, 'viewBox="5 10 100 50"')).bounds == (10, 38, 14, 40)
+    assert read("a.svg", svg(top_left, 'viewBox="5 10 100 50"')).bounds == (10, 48, 14, 50)
     assert read("a.svg", svg(top_left, 'width="90" height="30"').encode("utf-16")).bounds == (
         10,
         8,

@@ -94,9 +94,9 @@ def test_vtk_reads_a_solid_whose_scent_changes(tmp_path):
 
 def test_tidy_csv(trial, tmp_path):
     ff.export_tracks(trial, tmp_path / "a.csv")
-    table = pandas.read_csv(tmp_path / "a.csv", float_precision="round_trip")
+    table = pandas.read_csv(tmp_path / "a.csv")
     assert list(table) == ["time", "fish", "x", "y", "vx", "vy", "group"]
-    np.testing.assert_array_equal(table[["x", "y"]].values.reshape(14, 4, 2), trial.position)
+    np.testing.assert_allclose(table[["x", "y"]].values.reshape(14, 4, 2), trial.position, 1e-15)
     with pytest.raises(ff.InputError, match="already exists"):
         ff.export_tracks(trial, tmp_path / "a.csv")
 

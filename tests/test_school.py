@@ -54,7 +54,7 @@ def test_pair_forces_conserve_momentum_from_a_crowded_start(dimension):
         {"size": 30, "start": STARTS[dimension], "velocities": velocities, **FREE}, 5, 0.05
     )
     np.testing.assert_allclose(trial.velocity.mean("fish") - velocities.mean(axis=0), 0, atol=1e-12)
-    assert trial.data["velocity_spread"][-1] < 0.1
+    assert trial.data["velocity_spread"][-1] < trial.data["velocity_spread"][0] / 3
 
 
 def test_the_stable_scheme_parts_close_fish_gently_where_euler_throws_them_and_warns():

@@ -1,5 +1,6 @@
 """Operators and elementwise functions on numbers, lanes and vectors, broadcast as in NumPy."""
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -8,7 +9,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
-from numba.extending import lower_builtin
+from numba.extending import lower_builtin, lower_cast
 
 from .types import WIDTH, LanesType, VectorType, broadcast, call_llvm
 
@@ -20,6 +21,8 @@ def _component(value_type: Any) -> Any:
     if isinstance(value_type, VectorType):
         return value_type.component
     if isinstance(value_type, types.BaseTuple) and all(map(_is_number, value_type)):
+        return REAL
+    if isinstance(value_type, types.Array) and value_type.ndim == 1:
         return REAL
     return types.unliteral(value_type)
 
@@ -49,6 +52,10 @@ def _result_type(arguments: Any, kind: Any) -> Any:
     return VectorType(component, counts.pop()) if counts else component
 
 
+def _entry(array: Any, axis: int) -> float:
+    return float(array[axis]) if axis < len(array) else math.nan
+
+
 def _operand(
     context: Any, builder: Any, value: Any, value_type: Any, axis: int, kind: Any, laned: bool
 ) -> Any:
@@ -57,6 +64,11 @@ def _operand(
         value, value_type = builder.extract_value(value, axis), value_type.component
     elif isinstance(value_type, types.BaseTuple):
         value, value_type = builder.extract_value(value, axis), value_type[axis]
+    elif isinstance(value_type, types.Array):
+        value = context.compile_internal(
+            builder, _entry, REAL(value_type, INTEGER), [value, ir.IntType(64)(axis)]
+        )
+        value_type = REAL
     if not isinstance(value_type, LanesType):
         value = context.cast(builder, value, value_type, kind)
         return broadcast(builder, value) if laned else value
@@ -112,7 +124,7 @@ def _define(
         lower_builtin(function, *[types.Any] * arity)(lower)
         return
     for ours in (LanesType, VectorType):
-        others = (LanesType, VectorType, types.Number, types.Boolean, types.BaseTuple)
+        others = (LanesType, VectorType, types.Number, types.Boolean, types.BaseTuple, types.Array)
         patterns = {(ours, other) for other in others} | {(other, ours) for other in others[2:]}
         for pattern in patterns if arity == 2 else [(ours,)]:
             lower_builtin(function, *pattern)(lower)
@@ -176,6 +188,14 @@ for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}
 _define(operator.neg, 1, {REAL: _instruction("fneg")}, is_operator=True)
 _define(operator.invert, 1, {TRUTH: _instruction("not_")}, is_operator=True)
 _define(abs, 1, {REAL: _intrinsic("fabs")}, is_operator=True)
+
+
+@lower_cast(types.BaseTuple, VectorType)
+@lower_cast(types.Array, VectorType)
+def _to_vector(context: Any, builder: Any, source: Any, target: Any, value: Any) -> Any:
+    parts = [_operand(context, builder, value, source, k, REAL, False) for k in range(target.count)]
+    return cgutils.pack_array(builder, parts)
+
 
 sqrt = _function("sqrt", 1, {REAL: _intrinsic("sqrt")})
 floor = _function("floor", 1, {REAL: _intrinsic("floor")})

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.typeconv import Conversion
 from numba.extending import models, register_model
 
 WIDTH = 8
@@ -31,6 +32,12 @@ class VectorType(types.IterableType):
     def __init__(self, component: Any, count: int) -> None:
         self.component, self.count = component, count
         super().__init__(f"Vector({component} x {count})")
+
+    def can_convert_from(self, context: Any, other: Any) -> Any:
+        """Lets the branches of a user's force return a vector, a tuple or an array."""
+        is_tuple = isinstance(other, types.BaseTuple) and other.count == self.count
+        fits = is_tuple or (isinstance(other, types.Array) and other.ndim == 1)
+        return Conversion.safe if fits and self.component == types.float64 else None
 
     @property
     def iterator_type(self) -> Any:

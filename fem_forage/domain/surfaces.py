@@ -121,7 +121,8 @@ class Polyhedron(Sheet):
 
     def solid(self, origin: np.ndarray, unit: float) -> tuple[Any, ...]:
         points = (self.points - origin) / unit
-        return "shells", points, [(_facets(points, shell), hollow) for shell, hollow in self.shells]
+        outward = [(shell[:, ::-1] if hollow else shell, hollow) for shell, hollow in self.shells]
+        return "shells", points, [(_facets(points, shell), hollow) for shell, hollow in outward]
 
 
 def _facets(points: np.ndarray, shell: np.ndarray) -> list[list[list[int]]]:
@@ -133,8 +134,11 @@ def _facets(points: np.ndarray, shell: np.ndarray) -> list[list[list[int]]]:
     plane = simplices.parts(np.where(coplanar, across, -1))
     facets = []
     for members in np.split(np.argsort(plane, kind="stable"), np.cumsum(np.bincount(plane))[:-1]):
-        flat = np.delete(corners[members], np.argmax(abs(normals[members[0]])), axis=2)
+        axis = np.argmax(abs(normals[members[0]]))
+        flat = np.roll(corners[members], -axis, axis=2)[..., 1:]
+        direction = 1 if normals[members[0], axis] > 0 else -1  # Gmsh needs them facing outward
         number = dict(zip(map(tuple, flat.reshape(-1, 2)), shell[members].ravel(), strict=True))
         for polygon in polygons_of(shapely.coverage_union_all(shapely.polygons(flat))):
-            facets.append([[int(number[tuple(v)]) for v in r[:-1]] for r in rings_of(polygon)])
+            rings = (ring[:-1][::direction] for ring in rings_of(polygon))
+            facets.append([[int(number[tuple(vertex)]) for vertex in ring] for ring in rings])
     return facets

@@ -35,7 +35,7 @@ def solve_field(layout: Layout) -> ScentField:
         ).T.tocsr()
         operator, load = equation.operator(), loads @ np.ones(len(layout.food))
         values = solve(operator, load, mesh.dimension, symmetric=current is None)
-        if math.isfinite(sizing.scent_reach) and current is None:
+        if math.isfinite(sizing.scent_reach):
             points = node_points(mesh, space.nodes)
             resolved = [region.near(points, sizing.scent_reach) for region in layout.food]
             values[~np.any(resolved, axis=0)] = 0  # what is left there is discretisation noise

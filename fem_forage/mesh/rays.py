@@ -8,7 +8,7 @@ from ..compiled.lanes import exchange, first_lane, lane_bits, lane_of, only_lane
 from ..compiled.types import WIDTH, Lanes, Mask, Vector
 from ..compiled.vectors import dot, load_vector, read_lane, smallest_component, vector
 from .locator import bucket_number
-from .walls import FEW_WALLS, Walls
+from .walls import Walls
 
 _OVERLAP = 1e-9  # walls reach this share past their edges, so no ray slips between two
 _NUDGE = 1e-6  # in buckets: settles which side of a grid line a ray is on
@@ -88,7 +88,7 @@ def cast_lanes(
 ) -> tuple[Lanes, Vector]:
     """Distance and normal of the first wall, for eight rays."""
     best, normal = splat(np.inf), splat(vector((0.0, 0.0, 0.0), start))
-    if walls.count_ <= FEW_WALLS:
+    if len(walls.clear) == 0:
         for wall in range(walls.count_):
             outward = wall_vector(walls, wall, 1, start)
             reach = _reach(

@@ -26,7 +26,7 @@ class _Defaults(NamedTuple):
     unit_cell: float  # area or volume of a regular cell with edges of 1
 
 
-_DEFAULTS = {2: _Defaults(30, 6, 100_000, 0.433), 3: _Defaults(9, 3, 60_000, 0.2)}
+_DEFAULTS = {2: _Defaults(30, 6, 100_000, 0.433), 3: _Defaults(12, 5.5, 80_000, 0.2)}
 
 
 class Grading(NamedTuple):
@@ -67,10 +67,11 @@ class Sizing:
 
 
 def _grade_to_food(sizing: Sizing, food: list[Region], refinement: float) -> None:
+    growth = (0.12 if len(food) <= 2 else 0.3) / refinement
     for region in food if food[0].dimension == 3 else ():
-        centre, size = np.mean(region.bounds, axis=0)[None], region.extent / 5 / refinement
+        centre, size = np.mean(region.bounds, axis=0)[None], region.extent / 7 / refinement
         if size < sizing.largest:
-            sizing.gradings.append(Grading(centre, size, 0.25 / refinement, region.extent / 2))
+            sizing.gradings.append(Grading(centre, size, growth, region.extent / 2))
     if food[0].dimension == 2:
         patches = [patch for region in food for patch in polygons_of(coarse_polygon(region))]
         sizes = [max(p.area / p.length / 3, p.length / 400) / refinement for p in patches]
@@ -132,13 +133,14 @@ def plan(layout: Layout, measure: float, coarsest: float | None = None) -> Sizin
     largest = domain.cell_size or coarsest or measure ** (1 / dimension) / defaults.across_water
     length = shortest_decay_length(layout) if layout.food else math.inf
     affordable = (measure / defaults.unit_cell / defaults.budget) ** (1 / dimension)
-    too_wide = domain.cell_size is None and affordable > length
+    is_still = layout.scenario.current is None  # a current carries scent past its decay length
+    too_wide = is_still and domain.cell_size is None and affordable > length
     if domain.cell_size is None and not too_wide:
         largest = min(largest, max(length / defaults.per_decay_length, affordable))
     sizing = Sizing(largest / domain.refinement)
     if too_wide:
         _resolve_near_food(sizing, layout, length)
-    elif sizing.largest > length:
+    elif is_still and sizing.largest > length:
         warn(
             f"domain.cell_size: cells of {sizing.largest:.3g} are larger than the decay length "
             f"{length:.3g}, so the scent will be wrong and may be negative. Lower or remove it."

@@ -23,7 +23,7 @@ class Walls(NamedTuple):
     count_: int
     packets: np.ndarray
     rounding: float
-    low: tuple[float, ...]  # the grid, which is empty if there are few walls
+    low: tuple[float, ...]  # the grid, which has no clearances if it is not used
     shape: tuple[int, ...]
     per_length: float
     first_packet: np.ndarray
@@ -33,7 +33,7 @@ class Walls(NamedTuple):
 def no_walls(dimension: int) -> Walls:
     packets = aligned((1, dimension + 1, dimension, WIDTH), np.nan)
     grid = (0.0,) * dimension, (1,) * dimension, 1.0
-    return Walls(0, packets, 0.0, *grid, np.zeros(2, np.int32), np.zeros((1, 1), np.uint8))
+    return Walls(0, packets, 0.0, *grid, np.zeros(2, np.int32), np.zeros((0, 1), np.uint8))
 
 
 def turns(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
@@ -128,7 +128,7 @@ def index_walls(mesh: Mesh, *, water_is_outside: bool = False) -> Walls:
         normals = mesh.boundary.normals
     records, count = _records(corners, -normals if water_is_outside else normals), len(corners)
     walls = no_walls(dimension)._replace(count_=count, rounding=mesh.rounding)
-    if count <= FEW_WALLS:
+    if count <= FEW_WALLS and not water_is_outside:  # open water reflects steps by the grid
         return walls._replace(packets=_packed(records, np.arange(count), -(-count // WIDTH)))
 
     # Buckets that hold about one packet of walls, within a bound on their number.

@@ -16,8 +16,10 @@ def draw_stage(ax: Axes, trial: Trial, frame: int, pixels: int = 500) -> Any:
     """The pale backdrop for fish. Gives its image, if any."""
     field = canvas.scent_at(trial, frame)
     image = field and canvas.draw_backdrop(ax, field, pixels=pixels, alpha=0.45)
-    if image and trial.scent and "scent" in trial.data:  # one scale for all frames
-        image.set_norm(canvas.scent_scale(trial.scent._solved.values))
+    if (
+        image and trial.scent and "scent" in trial.data
+    ):  # one scale for all frames, with room to fade
+        image.set_norm(canvas.scent_scale(np.outer([1, 0.1], trial.scent._solved.values)))
     canvas.frame_axes(ax, *canvas.view_bounds(trial))
     return image
 

@@ -134,8 +134,8 @@ class Table(BaseModel, metaclass=_Constructor):
     def _cure(cls, typed: str, key: str) -> str:
         if meant := cls.synonyms.get(typed) or cls.synonyms.get(key):
             return f"Did you mean '{meant}'?"
-        cure = suggestion(key, cls.file_keys())
         homes = [t.__name__.lower() for t in Table.__subclasses__() if key in t.model_fields]
-        if homes and cure.startswith("Choose") and "scenario" not in homes:
-            return f"It belongs in [{'] or ['.join(homes)}]."
-        return cure
+        is_typo = difflib.get_close_matches(key, cls.file_keys(), cutoff=0.8)
+        if homes and not is_typo and "scenario" not in homes:
+            return f"It belongs in [{homes[-1]}]."
+        return suggestion(key, cls.file_keys())

@@ -117,4 +117,4 @@ def measure(position: np.ndarray, velocity: np.ndarray, reach: float) -> dict[st
         diameter, nearest, group[school] = sparse_spacing(position[school], reach)
         scalars[school, [_DIAMETER, _NEAREST, _GROUPS]] = diameter, nearest, len({*group[school]})
     found = {"center": centre, "group": group, **dict(zip(SCALARS, scalars.T, strict=True))}
-    return {name: values.reshape(*leading, *values.shape[1:]) for name, values in found.items()}
+    return {name: values.reshape((*leading, *values.shape[1:])) for name, values in found.items()}

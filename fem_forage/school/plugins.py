@@ -11,11 +11,10 @@ import numba
 import numpy as np
 from numba import types
 from numba.core.errors import NumbaError
-from numba.extending import overload
 from numba.np.unsafe.ndarray import to_fixed_tuple
 
 from ..compiled.lanes import aligned
-from ..compiled.types import WIDTH, VectorType
+from ..compiled.types import WIDTH
 from ..compiled.vectors import read_lane, vector, write_lane
 from ..errors import InputError
 from ..scenario.python import Detached, Force, describe
@@ -24,21 +23,6 @@ from .state import Extras
 _POINTER = types.CPointer(types.float64)
 _compiled: dict[tuple[str, str, int], Any] = {}
 _lock = threading.Lock()
-
-
-def _as_vector(value: Any, like: Any) -> Any:
-    """What a force returned (vector, tuple, list or array) as a vector."""
-
-
-@overload(_as_vector)
-def _typed_as_vector(value: Any, like: Any) -> Any:
-    if isinstance(value, VectorType | types.BaseTuple):
-        zeros = (0.0,) * like.count
-        return lambda value, like: vector(zeros, like) + value
-    last = like.count - 1
-    return lambda value, like: vector(
-        (float(value[0]), float(value[min(1, last)]), float(value[last])), like
-    )
 
 
 def _positional(function: Any) -> Any:
@@ -50,11 +34,16 @@ def _positional(function: Any) -> Any:
 
 def _compile(force: Force, dimension: int) -> Any:
     function = numba.njit(error_model="numpy", forceinline=True)(_positional(force.function))
-    like, count, both_ways = (0.0,) * dimension, len(force.parameters), force.kind == "pair_force"
+    like, both_ways = (0.0,) * dimension, force.kind == "pair_force"
+    count = 1 + len(force.parameters)  # one more, as Numba cannot build an empty tuple
+
+    @numba.njit(error_model="numpy", forceinline=True)
+    def call(first: Any, second: Any, time: float, values: Any) -> Any:
+        return vector(like, like) + function(first, second, time, *values[1:])
 
     def on_lanes(data: Any, parameters: Any, time: float) -> None:
         buffer = numba.carray(data, (4, dimension, WIDTH))
-        values = to_fixed_tuple(numba.carray(parameters, count + 1), count + 1)[:count]
+        values = to_fixed_tuple(numba.carray(parameters, count), count)
         for result in range(2, 4 if both_ways else 3):
             sign = 1.0 if result == 2 else -1.0
             for lane in range(WIDTH):
@@ -62,7 +51,7 @@ def _compile(force: Force, dimension: int) -> Any:
                 second = sign * read_lane(buffer, (1, 0, lane), like)
                 total = read_lane(buffer, (result, 0, lane), like)
                 try:
-                    total += _as_vector(function(first, second, time, *values), like)
+                    total += call(first, second, time, values)
                 except Exception:  # cannot cross into the kernel; the NaN is reported instead
                     total += np.nan
                 write_lane(buffer, (result, 0, lane), total)
@@ -73,8 +62,6 @@ def _compile(force: Force, dimension: int) -> Any:
 def _try_in_python(force: Force, dimension: int) -> None:
     """Python's own errors are clearer than the compiler's, so run the function once as it is."""
     key, sample = f"forces.{force.name}", np.array([0.3, 0.4, 0.5])[:dimension]
-    if isinstance(force.function, Detached):
-        force.function()
     try:
         with np.errstate(all="ignore"):
             result = _positional(force.function)(
@@ -87,9 +74,10 @@ def _try_in_python(force: Force, dimension: int) -> None:
         raise InputError(
             f"{key}: {type(error).__name__}: {error}, at line {place.lineno}: {place.line}"
         ) from error
-    if np.shape(result) != (dimension,):
+    if isinstance(result, list) or np.shape(result) != (dimension,):
         raise InputError(
-            f"{key}: it should return an acceleration with {dimension} components, not {result!r}."
+            f"{key}: it should return an acceleration with {dimension} components, as a tuple or "
+            f"an array, not {result!r}."
         )
 
 
@@ -103,12 +91,13 @@ def _readable(force: Force, error: Exception) -> InputError:
     return InputError(
         f"forces.{force.name}: it cannot be compiled{f' at line {place[1]}' if place else ''}: "
         f"{reason.removeprefix('>>> ')[:200]}\nA force may use numbers, tuples, if, for, math, and "
-        "on vectors + - * /, [i], @ and np.linalg.norm. Every branch must return the same kind of "
-        "value (0 * x for no force), and helper functions need @numba.njit."
+        "on vectors + - * /, [i], @ and np.linalg.norm. Helper functions need @numba.njit."
     )
 
 
 def compiled(force: Force, dimension: int) -> Any:
+    if isinstance(force.function, Detached):
+        force.function()  # says why it cannot run
     identity = (describe(force.function)["digest"], force.kind, dimension)
     with _lock:
         if identity not in _compiled:
@@ -125,9 +114,9 @@ def extras_for(forces: Iterable[Force], dimension: int, *, walls_hide: bool) -> 
     parameters: list[float] = []
     for force in forces:
         calls[force.kind].append((compiled(force, dimension).address, len(parameters)))
-        parameters += force.parameters.values()
+        parameters += [0.0, *force.parameters.values()]
     if not (walls_hide or any(calls.values())):
         return None
     tables = [np.array(listed, np.int64).reshape(-1, 2) for listed in calls.values()]
     buffer = aligned((4, dimension, WIDTH))
-    return Extras(walls_hide, tables[0], tables[1], np.array([*parameters, 0.0]), buffer)
+    return Extras(walls_hide, tables[0], tables[1], np.array(parameters), buffer)

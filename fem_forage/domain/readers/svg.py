@@ -1,4 +1,4 @@
-"""SVG drawings, in viewBox units with y pointing up from the bottom of the page."""
+"""SVG drawings, in viewBox units with y mirrored within the page so that it points up."""
 
 import io
 import math
@@ -33,7 +33,7 @@ def _name(element: ElementTree.Element) -> str:
 
 
 def _prepared(text: str) -> tuple[str, np.ndarray]:
-    """The document with its page scale set to one, and the page's bottom left corner."""
+    """The document with its page scale set to one, and the page's left, top and height."""
     try:
         root = ElementTree.fromstring(re.sub(r"^\s*<\?xml.*?\?>", "", text, flags=re.DOTALL))
     except ElementTree.ParseError as error:

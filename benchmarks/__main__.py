@@ -1,0 +1,26 @@
+import os
+import platform
+import sys
+import warnings
+
+from . import accuracy, large_school, location, resources, throughput
+
+SECTIONS = {
+    "ensembles": throughput.ensembles,
+    "geometry": throughput.geometry,
+    "location": location.million_points,
+    "large-school": large_school.all_pairs,
+    "cutoff": large_school.cutoff,
+    "waiting": resources.waiting,
+    "tenfold": resources.tenfold,
+    "million": resources.million_trials,
+    "accuracy": accuracy.time_to_accuracy,
+}
+
+if unknown := set(sys.argv[1:]) - set(SECTIONS):
+    sys.exit(f"Unknown section {', '.join(unknown)}. Choose from: {', '.join(SECTIONS)}")
+warnings.filterwarnings("ignore", "time.step: Euler")
+print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+for name in sys.argv[1:] or SECTIONS:
+    print(f"\n{name}: {SECTIONS[name].__doc__}", flush=True)
+    SECTIONS[name]()

@@ -1,0 +1,76 @@
+import runpy
+import sys
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from helpers import ROOT
+
+EXAMPLES = ROOT / "examples"
+
+
+def success_curve(study, **_):
+    success = study.probability.sel(outcome="success")
+    assert 0.3 < success[0] < 0.5 < success[-1] < 0.8
+
+
+def own_geometry(trials, **_):
+    holes = {name: trial.scent.holes for name, trial in trials.items()}
+    assert holes == {"maze": 1, "round_tank": 6, "lake": 3, "bend": 1}
+    assert all(trial.scent.contains(trial.position.values).all() for trial in trials.values())
+    assert trials["round_tank"].outcome == "success"
+
+
+def share_results(out, **_):
+    for name in ("paper-2", "round_tank"):
+        suffixes = {path.suffix for path in (out / name).iterdir()}
+        assert suffixes >= {".nc", ".pvd", ".vtu", ".html", ".csv", ".h5", ".gif", ".mp4", ".pdf"}
+
+
+def cucker_smale(study, **_):
+    """Two fish part at speed 2 - 2K ∫ (1 + s²)^-beta ds, with 2K = 1."""
+    parting = 2 * study.data["velocity_spread"].values[:, 0, -1]
+    distance = study.data["diameter"].values[:, 0, -1]
+    assert (parting[:2] < 1e-9).all()
+    assert distance[1] == pytest.approx(np.sinh(2), rel=0.005)
+    assert parting[2] == pytest.approx(2 - np.arctan(distance[2]), rel=0.005)
+    assert parting[3] == pytest.approx(1, rel=0.005)
+
+
+def flee_predator(study, **_):
+    stays = study.probability.sel(outcome="still at the food")
+    assert stays[0] == 1 and stays[-1] < 0.2
+
+
+def free_space(trials, **_):
+    for dimension, trial in trials.items():
+        assert trial.position.shape[2] == dimension
+        assert trial.data["groups"][-1] == 1 and 0.05 < trial.data["nearest_neighbour"][-1] < 0.1
+
+
+def obstacle_patterns(trials, pattern, **_):
+    found = [pattern(trial) for trial in trials.values()]
+    assert found == ["Rebound", "Pullback", "Pass and Reunion", "Separation"]
+
+
+def tank_in_3d(study, **_):
+    success = study.probability.sel(outcome="success")
+    assert success[0] < 0.5 < success[-1] and study.scent.holes == 1
+
+
+def richer_field(scents, **_):
+    still, carried, damped, _ = (scent.value([(0.1, 1), (3, 1.6)]) for scent in scents.values())
+    assert carried[0] < still[0] and carried[1] > still[1] > damped[1]
+
+
+def eat_two_patches(trial, **_):
+    left = trial.data["food_remaining"].values
+    assert left[left[:, 0] > 0, 1].min() == 2 and (left[-1] == 0).all()
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in EXAMPLES.glob("[a-z]*.py")))
+def test_example_shows_what_it_says(name, tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(EXAMPLES)
+    monkeypatch.setattr(sys, "argv", [name, str(tmp_path)])
+    globals()[name](**runpy.run_path(str(EXAMPLES / f"{name}.py")))
+    plt.close("all")

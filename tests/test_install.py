@@ -1,0 +1,44 @@
+"""The package as users get it, run from outside the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from helpers import ROOT
+
+
+def run(*command, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("route", ["folder", "wheel", "git"])
+def test_an_installed_package_sweeps(tmp_path, route):
+    run(sys.executable, "-m", "venv", tmp_path / "venv")
+    pip, source = tmp_path / "venv/bin/pip", ROOT
+    if route == "wheel":
+        run(pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT)
+        (source,) = tmp_path.glob("*.whl")
+    run(pip, "install", f"git+{ROOT.as_uri()}" if route == "git" else source)
+    sweep = ["sweep", "paper-2", "--vary", "school.size=2..20", "--trials", "200", "--out", "out"]
+    assert "3,800 trials" in run(tmp_path / "venv/bin/fem-forage", *sweep, cwd=tmp_path).stdout
+
+
+def test_an_install_that_cannot_be_written_to_caches_elsewhere_or_not_at_all(tmp_path):
+    """Files stand where cache folders would go, which stops root too."""
+    copy = shutil.copytree(
+        ROOT / "fem_forage", tmp_path / "fem_forage", ignore=lambda *_: ["__pycache__"]
+    )
+    for folder in [copy, *(path for path in copy.rglob("*") if path.is_dir())]:
+        (folder / "__pycache__").touch()
+    (tmp_path / "blocked").touch()
+    code = "from fem_forage.school.measures import *; print(measure(*np.ones((2, 3, 1)), 1.0)['groups'])"
+    for home in ("blocked", "home"):
+        places = dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(tmp_path / home))
+        environment = {**os.environ, **places, "NUMBA_CACHE_DIR": ""}
+        assert run(sys.executable, "-c", code, cwd=tmp_path, env=environment).stdout == "1.0\n"
+    assert list((tmp_path / "home").rglob("*.nbi"))
