@@ -96,7 +96,9 @@ def test_no_fish_enters_an_obstacle_in_open_water(obstacle):
 @numba.njit
 def cast_all(walls, starts, directions, out):
     for n in range(len(out)):
-        out[n] = cast(walls, read(starts, n, walls.low), read(directions, n, walls.low), np.inf)[0]
+        out[n] = cast(walls, read(starts, n, walls.like), read(directions, n, walls.like), np.inf)[
+            0
+        ]
 
 
 @pytest.mark.parametrize("seed", range(3))

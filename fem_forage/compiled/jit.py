@@ -11,6 +11,7 @@ from numba.core import event
 
 # Kernels allocate nothing. Without reference counts, threads share no written memory.
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+HELPER_OPTIONS = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
 _PACKAGE = Path(__file__).parent.parent
 _log = logging.getLogger("fem_forage")
 
@@ -30,7 +31,7 @@ _DIGEST = _source_digest()
 
 def inlined(function: Callable[..., Any]) -> Any:
     """Compile a helper that only other compiled code calls."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(**HELPER_OPTIONS)(function)
 
 
 def kernel(function: Callable[..., Any]) -> Any:

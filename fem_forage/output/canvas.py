@@ -68,7 +68,7 @@ def from_above(vectors: Any) -> np.ndarray:
 def wall_lines(mesh: Mesh) -> np.ndarray:
     """Wall segments; in 3D, the creases and the silhouette seen from above."""
     if mesh.dimension == 2:
-        return merged_boundary(mesh)
+        return merged_boundary(mesh)[0]
     faces, normals = mesh.boundary
     others = normals[simplices.neighbours(faces)]
     creased = (others * normals[:, None]).sum(axis=2) < 0.8

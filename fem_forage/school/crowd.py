@@ -24,7 +24,7 @@ _GRAY_CODE = (1, 2, 1, 4, 1, 2, 1, 4)  # these exchanges visit every pairing of 
 
 @inlined
 def _copy_exchanged(world: World, shoal: Shoal, source: int, target: int, distance: int) -> None:
-    like = world.walls.low
+    like = world.walls.like
     felt = load_vector(shoal.felt, source, like)  # first, as it may be the velocity itself
     store(shoal.position, target, exchange(load_vector(shoal.position, source, like), distance))
     store(shoal.velocity, target, exchange(load_vector(shoal.velocity, source, like), distance))
@@ -105,9 +105,9 @@ def _advance_crowd(
                 feel(world, rules, shoal, extras, row, time, step)
         else:
             avoid_walls(world, rules, shoal, first, last, step)
-            for row in range(first, last):
-                move(world, rules, shoal, ticks, row, tick, step)
-                if ticks.frames[tick] >= 0:
+            move(world, rules, shoal, ticks, first, last, tick, step)
+            if ticks.frames[tick] >= 0:
+                for row in range(first, last):
                     record(world, shoal, film, ticks.frames[tick], row)
         count_up(counters, tile)
         count_up(counters, other)

@@ -37,8 +37,7 @@ def _advance_ensemble(
                     others = (school, school + fish)
                     meet(world, rules, shoal, extras, school + fish, others, time, step)
             avoid_walls(world, rules, shoal, first, last, step)
-            for row in range(first, last):
-                move(world, rules, shoal, ticks, row, tick, step)
+            move(world, rules, shoal, ticks, first, last, tick, step)
             if ticks.frames[tick] >= 0:
                 for row in range(first, last):
                     record(world, shoal, film, ticks.frames[tick], row)

@@ -47,43 +47,52 @@ def weights(distance_squared: Lanes, powers: Powers) -> tuple[Lanes, Lanes, Lane
 
 
 @inlined
+def relaxed(damping: Lanes, below: Lanes, rules: Rules) -> Lanes:
+    """What multiplies a force's numerator, if step times its damping rate is damping / below.
+
+    Euler takes 1 / below. For x = damping / below, the decay itself gives (1 - exp(-x)) / x of
+    that, and (1 + x/2) / (1 + x + x²/2) agrees with it for small x and for large.
+    """
+    below, damping = below + _TINY, damping * (0.0 if rules.euler else 1.0)
+    above = fma(0.5, damping, below)
+    return above / fma(damping, above, below * below)
+
+
+@inlined
 def pair_kick(offset: Vector, relative: Vector, rules: Rules, step: float) -> tuple[Vector, Lanes]:
     """Attraction, repulsion and alignment on one fish of a pair; the other gets the opposite.
 
-    Also gives the share of their relative velocity that this fish loses.
+    Also gives the share of their relative velocity that the pair loses.
     """
     distance_squared = dot(offset, offset)
     low, high, below = weights(distance_squared, rules.pair)
-    damping = (low + high) * (rules.alignment * step)
-    # With x = damping / below, the exact factor is (1 - exp(-2x)) / 2x, and Euler's is 1.
-    # (1 + x) / (1 + 2x + 2x²) agrees with the first both for small x and for large.
-    below, relaxing = below + _TINY, damping * (0.0 if rules.euler else 1.0)
-    scale = (below + relaxing) / fma(2.0 * relaxing, below + relaxing, below * below)
-    pull = (high - low) * (rules.attraction * step) * scale * offset
-    share = damping * scale
+    damping = (low + high) * (2.0 * rules.alignment * step)
+    scale = relaxed(damping, below, rules)
+    force = fma((high - low) * (rules.attraction * step), offset, -0.5 * damping * relative)
     in_range = distance_squared <= rules.cutoff_squared  # false for an unused lane
-    return where(in_range, fma(-share, relative, pull), 0.0), where(in_range, share, 0.0)
+    return where(in_range, scale * force, 0.0), where(in_range, damping * scale, 0.0)
 
 
 @inlined
-def wall_damping(
-    walls: Walls, position: Vector, velocity: Vector, rules: Rules, step: float
-) -> tuple[Lanes, Vector]:
-    """Step times the rate at which velocity toward the wall ahead decays, and the wall's normal.
-
-    The paper's v - Rf(x, v) is 2 (v·n) n.
-    """
+def wall_ahead(walls: Walls, position: Vector, velocity: Vector) -> tuple[Lanes, Vector]:
+    """Squared distance to the wall that each fish is heading for, and the wall's normal."""
     speed_squared = dot(velocity, velocity)
     is_moving = (speed_squared > 1e-200) & (position[0] == position[0])
     time, normal = cast_lanes(walls, position, velocity, is_moving, np.inf)
-    low, high, below = weights(time * time * speed_squared, rules.wall)
-    damping = (low + high) * (2.0 * rules.wall_avoidance * step) / (below + _TINY)
-    return where(time < np.inf, damping, 0.0), normal
+    return where(time < np.inf, time * time * speed_squared, np.inf), normal
 
 
 @inlined
-def lost_share(damping: Lanes, rules: Rules) -> Lanes:
-    """The share of a velocity that one step of linear damping takes."""
+def wall_share(distance_squared: Lanes, rules: Rules, step: float) -> Lanes:
+    """The share of its velocity toward the wall that a fish loses: v - Rf(x, v) is 2 (v·n) n."""
+    low, high, below = weights(distance_squared, rules.wall)
+    damping = (low + high) * (2.0 * rules.wall_avoidance * step)
+    return where(distance_squared < np.inf, damping * relaxed(damping, below, rules), 0.0)
+
+
+@inlined
+def drag_share(rules: Rules, step: float) -> Lanes:
+    damping = splat(rules.drag * step)
     return damping if rules.euler else 1.0 - exp(-damping)
 
 

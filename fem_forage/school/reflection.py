@@ -5,13 +5,14 @@ A fish is only ever put where a cell holds it, so it cannot leave the water.
 
 import numpy as np
 
-from ..compiled.arithmetic import fma, minimum
+from ..compiled.arithmetic import fma, minimum, where
 from ..compiled.jit import inlined
-from ..compiled.lanes import splat
+from ..compiled.lanes import first_lane, splat
 from ..compiled.types import WIDTH, Mask, Vector
 from ..compiled.vectors import dot, load_vector, norm, read, read_lane, write_lane
 from ..mesh.locator import coordinate
-from ..mesh.rays import cast, wall_vector
+from ..mesh.packets import NORMAL, wall_vector
+from ..mesh.rays import cast
 from .state import STOPPED_SHORT, Shoal, World
 
 CROSSING_LIMIT = 20_000  # cells and walls in one step; past it the fish stays where it was
@@ -19,7 +20,7 @@ CROSSING_LIMIT = 20_000  # cells and walls in one step; past it the fish stays w
 
 @inlined
 def remember_cell(world: World, shoal: Shoal, row: int, lane: int) -> None:
-    cell, version, like = shoal.cell[row, lane], shoal.version[row, lane], world.walls.low
+    cell, version, like = shoal.cell[row, lane], shoal.version[row, lane], world.walls.like
     for entry in range(len(like) + 2):
         write_lane(shoal.frame, (row, entry, 0, lane), read(world.frames, (cell, entry), like))
     for entry in range(world.fields.shape[2]):
@@ -46,21 +47,30 @@ def leaves_cell(shoal: Shoal, row: int, target: Vector) -> Mask:
 
 
 @inlined
-def _exit(world: World, cell: int, previous: int, start: Vector, end: Vector) -> tuple[float, int]:
-    """The share of the way at which it leaves the cell, and the face; -1 if it ends inside."""
+def _crossing(world: World, cell: int, face: int, start: Vector, end: Vector) -> float:
+    """The share of the way from start to end at which it passes the plane of a face."""
     origin = read(world.frames, cell, start)
-    share, face = np.inf, -1
+    before = max(coordinate(world.frames, cell, face, start - origin), 0.0)
+    return before / (before - coordinate(world.frames, cell, face, end - origin))
+
+
+@inlined
+def _exit(world: World, cell: int, previous: int, start: Vector, end: Vector) -> int:
+    """The face through which the way from start to end leaves the cell; -1 if it ends inside."""
+    offset, beyond = end - read(world.frames, cell, start), 0
     for corner in range(len(start) + 1):
-        after = coordinate(world.frames, cell, corner, end - origin)
-        if after < 0.0:
-            before = coordinate(world.frames, cell, corner, start - origin)
-            beyond = world.neighbours[cell, corner]
-            # Rounding can put a point on a face outside both its cells: never go straight back.
-            if beyond < 0 or beyond != previous:
-                crossing = before / (before - after) if before > 0.0 else 0.0
-                if crossing < share:
-                    share, face = crossing, corner
-    return share, face
+        other = world.neighbours[np.uint64(cell), corner]
+        # Rounding can put a point on a face outside both its cells: never go straight back.
+        beyond |= ((coordinate(world.frames, cell, corner, offset) < 0.0) & (other != previous)) << corner
+    if beyond == 0:
+        return -1
+    face = first_lane(beyond)
+    if beyond & (beyond - 1):
+        earliest = _crossing(world, cell, face, start, end)
+        for corner in range(face + 1, len(start) + 1):
+            share = _crossing(world, cell, corner, start, end) if beyond >> corner & 1 else np.inf
+            earliest, face = min(share, earliest), where(share < earliest, corner, face)
+    return face
 
 
 @inlined
@@ -78,16 +88,17 @@ def _mirrored(
 def _through_cells(
     world: World, cell: int, start: Vector, end: Vector, velocity: Vector
 ) -> tuple[int, Vector, Vector]:
-    previous = -1
+    previous = cell  # no cell is its own neighbour
     for _ in range(CROSSING_LIMIT):
-        share, face = _exit(world, cell, previous, start, end)
+        face = _exit(world, cell, previous, start, end)
         if face < 0:
             return cell, end, velocity
         if world.neighbours[cell, face] >= 0:
             previous, cell = cell, world.neighbours[cell, face]
         else:
             inward = read(world.frames, (cell, face + 1), start)
-            start, previous = fma(share, end - start, start), -1
+            share = _crossing(world, cell, face, start, end)
+            start, previous = fma(share, end - start, start), cell
             normal = inward * (-1.0 / norm(inward))
             end, velocity = _mirrored(start, end, velocity, normal, world.walls.rounding)
     return -1, end, velocity
@@ -101,16 +112,17 @@ def _through_open_water(
         share, wall = cast(world.walls, start, end - start, 1.0)
         if not share <= 1.0:
             return 0, end, velocity
-        normal = wall_vector(world.walls, wall, 1, start)
+        normal = wall_vector(world.walls.packets, wall, NORMAL, start)
         start = fma(share, end - start, start)
         end, velocity = _mirrored(start, end, velocity, normal, world.walls.rounding)
     return -1, end, velocity
 
 
 @inlined
-def follow_step(world: World, shoal: Shoal, row: int, lane: int, start: Vector) -> None:
-    """Correct one fish whose position was moved from `start` without regard to walls."""
+def follow_step(world: World, shoal: Shoal, row: int, lane: int) -> None:
+    """Correct one fish whose position was moved from `scratch` without regard to walls."""
     place = (row, 0, lane)
+    start = read_lane(shoal.scratch, place, world.walls.like)
     end, velocity = read_lane(shoal.position, place, start), read_lane(shoal.velocity, place, start)
     if len(world.frames):
         cell, end, velocity = _through_cells(world, shoal.cell[row, lane], start, end, velocity)

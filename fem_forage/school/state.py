@@ -79,10 +79,11 @@ class Shoal(NamedTuple):
     version: np.ndarray  # of World.fields
     frame: np.ndarray  # each fish's rows of World.frames and World.fields, to spare gathers
     field: np.ndarray
+    scratch: np.ndarray
 
 
 def empty_shoal(rows: int, world: World, *, euler: bool) -> Shoal:
-    dimension = len(world.walls.low)
+    dimension = len(world.walls.like)
     vectors, lanes = (rows, dimension, WIDTH), (rows, WIDTH)
     velocity = aligned(vectors)
     return Shoal(
@@ -97,4 +98,5 @@ def empty_shoal(rows: int, world: World, *, euler: bool) -> Shoal:
         version=aligned(lanes, dtype=np.int64),
         frame=aligned((rows, dimension + 2, dimension, WIDTH)),
         field=aligned((rows, world.fields.shape[2], dimension, WIDTH)),
+        scratch=aligned((rows, dimension + 1, WIDTH)),
     )

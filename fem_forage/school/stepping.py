@@ -10,13 +10,13 @@ import numpy as np
 
 from ..compiled.arithmetic import fma, maximum, sqrt, where
 from ..compiled.jit import inlined
-from ..compiled.lanes import first_lane, lane_bits, lane_of, load, splat, store
+from ..compiled.lanes import first_lane, lane_bits, load, splat, store
 from ..compiled.machine import address_of, call_address
 from ..compiled.types import Vector
 from ..compiled.vectors import dot, load_vector
 from ..mesh.rays import cast_lanes
 from .clock import Ticks
-from .forces import field_vector, lost_share, pair_kick, wall_damping
+from .forces import drag_share, field_vector, pair_kick, wall_ahead, wall_share
 from .randomness import brownian
 from .reflection import follow_step, leaves_cell
 from .state import UNSTABLE, Rules, Shoal, World
@@ -60,10 +60,10 @@ def feel(
     step: float,
 ) -> None:
     """Scent, drag and users' forces."""
-    position = load_vector(shoal.position, row, world.walls.low)
+    position = load_vector(shoal.position, row, world.walls.like)
     velocity = old = load_vector(shoal.velocity, row, position)
     if rules.drag > 0.0:
-        velocity -= lost_share(splat(rules.drag * step), rules) * old
+        velocity -= drag_share(rules, step) * old
     if len(world.frames):
         offset = position - load_vector(shoal.frame, (row, 0), position)
         gradient = field_vector(shoal.field, row, 0, offset)
@@ -89,7 +89,7 @@ def meet(
     step: float,
 ) -> None:
     """A row with each of a range of rows, lane by lane, in equal and opposite kicks."""
-    position = load_vector(shoal.position, row, world.walls.low)
+    position = load_vector(shoal.position, row, world.walls.like)
     for other in range(others[0], others[1]):
         offset = position - load_vector(shoal.position, other, position)
         relative = load_vector(shoal.felt, row, offset) - load_vector(shoal.felt, other, offset)
@@ -108,8 +108,8 @@ def meet(
         _add(shoal.velocity, row, kick)
         _add(shoal.velocity, other, recoil)
         if rules.euler:
-            # A pair with a share above 1, or a fish whose shares add up to over 2, oscillates.
-            share = where(share > 1.0, 3.0, share)
+            # A pair with a share above 2, or a fish whose halves add up to that, oscillates.
+            share = where(share > 2.0, 3.0, 0.5 * share)
             store(shoal.stiffness, row, load(shoal.stiffness, row) + share)
             store(shoal.stiffness, other, load(shoal.stiffness, other) + share)
 
@@ -124,31 +124,32 @@ def _capped(velocity: Vector, max_speed: float) -> Vector:
 
 
 @inlined
-def _avoid_wall(world: World, rules: Rules, shoal: Shoal, row: int, step: float) -> None:
-    """Last of the forces: the ray should follow the velocity the fish will move with."""
-    position = load_vector(shoal.position, row, world.walls.low)
-    felt = load_vector(shoal.felt, row, position)
-    damping, normal = wall_damping(world.walls, position, felt, rules, step)
-    _add(shoal.velocity, row, -(lost_share(damping, rules) * dot(felt, normal)) * normal)
-    if rules.euler:
-        store(shoal.stiffness, row, maximum(load(shoal.stiffness, row), damping))
-
-
-@inlined
 def avoid_walls(
     world: World, rules: Rules, shoal: Shoal, first: int, last: int, step: float
 ) -> None:
-    if world.walls.count_ and rules.wall_avoidance > 0.0:
-        for row in range(first, last):
-            _avoid_wall(world, rules, shoal, row, step)
+    """Last of the forces, so that the ray follows the velocity the fish will move with."""
+    like = world.walls.like
+    if not (world.walls.count_ and rules.wall_avoidance > 0.0):
+        return
+    # Two short loops let the processor overlap the rows' divisions; one long loop does not.
+    for row in range(first, last):
+        position, felt = load_vector(shoal.position, row, like), load_vector(shoal.felt, row, like)
+        distance_squared, normal = wall_ahead(world.walls, position, felt)
+        store(shoal.scratch, row, dot(felt, normal) * normal)
+        store(shoal.scratch, (row, len(like)), distance_squared)
+    for row in range(first, last):
+        share = wall_share(load(shoal.scratch, (row, len(like))), rules, step)
+        _add(shoal.velocity, row, -share * load_vector(shoal.scratch, row, like))
+        if rules.euler:
+            store(shoal.stiffness, row, maximum(load(shoal.stiffness, row), share))
 
 
 @inlined
-def move(
+def _displace(
     world: World, rules: Rules, shoal: Shoal, ticks: Ticks, row: int, tick: int, step: float
 ) -> None:
-    """Speed cap, displacement by velocity, current and noise, and reflection."""
-    start = load_vector(shoal.position, row, world.walls.low)
+    """Speed cap, and displacement by velocity, current and noise. Keeps the start in `scratch`."""
+    start = load_vector(shoal.position, row, world.walls.like)
     store(shoal.velocity, row, _capped(load_vector(shoal.velocity, row, start), rules.max_speed))
     velocity = load_vector(shoal.felt, row, start)
     if rules.drift > 0.0:
@@ -156,23 +157,46 @@ def move(
         velocity += rules.drift * field_vector(shoal.field, row, len(start) + 1, offset)
     level, index = ticks.levels[tick], ticks.indices[tick]
     normals = brownian(load(shoal.key, row), ticks.salts, tick, level, index, start)
-    end = start + fma(load(shoal.noise, row) * sqrt(step), normals, step * velocity)
-    store(shoal.position, row, end)
+    store(shoal.scratch, row, start)
+    store(
+        shoal.position,
+        row,
+        start + fma(load(shoal.noise, row) * sqrt(step), normals, step * velocity),
+    )
     if rules.euler:
         unstable = where(load(shoal.stiffness, row) > 2.0, UNSTABLE, 0)
         store(shoal.flags, row, load(shoal.flags, row) | unstable)
-    remaining = 0
-    if len(world.frames):
-        remaining = lane_bits(leaves_cell(shoal, row, end))
-    elif world.walls.count_:
-        remaining = lane_bits(end[0] == end[0])
-    while remaining:
-        lane = first_lane(remaining)
-        remaining &= remaining - 1
-        follow_step(world, shoal, row, lane, lane_of(start, lane))
+
+
+@inlined
+def move(
+    world: World,
+    rules: Rules,
+    shoal: Shoal,
+    ticks: Ticks,
+    first: int,
+    last: int,
+    tick: int,
+    step: float,
+) -> None:
+    for row in range(first, last):
+        _displace(world, rules, shoal, ticks, row, tick, step)
+    if not world.walls.count_:
+        return
+    # The few fish that may have met a wall are gathered eight rows at a time, one bit each.
+    for group in range(first, last, 8):
+        remaining = 0
+        for row in range(group, min(group + 8, last)):
+            end = load_vector(shoal.position, row, world.walls.like)
+            unsure = leaves_cell(shoal, row, end) if len(world.frames) else end[0] == end[0]
+            remaining |= lane_bits(unsure) << (8 * (row - group))
+        while remaining:
+            row, lane = group + (first_lane(remaining) >> 3), first_lane(remaining) & 7
+            remaining &= remaining - 1
+            follow_step(world, shoal, row, lane)
 
 
 @inlined
 def record(world: World, shoal: Shoal, film: np.ndarray, frame: int, row: int) -> None:
-    store(film, (frame, 0, row), load_vector(shoal.position, row, world.walls.low))
-    store(film, (frame, 1, row), load_vector(shoal.velocity, row, world.walls.low))
+    store(film, (frame, 0, row), load_vector(shoal.position, row, world.walls.like))
+    store(film, (frame, 1, row), load_vector(shoal.velocity, row, world.walls.like))

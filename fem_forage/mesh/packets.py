@@ -1,0 +1,85 @@
+"""Walls stored eight to a packet, and the one test of a ray against a wall.
+
+A packet has the shape (vector, axis, wall). The vectors are a corner of the wall, its normal out
+of the water, and the duals of its edges. Unused places hold NaN, which no ray hits.
+"""
+
+import numpy as np
+
+from ..compiled.arithmetic import fma, maximum, minimum, where
+from ..compiled.jit import inlined
+from ..compiled.lanes import aligned, exchange, first_lane, lane_bits, lane_of
+from ..compiled.types import WIDTH, Lanes, Vector
+from ..compiled.vectors import dot, load_vector, read_lane
+
+CORNER, NORMAL = 0, 1
+_OVERLAP = 1e-9  # walls reach this share past their edges, so no ray slips between two
+
+
+def packed(corners: np.ndarray, normals: np.ndarray, slots: np.ndarray) -> np.ndarray:
+    edges = corners[:, 1:] - corners[:, :1]
+    duals = np.linalg.solve(edges @ edges.swapaxes(1, 2), edges)
+    records = np.concatenate([corners[:, :1], normals[:, None], duals], axis=1)
+    packets = aligned((int(slots.max()) // WIDTH + 1, *records.shape[1:], WIDTH), np.nan)
+    packets[slots // WIDTH, :, :, slots % WIDTH] = records
+    return packets
+
+
+@inlined
+def wall_vector(packets: np.ndarray, wall: int, which: int, like: Vector) -> Vector:
+    return read_lane(packets, (wall >> 3, which, 0, wall & 7), like)
+
+
+@inlined
+def _reach(
+    offset: Vector, direction: Vector, normal: Vector, first: Vector, last: Vector, rounding: float
+) -> Lanes:
+    """Where a ray from `offset` off a wall's corner hits its wet side; else infinity."""
+    approach, height = dot(normal, direction), dot(normal, offset)
+    reach = maximum(-height, 0.0) / approach
+    hit = fma(reach, direction, offset)
+    lowest = total = dot(last, hit)
+    if len(offset) == 3:
+        along = dot(first, hit)
+        lowest, total = minimum(along, lowest), total + along
+    is_within = (lowest >= -_OVERLAP) & (total <= 1 + _OVERLAP)
+    return where(is_within & (approach > 0.0) & (height <= rounding), reach, np.inf)
+
+
+@inlined
+def rays_to_wall(
+    packets: np.ndarray, wall: int, start: Vector, direction: Vector, rounding: float
+) -> Lanes:
+    """Eight rays against one wall."""
+    return _reach(
+        start - wall_vector(packets, wall, CORNER, start),
+        direction,
+        wall_vector(packets, wall, NORMAL, start),
+        wall_vector(packets, wall, len(start) - 1, start),
+        wall_vector(packets, wall, len(start), start),
+        rounding,
+    )
+
+
+@inlined
+def ray_to_packet(
+    packets: np.ndarray, packet: int, start: Vector, direction: Vector, rounding: float
+) -> Lanes:
+    """One ray against eight walls."""
+    return _reach(
+        start - load_vector(packets, (packet, CORNER), start),
+        direction,
+        load_vector(packets, (packet, NORMAL), start),
+        load_vector(packets, (packet, len(start) - 1), start),
+        load_vector(packets, (packet, len(start)), start),
+        rounding,
+    )
+
+
+@inlined
+def nearest(reach: Lanes) -> tuple[float, int]:
+    """The least of eight distances, and its lane."""
+    least = minimum(reach, exchange(reach, 4))
+    least = minimum(least, exchange(least, 2))
+    least = minimum(least, exchange(least, 1))
+    return lane_of(least, 0), first_lane(lane_bits(reach == least))
