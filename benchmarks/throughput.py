@@ -25,11 +25,12 @@ def _scalar_numba_cost() -> float:
 
 
 def ensembles() -> None:
-    """configuration II, N = 2, 5, 9, 14, 20, 200 trials each, per fish-step"""
+    """configuration II, N = 2, 5, 9, 14, 20, 1,000 trials each, per fish-step"""
     scenario = ff.load("paper-2")
     ours = sweep_cost(scenario)
     show("fem_forage", f"{ours:.1f} ns")
     variants = {
+        "200 trials each": sweep_cost(scenario, trials=200),
         "one thread": sweep_cost(scenario, threads=1),
         "Euler": sweep_cost(scenario.with_values({"time.scheme": "euler"})),
         "exponents 2.5 and 4.7": sweep_cost(
@@ -81,12 +82,13 @@ def geometry() -> None:
     square = ff.Rectangle((0, 0), (4, 4))
     domains = {
         "empty square": ff.Domain(outline=square),
-        "ten times the cells": ff.Domain(outline=square, refinement=3.3),
+        "smaller cell_size": ff.Domain(outline=square, cell_size=0.025),
+        "refined everywhere": ff.Domain(outline=square, refinement=3.3),
         "lake, 1,000 segments": lake(1000),
         "lake, 10,000 segments": lake(10_000),
     }
     costs = []
     for name, domain in domains.items():
-        costs.append(sweep_cost(tank(domain), trials=400))
+        costs.append(sweep_cost(tank(domain)))
         cells = len(ff.solve_scent(tank(domain)).cells)
         show(f"{name} ({cells:,} cells)", f"{costs[-1]:.1f} ns", f"{costs[-1] / costs[0]:.2f} x")

@@ -7,7 +7,7 @@ import fem_forage as ff
 SIZES = (2, 5, 9, 14, 20)
 
 
-def best_seconds(work: Callable[[], Any], repeats: int = 3) -> float:
+def best_seconds(work: Callable[[], Any], repeats: int = 2) -> float:
     """The first call compiles and meshes, and is not counted."""
     work()
     seconds = []
@@ -18,7 +18,7 @@ def best_seconds(work: Callable[[], Any], repeats: int = 3) -> float:
     return min(seconds)
 
 
-def sweep_cost(scenario: ff.Scenario, trials: int = 200, threads: int | None = None) -> float:
+def sweep_cost(scenario: ff.Scenario, trials: int = 1000, threads: int | None = None) -> float:
     """Nanoseconds per fish-step of a whole `ff.sweep`, with its measures and storage."""
     vary = {"school.size": SIZES}
     seconds = best_seconds(lambda: ff.sweep(scenario, vary, trials=trials, seed=1, threads=threads))

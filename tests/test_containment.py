@@ -102,7 +102,7 @@ def cast_all(walls, starts, directions, out):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_rays_through_the_wall_grid_hit_where_shapely_says(seed):
+def test_rays_through_the_line_table_hit_where_shapely_says(seed):
     rng = np.random.default_rng(seed)
     water = star(rng, 0, 1, 300).difference(star(rng, 0.1, 0.2, 50))
     walls = index_walls(ff.make_mesh(water)._mesh)
@@ -124,3 +124,19 @@ def test_rays_through_the_wall_grid_hit_where_shapely_says(seed):
     np.testing.assert_allclose(
         found, shapely.distance(shapely.points(starts), crossings), atol=1e-5
     )
+
+
+def test_rays_through_the_bucket_grid_hit_where_the_formula_says():
+    rng, rock = np.random.default_rng(0), ff.Box((1, 1, 1), (2, 2, 2))
+    domain = {"outline": ff.Box((0, 0, 0), (4, 4, 4)), "obstacles": rock}
+    walls = index_walls(ff.make_mesh(ff.Scenario(domain=domain))._mesh)
+    starts, directions = rng.uniform(0, 4, (3000, 3)), rng.normal(size=(3000, 3))
+    directions[:300] *= rng.permuted(np.tile([1, 1e-30, 1e-30], (300, 1)), axis=1)
+    found = np.empty(len(starts))
+    cast_all(walls, starts, directions, found)
+    planes = (np.array([1, 2])[:, None, None] - starts) / directions
+    enters, leaves = planes.min(axis=0).max(axis=1), planes.max(axis=0).min(axis=1)
+    to_tank = ((4 * (directions > 0) - starts) / directions).min(axis=1)
+    exact = np.where((enters > 0) & (enters < leaves), enters, to_tank)
+    wet = abs(starts - 1.5).max(axis=1) > 0.5
+    np.testing.assert_allclose(found[wet], exact[wet], rtol=1e-9)

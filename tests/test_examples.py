@@ -33,7 +33,7 @@ def cucker_smale(study, **_):
     distance = study.data["diameter"].values[:, 0, -1]
     assert (parting[:2] < 1e-9).all()
     assert distance[1] == pytest.approx(np.sinh(2), rel=0.005)
-    assert parting[2] == pytest.approx(2 - np.arctan(distance[2]), rel=0.005)
+    assert parting[2] == pytest.approx(2 - np.arctan(distance[2]), abs=2 * 0.002)  # first order
     assert parting[3] == pytest.approx(1, rel=0.005)
 
 

@@ -1,9 +1,10 @@
-"""Counters shared between threads, and calls to separately compiled functions."""
+"""Counters shared between threads, prefetching, and calls to separately compiled functions."""
 
 from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from .lanes import address
@@ -36,6 +37,20 @@ def address_of(typing: Any, array: Any, indices: Any) -> Any:
         return address(context, builder, call, values)
 
     return types.CPointer(array.dtype)(array, indices), emit
+
+
+@intrinsic
+def prefetch(typing: Any, array: Any, indices: Any) -> Any:
+    """Start fetching an element into the cache. It need not exist."""
+
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> None:
+        pointer = builder.bitcast(address(context, builder, call, values), cgutils.voidptr_t)
+        options = [ir.IntType(32)(option) for option in (0, 3, 1)]  # read, keep close, data
+        kind = ir.FunctionType(ir.VoidType(), [each.type for each in (pointer, *options)])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [pointer, *options])
+
+    return types.none(array, indices), emit
 
 
 @intrinsic

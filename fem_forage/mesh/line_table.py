@@ -11,6 +11,7 @@ import numpy as np
 from ..compiled.arithmetic import fma, maximum, minimum, truncate, where
 from ..compiled.jit import inlined
 from ..compiled.lanes import lane_of, splat
+from ..compiled.machine import prefetch
 from ..compiled.types import WIDTH, Lanes, Vector
 from .packets import nearest, packed, ray_to_packet
 
@@ -39,7 +40,7 @@ def build_table(
     packet_length = WIDTH * float(np.median(np.linalg.norm(corners[:, 1] - corners[:, 0], axis=1)))
     packet_starts = np.flatnonzero(np.diff(slots // WIDTH, prepend=-1))
     most = min(_MOST_SLOPES, _MOST_PAIRS // (4 * len(packet_starts)))
-    slopes = int(np.clip(2 * span / packet_length, 16, max(most, 16)))
+    slopes = int(np.clip(3 * span / packet_length, 16, max(most, 16)))
     intercepts, bundles, members = 2 * slopes, [], []
     for heading, slope in np.ndindex(4, slopes):
         axis, sign = heading // 2, 2 * (heading % 2) - 1
@@ -80,6 +81,15 @@ def bundle_of(table: LineTable, start: Vector, direction: Vector) -> Lanes:
     row = truncate(minimum(maximum((slope + 1.0) * (0.5 * table.slopes), 0.0), table.slopes - 1.0))
     heading = where(is_steep, 2, 0) + where(forward > 0.0, 1, 0)
     return (heading * table.slopes + row) * table.intercepts + column
+
+
+@inlined
+def bundles_of(table: LineTable, start: Vector, direction: Vector) -> Lanes:
+    """The table is larger than the near caches, so all eight lists are fetched at once."""
+    bundles = bundle_of(table, start, direction)
+    for lane in range(WIDTH):
+        prefetch(table.members, table.first[np.uint64(lane_of(bundles, lane))])
+    return bundles
 
 
 @inlined

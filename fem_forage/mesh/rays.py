@@ -11,7 +11,7 @@ from ..compiled.lanes import first_lane, lane_bits, lane_of, only_lane, splat
 from ..compiled.types import Lanes, Mask, Vector
 from ..compiled.vectors import vector
 from .bucket_grid import heading_of, trace_grid
-from .line_table import LineTable, bundle_of, trace_table
+from .line_table import LineTable, bundle_of, bundles_of, trace_table
 from .packets import NORMAL, rays_to_wall, wall_vector
 from .walls import Walls
 
@@ -29,7 +29,8 @@ def _by_lookup(for_table: Any, for_grid: Any) -> Any:
     return either
 
 
-_enter, _trace = _by_lookup(bundle_of, heading_of), _by_lookup(trace_table, trace_grid)
+_enter, _enter_lanes = _by_lookup(bundle_of, heading_of), _by_lookup(bundles_of, heading_of)
+_trace = _by_lookup(trace_table, trace_grid)
 
 
 @inlined
@@ -51,7 +52,7 @@ def cast_lanes(
             normal = where(reach < best, wall_vector(walls.packets, wall, NORMAL, start), normal)
             best = minimum(reach, best)
         return where(wanted, best, np.inf), normal
-    entries, remaining = _enter(walls.lookup, start, direction), lane_bits(wanted)
+    entries, remaining = _enter_lanes(walls.lookup, start, direction), lane_bits(wanted)
     while remaining:
         lane = first_lane(remaining)
         remaining &= remaining - 1

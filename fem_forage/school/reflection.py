@@ -61,7 +61,9 @@ def _exit(world: World, cell: int, previous: int, start: Vector, end: Vector) ->
     for corner in range(len(start) + 1):
         other = world.neighbours[np.uint64(cell), corner]
         # Rounding can put a point on a face outside both its cells: never go straight back.
-        beyond |= ((coordinate(world.frames, cell, corner, offset) < 0.0) & (other != previous)) << corner
+        beyond |= (
+            (coordinate(world.frames, cell, corner, offset) < 0.0) & (other != previous)
+        ) << corner
     if beyond == 0:
         return -1
     face = first_lane(beyond)
