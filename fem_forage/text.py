@@ -13,6 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 FALLBACK = "Windows-1252"
+GUESSED = f" The file is not UTF-8, and was read as {FALLBACK}: try saving it as UTF-8."
 
 
 def read_bytes(path: Path, limit: int) -> bytes:

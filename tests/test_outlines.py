@@ -51,6 +51,7 @@ EUROPEAN = ROWS.replace(",", ";").replace(".", ",")
         "id,x,y,depth\n1,0,0,5\n2,4.5,0,6\n3,4.5,2.25,7\n4,1,2.25,9",
         "1,0,0\n2,4.5,0\n3,4.5,2.25\n4,1,2.25",
         ROWS.replace("\n", ",7\n"),
+        "name,x,y\ntank,0,0\n,4.5,0\n,4.5,2.25\nname,x,y\n,1,2.25\nTotal,10,4.5",
         "# made by hand\n" + ROWS.replace("4.5", "+4.5E0"),
         f'WKT,name\n"{TRAPEZIUM.wkt}",tank',
         ("Länge;Breite\n" + EUROPEAN).encode("cp1252"),
@@ -87,6 +88,10 @@ def test_a_ring_column_or_a_closed_ring_starts_an_island(read):
         ("a.csv", "x,y\n0,0\n4,0\n4,\n4,2\n0,2", "line 4 lacks x or y"),
         ("a.csv", "x,y\n0,0\n4,0\n4,nan\n0,2", "line 4: 'nan'"),
         ("a.csv", '0,0\n"1,200",0\n"1,200",2', "decimal mark or group thousands"),
+        ("a.csv", "x,y\nn/a,0\n4,0\n4,2\n0,2", "line 2: 'n/a'"),
+        ("a.csv", ",0\n4,0\n4,2\n0,2", "line 1 lacks x or y"),
+        ("a.csv", "0,0\n4,0\n#REF!,#REF!\n4,2\n0,2", "line 3: '#REF!'"),
+        ("a.csv", "ring,x,y\nb,0,0\na,4,0\na,4,2\na,0,2\na,0,1", "three distinct vertices"),
         ("a.csv", " \n", "is empty"),
         ("a.csv", bytes(range(256)), "a.csv"),
         ("a.wkt", "POLYGON ((0 0, 4 0, 4 4, 0 3))", r"starts at \(0, 0\) and ends at \(0, 3\)"),
@@ -238,6 +243,12 @@ def test_dxf_loose_lines_chain_despite_order_repeats_and_tiny_gaps(drawing):
         water()
     space.add_line((0, 0), (0, 2))
     assert water().area == pytest.approx(8 + math.pi / 2, rel=5e-4)
+
+
+def test_dxf_with_trailing_spaces_and_a_byte_order_mark(read):
+    lines = ["0", "SECTION", "2", "ENTITIES", "0", "CIRCLE", "10", "0", "20", "0", "40", "1"]
+    content = " \r\n".join([*lines, "0", "ENDSEC", "0", "EOF"]).encode("utf-8-sig")
+    assert read("a.dxf", content).area == pytest.approx(math.pi, rel=1e-3)
 
 
 def test_dxf_layers_choose_water_and_obstacles(drawing):

@@ -39,7 +39,8 @@ def load(source: str | os.PathLike[str], *, trust_script: bool = False) -> Scena
     try:
         table = tomllib.loads(content)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{label}: not valid TOML: {error}.{_hint(content, error)}") from None
+        cure = _hint(content, error) + text.GUESSED * guessed
+        raise InputError(f"{label}: not valid TOML: {error}.{cure}") from None
     for key, value in flatten(table) if guessed else ():
         if not str(value).isascii():
             warn(

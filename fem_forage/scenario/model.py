@@ -68,7 +68,7 @@ def _parse_forces(given: Any, info: ValidationInfo) -> dict[str, Force]:
 
 
 def _parse_version(given: Any) -> int:
-    if given != FORMAT_VERSION:
+    if given not in (FORMAT_VERSION, str(FORMAT_VERSION)):
         refuse(f"{given!r} is not a format this release reads (1). Upgrade fem_forage.")
     return FORMAT_VERSION
 

@@ -28,7 +28,9 @@ def _document(path: Path, data: bytes) -> Any:
         return ezdxf.readfile(path)
     if text.wide_encoding(data):
         data = text.decode(data)[0].encode()
-    data = b"\n".join(data.removeprefix(b"\xef\xbb\xbf").strip().splitlines()) + b"\n"
+    data = b"".join(
+        line.rstrip() + b"\n" for line in data.lstrip(b"\xef\xbb\xbf \r\n").splitlines()
+    )
     if b"EOF" not in data[-200:].upper():
         raise InputError("it is not a DXF file, or it is cut short. Export it again.")
     return recover.read(io.BytesIO(data))[0]

@@ -54,7 +54,8 @@ def _read(path: Path, file: File, trust_script: bool, stamp: object) -> Drawing 
     try:
         content = _parse(path, data, file, trust_script)
     except InputError as error:
-        raise InputError(f"{file.path}: {error}") from None
+        guessed = path.suffix.lower() in _TEXT_READERS and text.decode(data)[1]
+        raise InputError(f"{file.path}: {error}{text.GUESSED * guessed}") from None
     except (RuntimeError, MemoryError, ImportError) as error:
         if not isinstance(error, RecursionError):
             raise

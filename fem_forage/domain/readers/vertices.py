@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections import Counter
 
 import numpy as np
@@ -14,6 +15,8 @@ from .features import WKT_START, read_wkt
 
 Row = tuple[int, list[str]]  # line number, cells
 _NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?|[-+]?(nan|inf)", re.IGNORECASE)
+# Comments and summary rows; a spreadsheet's error value, such as #REF!, is neither.
+_ASIDE = re.compile(r"#(?![a-z/0]+[!?]|n/a).*|(grand )?(total|sum|mean|average):?", re.IGNORECASE)
 _NAMES = {
     "x": {"x", "easting", "east", "e", "xcoord", "lon", "long", "lng", "longitude"},
     "y": {"y", "northing", "north", "ycoord", "lat", "latitude"},
@@ -50,22 +53,42 @@ def _rows(text: str) -> tuple[list[Row], str]:
     return [(number, cells) for number, cells in rows if any(cells)], separator
 
 
-def _header_columns(above: list[Row]) -> tuple[dict[str, int], bool]:
-    """Where a header puts x, y and the ring, and whether it says longitude."""
-    for _, cells in reversed(above):
-        words = [re.findall(r"[a-z]+", re.split(r"[(\[]", cell.lower())[0]) for cell in cells]
-        columns = {
-            role: found[0]
-            for role, names in _NAMES.items()
-            if (found := [n for n, parts in enumerate(words) if names.intersection(parts)])
-        }
-        if "x" in columns and "y" in columns and columns["x"] != columns["y"]:
-            return columns, any(word[:2] in ("lo", "ln") for word in words[columns["x"]][:1])
-    return {}, False
+def _header_columns(cells: list[str]) -> tuple[dict[str, int], bool]:
+    """Where a header puts x, y and the ring, and whether it says longitude. Empty if it is none."""
+    words = [re.findall(r"[a-z]+", re.split(r"[(\[]", cell.lower())[0]) for cell in cells]
+    columns = {
+        role: found[0]
+        for role, names in _NAMES.items()
+        if (found := [n for n, parts in enumerate(words) if names.intersection(parts)])
+    }
+    if "x" not in columns or columns.get("y") in (None, columns["x"]):
+        return {}, False
+    return columns, bool({"lon", "long", "lng", "longitude"}.intersection(words[columns["x"]]))
+
+
+def _has_number(cells: list[str]) -> bool:
+    return any(map(_NUMBER.fullmatch, cells))
+
+
+def _table(rows: list[Row]) -> tuple[list[str], list[Row]]:
+    """The header, if any, and the rows of vertices. Titles above and notes below are left out.
+
+    A damaged row stays in, so that it is reported instead of silently changing the outline.
+    """
+    numeric = [place for place, (_, cells) in enumerate(rows) if _is_data(cells)]
+    if len(numeric) < 3:
+        raise InputError("it has fewer than three rows of x and y. Give one vertex per line.")
+    width = Counter(len(rows[place][1]) for place in numeric).most_common(1)[0][0]
+    headers = [place for place in range(numeric[2]) if _header_columns(rows[place][1])[0]]
+    header, rows = (rows[headers[-1]][1], rows[headers[-1] + 1 :]) if headers else ([], rows)
+    rows = [row for row in rows if row[1] != header and not _ASIDE.fullmatch(row[1][0])]
+    filled = [n for n, (_, cells) in enumerate(rows) if _has_number(cells)]
+    first = next(n for n in filled if header or len(rows[n][1]) >= width or _is_data(rows[n][1]))
+    return header, rows[first : filled[-1] + 1]
 
 
 def _guessed_columns(data: list[Row]) -> dict[str, int]:
-    number, cells = data[0]
+    number, cells = next(row for row in data if _is_data(row[1]))
     numeric = [n for n, cell in enumerate(cells) if _NUMBER.fullmatch(cell)]
 
     def column(n: int) -> list[str]:
@@ -111,13 +134,24 @@ def _decimal_mark(cells: list[tuple[int, str]], separator: str) -> str:
     return seen.pop()
 
 
+def _ring_labels(data: list[Row], column: int | None) -> list[str]:
+    """An empty cell continues the label above, as merged cells do."""
+    labels = [""]
+    for _, cells in data:
+        typed = "" if column is None else unicodedata.normalize("NFKC", cells[column]).casefold()
+        labels.append(typed or labels[-1])
+    numbers_vertices = len(set(labels[1:])) >= len(data) - 1
+    return [""] * len(data) if numbers_vertices else labels[1:]
+
+
 def _rings(points: np.ndarray, labels: list[str]) -> list[np.ndarray]:
     """A ring ends where the label changes, or where its first vertex comes again."""
     rings, first = list[np.ndarray](), 0
     for last in range(len(points)):
         closes = last > first + 2 and (points[last] == points[first]).all()
         if closes or last + 1 == len(points) or labels[last + 1] != labels[last]:
-            if not rings or np.ptp(points[first : last + 1], axis=0).any():
+            repeats_the_close = rings and (points[first : last + 1] == rings[-1][0]).all()
+            if not repeats_the_close:
                 rings.append(points[first : last + 1])
             first = last + 1
     return rings
@@ -128,25 +162,15 @@ def read_vertices(text: str, file: File) -> Drawing:
         return read_wkt(text)
     outlines.check_vertices(text.count("\n") // 2)
     rows, separator = _rows(text)
-    numeric = [place for place, (_, cells) in enumerate(rows) if _is_data(cells)]
-    if len(numeric) < 3:
-        raise InputError("it has fewer than three rows of x and y. Give one vertex per line.")
-    widths = Counter(len(rows[place][1]) for place in numeric)
-    shortest = min(width for width, count in widths.items() if count >= max(widths.values()) / 2)
-    start = next(place for place in numeric if len(rows[place][1]) >= shortest)
-    columns, is_lonlat = _header_columns(rows[:start])
-    data = [
-        (number, cells)
-        for number, cells in rows[start:]
-        if not cells[0].startswith("#") and any(_NUMBER.fullmatch(cell) for cell in cells)
-    ]
+    header, data = _table(rows)
     outlines.check_vertices(len(data))
-    width = max(len(cells) for _, cells in rows[:start]) if columns else shortest
+    columns, is_lonlat = _header_columns(header)
+    width = len(header) or min(len(cells) for _, cells in data if _is_data(cells))
     columns = columns or _guessed_columns(data)
     for number, cells in data:
         if len(cells) <= max(columns.values()) or not (cells[columns["x"]] and cells[columns["y"]]):
             raise InputError(f"line {number} lacks x or y. Complete it, or remove it.")
-        if any(map(_NUMBER.fullmatch, cells[width:])):
+        if _has_number(cells[width:]):
             raise InputError(
                 f"line {number} has more numbers than there are columns. "
                 "With decimal commas, separate the columns with ';'."
@@ -156,7 +180,5 @@ def read_vertices(text: str, file: File) -> Drawing:
     grouping = "," if mark == "." else "."
     values = [float(cell.replace(grouping, "").replace(mark, ".")) for _, cell in picked]
     points = outlines.checked(np.reshape(values, (-1, 2)))
-    labels = [cells[columns["ring"]].casefold() if "ring" in columns else "" for _, cells in data]
-    if len(set(labels)) > len(labels) / 3:  # the column numbers the vertices, not the rings
-        labels = [""] * len(labels)
+    labels = _ring_labels(data, columns.get("ring"))
     return Drawing(outlines.nest([*map(outlines.ring_area, _rings(points, labels))]), is_lonlat)
