@@ -7,7 +7,7 @@ from paraview import simple
 
 school = simple.OpenDataFile(sys.argv[1])
 view = simple.GetActiveViewOrCreate("RenderView")
-view.ViewSize, view.OrientationAxesVisibility = [760, 620], 0
+view.ViewSize, view.OrientationAxesVisibility = [900, 620], 0
 view.UseColorPaletteForBackground, view.Background = 0, [1, 1, 1]
 view.ViewTime = time = school.TimestepValues[len(school.TimestepValues) // 2]
 scent, walls, tracks, fish = (
@@ -20,6 +20,7 @@ simple.ColorBy(shown, ("POINTS", "log10_scent"))
 simple.GetColorTransferFunction("log10_scent").ApplyPreset("Viridis (matplotlib)", True)
 shown.SetScalarBarVisibility(view, True)
 legend = simple.GetScalarBar(simple.GetColorTransferFunction("log10_scent"), view)
+legend.WindowLocation, legend.Position = "Any Location", [0.85, 0.3]
 legend.TitleColor = legend.LabelColor = [0, 0, 0]
 
 slopes = simple.Glyph(Input=scent, OrientationArray=["POINTS", "gradient"], GlyphType="2D Glyph")
@@ -36,6 +37,7 @@ for source, colour in (
     shown = simple.Show(source, view)
     shown.ColorArrayName = ["POINTS", ""]
     shown.AmbientColor = shown.DiffuseColor = colour
+    shown.LineWidth = 4 if source is walls else 1
     shown.Position = [0, 0, 0.002]  # just above the scent
 
 simple.ResetCamera(view)

@@ -29,7 +29,7 @@ def test_a_trial_depends_only_on_scenario_seed_and_number(monkeypatch):
     )
     swept = whole.data.sel({"school.size": 6, "trial": 19})
     assert (replay.data["center"][-1] == swept["center"][-1]).all()
-    for name in ("arrival_time", "split_time", "max_diameter"):
+    for name in ("arrival_time", "split_time", "last_split_time", "max_diameter"):
         np.testing.assert_array_equal(replay.data[name], swept[name])
     assert replay.outcome == whole.data["outcome"][swept["outcome_index"]]
     assert len(np.unique(whole.data["center"][2, :, -1, 0])) == 21
@@ -89,6 +89,7 @@ def test_split_and_arrival_times_are_when_they_happen():
     )
     measures = ff.sweep(scenario, trials=2).measures.set_index("measure")["mean"]
     assert measures["split_time"] == pytest.approx(3.05, abs=0.051)
+    assert measures["last_split_time"] == measures["split_time"]
     assert measures["arrival_time"] == pytest.approx(16.05, abs=0.051)
     assert measures[["arrived", "split", "together", "max_groups"]].tolist() == [1, 1, 0, 2]
     assert measures["final_diameter"] == pytest.approx(2.2)

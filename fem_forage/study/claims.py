@@ -4,13 +4,15 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from .results import Study
+from .statistics import wilson
 
 ALMOST_ALWAYS = 0.9
 RULES = (
     f"'Almost sure' and 'stays together' hold if the 95 % interval lies above {ALMOST_ALWAYS} at "
-    "every size, do not hold if it lies below at some size, and are otherwise undecided. A school "
-    "stays together if it ends as one group and never split once it had formed; fish within 5 "
-    "spacings of each other are in one group. A best size holds if it is in the bootstrap "
+    "every size, do not hold if it lies below at some size, and are otherwise undecided. Fish "
+    "within 5 spacings of each other are in one group. Random starts are scattered, so a school "
+    "has until the paper's first snapshot after t = 0 to gather: it stays together if no group "
+    "splits after that, and it ends as one. A best size holds if it is in the bootstrap "
     "confidence set and neither end of the range is; it does not hold if it is outside the set; "
     "and it is not seen if the curve is flat or has no interior peak."
 )
@@ -71,10 +73,15 @@ def best_size(study: Study, claimed: int) -> Finding:
 
 def findings(configuration: Configuration, study: Study) -> list[Finding]:
     success = study.data[["probability", "low", "high"]].sel(outcome="success")
-    together = study.data[["measure_mean", "measure_low", "measure_high"]].sel(measure="together")
+    data = study.data
+    splits_late = data["last_split_time"] > configuration.instants[1]
+    count = (~splits_late & (data["groups"].isel(sample=-1) == 1)).sum("trial")
+    together = [
+        count.copy(data=a) for a in (count / data["trials"], *wilson(count, data["trials"]))
+    ]
     return [
         best_size(study, configuration.best_size)
         if configuration.best_size
         else almost_always("success is almost sure", *success.data_vars.values()),
-        almost_always("the school stays together", *together.data_vars.values()),
+        almost_always("the school stays together", *together),
     ]

@@ -13,7 +13,14 @@ from ..school.state import STOPPED_SHORT, UNSTABLE
 from ..school.swim import Film
 from .experiment import Batch, Experiment
 
-EVENTS = ("arrival_time", "split_time", "max_groups", "max_diameter", "eaten_per_fish")
+EVENTS = (
+    "arrival_time",
+    "split_time",
+    "last_split_time",
+    "max_groups",
+    "max_diameter",
+    "eaten_per_fish",
+)
 
 
 def row_type(samples: int, dimension: int) -> np.dtype[Any]:
@@ -47,7 +54,9 @@ class Watcher:
         self.steps = np.union1d(self.experiment.steps_every(interval), self._samples)
         kind = row_type(len(self._samples), self.experiment.habitat.dimension)
         self.rows = np.zeros(len(batch.trials), kind)
-        self.rows["arrival_time"] = self.rows["split_time"] = np.nan
+        for name in ("arrival_time", "split_time", "last_split_time"):
+            self.rows[name] = np.nan
+        self._groups = np.full((1, len(self.rows)), np.inf)
         self._was_whole = np.zeros(len(self.rows), bool)
 
     def see(self, film: Film) -> None:
@@ -66,6 +75,9 @@ class Watcher:
         was_whole = np.logical_or.accumulate(found["groups"] == 1) | self._was_whole
         self._was_whole = was_whole[-1]
         self._note_first("split_time", steps, was_whole & (found["groups"] > 1))
+        rose = np.diff(found["groups"], axis=0, prepend=self._groups) > 0
+        self._groups, latest = found["groups"][-1:], (rose * steps[:, None]).max(axis=0)
+        rows["last_split_time"][latest > 0] = self.experiment.times(latest[latest > 0])
         if np.isnan(rows["arrival_time"]).any():
             self._note_first("arrival_time", steps, self._at_food(position))
 
