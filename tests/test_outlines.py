@@ -91,7 +91,7 @@ def test_a_ring_column_or_a_closed_ring_starts_an_island(read):
         ("a.csv", "x,y\nn/a,0\n4,0\n4,2\n0,2", "line 2: 'n/a'"),
         ("a.csv", ",0\n4,0\n4,2\n0,2", "line 1 lacks x or y"),
         ("a.csv", "0,0\n4,0\n#REF!,#REF!\n4,2\n0,2", "line 3: '#REF!'"),
-        ("a.csv", "ring,x,y\nb,0,0\na,4,0\na,4,2\na,0,2\na,0,1", "three distinct vertices"),
+        ("a.csv", "ring,x,y\nb,0,0\na,4,0\na,4,2\na,0,2\na,0,1", "the ring 'b' at"),
         ("a.csv", " \n", "is empty"),
         ("a.csv", bytes(range(256)), "a.csv"),
         ("a.wkt", "POLYGON ((0 0, 4 0, 4 4, 0 3))", r"starts at \(0, 0\) and ends at \(0, 3\)"),

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..folders import free_folder
 
 if TYPE_CHECKING:
@@ -114,4 +114,6 @@ def cluster(address: str | None) -> Iterator[Any]:
             f"--scheduler: no Dask scheduler answers at {address} ({error}). Check the address."
         ) from None
     with client:
+        if not client.nthreads():
+            warn(f"--scheduler: {address} has no workers yet. The sweep waits for the first.")
         yield client

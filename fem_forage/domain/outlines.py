@@ -25,7 +25,7 @@ def check_vertices(count: int) -> None:
     if count > limits.OUTLINE_VERTICES:
         raise InputError(
             f"it has more than {limits.OUTLINE_VERTICES:,} vertices, the limit. "
-            "Simplify it, or keep only the part you need."
+            "Simplify it in the program that made it, or keep only the part you need."
         )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from .. import limits
 from ..errors import InputError
 from . import outlines
 from .flat import polygons_of
@@ -48,7 +49,11 @@ def meshed_area(layout: Layout) -> Any:
         thin = "domain: the shape is too thin for its size and place. Widen it, or move it to 0."
         raise InputError(NO_WATER if layout.outline and layout.obstacles else thin)
     water = shapely.set_precision(shapely.MultiPolygon(polygons), 0)
-    outlines.check_vertices(shapely.get_num_coordinates(water))
+    if (count := shapely.get_num_coordinates(water)) > limits.WALL_VERTICES:
+        raise InputError(
+            f"domain: its walls have {count:,} vertices; the limit is {limits.WALL_VERTICES:,}. "
+            "Set simplify beside the file's name, or pass --simplify."
+        )
     return water
 
 

@@ -15,6 +15,7 @@ def factorise(matrix: Any) -> Any:
         matrix.tocsc(),
         permc_spec="MMD_AT_PLUS_A",
         diag_pivot_thresh=0.01,
+        relax=1,  # the default merges columns, and takes minutes on water with many islands
         options={"SymmetricMode": True},
     )
 

@@ -1,5 +1,6 @@
 """From a layout to a mesh: by Gmsh for shapes, by refinement for an imported mesh."""
 
+import logging
 import math
 from typing import Any
 
@@ -136,6 +137,7 @@ def _refined(mesh: Mesh, sizing: Sizing, layout: Layout) -> Mesh:
     """Split cells that are too large, keeping the user's nodes and walls."""
     import skfem
 
+    logging.getLogger("skfem.mesh.mesh").setLevel(logging.ERROR)  # it warns of its own copies
     kind = skfem.MeshTri if mesh.dimension == 2 else skfem.MeshTet
     origin, unit = mesh.bounds[0], _unit(layout)
     points, cells = (mesh.points - origin) / unit, mesh.cells

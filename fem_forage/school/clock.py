@@ -27,6 +27,16 @@ class Ticks(NamedTuple):
         )
 
 
+def _graded_levels(steps: np.ndarray) -> np.ndarray:
+    return np.log2(np.maximum(GRADING // (steps + 1), 1)).astype(int)
+
+
+def effort(steps: float, *, graded: bool) -> float:
+    """The number of ticks in the first `steps` steps."""
+    extra = np.cumsum(2 ** _graded_levels(np.arange(GRADING)) - 1)
+    return steps + graded * float(np.interp(steps, np.arange(GRADING + 1), [0, *extra]))
+
+
 def plan_ticks(
     first: int, last: int, recorded: np.ndarray, *, graded: bool, halvings: int
 ) -> Ticks:
@@ -38,9 +48,7 @@ def plan_ticks(
 @lru_cache(maxsize=6)  # every batch of a sweep asks for the same
 def _plan(first: int, last: int, recorded: tuple[int, ...], graded: bool, halvings: int) -> Ticks:
     steps, wanted = np.arange(first, last), np.array(recorded, np.int64)
-    levels = np.full(len(steps), halvings)
-    if graded:
-        levels += np.log2(np.maximum(GRADING // (steps + 1), 1)).astype(int)
+    levels = halvings + graded * _graded_levels(steps)
     pieces = 1 << levels
     ends = np.cumsum(pieces)
     indices = np.repeat((steps << levels) - (ends - pieces), pieces) + np.arange(ends[-1])

@@ -162,7 +162,9 @@ def _finish(plan: Sweep, store: Store, folder: Path | None, threads: int) -> Stu
         _write_result(buffer, plan, store, threads)
         return Study(Source(buffer.getvalue()))
     description = store.note("sweep")
-    _require_room(folder, sum(description["trials"]) * row_type(*plan.form).itemsize + 1e6, "")
+    _require_room(
+        folder, sum(description["trials"]) * row_type(*plan.form).itemsize + 1e6, "Free some space."
+    )
     with replacing(folder / STUDY_NAME) as partial:
         _write_result(partial, plan, store, threads)
     study = Study(Source((folder / STUDY_NAME).absolute()))

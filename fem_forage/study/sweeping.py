@@ -14,7 +14,7 @@ from ..errors import InputError, warn
 from ..progress import Report
 from ..scenario.grid import Grid, changes
 from ..scenario.model import Scenario
-from ..school.clock import GRADING
+from ..school.clock import effort
 from ..school.crowd import CROWD_SIZE
 from .dispatch import Job, run_elsewhere, run_here
 from .experiment import Experiment
@@ -30,7 +30,7 @@ def trial_cost(scenario: Scenario) -> float:
     """Rough seconds per trial, to size batches and weigh progress. No result depends on it."""
     school = scenario.school
     partners = min(school.size, 300) if school.cutoff else school.size
-    ticks = scenario.time.steps + 4 * GRADING
+    ticks = effort(scenario.time.steps, graded=scenario.time.scheme == "stable")
     return 1e-9 * ticks * school.size * (25 + 0.6 * partners) + 0.3 * bool(scenario.feeding)
 
 

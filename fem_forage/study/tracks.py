@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..progress import Report
+from ..school.clock import effort
 from ..school.measures import SCALARS, measure
 from .experiment import Batch, Experiment
 from .netcdf import AXES, add_coordinate
@@ -58,9 +59,10 @@ def record_trial(
     group.attrs.update(kind="trial", trial=batch.trials[0], outcome="unfinished")
     group.dimensions["time"] = None
     add_coordinate(group, "space", AXES[: experiment.habitat.dimension])
+    graded = scenario.time.scheme == "stable"
     for film in batch.films(np.union1d(steps, watcher.steps)):
         watcher.see(film)
-        report(film.progress, scenario.time.steps)
+        report(effort(film.progress, graded=graded), effort(scenario.time.steps, graded=graded))
         saved = film.at(steps)
         if not len(saved.steps):
             continue

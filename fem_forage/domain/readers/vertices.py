@@ -7,7 +7,7 @@ from collections import Counter
 
 import numpy as np
 
-from ...errors import InputError, warn
+from ...errors import InputError, format_point, warn
 from ...scenario.shapes import File
 from .. import outlines
 from .drawing import Drawing
@@ -152,6 +152,11 @@ def _rings(points: np.ndarray, labels: list[str]) -> list[np.ndarray]:
         if closes or last + 1 == len(points) or labels[last + 1] != labels[last]:
             repeats_the_close = rings and (points[first : last + 1] == rings[-1][0]).all()
             if not repeats_the_close:
+                if last < first + 2:
+                    raise InputError(
+                        f"the ring '{labels[first]}' at {format_point(points[first])} has fewer than "
+                        "three vertices. Check the ring column's spelling, and for stray rows."
+                    )
                 rings.append(points[first : last + 1])
             first = last + 1
     return rings
