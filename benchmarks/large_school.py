@@ -40,8 +40,9 @@ def all_pairs() -> None:
 
 def cutoff() -> None:
     """cell lists at a cutoff of 5 spacings, per fish-step; and what a cutoff does to the model"""
+    # The same few steps for every size: left alone, a large school contracts, and pairs multiply.
     for size in (3000, 10_000, 30_000, 100_000):
-        seconds = step_seconds(free_school(size, 0.5), 1, 1_500_000 // size, thread_count(None))
+        seconds = step_seconds(free_school(size, 0.5), 1, 10, thread_count(None))
         show(f"N = {size:,}", f"{1e9 * seconds / size:.0f} ns")
     cutoffs = [1e9, 1.0, 0.5, 0.3]
     weak = ff.load("paper-2").with_values({"school.sensitivity": 0.5})

@@ -111,7 +111,8 @@ def raster(field: Field, pixels: int, z: float | None = None) -> np.ndarray:
     x, y = (low[k] + (np.arange(n) + 0.5) / n * (high - low)[k] for k, n in enumerate(counts))
     heights = [slice_height(field) if z is None else z] if len(low) == 3 else None
     grid = np.stack(np.meshgrid(x, y, *([heights] if heights else [])), axis=-1)
-    return field.value(grid.reshape(len(y), len(x), -1))
+    strips = np.array_split(grid.reshape(len(y), len(x), -1), 10)  # to keep the peak of memory low
+    return np.concatenate([field.value(strip) for strip in strips])
 
 
 def scent_scale(values: np.ndarray) -> LogNorm:
@@ -128,6 +129,7 @@ def draw_backdrop(
     (left, bottom, *_), (right, top, *_) = field._mesh.bounds
     values = raster(field, pixels, z)
     options: dict[str, Any] = {"origin": "lower", "extent": (left, right, bottom, top)}
+    options |= {"interpolation": "nearest", "interpolation_stage": "data"}
     is_open = field._solved.open_water
     if not is_open:
         ax.set_facecolor(LAND_COLOUR)

@@ -154,8 +154,8 @@ def _rings(points: np.ndarray, labels: list[str]) -> list[np.ndarray]:
             if not repeats_the_close:
                 if last < first + 2:
                     raise InputError(
-                        f"the ring '{labels[first]}' at {format_point(points[first])} has fewer than "
-                        "three vertices. Check the ring column's spelling, and for stray rows."
+                        f"the ring '{labels[first]}' at {format_point(points[first])} has fewer "
+                        "than three vertices. Check its spelling, and look for stray rows."
                     )
                 rings.append(points[first : last + 1])
             first = last + 1
