@@ -11,6 +11,7 @@ SECTIONS = {
     "location": location.million_points,
     "large-school": large_school.all_pairs,
     "cutoff": large_school.cutoff,
+    "packing": large_school.packing,
     "waiting": resources.waiting,
     "tenfold": resources.tenfold,
     "million": resources.million_trials,
@@ -19,7 +20,7 @@ SECTIONS = {
 
 if unknown := set(sys.argv[1:]) - set(SECTIONS):
     sys.exit(f"Unknown section {', '.join(unknown)}. Choose from: {', '.join(SECTIONS)}")
-warnings.filterwarnings("ignore", "time.step: Euler")
+warnings.filterwarnings("ignore", "time.step: ")
 print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
 for name in sys.argv[1:] or SECTIONS:
     print(f"\n{name}: {SECTIONS[name].__doc__}", flush=True)

@@ -12,7 +12,7 @@ import fem_forage as ff
 
 SIZES = [2, 3, 5, 7, 9, 14, 20]
 out = Path(sys.argv[1])
-warnings.filterwarnings("ignore", "time.step: Euler")
+warnings.filterwarnings("ignore", "time.step: ")
 
 
 def study(
@@ -40,10 +40,9 @@ def failures(title: str, found: ff.Study) -> None:
         "whole but late": ~is_split & ~is_near,
     }
     counts = ", ".join(f"{name} {int((failed & kind).sum())}" for name, kind in kinds.items())
-    broke = int((failed & np.isfinite(data["split_time"])).sum())
-    print(
-        f"{title}: {int(failed.sum())} of {failed.size} fail: {counts}; split at some time {broke}"
-    )
+    print(f"{title}: {int(failed.sum())} of {failed.size} fail: {counts}")
+    for name in ("velocity_spread", "polarisation", "nearest_neighbour"):
+        print(f"    median final {name} of those: {float(data[name][:, -1][failed].median()):.3g}")
 
 
 figure, axes = plt.subplots(1, 3, figsize=(14, 4), layout="constrained")

@@ -47,15 +47,24 @@ def cutoff() -> None:
     cutoffs = [1e9, 1.0, 0.5, 0.3]
     weak = ff.load("paper-2").with_values({"school.sensitivity": 0.5})
     study = ff.sweep(weak, {"school.cutoff": cutoffs}, trials=2000, seed=1).data
-    crowd = free_school(2000).with_values({"time.duration": 20, "measures.interval": 20})
-    large = ff.sweep(crowd, {"school.cutoff": cutoffs}, trials=1, seed=1).data
+    free = free_school(200).with_values({"time.duration": 20, "time.step": 0.0005})
+    large = ff.sweep(free, {"school.cutoff": cutoffs}, trials=1, seed=1).data
     for number, length in enumerate(cutoffs):
         success = float(study["probability"][number, 0])
         together = float(study["measure_mean"].sel(measure="together")[number])
-        diameter, nearest = (
-            float(large[n][number, 0, -1]) for n in ("diameter", "nearest_neighbour")
-        )
+        diameter = float(large["diameter"][number, 0, -1])
         print(
             f"  cutoff {length:g}: II at k = 0.5, N = 10: success {success:.3f}, together "
-            f"{together:.3f}; N = 2,000 at t = 20: diameter {diameter:.2f}, nearest {nearest:.4f}"
+            f"{together:.3f}; N = 200 at t = 20: diameter {diameter:.2f}"
         )
+
+
+def packing() -> None:
+    """a school's diameter at the end, for steps of 0.01, 0.0025, 0.0006 and 0.00015"""
+    schools = {
+        f"free, N = {n}": free_school(n).with_values({"time.duration": 20}) for n in (20, 50, 200)
+    }
+    for name, scenario in {**schools, "II at the food, N = 10": ff.load("paper-2")}.items():
+        steps = {"time.step": [0.01, 0.0025, 0.0006, 0.00015]}
+        diameters = ff.sweep(scenario, steps, trials=4, seed=1).data["diameter"].values[..., -1]
+        show(name, "  ".join(f"{diameter:.3f}" for diameter in diameters.mean(axis=1)))

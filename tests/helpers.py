@@ -3,6 +3,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import fem_forage as ff
 
@@ -51,3 +52,7 @@ def start_command(*arguments, **options):
 
 def assert_same_trials(first, second):
     assert first.data.equals(second.data)
+
+
+# For tests that abuse the step on purpose.
+ALLOW_TIGHT = pytest.mark.filterwarnings("ignore:.*packed tighter")

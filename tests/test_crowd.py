@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import paper, swim
+from helpers import ALLOW_TIGHT, paper, swim
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 
@@ -41,6 +41,7 @@ def test_threads_do_not_change_a_large_school(size, cutoff):
     assert one.scent.contains(one.position.values).all()
 
 
+@ALLOW_TIGHT
 def test_a_large_school_conserves_momentum():
     x, v = lattice(300, 2)
     trial = swim({"positions": x / 5, "velocities": v, "max_speed": np.inf}, 0.5, 0.05)
@@ -69,3 +70,10 @@ def test_measures_match_their_definitions_by_both_routes(dimension):
         sparse_spacing(x, 0.2), (distance.max(), nearest, lowest_member), strict=True
     ):
         np.testing.assert_allclose(sparse, value)
+
+
+def test_a_step_too_large_for_a_large_school_is_pointed_out():
+    school = {"size": 200, "start": ff.Circle((0, 0), 0.5)}
+    with pytest.warns(ff.ModelWarning, match="packed tighter than the step resolves"):
+        coarse = swim(school, 15).data["diameter"][-1]
+    assert coarse < 0.8 * swim(school, 15, 0.001).data["diameter"][-1]

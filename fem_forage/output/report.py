@@ -10,7 +10,6 @@ import numpy as np
 from ..folders import PathLike, free_file, write_text
 from ..scenario.display import html_table, scenario_html
 from ..scenario.keys import flatten
-from ..school.state import UNSTABLE
 from ..study.results import Study, Trial
 from ..study.tables import shown_rows
 from . import canvas
@@ -103,9 +102,7 @@ def _example_html(study: Study) -> str:
 
 def report_html(result: Trial | Study, images: dict[str, str]) -> str:
     sections = [*map(paragraph, headlines(result))]
-    unstable = result.data.get("unstable_trials", result.data.get("flags", 0) & UNSTABLE)
-    if count := int(np.sum(unstable)):
-        sections.append(paragraph(f"Warning: Euler's step was unstable in {count:,} trial(s)."))
+    sections += [paragraph(f"Warning: {caution}") for caution in result._cautions()]
     if isinstance(result, Trial):
         sections += [player_html(result), "<h2>Figures</h2>", gallery(images)]
     else:

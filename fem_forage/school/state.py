@@ -12,7 +12,7 @@ from ..compiled.lanes import aligned
 from ..compiled.types import WIDTH
 from ..mesh.walls import Walls
 
-UNSTABLE, STOPPED_SHORT = 1, 2  # bits of `Shoal.flags`
+UNSTABLE, STOPPED_SHORT, TOO_TIGHT = 1, 2, 4  # bits of a trial's flags
 
 
 class Powers(NamedTuple):

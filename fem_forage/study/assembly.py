@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from ..school.measures import SCALARS
+from .flags import FLAGS, count_flags
 from .habitat import unpack
 from .netcdf import AXES, add_coordinate, add_geometry
 from .statistics import Mean, wilson
 from .store import Store
-from .watching import EVENTS, count_flags, row_type
+from .watching import EVENTS, row_type
 
 SHARES = ("arrived", "split", "together")
 MEASURES = (*SHARES, *EVENTS, *(f"final_{name}" for name in SCALARS))
@@ -27,7 +28,7 @@ class _Tally:
 
     def __init__(self, outcomes: int) -> None:
         self.counts, self.shares = np.zeros(outcomes, np.int64), np.zeros(len(SHARES), np.int64)
-        self.flags = np.zeros(2, np.int64)
+        self.flags = np.zeros(len(FLAGS), np.int64)
         self.events, self.series = Mean(), Mean()
 
     def add(self, rows: np.ndarray) -> None:
@@ -47,8 +48,7 @@ class _Tally:
         counted = [np.full(len(SHARES), trials), self.events.count, self.series.count[:, -1]]
         found = {
             "trials": ((), trials),
-            "unstable_trials": ((), self.flags[0]),
-            "stopped_trials": ((), self.flags[1]),
+            **{name: ((), count) for name, count in zip(FLAGS, self.flags, strict=True)},
             "count": (("outcome",), self.counts),
             "probability": (("outcome",), self.counts / divisor),
             "low": (("outcome",), low),

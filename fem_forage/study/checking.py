@@ -15,12 +15,13 @@ from ..scenario.grid import Grid
 from ..scenario.loading import as_scenario
 from ..scenario.model import Scenario
 from .experiment import checked_seed, thread_count, whole_number
+from .flags import warn_of_flags
 from .running import read_layout
 from .statistics import paired_p_value, wilson
 from .store import open_store
 from .sweeping import Sweep, check_effort
 from .tables import aligned_text, shown_rows
-from .watching import count_flags, row_type, warn_of_flags
+from .watching import row_type
 
 STEP_HALVINGS = 2
 MESH_REFINEMENT = {2: 2.0, 3: 1.4}  # about three to four times the cells
@@ -117,7 +118,7 @@ def check(
         fine.points = [replace(p, scenario=_finer(p.scenario, dimension)) for p in grid.points]
         plans |= {"mesh": Sweep(scenario, fine), "both": Sweep(scenario, fine, STEP_HALVINGS)}
     base = _rows(Sweep(scenario, grid), "As given", trials, seed, threads, progress)
-    warn_of_flags(count_flags(base["flags"]), trials=base.size)
+    warn_of_flags(base["flags"])
     found = {
         c: _rows(p, f"Refining {c}", trials, seed, threads, progress) for c, p in plans.items()
     }

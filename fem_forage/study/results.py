@@ -14,6 +14,7 @@ from ..folders import PathLike
 from ..scenario.model import Scenario
 from ..scenario.table import suggestion
 from .assembly import write_study
+from .flags import FLAGS, count_flags, flag_messages
 from .habitat import Habitat
 from .netcdf import Source, require_readable
 from .scene import Field, Shown, field_of
@@ -45,6 +46,13 @@ class Result(Shown):
     def scent(self) -> Field | None:
         """The mesh and the steady scent (of a sweep's first point). None in free space."""
         return field_of(Habitat.from_arrays(self._geometry), self._geometry)
+
+    def _cautions(self) -> list[str]:
+        """What the trials' flags say about the step."""
+        data = self.data
+        if "trials" in data:
+            return flag_messages((data[name].sum() for name in FLAGS), int(data["trials"].sum()))
+        return flag_messages(count_flags(np.array(data.get("flags", 0))), 1)
 
     def close(self) -> None:
         self.data.close()

@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any
 
 import h5netcdf
+import h5py
 import numpy as np
 
 from .. import limits
 from ..domain.layout import Layout
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..folders import PathLike, free_folder, replacing, write_text
 from ..progress import progress_bar
 from ..scenario.grid import Grid
@@ -21,6 +22,7 @@ from ..scenario.loading import as_scenario, geometry_scenario
 from ..scenario.model import Scenario
 from .assembly import write_study
 from .experiment import Batch, Experiment, checked_seed, thread_count, whole_number
+from .flags import warn_of_flags
 from .habitat import solve_habitat
 from .netcdf import Source, add_geometry, provenance
 from .results import STUDY_NAME, TRACKS_NAME, Study, Trial, main_outcome
@@ -29,7 +31,7 @@ from .store import STORE_NAME, Store, open_store
 from .sweeping import Sweep, check_effort
 from .tables import csv_text
 from .tracks import frame_bytes, record_trial, saved_steps
-from .watching import count_flags, row_type, warn_of_flags
+from .watching import row_type
 
 _log = logging.getLogger("fem_forage")
 
@@ -106,13 +108,16 @@ def simulate(
             f"time.save_interval: the tracks would take {size / 1e9:.1f} GB of memory. "
             "Lengthen it, or pass out= to write them to disk."
         )
-    with h5netcdf.File(target, "w-") as file, progress_bar("Swimming", progress) as report:
+    with (
+        h5py.File(target, "w-", track_order=True) as hdf5,  # h5netcdf's own flush reaches no disk
+        h5netcdf.File(hdf5, "w") as file,
+        progress_bar("Swimming", progress) as report,
+    ):
         file.attrs.update(provenance(layout, seed))
         add_geometry(file, 0, experiment.habitat.to_arrays() | marks_of(layout))
-        row = record_trial(
-            file, Batch(experiment, seed, range(trial, trial + 1), threads), steps, report
-        )
-    warn_of_flags(count_flags(row["flags"]), trials=1)
+        batch = Batch(experiment, seed, range(trial, trial + 1), threads)
+        row = record_trial(file, batch, steps, report, hdf5.flush)
+    warn_of_flags(row["flags"])
     return Trial(Source(target.absolute() if folder else target.getvalue()))
 
 
@@ -214,7 +219,6 @@ def sweep(
     total = int(study.data["trials"].sum())
     if new < total:
         _log.info("Resumed %s: %d trials were stored, and %d are new.", folder, total - new, new)
-    warn_of_flags(
-        [int(study.data[f"{kind}_trials"].sum()) for kind in ("unstable", "stopped")], total
-    )
+    for caution in study._cautions():
+        warn(caution)
     return study

@@ -1,5 +1,9 @@
 """One trial written frame by frame, in bounded memory."""
 
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -35,7 +39,24 @@ def frame_bytes(experiment: Experiment) -> int:
     return 8 * (scenario.school.size * (2 * experiment.habitat.dimension + 2) + 9) + scent
 
 
-def _append(group: Any, frames: dict[str, np.ndarray]) -> None:
+@contextmanager
+def _whole_despite_ctrl_c() -> Iterator[None]:
+    """Ctrl-C inside h5py can be swallowed or leave a broken file, so it waits for the write."""
+    handler, pressed = signal.getsignal(signal.SIGINT), []
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+        yield
+        return
+    signal.signal(signal.SIGINT, lambda *arguments: pressed.append(arguments))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    if pressed:
+        handler(*pressed[0])
+
+
+@_whole_despite_ctrl_c()
+def _append(group: Any, frames: dict[str, np.ndarray], flush: Callable[[], None]) -> None:
     done = group.dimensions["time"].size
     group.resize_dimension("time", done + len(frames["time"]))
     for name, values in frames.items():
@@ -48,11 +69,15 @@ def _append(group: Any, frames: dict[str, np.ndarray]) -> None:
                 name, ("time", *_FRAME_DIMENSIONS[name]), values.dtype, chunks=chunks
             )
         group[name][done:] = values
-    group.flush()
+    flush()
 
 
 def record_trial(
-    group: Any, batch: Batch, steps: np.ndarray, report: Report = lambda done, total: None
+    group: Any,
+    batch: Batch,
+    steps: np.ndarray,
+    report: Report = lambda done, total: None,
+    flush: Callable[[], None] = lambda: None,
 ) -> np.ndarray:
     """Run a batch of one trial into a netCDF group. Gives the trial's row."""
     experiment, scenario, watcher = batch.experiment, batch.experiment.scenario, Watcher(batch)
@@ -80,7 +105,7 @@ def record_trial(
                 "scent": pantry.scent,
             }
             frames |= {name: now.repeat(len(position), axis=0) for name, now in state.items()}
-        _append(group, frames)
+        _append(group, frames, flush)
     row = watcher.finish()[0]
     for name in (*EVENTS, "flags"):
         group.create_variable(name, (), data=row[name])

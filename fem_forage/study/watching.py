@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import warn
 from ..scenario.model import Scenario
 from ..school.measures import SCALARS, measure
-from ..school.reflection import CROSSING_LIMIT
-from ..school.state import STOPPED_SHORT, UNSTABLE
+from ..school.state import TOO_TIGHT
 from ..school.swim import Film
 from .experiment import Batch, Experiment
+from .flags import is_too_tight
 
 EVENTS = (
     "arrival_time",
@@ -98,6 +97,7 @@ class Watcher:
     def finish(self) -> np.ndarray:
         rows, fish, pantry = self.rows, self.batch.swim.fish, self.batch.pantry
         rows["flags"] = np.bitwise_or.reduce(fish.flags, axis=1)
+        rows["flags"] |= TOO_TIGHT * is_too_tight(self.experiment, rows, self._samples)
         rows["eaten_per_fish"] = [row.mean() for row in pantry.eaten] if pantry else np.nan
         rules = zip(self.experiment.scenario.rules, self.experiment.conditions, strict=True)
         holds = [self._holds(rule.arrived, regions, fish.position) for rule, regions in rules]
@@ -135,24 +135,3 @@ def run_trials(
             raise InterruptedError
         watcher.see(film)
     return watcher.finish()
-
-
-def warn_of_flags(counts: Any, trials: int) -> None:
-    unstable, stopped_short = counts
-    if unstable:
-        warn(
-            f"time.step: Euler's step was unstable in {unstable:,} of {trials:,} trials: it threw "
-            'fish apart, and the speed cap hid it. Use scheme = "stable", or see what it changes '
-            "with `fem-forage check`."
-        )
-    if stopped_short:
-        warn(
-            f"time.step: in {stopped_short:,} of {trials:,} trials one step crossed more than "
-            f"{CROSSING_LIMIT:,} cells and walls, and the fish was left where it was. Lower the "
-            "step or the noise."
-        )
-
-
-def count_flags(flags: np.ndarray) -> np.ndarray:
-    """How many trials were unstable, and how many stopped short."""
-    return np.array([np.count_nonzero(flags & bit) for bit in (UNSTABLE, STOPPED_SHORT)])
