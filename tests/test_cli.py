@@ -121,6 +121,7 @@ def test_run_works_in_unbounded_space(cli, start):
         (["run", "no.toml", "--out", "x"], "no.toml does not exist"),
         (["run", ROOT / "geometry" / "maze.svg", "--out", "x"], "fem-forage init"),
         (["sweep", "paper-2", "--vary", "school.size", "--out", "x"], "needs a key and a value"),
+        (["sweep", "paper-2", "--scheduler", "127.0.0.1:port", "--out", "x"], "tcp://HOST:PORT"),
         (["plot", ROOT / "README.md", "--out", "x"], "cannot be opened"),
         (["plot", ROOT / "docs", "--out", "x"], "holds no tracks.nc"),
     ],

@@ -105,13 +105,16 @@ def cluster(address: str | None) -> Iterator[Any]:
         return
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError('--scheduler needs Dask. Run: pip install "dask[distributed]"') from None
     try:
+        get_address_host_port(address)  # a malformed one would make the client hang
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
-            f"--scheduler: no Dask scheduler answers at {address} ({error}). Check the address."
+            f"--scheduler: no Dask scheduler answers at {address} ({error}). "
+            "Check it; the form is tcp://HOST:PORT."
         ) from None
     with client:
         if not client.nthreads():

@@ -52,7 +52,7 @@ def snapshot(trial: Trial, time: float | None = None, ax: Axes | None = None) ->
 
 
 def tracks(trial: Trial, ax: Axes | None = None) -> Axes:
-    """Each fish's path, coloured by time. At most 200 fish are drawn."""
+    """Each fish's path, coloured by time, and where it ends. At most 200 fish are drawn."""
     ax, data = canvas.axes_or_new(ax), canvas.thinned(trial, 1000, 200)
     position, times = data["position"].values, data["time"].values
     if position.shape[2] == 1:
@@ -67,6 +67,7 @@ def tracks(trial: Trial, ax: Axes | None = None) -> Axes:
     )
     lines.set(array=times[1:].repeat(points.shape[1]), clim=(-0.2 * times[-1], times[-1]))
     ax.add_collection(lines, autolim=False)
+    ax.scatter(*points[-1].T, s=5, color=canvas.FISH_COLOUR, zorder=3)
     ax.figure.colorbar(lines, ax=ax, label="time").ax.set_ylim(0, times[-1] or 1)
     return ax
 

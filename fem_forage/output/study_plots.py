@@ -82,9 +82,10 @@ def success(
     data = data if key else data.expand_dims({key: [""]})
     is_numeric = data[key].dtype.kind in "if"
     data = data.sortby(key) if is_numeric else data
-    x = data[key].values if is_numeric else np.arange(data.sizes[key])
+    places = data[key].values if is_numeric else np.arange(data.sizes[key])
     lines, curves = [], _some(data, others)
-    for _, colour, curve in curves:
+    for number, (_, colour, curve) in enumerate(curves):
+        x = places if is_numeric else places + 0.6 * ((number + 0.5) / len(curves) - 0.5)
         look = {"color": colour, "marker": "o", "markersize": 4, "linestyle": "-" * is_numeric}
         lines += ax.plot(x, curve["probability"], **(look | style))
         band: dict[str, Any] = {"color": lines[-1].get_color(), "alpha": 0.2}
@@ -94,7 +95,8 @@ def success(
             ax.vlines(x, curve["low"], curve["high"], linewidth=8, **band)
     if not is_numeric:
         _label_ticks(ax.xaxis, [_text(value) for value in data[key].values])
-    elif x.dtype.kind == "i":
+        ax.set_xlim(-0.5, len(places) - 0.5)
+    elif places.dtype.kind == "i":
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set(xlabel=literal(key), ylabel=f"probability of {_text(name)}", ylim=(-0.02, 1.02))
     ax.grid(color="0.9")

@@ -58,7 +58,7 @@ def _walls_in_space(water: Water, ax: Any) -> Axes:
     ax.add_collection3d(Line3DCollection(canvas.wall_lines(cells), colors="black", linewidths=0.6))
     for axis, start, end in zip("xyz", low, high, strict=True):
         ax.set(**{f"{axis}lim": (start, end), f"{axis}label": axis})
+        ax.locator_params(axis, nbins=1 + round(4 * (end - start) / cells.extent))
     ax.set_box_aspect(np.maximum(high - low, 0.15 * cells.extent), zoom=0.85)
-    ax.locator_params(nbins=4)
     finished: Axes = ax
     return finished

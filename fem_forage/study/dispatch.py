@@ -5,7 +5,15 @@ import pickle
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    wait,
+)
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -136,6 +144,11 @@ def run_elsewhere(jobs: Iterator[Job], seed: int, executor: Executor, receive: R
                 else:
                     window = min(window + 1, _MOST_JOBS_OUT)
                     receive(done.job, rows)
+    except Exception as error:
+        is_dasks = type(error).__module__.startswith("distributed")
+        if is_dasks or isinstance(error, BrokenExecutor | CancelledError):
+            raise OSError(f"the workers were lost ({type(error).__name__}: {error})") from error
+        raise
     finally:
         for future in running:
             future.cancel()
