@@ -11,7 +11,7 @@ import shapely
 import fem_forage as ff
 
 from . import baselines
-from .timing import show, sweep_cost
+from .timing import show, sweep_costs
 
 # An independent scalar Numba solver. It is not part of the project, and is timed only if present.
 PEERS = Path(__file__).parents[2] / "shared" / "baselines" / "peers.py"
@@ -27,28 +27,25 @@ def _scalar_numba_cost() -> float:
 def ensembles() -> None:
     """configuration II, N = 2, 5, 9, 14, 20, 1,000 trials each, per fish-step"""
     scenario = ff.load("paper-2")
-    ours = sweep_cost(scenario)
-    show("fem_forage", f"{ours:.1f} ns")
-    variants = {
-        "200 trials each": sweep_cost(scenario, trials=200),
-        "one thread": sweep_cost(scenario, threads=1),
-        "Euler": sweep_cost(scenario.with_values({"time.scheme": "euler"})),
-        "exponents 2.5 and 4.7": sweep_cost(
-            scenario.with_values(
-                {"school.exponents": [2.5, 4.7], "school.wall_exponents": [2.5, 4.7]}
-            )
-        ),
-        "an own force": sweep_cost(
-            scenario.with_values({"forces": ff.force(lambda x, v, t: -1e-3 * v)})
-        ),
-        "baseline: NumPy": baselines.cost(baselines.numpy_run),
-    }
+    fractions = dict.fromkeys(("school.exponents", "school.wall_exponents"), (2.5, 4.7))
+    drag = ff.force(lambda x, v, t: -1e-3 * v)
+    variants = sweep_costs(
+        {
+            "fem_forage": {"scenario": scenario},
+            "200 trials each": {"scenario": scenario, "trials": 200},
+            "one thread": {"scenario": scenario, "threads": 1},
+            "Euler": {"scenario": scenario.with_values({"time.scheme": "euler"})},
+            "exponents 2.5 and 4.7": {"scenario": scenario.with_values(fractions)},
+            "an own force": {"scenario": scenario.with_values({"forces": drag})},
+        }
+    )
+    variants["baseline: NumPy"] = baselines.cost(baselines.numpy_run)
     if PEERS.exists():
         variants["baseline: scalar Numba"] = _scalar_numba_cost()
     if find_spec("jax"):
         variants["baseline: JAX"] = baselines.cost(baselines.jax_run)
     for name, cost in variants.items():
-        show(name, f"{cost:.1f} ns", f"{cost / ours:.2f} x")
+        show(name, f"{cost:.1f} ns", f"{cost / variants['fem_forage']:.2f} x")
 
 
 def lake(segments: int) -> ff.Domain:
@@ -87,8 +84,7 @@ def geometry() -> None:
         "lake, 1,000 segments": lake(1000),
         "lake, 10,000 segments": lake(10_000),
     }
-    costs = []
-    for name, domain in domains.items():
-        costs.append(sweep_cost(tank(domain)))
-        cells = len(ff.solve_scent(tank(domain)).cells)
-        show(f"{name} ({cells:,} cells)", f"{costs[-1]:.1f} ns", f"{costs[-1] / costs[0]:.2f} x")
+    costs = sweep_costs({name: {"scenario": tank(domain)} for name, domain in domains.items()})
+    for name, cost in costs.items():
+        cells, ratio = len(ff.make_mesh(tank(domains[name])).cells), cost / costs["empty square"]
+        show(f"{name} ({cells:,} cells)", f"{cost:.1f} ns", f"{ratio:.2f} x")

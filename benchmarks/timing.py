@@ -18,11 +18,21 @@ def best_seconds(work: Callable[[], Any], repeats: int = 2) -> float:
     return min(seconds)
 
 
-def sweep_cost(scenario: ff.Scenario, trials: int = 1000, threads: int | None = None) -> float:
-    """Nanoseconds per fish-step of a whole `ff.sweep`, with its measures and storage."""
-    vary = {"school.size": SIZES}
-    seconds = best_seconds(lambda: ff.sweep(scenario, vary, trials=trials, seed=1, threads=threads))
-    return 1e9 * seconds / (trials * sum(SIZES) * scenario.time.steps)
+def sweep_costs(cases: dict[str, dict[str, Any]]) -> dict[str, float]:
+    """Nanoseconds per fish-step of whole `ff.sweep` calls, with their measures and storage.
+
+    The cases take turns for three rounds, so that a slow spell of the machine spares none.
+    """
+    costs = dict.fromkeys(cases, float("inf"))
+    for _ in range(3):
+        for name, case in cases.items():
+            options = {"vary": {"school.size": SIZES}, "trials": 1000, "seed": 1, **case}
+            ff.sweep(**{**options, "trials": 1})  # compiles and meshes
+            began = time.perf_counter()
+            ff.sweep(**options)
+            fish_steps = options["trials"] * sum(SIZES) * case["scenario"].time.steps
+            costs[name] = min(costs[name], 1e9 * (time.perf_counter() - began) / fish_steps)
+    return costs
 
 
 def show(name: str, figure: str, remark: str = "") -> None:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..compiled.lanes import aligned
 from ..domain import simplices
 
 
@@ -68,7 +69,10 @@ class Mesh:
         corners = self.corners
         slopes = np.linalg.inv(corners[:, 1:] - corners[:, :1]).swapaxes(1, 2)
         rows = [corners[:, :1], -slopes.sum(axis=1, keepdims=True), slopes]
-        return np.ascontiguousarray(np.concatenate(rows, axis=1))
+        frames = aligned(
+            (len(corners), self.dimension + 2, self.dimension)
+        )  # 2D: a cache line each
+        return np.asarray(np.concatenate(rows, axis=1, out=frames))
 
     @property
     def slopes(self) -> np.ndarray:

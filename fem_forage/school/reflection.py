@@ -8,6 +8,7 @@ import numpy as np
 from ..compiled.arithmetic import fma, minimum, where
 from ..compiled.jit import inlined
 from ..compiled.lanes import first_lane, splat
+from ..compiled.machine import prefetch
 from ..compiled.types import WIDTH, Mask, Vector
 from ..compiled.vectors import dot, load_vector, norm, read, read_lane, write_lane
 from ..mesh.locator import coordinate
@@ -26,6 +27,11 @@ def remember_cell(world: World, shoal: Shoal, row: int, lane: int) -> None:
     for entry in range(world.fields.shape[2]):
         value = read(world.fields, (version, cell, entry), like)
         write_lane(shoal.field, (row, entry, 0, lane), value)
+    for corner in range(len(like) + 1):  # the fish's next cell is one of these
+        other = world.neighbours[cell, corner]
+        prefetch(world.frames, other)
+        prefetch(world.neighbours, other)
+        prefetch(world.fields, (version, other))
 
 
 @inlined
