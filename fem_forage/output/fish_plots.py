@@ -67,7 +67,7 @@ def tracks(trial: Trial, ax: Axes | None = None) -> Axes:
     )
     lines.set(array=times[1:].repeat(points.shape[1]), clim=(-0.2 * times[-1], times[-1]))
     ax.add_collection(lines, autolim=False)
-    ax.scatter(*points[-1].T, s=5, color=canvas.FISH_COLOUR, zorder=3)
+    ax.scatter(points[-1, :, 0], points[-1, :, 1], s=5, color=canvas.FISH_COLOUR, zorder=3)
     ax.figure.colorbar(lines, ax=ax, label="time").ax.set_ylim(0, times[-1] or 1)
     return ax
 
