@@ -207,3 +207,13 @@ def test_locator_agrees_with_geometry_on_a_million_points():
     water = shapely.box(0, 0, 4, 4) - shapely.box(2, 2.5, 2.5, 4)
     found = np.isfinite(ff.solve_scent("paper-2").gradient(points)[:, 0])
     assert (found == shapely.contains_xy(water, points)).all()
+
+
+def test_a_function_is_asked_again_when_what_it_reads_has_changed():
+    class Settings:
+        density = 1.0
+
+    scenario = paper(food__density=lambda points: Settings.density)
+    before = ff.solve_scent(scenario).value([1, 1])
+    Settings.density = 2.0
+    assert ff.solve_scent(scenario).value([1, 1]) == pytest.approx(2 * before)

@@ -30,7 +30,8 @@ def describe(thing: Any) -> dict[str, str]:
     if isinstance(thing, Detached):
         return {"python": thing.python, "digest": thing.digest}
     if hasattr(thing, "cells"):
-        name, content = "mesh", _content([thing.points, *(block.data for block in thing.cells)])
+        cells = [block.data for block in thing.cells]
+        name, content = "mesh", _content([thing.points, cells, thing.cell_sets, thing.cell_data])
     else:
         name, content = getattr(thing, "__name__", type(thing).__name__), _content(thing)
     return {"python": name, "digest": hashlib.sha256(content).hexdigest()[:16]}

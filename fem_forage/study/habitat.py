@@ -15,6 +15,7 @@ import numpy as np
 from ..domain.layout import Layout
 from ..field.field import ScentField
 from ..mesh.walls import index_walls, no_walls
+from ..scenario.keys import flatten
 from ..school.state import World
 
 
@@ -57,10 +58,14 @@ def solve_habitat(layout: Layout) -> "Habitat":
         return Habitat(layout.dimension, None)
     from ..field.solving import solve_field
 
-    with layout.scenario.blamed():
-        return _solved.fetch(
-            habitat_key(layout), lambda: Habitat(layout.dimension, solve_field(layout))
-        )
+    def solve() -> Habitat:
+        with layout.scenario.blamed():
+            return Habitat(layout.dimension, solve_field(layout))
+
+    # A function may read state that its digest does not see, so it is always asked again.
+    keys = (key for key, _ in flatten(layout.scenario.to_table()))
+    has_python = any(key.endswith(".python") and not key.startswith("forces.") for key in keys)
+    return solve() if has_python else _solved.fetch(habitat_key(layout), solve)
 
 
 @dataclass(eq=False)
