@@ -29,6 +29,10 @@ class LanesType(types.Type):
 
 
 class VectorType(types.IterableType):
+    # Numba merges the types of a function's returns in this order, and otherwise by their hashes.
+    # A vector must come first, as a tuple and an array have no common type without it.
+    bitwidth = -1
+
     def __init__(self, component: Any, count: int) -> None:
         self.component, self.count = component, count
         super().__init__(f"Vector({component} x {count})")
