@@ -33,7 +33,7 @@ upper = np.random.default_rng(1).uniform((-0.15, 0.02), (0.15, 0.15), (10, 2))
 settling = ff.School(positions=np.vstack([upper, upper * (1, -1)]), noise=0)
 resting = ff.simulate(ff.Scenario(school=settling), seed=1).position[-1].values
 approach = ff.Scenario(
-    domain=ff.Domain(obstacles=[ff.Circle((0, 0), 0.3)]),
+    domain=ff.Domain(obstacles=[ff.Circle((0, 0), 0.2)]),
     school=ff.School(
         positions=resting - (1.2, 0),
         attraction=10,
@@ -48,7 +48,7 @@ approach = ff.Scenario(
 
 trials = {}
 figure, axes = plt.subplots(2, 2, figsize=(11, 7), layout="constrained")
-for ax, speed in zip(axes.flat, (0.7, 1.3, 1.8, 3), strict=True):
+for ax, speed in zip(axes.flat, (0.7, 1.2, 1.7, 3), strict=True):
     trials[speed] = ff.simulate(approach.with_values({"school.velocities": [speed, 0]}), seed=1)
     ff.plot.tracks(trials[speed], ax)
     ax.set(title=f"speed {speed}: {pattern(trials[speed])}", xlim=(-1.6, 3), ylim=(-1.4, 1.4))

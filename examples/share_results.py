@@ -16,6 +16,9 @@ for source in ("paper-2", GEOMETRY / "round_tank.toml"):
         ff.write_report(trial, folder / "report.html", overwrite=True)
         for name in ("tracks.csv", "movement.nc", "idtracker.h5"):
             ff.export_tracks(trial, folder / name, overwrite=True)
-        for name in ("school.gif", "school.mp4"):
-            ff.animate(trial, folder / name, frames=15, fps=5, overwrite=True)
+        ff.animate(trial, folder / "school.gif", frames=15, fps=5, overwrite=True)
+        try:
+            ff.animate(trial, folder / "school.mp4", frames=15, fps=5, overwrite=True)
+        except ff.InputError as error:  # ffmpeg is optional
+            print("No MP4:", error)
         ff.plot.snapshot(trial, time=20).figure.savefig(folder / "snapshot.pdf")

@@ -1,11 +1,12 @@
 """Output that never replaces a user's files unasked, and never leaves half a file."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from .errors import InputError
+from .snapshot import let_go_of
 
 PathLike = str | os.PathLike[str]
 _CURE = "Choose another name, or pass --overwrite (in Python, overwrite=True)."
@@ -38,6 +39,24 @@ def free_file(file: PathLike, overwrite: bool) -> Path:
     return path
 
 
+def _displace(path: Path, action: Callable[[], object]) -> None:
+    """Windows refuses to delete or replace a file that is open."""
+    try:
+        action()
+    except PermissionError:
+        let_go_of(path)
+        try:
+            action()
+        except PermissionError as error:
+            raise PermissionError(
+                f"{path} cannot be replaced ({error.strerror}). Close it in any other program."
+            ) from None
+
+
+def remove(path: Path) -> None:
+    _displace(path, lambda: path.unlink(missing_ok=True))
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A temporary name that becomes `path` only once it is whole."""
@@ -45,7 +64,7 @@ def replacing(path: Path) -> Iterator[Path]:
     partial = path.with_name(f".partial-{path.name}")
     try:
         yield partial
-        partial.replace(path)
+        _displace(path, lambda: partial.replace(path))
     finally:
         partial.unlink(missing_ok=True)
 

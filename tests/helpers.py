@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -24,6 +25,11 @@ NO_FORCES = {"attraction": 0, "alignment": 0, "wall_avoidance": 0, "noise": 0, "
 def paper(name="paper-2", /, **values):
     """A built-in scenario; school__size=3 sets school.size."""
     return ff.load(name).with_values({k.replace("__", "."): v for k, v in values.items()})
+
+
+def fault(name, /, **values):
+    """A scenario that release 0.1 got wrong."""
+    return paper(DATA / "faults" / f"{name}.toml", **values)
 
 
 def swim(school, duration, step=0.01, scheme="stable", seed=1, save=None, **tables):
@@ -54,5 +60,9 @@ def assert_same_trials(first, second):
     assert first.data.equals(second.data)
 
 
-# For tests that abuse the step on purpose.
-ALLOW_TIGHT = pytest.mark.filterwarnings("ignore:.*packed tighter")
+def open_files():
+    """Of this process, on Linux."""
+    return {os.path.realpath(link) for link in Path("/proc/self/fd").iterdir()}
+
+
+LINUX_ONLY = pytest.mark.skipif(sys.platform != "linux", reason="uses /proc, or Linux's signals")

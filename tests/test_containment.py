@@ -6,7 +6,7 @@ import numba
 import numpy as np
 import pytest
 import shapely
-from helpers import ALLOW_TIGHT, NO_FORCES, SQUARE, swim
+from helpers import NO_FORCES, SQUARE, swim
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -42,7 +42,6 @@ def random_water(seed, scale=1.0, shift=0.0):
     scheme=st.sampled_from(["stable", "euler"]),
     avoidance=st.sampled_from([0, 1]),
 )
-@ALLOW_TIGHT
 def test_no_fish_leaves_a_random_domain(seed, frame, step, noise, size, scheme, avoidance):
     scale = frame[0]
     outline, obstacles = random_water(seed, *frame)
@@ -86,7 +85,6 @@ def test_an_absurd_step_leaves_the_fish_in_place_and_says_so():
 
 
 @pytest.mark.parametrize("obstacle", [ff.Circle((0, 0), 1), ff.Box((-1, -1, -1), (1, 1, 1))])
-@ALLOW_TIGHT
 def test_no_fish_enters_an_obstacle_in_open_water(obstacle):
     flat = isinstance(obstacle, ff.Circle)
     start = ff.Circle((0, 0), 1.5) if flat else ff.Sphere((0, 0, 0), 1.8)

@@ -2,12 +2,13 @@
 
 import numpy as np
 import pytest
-from helpers import ALLOW_TIGHT, paper, swim
+from helpers import paper, swim
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 
 import fem_forage as ff
-from fem_forage.school.measures import measure, sparse_spacing
+from fem_forage.school import measures
+from fem_forage.school.measures import measure
 
 
 def lattice(size, dimension):
@@ -33,15 +34,17 @@ def test_every_pair_in_range_is_counted_exactly_once(size, dimension, cutoff):
     np.testing.assert_allclose((trial.velocity[-1] - v) / 0.001, expected, atol=1e-10)
 
 
-@pytest.mark.parametrize(("size", "cutoff"), [(600, None), (1600, 0.3)])
-def test_threads_do_not_change_a_large_school(size, cutoff):
-    scenario = paper(school={"size": size, "cutoff": cutoff}, time={"duration": 0.2, "step": 0.1})
-    one, two = (ff.simulate(scenario, seed=1, threads=threads) for threads in (1, 2))
+@pytest.mark.parametrize(("size", "cutoff"), [(603, None), (1600, 0.3)])
+def test_threads_and_pieces_do_not_change_a_large_school(size, cutoff, monkeypatch):
+    school = {"size": size, "cutoff": cutoff, "start": ff.Circle((3, 0.5), 1)}
+    scenario = paper(school=school, time={"duration": 0.2, "step": 0.1})
+    two = ff.simulate(scenario, seed=1, threads=2)
+    monkeypatch.setattr("fem_forage.school.swim._FILM_BYTES", 1)
+    one = ff.simulate(scenario, seed=1, threads=1)
     assert one.data.equals(two.data)
     assert one.scent.contains(one.position.values).all()
 
 
-@ALLOW_TIGHT
 def test_a_large_school_conserves_momentum():
     x, v = lattice(300, 2)
     trial = swim({"positions": x / 5, "velocities": v, "max_speed": np.inf}, 0.5, 0.05)
@@ -49,8 +52,9 @@ def test_a_large_school_conserves_momentum():
 
 
 @pytest.mark.parametrize("dimension", [1, 2, 3])
-def test_measures_match_their_definitions_by_both_routes(dimension):
-    x, v = np.random.default_rng(1).normal(size=(2, 200, dimension))
+@pytest.mark.parametrize("size", [40, 200])
+def test_measures_match_their_definitions_by_both_routes(dimension, size, monkeypatch):
+    x, v = np.random.default_rng(1).normal(size=(2, size, dimension))
     found, distance = measure(x, v, 0.2), cdist(x, x)
     count, labels = connected_components(distance <= 0.2)
     lowest_member = np.unique(labels, return_index=True)[1][labels]
@@ -66,14 +70,5 @@ def test_measures_match_their_definitions_by_both_routes(dimension):
     }
     for name, value in expected.items():
         np.testing.assert_allclose(found[name], value, err_msg=name)
-    for sparse, value in zip(
-        sparse_spacing(x, 0.2), (distance.max(), nearest, lowest_member), strict=True
-    ):
-        np.testing.assert_allclose(sparse, value)
-
-
-def test_a_step_too_large_for_a_large_school_is_pointed_out():
-    school = {"size": 200, "start": ff.Circle((0, 0), 0.5)}
-    with pytest.warns(ff.ModelWarning, match="packed tighter than the step resolves"):
-        coarse = swim(school, 15).data["diameter"][-1]
-    assert coarse < 0.8 * swim(school, 15, 0.001).data["diameter"][-1]
+    monkeypatch.setattr(measures, "ALL_PAIRS_SIZE", 10)
+    assert measure(x, v, 0.2)["nearest_neighbour"] == pytest.approx(nearest)

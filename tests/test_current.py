@@ -1,9 +1,10 @@
 import meshio
 import numpy as np
 import pytest
-from helpers import NO_FORCES, SQUARE, fitted_rate
+from helpers import NO_FORCES, SQUARE, fault, fitted_rate
 
 import fem_forage as ff
+from fem_forage.domain.simplices import signed_measures
 
 
 def channel(diffusion, **domain):
@@ -121,3 +122,62 @@ def test_the_current_carries_the_fish():
     for drift in (1, 0.5):
         trial = ff.simulate(drifting.with_values({"current.drift": drift}))
         np.testing.assert_allclose(trial.position[-1, 0], [0.2 + 2 * drift, 0.3], atol=1e-8)
+
+
+def discharge(scent, x, width):
+    y = (np.arange(20_000) + 0.5) / 20_000 * width
+    points = np.column_stack([0 * y + x, y])
+    return scent.current(points)[:, 0].mean() * width, points
+
+
+@pytest.mark.parametrize(
+    ("inlet", "width", "imported"),
+    [
+        (ff.Rectangle((-1, 0.9), (0, 1.1)), 0.2, False),
+        (ff.Rectangle((-1, 0.7), (0.01, 0.702)), 0.002, False),
+        (ff.Circle((0, 1.3), 0.03), 0.06, False),
+        (ff.Rectangle((-1, 0.7), (0, 0.73)), 0.03, True),
+    ],
+)
+def test_a_narrow_inlet_delivers_its_discharge_and_the_scent_is_accounted_for(
+    inlet, width, imported
+):
+    scenario = fault("narrow_inlet", current__inlet=inlet, current__speed=0.2 / width)
+    if imported:
+        tank = meshio.Mesh([[0, 0], [5, 0], [5, 2], [0, 2.0]], [("quad", [[0, 1, 2, 3]])])
+        scenario = scenario.with_values({"domain": {"mesh": tank}})
+    scent = ff.solve_scent(scenario)
+    for x in (0, 0.05, 3, 5):
+        flow, outlet = discharge(scent, x, 2)
+        assert flow == pytest.approx(0.2, rel=0.01)
+    corners = scent.points[scent.cells]
+    at_midpoints = scent.value((corners + np.roll(corners, 1, axis=1)) / 2)
+    decay = 0.02 * at_midpoints.mean(axis=1) @ abs(signed_measures(corners))
+    outflow = 0.2 * scent.value(outlet).mean()
+    assert decay + outflow == pytest.approx(50 * np.pi * 0.01, rel=1e-3)
+
+
+def test_the_mesh_has_a_vertex_at_each_end_of_an_inlet():
+    points = ff.make_mesh(fault("narrow_inlet")).points
+    assert all(np.linalg.norm(points - end, axis=1).min() < 1e-12 for end in [(0, 0.9), (0, 1.1)])
+
+
+def test_a_round_inlet_in_three_dimensions_delivers_its_discharge():
+    current = {
+        "inlet": ff.Cylinder((-1, 0.4, 0.5), (0, 0.4, 0.5), 0.03),
+        "outlet": ff.Box((2, 0, 0), (3, 1, 1)),
+        "speed": 1,
+    }
+    scenario = ff.Scenario(domain={"outline": ff.Box((0, 0, 0), (2, 1, 1))}, current=current)
+    y, z = (np.indices((100, 100)) + 0.5) / 100
+    flow = ff.solve_scent(scenario).current(np.stack([0 * y + 1, y, z], axis=-1))
+    assert flow[..., 0].mean() == pytest.approx(np.pi * 0.03**2, rel=0.01)
+
+
+def test_a_current_that_does_not_conserve_water_is_pointed_out(tmp_path):
+    corners = np.array([[0, 0, 0], [4, 0, 0], [4, 4, 0], [0, 4, 0]], float)
+    spreading = {"velocity": 0.05 * corners}
+    meshio.Mesh(corners, [("quad", [[0, 1, 2, 3]])], spreading).write(tmp_path / "flow.vtu")
+    tables = {"food": {"shape": ff.Circle((1, 1), 0.2)}, "current": {"file": tmp_path / "flow.vtu"}}
+    with pytest.warns(ff.ModelWarning, match="does not conserve water, so it makes"):
+        ff.solve_scent(ff.Scenario(domain=SQUARE, **tables))

@@ -42,4 +42,4 @@ def test_an_install_that_cannot_be_written_to_caches_elsewhere_or_not_at_all(tmp
         places = dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(tmp_path / home))
         environment = {**os.environ, **places, "NUMBA_CACHE_DIR": ""}
         assert run(sys.executable, "-c", code, cwd=tmp_path, env=environment).stdout == "1.0\n"
-    assert list((tmp_path / "home").rglob("*.nbi"))
+    assert list((tmp_path / "home").rglob("*.nbc"))

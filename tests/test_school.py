@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import scipy.stats
-from helpers import ALLOW_TIGHT, NO_FORCES, SQUARE, final_centres, fitted_rate, paper, swim
+from helpers import NO_FORCES, SQUARE, final_centres, fitted_rate, paper, swim
 from scipy.integrate import solve_ivp
 
 import fem_forage as ff
@@ -48,7 +48,6 @@ def test_one_euler_step_is_the_papers_equation(exponents):
 
 
 @pytest.mark.parametrize("dimension", [1, 2, 3])
-@ALLOW_TIGHT
 def test_pair_forces_conserve_momentum_from_a_crowded_start(dimension):
     velocities = np.random.default_rng(0).normal(size=(30, dimension))
     trial = swim(
@@ -58,7 +57,6 @@ def test_pair_forces_conserve_momentum_from_a_crowded_start(dimension):
     assert trial.data["velocity_spread"][-1] < trial.data["velocity_spread"][0] / 3
 
 
-@ALLOW_TIGHT
 def test_the_stable_scheme_parts_close_fish_gently_where_euler_throws_them_and_warns():
     school = {"positions": [[0, 0], [0.002, 0], [1, 1], [1, 1]], "noise": 0}
     assert abs(swim(school, 1, save=0.01).velocity).max() < 0.15

@@ -2,7 +2,7 @@ import meshio
 import numpy as np
 import pytest
 import shapely
-from helpers import ALLOW_TIGHT, swim
+from helpers import swim
 
 import fem_forage as ff
 from fem_forage.domain.layout import Layout
@@ -26,7 +26,6 @@ UNIT_BOX, RING = ff.Box((0, 0, 0), (1, 1, 1)), shapely.box(0, 0, 3, 3) - shapely
         (ff.Box((0, 0, 0), (1e-6, 1e-6, 1e-6)), [], 1e-18, 0),
     ],
 )
-@ALLOW_TIGHT
 def test_solids_are_meshed_and_keep_their_fish(outline, obstacles, volume, holes):
     domain, scale = {"outline": outline, "obstacles": obstacles}, volume ** (1 / 3)
     school = {"size": 20, "noise": scale, "spacing": 0.3 * scale, "max_speed": scale}

@@ -4,7 +4,7 @@ import scipy.stats
 import xarray
 
 from fem_forage.study.claims import almost_always
-from fem_forage.study.statistics import Mean, best_set, paired_p_value, wilson
+from fem_forage.study.statistics import Mean, best_set, paired_mean_p_value, paired_p_value, wilson
 
 
 @pytest.mark.parametrize(("count", "trials"), [(0, 10), (10, 10), (1, 1), (37, 200)])
@@ -48,3 +48,21 @@ def test_verdicts_follow_the_data(counts, verdict):
         for a in (np.divide(counts, 100), *wilson(counts, 100))
     )
     assert almost_always("claim", *arrays).verdict == verdict
+
+
+@pytest.mark.parametrize(("level", "shared"), [(0.5, 0), (0.5, 0.7), (0.95, 0)])
+def test_a_flat_curve_of_19_points_is_called_flat_and_a_rising_one_is_not(level, shared):
+    """`shared` is the share of trials that have the same luck at every point."""
+    rng, flat = np.random.default_rng(0), np.zeros(2, int)
+    for _ in range(200):
+        luck = np.where(rng.random(200) < shared, rng.random(200), rng.random((19, 200)))
+        for kind, truth in enumerate([np.full(19, level), np.linspace(level - 0.25, level, 19)]):
+            flat[kind] += best_set(1.0 * (luck < truth[:, None]), np.ones((19, 200)), 400).all()
+    assert scipy.stats.binomtest(int(flat[0]), 200, 0.95, "less").pvalue > 0.01 and flat[1] < 5
+
+
+def test_the_paired_test_of_means_matches_scipy():
+    differences = np.random.default_rng(0).normal(0.3, 1, 30)
+    expected = scipy.stats.ttest_1samp(differences, 0).pvalue
+    assert paired_mean_p_value(differences) == pytest.approx(expected)
+    assert (paired_mean_p_value(np.ones(3)), paired_mean_p_value(np.zeros(3))) == (0, 1)

@@ -1,6 +1,7 @@
 """Files written by earlier releases. Never regenerate them; add a folder for each new format."""
 
 import shutil
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -8,8 +9,6 @@ import pytest
 from helpers import DATA
 
 import fem_forage as ff
-
-pytestmark = pytest.mark.filterwarnings("ignore:.*other package versions")
 
 
 @pytest.fixture
@@ -39,11 +38,39 @@ def test_an_unfinished_format_1_sweep_opens_and_resumes(stored):
     finished = ff.load_result(stored / "study.nc").data["center"].values
     with pytest.warns(ff.ModelWarning, match="unfinished"):
         assert ff.load_result(stored / "unfinished").data["trials"].values.tolist() == [4, 0]
-    resumed = ff.sweep(
-        stored / "scenario.toml", {"school.size": [2, 3]}, trials=4, out=stored / "unfinished"
-    )
+    for _ in range(2):  # the second time, the folder holds trials of both releases
+        with pytest.warns(
+            ff.ModelWarning, match="0.1.0 have been corrected.*arrivals.*--overwrite"
+        ):
+            resumed = ff.sweep(
+                stored / "scenario.toml",
+                {"school.size": [2, 3]},
+                trials=4,
+                out=stored / "unfinished",
+            )
     assert resumed.seed == 7 and resumed.data["trials"].values.tolist() == [4, 4]
     np.testing.assert_array_equal(resumed.data["center"][0], finished[0])
+
+
+def test_a_replay_from_release_0_1_says_what_was_corrected_and_how_to_recompute(stored, cli):
+    study = ff.load_result(stored / "study.nc")
+    with pytest.warns(ff.ModelWarning, match="will not repeat.*random numbers.*--overwrite"):
+        replay = ff.simulate(
+            study.scenario.with_values({"school.size": 3}), seed=study.seed, trial=1
+        )
+    ff.simulate(replay.scenario, seed=replay.seed)  # a new result is not outdated: no warning
+    assert "been corrected" in cli("plot", stored / "study.nc", "--out", "plots").err
+    assert "been corrected" in Path("plots/report.html").read_text(encoding="utf-8")
+    assert (
+        "been corrected" in cli("run", stored / "scenario.toml", "--trial", 1, "--out", "run").err
+    )
+
+
+def test_overwriting_recomputes_a_sweep_of_release_0_1(stored):
+    arguments = stored / "scenario.toml", {"school.size": [2, 3]}
+    again = ff.sweep(*arguments, trials=4, seed=7, out=stored / "unfinished", overwrite=True)
+    assert again.data.equals(ff.sweep(*arguments, trials=4, seed=7).data)
+    assert "corrected" not in again._repr_html_()
 
 
 def test_a_later_format_asks_for_an_upgrade(stored):

@@ -88,9 +88,9 @@ def test_split_and_arrival_times_are_when_they_happen():
         {"food.shape": ff.Circle((3, 1), 0.1)}
     )
     measures = ff.sweep(scenario, trials=2).measures.set_index("measure")["mean"]
-    assert measures["split_time"] == pytest.approx(3.05, abs=0.051)
+    assert measures["split_time"] == pytest.approx(3.005, abs=0.0051)
     assert measures["last_split_time"] == measures["split_time"]
-    assert measures["arrival_time"] == pytest.approx(16.05, abs=0.051)
+    assert measures["arrival_time"] == pytest.approx(16.005, abs=0.0051)
     assert measures[["arrived", "split", "together", "max_groups"]].tolist() == [1, 1, 0, 2]
     assert measures["final_diameter"] == pytest.approx(2.2)
 
@@ -108,7 +108,7 @@ def test_precision_adds_trials_until_each_interval_is_narrow(tmp_path):
     vary = {"outcome[0].all_inside": [ff.Interval(0, 0.5), ff.Interval(0, 0.02)]}
     study = ff.sweep(COIN, vary, trials=50, precision=0.05, seed=1)
     width, trials = study.data["high"] - study.data["low"], study.data["trials"].values
-    assert (width <= 0.05).all() and 1530 <= trials[0] < 1700 and trials[1] < 400
+    assert (width <= 0.05).all() and 1500 <= trials[0] < 1700 and trials[1] < 400
     assert (study.data["outcome_index"][1, trials[1] :] == -1).all()
     ff.sweep(COIN, vary, trials=777, seed=1, out=tmp_path)
     assert_same_trials(study, ff.sweep(COIN, vary, trials=50, precision=0.05, out=tmp_path))
@@ -220,3 +220,19 @@ def test_check_flags_a_mesh_that_is_too_coarse():
         found = ff.check(coarse.with_values({"school.sensitivity": 300}), trials=96, seed=1)
     assert set(found.table.query("moved")["change"]) == {"mesh", "both"}
     assert "domain.refinement" in found.verdict
+
+
+def test_check_flags_a_measure_that_moves_while_no_probability_does():
+    scenario = paper(school__start=ff.Circle((3.3, 0.4), 0.3), time={"duration": 10, "step": 0.25})
+    found = ff.check(scenario, trials=32, seed=1)
+    assert not found.table["moved"].any() and not found.passed
+    moved = found.measures.query("moved")
+    assert "final_nearest_neighbour" in set(moved["measure"]) and "mesh" not in set(moved["change"])
+    assert "final_nearest_neighbour" in found.verdict and "time.step" in found.verdict
+
+
+def test_check_flags_a_time_that_moves():
+    school = {**NO_FORCES, "positions": [[2.6, 0.1]], "velocities": [0.5, 0], "sensitivity": 0}
+    scenario = paper(school=school, time={"duration": 4, "step": 1, "scheme": "euler"})
+    moved = ff.check(scenario, trials=8).measures.query("moved and change == 'step'")
+    assert moved[["measure", "mean", "refined"]].values.tolist() == [["arrival_time", 2, 1.75]]

@@ -23,10 +23,10 @@ def run_job(name: str, seconds: float, **arguments: Any) -> Any:
         job, answer = Path(folder, "job.pickle"), Path(folder, "answer.pickle")
         job.write_bytes(pickle.dumps((name, arguments)))
         with subprocess.Popen(
-            [sys.executable, "-P", "-m", "fem_forage.child.main", job, answer],
+            [sys.executable, "-P", "-m", "fem_forage.child.main", job, answer, str(os.getpid())],
             cwd=folder,
             env={**os.environ, "PYTHONPATH": search_path, "OPENBLAS_NUM_THREADS": "1"},
-            stdin=subprocess.PIPE,
+            stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
         ) as child:

@@ -1,10 +1,12 @@
 """Commands that run trials: run, sweep, check and reproduce."""
 
+import logging
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from ..corrections import REPLAY_NOTE
 from ..folders import free_folder, write_text
 from . import options as o
 
@@ -19,7 +21,9 @@ def write_pictures(result: Any, folder: Path, picture: str) -> None:
 def run(
     name: o.ScenarioName,
     out: o.Out,
-    trial: Annotated[int, typer.Option(help="With a sweep's seed, replays that trial of it.")] = 0,
+    trial: Annotated[
+        int | None, typer.Option(help="With a sweep's seed, replays that trial of it.")
+    ] = None,
     save_interval: Annotated[float | None, typer.Option(help="Time between saved frames.")] = None,
     seed: o.Seed = None,
     threads: o.Threads = None,
@@ -33,12 +37,14 @@ def run(
     if save_interval is not None:
         scenario = scenario.with_values({"time.save_interval": save_interval})
     free_folder(out, overwrite)
+    if trial is not None:
+        logging.getLogger("fem_forage").info("%s", REPLAY_NOTE)
     from ..study.running import simulate
 
     result = simulate(
         scenario,
         seed=seed,
-        trial=trial,
+        trial=trial or 0,
         out=out,
         overwrite=overwrite,
         threads=threads,
@@ -120,8 +126,10 @@ def check(
         scenario, values, trials=trials, seed=seed, threads=threads, progress=True
     )
     facts = {"passed": found.passed, "seed": found.seed, "rows": found.table.to_dict("records")}
+    facts["measures"] = json.loads(found.measures.to_json(orient="records", double_precision=15))
     if folder:
         write_text(folder / "check.csv", csv_text(found.table.assign(seed=found.seed)))
+        write_text(folder / "check_measures.csv", csv_text(found.measures.assign(seed=found.seed)))
     print(json.dumps(facts) if as_json else f"{trials} trials with seed {found.seed}.\n{found}")
     raise typer.Exit(0 if found.passed else 1)
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..folders import free_folder
 from . import options as o
 from .compute import write_pictures
@@ -21,6 +21,15 @@ class Target(StrEnum):
     paraview = "paraview"
 
 
+def _loaded(path: Path) -> Any:
+    from ..study.results import load_result
+
+    result = load_result(path)
+    if outdated := result._outdated():
+        warn(f"{path}: {outdated}")
+    return result
+
+
 def plot(
     result: o.ResultName,
     out: o.Out,
@@ -29,9 +38,7 @@ def plot(
 ) -> None:
     """Draw a stored result's pictures and report.html again, from the result alone."""
     free_folder(out, overwrite)
-    from ..study.results import load_result
-
-    write_pictures(load_result(result), out, picture)
+    write_pictures(_loaded(result), out, picture)
     print(f"Report: {out / 'report.html'}")
 
 
@@ -44,9 +51,9 @@ def export(
     """Write a run's tracks for other tools, or as an animation. A sweep gives its example trial."""
     if to in (Target.gif, Target.mp4) and out.suffix.lower() != f".{to}":
         raise InputError(f"--out {out}: the name should end in .{to}.")
-    from ..study.results import Study, load_result
+    from ..study.results import Study
 
-    loaded = load_result(result)
+    loaded = _loaded(result)
     trial = loaded.example if isinstance(loaded, Study) else loaded
     if trial is None:
         raise InputError(f"{result} is an unfinished sweep and has no tracks. Resume it first.")

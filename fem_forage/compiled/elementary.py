@@ -38,7 +38,7 @@ def log(x: Lanes) -> Lanes:
 
 @inlined
 def exp(x: Lanes) -> Lanes:
-    """For x <= 0. Below -700 the result stays at exp(-700)."""
+    """For x <= 700. Below -700 the result stays at exp(-700)."""
     x = maximum(x, -700.0)
     halvings = floor(fma(x, 1 / _LN2, 0.5))
     rest = fma(halvings, -_LN2_REST, fma(halvings, -_LN2, x))

@@ -15,7 +15,7 @@ from numba.extending import intrinsic
 from .types import WIDTH, LanesType, VectorType, broadcast, shuffle
 
 
-def address(context: Any, builder: Any, call: Any, values: Any) -> Any:
+def address(context: Any, builder: Any, call: Any, values: Any, *, laned: bool = False) -> Any:
     """Pointer to `array[indices]`, the first two arguments of a call; missing indices are 0."""
     array_type, index_type = call.args[:2]
     assert array_type.layout == "C"
@@ -26,7 +26,10 @@ def address(context: Any, builder: Any, call: Any, values: Any) -> Any:
     indices = [context.cast(builder, value, kind, types.intp) for value, kind in given]
     indices += [context.get_constant(types.intp, 0)] * (array_type.ndim - len(indices))
     array = context.make_array(array_type)(context, builder, values[0])
-    return cgutils.get_item_pointer(context, builder, array_type, array, indices)
+    shape = list(cgutils.unpack_tuple(builder, array.shape))
+    if laned:  # a constant spares a multiplication and a register
+        shape[-1] = context.get_constant(types.intp, WIDTH)
+    return cgutils.get_item_pointer2(context, builder, array.data, shape, None, "C", indices)
 
 
 def as_lanes(builder: Any, pointer: Any, kind: Any, offset: int = 0) -> Any:
@@ -40,7 +43,7 @@ def load(typing: Any, array: Any, indices: Any) -> Any:
     """`array[indices, :]` as lanes."""
 
     def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
-        pointer = address(context, builder, call, values)
+        pointer = address(context, builder, call, values, laned=True)
         kind = context.get_value_type(call.return_type)
         return builder.load(as_lanes(builder, pointer, kind), align=8)
 
@@ -52,7 +55,7 @@ def store(typing: Any, array: Any, indices: Any, value: Any) -> Any:
     """Write lanes, or a vector of lanes, starting at `array[indices]`."""
 
     def emit(context: Any, builder: Any, call: Any, values: Any) -> None:
-        pointer = address(context, builder, call, values)
+        pointer = address(context, builder, call, values, laned=True)
         for offset, row in enumerate(_components(builder, value, values[2])):
             builder.store(row, as_lanes(builder, pointer, row.type, offset), align=8)
 

@@ -1,4 +1,4 @@
-"""Counters shared between threads, prefetching, and calls to separately compiled functions."""
+"""Counters shared between threads, hints, and calls to separately compiled functions."""
 
 from typing import Any
 
@@ -51,6 +51,18 @@ def prefetch(typing: Any, array: Any, indices: Any) -> Any:
         builder.call(function, [pointer, *options])
 
     return types.none(array, indices), emit
+
+
+@intrinsic
+def keep_rolled(typing: Any) -> Any:
+    """Stop LLVM from unrolling the enclosing loop, which slows one that is short."""
+
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> None:
+        kind = ir.FunctionType(ir.VoidType(), [])
+        nothing = cgutils.get_or_insert_function(builder.module, kind, "llvm.sideeffect")
+        builder.call(nothing, [], attrs=("convergent",))
+
+    return types.none(), emit
 
 
 @intrinsic

@@ -31,7 +31,7 @@ def load_vector(typing: Any, array: Any, indices: Any, like: Any) -> Any:
     """Consecutive rows of lanes, from `array[indices]` on."""
 
     def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
-        pointer = address(context, builder, call, values)
+        pointer = address(context, builder, call, values, laned=True)
         kind = context.get_value_type(call.return_type.component)
         rows = [as_lanes(builder, pointer, kind, axis) for axis in range(like.count)]
         return cgutils.pack_array(builder, [builder.load(row, align=8) for row in rows])

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from .regions import Bounds, Region, unit_polygon
+from .regions import Bounds, Reach, Region, ring_segments, unit_polygon
 
 
 def polygons_of(geometry: Any) -> list[Any]:
@@ -35,11 +35,11 @@ class Flat(Region):
     def measure(self) -> float:
         return float(self.geometry.area)
 
-    def within(self, points: np.ndarray, reach: float) -> np.ndarray:
+    def within(self, points: np.ndarray, reach: Reach) -> np.ndarray:
         # GEOS builds a prepared geometry's index lazily, so threads must not share one.
         geometry = shapely.from_wkb(self.geometry.wkb)
         shapely.prepare(geometry)
-        if reach:
+        if np.any(reach):
             return np.asarray(shapely.dwithin(geometry, shapely.points(points), reach))
         return np.asarray(shapely.intersects_xy(geometry, points))
 
@@ -77,12 +77,22 @@ class Prism(Region):
     def outline(self) -> Any:
         return self.section.polygon(1e-3 * self.section.extent)
 
-    def within(self, points: np.ndarray, reach: float) -> np.ndarray:
-        if not reach:
+    def within(self, points: np.ndarray, reach: Reach) -> np.ndarray:
+        if not np.any(reach):
             return self.section.near(points[:, :2])
         sideways = shapely.distance(self.outline, shapely.points(points[:, :2]))
         upward = points[:, 2] - np.clip(points[:, 2], self.low, self.high)
         return np.asarray(np.hypot(sideways, upward) <= reach)
+
+    def rim(self) -> np.ndarray:
+        def lifted(corners: np.ndarray, heights: list[float]) -> np.ndarray:
+            return np.dstack([corners, np.broadcast_to(heights, corners.shape[:2])])
+
+        low, high, edges = self.low, self.high, ring_segments(self.outline)
+        lid = shapely.get_coordinates(shapely.constrained_delaunay_triangles(self.outline))
+        lids = [lifted(lid.reshape(-1, 4, 2)[:, :3], [height]) for height in (low, high)]
+        lower = lifted(edges[:, [0, 1, 1]], [low, low, high])
+        return np.concatenate([*lids, lower, lifted(edges[:, [0, 1, 0]], [low, high, high])])
 
     def solid(self, origin: np.ndarray, unit: float) -> tuple[Any, ...]:
         faces = [

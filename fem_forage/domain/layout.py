@@ -93,6 +93,12 @@ class Layout:
         self.flow = flow
 
     @property
+    def wall_patches(self) -> dict[str, Region]:
+        """The regions that pick out a part of the wall, by their keys."""
+        patches = {"current.inlet": self.inlet, "current.outlet": self.outlet}
+        return {key: region for key, region in patches.items() if region}
+
+    @property
     def groups(self) -> list[str]:
         return list(self._grouped.groups) if self._grouped else []
 

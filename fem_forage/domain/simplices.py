@@ -13,9 +13,28 @@ def signed_measures(corners: np.ndarray) -> np.ndarray:
     return np.asarray(np.linalg.det(edges) / math.factorial(corners.shape[2]))
 
 
+def face_measures(corners: np.ndarray) -> np.ndarray:
+    """Lengths of segments in 2D, or areas of triangles in 3D."""
+    edges = corners[:, 1:] - corners[:, :1]
+    if edges.shape[1] == 1:
+        return np.asarray(np.linalg.norm(edges[:, 0], axis=1))
+    return np.asarray(np.linalg.norm(np.cross(edges[:, 0], edges[:, 1]), axis=1) / 2)
+
+
 def longest_edges(corners: np.ndarray) -> np.ndarray:
     first, second = np.triu_indices(corners.shape[1], 1)
     return np.asarray(np.linalg.norm(corners[:, first] - corners[:, second], axis=2).max(axis=1))
+
+
+def halved(corners: np.ndarray) -> np.ndarray:
+    """Simplices cut through the middle of their longest edge: all first halves, then the second."""
+    first, second = np.triu_indices(corners.shape[1], 1)
+    longest = np.linalg.norm(corners[:, first] - corners[:, second], axis=2).argmax(axis=1)
+    each, ends = np.arange(len(corners)), (first[longest], second[longest])
+    halves = np.stack([corners, corners])
+    for half, end in zip(halves, ends, strict=True):
+        half[each, end] = (corners[each, ends[0]] + corners[each, ends[1]]) / 2
+    return np.concatenate(halves)
 
 
 def face_corners(count: int) -> np.ndarray:

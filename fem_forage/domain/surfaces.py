@@ -13,7 +13,7 @@ from .. import limits
 from ..errors import InputError, format_point
 from . import simplices
 from .flat import polygons_of, rings_of
-from .regions import Bounds, Region
+from .regions import Bounds, Reach, Region
 
 
 def _in_pieces(function: Any, points: np.ndarray, corners: np.ndarray) -> np.ndarray:
@@ -62,8 +62,11 @@ class Sheet(Region):
     def measure(self) -> float:
         return 0.0
 
-    def within(self, points: np.ndarray, reach: float) -> np.ndarray:
+    def within(self, points: np.ndarray, reach: Reach) -> np.ndarray:
         return _in_pieces(_distance, points, self.corners) <= reach
+
+    def rim(self) -> np.ndarray:
+        return self.corners
 
 
 def _volume(corners: np.ndarray) -> float:
@@ -115,9 +118,9 @@ class Polyhedron(Sheet):
     def measure(self) -> float:
         return _volume(self.corners)
 
-    def within(self, points: np.ndarray, reach: float) -> np.ndarray:
+    def within(self, points: np.ndarray, reach: Reach) -> np.ndarray:
         inside = _in_pieces(_winding, points, self.corners) > 0.5
-        return inside | super().within(points, reach) if reach else inside
+        return inside | super().within(points, reach) if np.any(reach) else inside
 
     def solid(self, origin: np.ndarray, unit: float) -> tuple[Any, ...]:
         points = (self.points - origin) / unit

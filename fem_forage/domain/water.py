@@ -1,7 +1,7 @@
 """The water of a 2D domain as polygons, cut along the regions that the mesh must follow."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -54,6 +54,18 @@ def meshed_area(layout: Layout) -> Any:
             f"domain: its walls have {count:,} vertices; the limit is {limits.WALL_VERTICES:,}. "
             "Set simplify beside the file's name, or pass --simplify."
         )
+    return water
+
+
+def with_patch_ends(water: Any, patches: Iterable[Region]) -> Any:
+    """The same water, with a vertex wherever the part of its wall inside a region ends."""
+    grid = _grid(water)
+    for patch in patches:
+        covered = shapely.intersection(water.boundary, patch.polygon(grid), grid_size=grid)
+        ends = shapely.get_parts(shapely.line_merge(covered).boundary or shapely.MultiPoint())
+        is_new = ~shapely.dwithin(shapely.extract_unique_points(water), ends, 1e-3 * covered.length)
+        if is_new.any():
+            water = shapely.snap(water, shapely.multipoints(ends[is_new]), 2 * grid)
     return water
 
 

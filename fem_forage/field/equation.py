@@ -14,6 +14,7 @@ from skfem.helpers import dot, grad
 from ..domain.coefficients import coefficient
 from ..domain.layout import Layout
 from ..domain.simplices import longest_edges
+from .current import Flow
 from .quadratic import shape_derivatives, shape_laplacians, shape_values
 from .space import Space
 
@@ -30,11 +31,6 @@ def _transport(u: Any, v: Any, w: Any) -> Any:
 
 
 @skfem.BilinearForm
-def _clean_inflow(u: Any, v: Any, w: Any) -> Any:
-    return np.maximum(-dot(w.flow, w.n), 0) * u * v
-
-
-@skfem.BilinearForm
 def _upwind_diffusion(u: Any, v: Any, w: Any) -> Any:
     return w.diffusion * u * dot(w.upwind, grad(v))
 
@@ -45,8 +41,9 @@ def _mass(u: Any, v: Any, w: Any) -> Any:
 
 
 class Equation:
-    def __init__(self, space: Space, layout: Layout, current: np.ndarray | None) -> None:
-        self.space, self.current = space, current
+    def __init__(self, space: Space, layout: Layout, water: Flow | None) -> None:
+        current = space.mesh.affine_table(water.at_corners) if water else None
+        self.space, self.current, self._inflow = space, current, water.inflow if water else None
         points = space.points(space.basis)
         self.terms = {name: coefficient(layout, name, points) for name in ("diffusion", "decay")}
         self.upwinding = np.zeros((len(points), 1))
@@ -68,7 +65,7 @@ class Equation:
         if self.current is None:
             return matrix
         matrix += _transport.assemble(basis, **self.terms)
-        matrix += _clean_inflow.assemble(space.walls, flow=space.sample(self.current, space.walls))
+        matrix += self._inflow
         # scikit-fem's P2 has no second derivatives; they are constant in each cell.
         constants = basis.with_element(
             (skfem.ElementTriP0, skfem.ElementTetP0)[space.mesh.dimension - 2]()

@@ -15,7 +15,8 @@ from ..domain.layout import Layout
 from ..errors import InputError, format_point, warn
 from .locator import Locator
 from .mesh import Mesh
-from .sizing import Sizing, check_count, grade_to_corners, plan
+from .patches import wall_patch
+from .sizing import Grading, Sizing, check_count, grade_to_corners, plan
 from .walls import turns
 
 _FRONTAL_DELAUNAY, _MESH_ADAPT = 6, 1
@@ -25,6 +26,7 @@ def build_mesh(layout: Layout) -> tuple[Mesh, Sizing]:
     """The water's cells. In open water, the cells of the obstacles."""
     build = _imported if layout.imported else _plane if layout.dimension == 2 else _solid
     mesh, sizing = build(layout)
+    mesh = _refined_at_patch_ends(mesh, layout)
     check_count(len(mesh.cells), layout)
     return mesh, sizing
 
@@ -54,7 +56,7 @@ def _grade_to_outline(sizing: Sizing, layout: Layout, area: Any) -> None:
 
 
 def _plane(layout: Layout) -> tuple[Mesh, Sizing]:
-    area = water.meshed_area(layout)
+    area = water.with_patch_ends(water.meshed_area(layout), layout.wall_patches.values())
     sizing = plan(layout, area.area)
     _grade_to_outline(sizing, layout, area)
     origin, unit = np.array(area.bounds[:2]), _unit(layout)
@@ -84,7 +86,9 @@ def _solid(layout: Layout) -> tuple[Mesh, Sizing]:
     solids = {
         "filled": filled,
         "removed": layout.obstacles if layout.outline else [],
-        "conforming": layout.food + layout.zones,
+        "conforming": layout.food
+        + layout.zones
+        + [r for r in layout.wall_patches.values() if r.measure],
     }
     try:
         made = run_job(
@@ -131,6 +135,19 @@ def _warn_of_seams(mesh: Mesh) -> None:
             f"domain.mesh: cells touch without sharing nodes near {format_point(beyond[wet][0])}, "
             "which acts as a thin wall. If none is meant, write outline = { file = ... } instead."
         )
+
+
+def _refined_at_patch_ends(mesh: Mesh, layout: Layout) -> Mesh:
+    """What passes the wall jumps there, which makes gradients singular."""
+    if not layout.wall_patches:
+        return mesh
+    refinement, ends = layout.scenario.domain.refinement, Sizing(math.inf)
+    for key, region in layout.wall_patches.items():
+        patch = wall_patch(mesh, region, key)
+        size = patch.measure / 64 if mesh.dimension == 2 else math.sqrt(patch.measure) / 6
+        if len(patch.rim):
+            ends.gradings.append(Grading(patch.rim, size / refinement, 0.3 / refinement))
+    return _refined(mesh, ends, layout)
 
 
 def _refined(mesh: Mesh, sizing: Sizing, layout: Layout) -> Mesh:

@@ -14,9 +14,10 @@ from ..compiled.jit import inlined, kernel
 from ..compiled.types import Vector
 from ..compiled.vectors import dot, norm, read, smallest_component, vector, write
 from ..errors import InputError
+from .box_tree import LEAF_SIZE, box_tree, node_after
 from .mesh import Mesh
 
-_LEAF_CELLS, _WALK_LIMIT = 4, 24
+_WALK_LIMIT = 24
 
 
 class _Index(NamedTuple):
@@ -26,7 +27,7 @@ class _Index(NamedTuple):
     shape: tuple[int, ...]
     per_length: float
     hints: np.ndarray
-    boxes: np.ndarray  # a binary heap from 1 on: (node, low or high, axis)
+    boxes: np.ndarray
     leaves: np.ndarray
     tolerance: float
 
@@ -90,14 +91,12 @@ def _search(index: _Index, point: Vector) -> int:
             if node < first_leaf:
                 node *= 2
                 continue
-            for place in range(_LEAF_CELLS):
+            for place in range(LEAF_SIZE):
                 cell = index.leaves[node - first_leaf, place]
                 depth = _depth(index.frames, cell, point)
                 if depth >= best_depth:
                     best, best_depth = cell, depth
-        while node & 1:  # climb until there is a sibling to visit
-            node >>= 1
-        node += node > 0
+        node = node_after(node)
     return best
 
 
@@ -126,18 +125,6 @@ def _interpolate(
             write(values, number, value)
 
 
-def _box_tree(corners: np.ndarray, order: np.ndarray, margin: float) -> tuple[np.ndarray, ...]:
-    leaf_count = 1 << ((len(order) - 1) // _LEAF_CELLS).bit_length()
-    slots = leaf_count * _LEAF_CELLS
-    leaves = order[np.arange(slots) * len(order) // slots].reshape(leaf_count, _LEAF_CELLS)
-    low, high = corners.min(axis=1)[leaves], corners.max(axis=1)[leaves]
-    levels = [np.stack([low.min(axis=1) - margin, high.max(axis=1) + margin], axis=1)]
-    while len(levels[0]) > 1:
-        pairs = levels[0].reshape(-1, 2, *levels[0].shape[1:])
-        levels.insert(0, np.stack([pairs[:, :, 0].min(axis=1), pairs[:, :, 1].max(axis=1)], axis=1))
-    return np.concatenate([levels[0], *levels]), leaves
-
-
 class Locator:
     """Points on walls and vertices count as inside, to 2e-8 of the mesh's width."""
 
@@ -151,7 +138,7 @@ class Locator:
         reach = 2 * float(np.ptp(corners, axis=1).max()) + width  # farther buckets hold no water
         hints = tree.query(centres, distance_upper_bound=reach)[1] % len(corners)
         tolerance = max(2e-8 * mesh.extent, 2e-13 * abs(mesh.points).max())
-        boxes, leaves = _box_tree(corners, tree.indices, tolerance)
+        boxes, leaves = box_tree(corners, tree.indices, tolerance)
         self.dimension = mesh.dimension
         self._index = _Index(
             frames=mesh.frames,

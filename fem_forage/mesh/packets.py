@@ -42,8 +42,17 @@ def _reach(
     if len(offset) == 3:
         along = dot(first, hit)
         lowest, total = minimum(along, lowest), total + along
-    is_within = (lowest >= -_OVERLAP) & (total <= 1 + _OVERLAP)
-    return where(is_within & (approach > 0.0) & (height <= rounding), reach, np.inf)
+    # One comparison, as combining several masks is slow without AVX-512. A NaN stays in `total`.
+    margin = minimum(minimum(approach, rounding - height), lowest + _OVERLAP)
+    return where(minimum(margin, (1 + _OVERLAP) - total) >= 0.0, reach, np.inf)
+
+
+@inlined
+def rays_to_plane(packets: np.ndarray, wall: int, start: Vector, direction: Vector) -> Lanes:
+    """Eight rays against a wall that has all the water on one side, so that its ends are moot."""
+    normal = wall_vector(packets, wall, NORMAL, start)
+    depth = dot(normal, wall_vector(packets, wall, CORNER, start) - start)
+    return maximum(depth, 1e-300) / maximum(dot(normal, direction), 0.0)
 
 
 @inlined

@@ -8,11 +8,11 @@ from numba.extending import overload
 from ..compiled.arithmetic import minimum, where
 from ..compiled.jit import HELPER_OPTIONS, inlined
 from ..compiled.lanes import first_lane, lane_bits, lane_of, only_lane, splat
-from ..compiled.types import Lanes, Mask, Vector
+from ..compiled.types import WIDTH, Lanes, Mask, Vector
 from ..compiled.vectors import vector
 from .bucket_grid import heading_of, trace_grid
 from .line_table import LineTable, bundle_of, bundles_of, trace_table
-from .packets import NORMAL, rays_to_wall, wall_vector
+from .packets import NORMAL, nearest, ray_to_packet, rays_to_plane, rays_to_wall, wall_vector
 from .walls import Walls
 
 
@@ -36,6 +36,13 @@ _trace = _by_lookup(trace_table, trace_grid)
 @inlined
 def cast(walls: Walls, start: Vector, direction: Vector, limit: float) -> tuple[float, int]:
     """Distance and number of the first wall, or infinity. Walls past `limit` may be missed."""
+    if len(walls.lookup.first) == 0:
+        best, wall = np.inf, 0
+        for packet in range(len(walls.packets)):
+            reaches = ray_to_packet(walls.packets, packet, start, direction, walls.rounding)
+            found, lane = nearest(reaches)
+            best, wall = min(best, found), packet * WIDTH + lane if found < best else wall
+        return best, wall
     entry = _enter(walls.lookup, start, direction)
     return _trace(walls.lookup, walls.packets, entry, start, direction, limit, walls.rounding)
 
@@ -48,7 +55,10 @@ def cast_lanes(
     best, normal = splat(np.inf), splat(vector(walls.like, start))
     if len(walls.lookup.first) == 0:
         for wall in range(walls.count_):
-            reach = rays_to_wall(walls.packets, wall, start, direction, walls.rounding)
+            if wall < walls.enclosing:
+                reach = rays_to_plane(walls.packets, wall, start, direction)
+            else:
+                reach = rays_to_wall(walls.packets, wall, start, direction, walls.rounding)
             normal = where(reach < best, wall_vector(walls.packets, wall, NORMAL, start), normal)
             best = minimum(reach, best)
         return where(wanted, best, np.inf), normal

@@ -17,6 +17,7 @@ FEW_WALLS = 20  # up to here, testing every wall beats an index
 
 class Walls(NamedTuple):
     count_: int
+    enclosing: int  # so many of the first have all the water on their side; 0 if they are indexed
     packets: np.ndarray
     rounding: float
     lookup: Any  # a LineTable in 2D, else a BucketGrid; either is empty if there are few walls
@@ -26,7 +27,7 @@ class Walls(NamedTuple):
 def no_walls(dimension: int) -> Walls:
     packets = aligned((1, dimension + 1, dimension, WIDTH), np.nan)
     lookup = empty_table() if dimension == 2 else empty_grid(dimension)
-    return Walls(0, packets, 0.0, lookup, (0.0,) * dimension)
+    return Walls(0, 0, packets, 0.0, lookup, (0.0,) * dimension)
 
 
 def turns(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
@@ -68,6 +69,7 @@ def _slots_along_rings(after: list[int]) -> np.ndarray:
 def index_walls(mesh: Mesh, *, water_is_outside: bool = False) -> Walls:
     side = -1 if water_is_outside else 1
     lookup: Any = no_walls(mesh.dimension).lookup
+    enclosing = 0
     if mesh.dimension == 3:
         corners = mesh.points[mesh.boundary.faces]
         packets, lookup = build_grid(corners, side * mesh.boundary.normals)
@@ -75,10 +77,13 @@ def index_walls(mesh: Mesh, *, water_is_outside: bool = False) -> Walls:
         corners, after = merged_boundary(mesh)
         along = corners[:, 1] - corners[:, 0]
         normals = along[:, ::-1] * [side, -side] / np.linalg.norm(along, axis=1, keepdims=True)
-        if len(corners) <= FEW_WALLS and not water_is_outside:  # open water reflects by the index
-            packets = packed(corners, normals, np.arange(len(corners)))
+        if len(corners) <= FEW_WALLS:
+            heights = ((corners[:, 0] - corners[:, :1]) * normals[:, None]).sum(axis=2)
+            encloses = (heights.max(axis=1) <= mesh.rounding) & (not water_is_outside)
+            order, enclosing = np.argsort(~encloses, kind="stable"), int(encloses.sum())
+            packets = packed(corners[order], normals[order], np.arange(len(corners)))
         else:
             slots = _slots_along_rings(after.tolist())
             order = np.argsort(slots)
             packets, lookup = build_table(corners[order], normals[order], slots[order])
-    return Walls(len(corners), packets, mesh.rounding, lookup, (0.0,) * mesh.dimension)
+    return Walls(len(corners), enclosing, packets, mesh.rounding, lookup, (0.0,) * mesh.dimension)

@@ -9,7 +9,7 @@ from matplotlib.animation import FFMpegWriter, PillowWriter
 from ..errors import InputError
 from ..folders import PathLike, free_file, replacing
 from ..study.experiment import whole_number
-from ..study.results import Trial
+from ..study.results import Trial, require
 from . import canvas
 from .fish_plots import draw_fish, draw_stage, headings
 
@@ -32,6 +32,7 @@ def animate(
     trial: Trial, path: PathLike, *, frames: int = 120, fps: int = 20, overwrite: bool = False
 ) -> None:
     """Write the school on its scent as a .gif or .mp4 of about `frames` frames."""
+    require("animate", trial, Trial)
     path = free_file(path, overwrite)
     if path.suffix.lower() not in (".gif", ".mp4"):
         raise InputError(f"{path}: an animation's name should end in .gif or .mp4.")

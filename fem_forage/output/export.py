@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..folders import PathLike, free_file, replacing
 from ..scenario.table import suggestion
 from ..study.netcdf import add_coordinate
-from ..study.results import Trial
+from ..study.results import Trial, require
 
 
 def _pieces(data: Any) -> Iterator[tuple[slice, Any]]:
@@ -88,8 +88,9 @@ def export_tracks(
     overwrite: bool = False,
 ) -> None:
     """Write tidy CSV (.csv), a `movement` dataset (.nc) or idtracker.ai trajectories (.h5)."""
+    require("export_tracks", trial, Trial)
     path = free_file(path, overwrite)
-    if trial._source.content == path.absolute():
+    if trial._source.path == path.absolute():
         raise InputError(f"{path} is the result itself. Choose another name.")
     chosen = layout or _BY_SUFFIX.get(path.suffix.lower(), path.suffix)
     if chosen not in _WRITERS:

@@ -8,7 +8,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm
 
 from ..errors import InputError
-from ..study.results import Trial
+from ..study.results import Trial, require
 from . import canvas
 
 
@@ -41,6 +41,7 @@ def draw_fish(ax: Axes, position: Any, velocity: Any) -> tuple[Any, Any]:
 
 def snapshot(trial: Trial, time: float | None = None, ax: Axes | None = None) -> Axes:
     """The fish and their headings at the saved frame nearest `time` (by default the last)."""
+    require("plot.snapshot", trial, Trial)
     times = trial.time.values
     if time is not None and not times[0] <= time <= times[-1]:
         raise InputError(f"time: {time} is outside the trial, which runs from 0 to {times[-1]:g}.")
@@ -53,6 +54,7 @@ def snapshot(trial: Trial, time: float | None = None, ax: Axes | None = None) ->
 
 def tracks(trial: Trial, ax: Axes | None = None) -> Axes:
     """Each fish's path, coloured by time, and where it ends. At most 200 fish are drawn."""
+    require("plot.tracks", trial, Trial)
     ax, data = canvas.axes_or_new(ax), canvas.thinned(trial, 1000, 200)
     position, times = data["position"].values, data["time"].values
     if position.shape[2] == 1:
@@ -74,6 +76,7 @@ def tracks(trial: Trial, ax: Axes | None = None) -> Axes:
 
 def occupancy(trial: Trial, ax: Axes | None = None, *, bins: int = 60) -> Axes:
     """The share of the fish's time spent in each square, over all saved frames."""
+    require("plot.occupancy", trial, Trial)
     ax, (low, high) = canvas.axes_or_new(ax), canvas.view_bounds(trial)
     side = np.max(high - low) / bins or 1.0
     edges = [

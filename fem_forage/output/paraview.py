@@ -7,11 +7,10 @@ from xml.etree import ElementTree
 import meshio
 import numpy as np
 
-from ..errors import InputError
 from ..field.quadratic import EDGES, corner_gradients, node_points
 from ..folders import PathLike, free_file, replacing, write_text
 from ..mesh.mesh import Mesh
-from ..study.results import Trial
+from ..study.results import Trial, require
 from ..study.scene import Field, Water
 from .canvas import scent_at, thinned
 
@@ -126,8 +125,7 @@ def _write_school(trial: Trial, folder: Path) -> None:
 
 def write_paraview(result: Trial | Field, folder: PathLike, *, overwrite: bool = False) -> None:
     """Write a trial as school.pvd with its parts, or a scent as scent.vtu."""
-    if not isinstance(result, Trial | Field):
-        raise InputError("ParaView output needs a trial or a scent. For a study, pass its example.")
+    require("write_paraview", result, Trial, Field)
     scent = free_file(Path(folder, "scent.vtu"), overwrite)
     if isinstance(result, Field):
         write_scent(result, scent)

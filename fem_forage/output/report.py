@@ -10,7 +10,7 @@ import numpy as np
 from ..folders import PathLike, free_file, write_text
 from ..scenario.display import html_table, scenario_html
 from ..scenario.keys import flatten
-from ..study.results import Study, Trial
+from ..study.results import Study, Trial, require
 from ..study.tables import shown_rows
 from . import canvas
 from .figures import standard_figures
@@ -66,6 +66,10 @@ def frame_html(table: Any, most: int = _MOST_ROWS) -> str:
 
 def headlines(result: Trial | Study) -> list[str]:
     """What happened, in a few sentences."""
+    return _findings(result) + [line for line in [result._outdated()] if line]
+
+
+def _findings(result: Trial | Study) -> list[str]:
     if isinstance(result, Study):
         trials = result.data["trials"].values
         lines = [f"{trials.sum():,} trials with seed {result.seed}."]
@@ -126,6 +130,7 @@ def report_html(result: Trial | Study, images: dict[str, str]) -> str:
 
 def write_report(result: Trial | Study, path: PathLike, *, overwrite: bool = False) -> None:
     """Write the parameters, the figures and a player of the school as one offline HTML file."""
+    require("write_report", result, Trial, Study)
     path = free_file(path, overwrite)
     images = {name: canvas.png_address(figure) for name, figure in standard_figures(result)}
     write_text(path, report_html(result, images))

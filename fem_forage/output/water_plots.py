@@ -5,12 +5,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..study.results import require
 from ..study.scene import Field, Water
 from . import canvas
 
 
 def scent(field: Field, ax: Axes | None = None, *, z: float | None = None) -> Axes:
     """The scent in log colours, with any current. In 3D, the level slice at `z`."""
+    require("plot.scent", field, Field)
     ax = canvas.axes_or_new(ax)
     image = canvas.draw_backdrop(ax, field, z=z)
     if canvas.has_scent(field):
@@ -33,6 +35,7 @@ def scent(field: Field, ax: Axes | None = None, *, z: float | None = None) -> Ax
 
 def mesh(water: Water, ax: Axes | None = None) -> Axes:
     """The cells, with food and start. In 3D, the walls; `ax` must then be a 3D axes."""
+    require("plot.mesh", water, Water)
     if water.points.shape[1] == 3:
         return _walls_in_space(water, canvas.axes_or_new(ax, projection="3d"))
     ax = canvas.axes_or_new(ax)

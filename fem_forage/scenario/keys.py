@@ -1,5 +1,6 @@
 """Dotted keys such as `food[0].density`: setting them, listing them and comparing by them."""
 
+import os
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -25,6 +26,11 @@ def assign(table: dict[str, Any], key: str, value: Any) -> None:
     _assigned(table, split_key(key), plain(value), key)
 
 
+def _renames_file(shape: Any, value: Any) -> bool:
+    """A bare name given for a shape from a file keeps that shape's scale and other keys."""
+    return isinstance(shape, dict) and "file" in shape and isinstance(value, str | os.PathLike)
+
+
 def _assigned(holder: Any, path: list[str], value: Any, key: str) -> Any:
     if not path:
         return value
@@ -47,6 +53,8 @@ def _assigned(holder: Any, path: list[str], value: Any, key: str) -> Any:
     if step == "forces" and rest and rest[0] not in holder[step]:
         cure = suggestion(rest[0], holder[step]) if holder[step] else "Add it from Python."
         raise InputError(f"{key}: the scenario has no force '{rest[0]}'. {cure}")
+    if not rest and step not in ("mesh", "current") and _renames_file(holder.get(step), value):
+        rest = ["file"]
     holder[step] = _assigned(holder.get(step), rest, value, key)
     return holder
 

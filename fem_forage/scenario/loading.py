@@ -47,7 +47,8 @@ def load(source: str | os.PathLike[str], *, trust_script: bool = False) -> Scena
                 f"{label}: {key}: the file is not UTF-8, so this was read as {text.FALLBACK}: "
                 f"{value!r}. If that is wrong, save the file as UTF-8."
             )
-    return Scenario.from_table(table, Origin(label, path.absolute().parent, trust_script))
+    folder = Path.cwd() if path in BUILT_IN.values() else path.absolute().parent
+    return Scenario.from_table(table, Origin(label, folder, trust_script))
 
 
 def as_scenario(given: Scenario | str | os.PathLike[str]) -> Scenario:

@@ -47,6 +47,7 @@ class Origin:
     label: str = ""
     folder: Path = field(default_factory=Path.cwd)
     trust_script: bool = False
+    release: str = ""  # that computed the stored result it is from
 
 
 def _parse_forces(given: Any, info: ValidationInfo) -> dict[str, Force]:
@@ -151,8 +152,8 @@ class Scenario(Table):
         return scenario
 
     @classmethod
-    def from_stored(cls, text: str, label: str) -> Self:
-        return cls.from_table(tomllib.loads(text), Origin(label), stored=True)
+    def from_stored(cls, text: str, label: str, release: str = "") -> Self:
+        return cls.from_table(tomllib.loads(text), Origin(label, release=release), stored=True)
 
     def _keys(self) -> dict[str, Any]:
         return {**self.model_dump(by_alias=True), "forces": dict(self.forces)}

@@ -1,6 +1,7 @@
 """One vocabulary of shapes for outline, obstacles, food, start and outcomes."""
 
 import os
+import re
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
@@ -165,6 +166,8 @@ def parse_shape(given: Any) -> BaseShape:
         return given
     if hasattr(given, "geom_type") and hasattr(given, "wkt"):
         return Wkt(wkt=given.wkt)
+    if isinstance(given, os.PathLike) or (isinstance(given, str) and re.search(r"\.\w+$", given)):
+        given = {"file": given}
     if not isinstance(given, dict) or not given:
         refuse("should be a shape, such as { rectangle = [[0, 0], [4, 4]] } or { file = 'a.svg' }.")
     table = fold_keys(given)

@@ -18,7 +18,7 @@ from pydantic import (
 from .. import limits
 from .python import Detached
 from .shapes import File, FileName, Shape
-from .table import Flag, Name, NonNegative, Number, Point, Positive, Table, refuse
+from .table import Flag, Name, NonNegative, Number, Point, Positive, Table, Whole, refuse
 
 
 def detached(table: dict[str, Any], info: ValidationInfo) -> Detached:
@@ -173,7 +173,7 @@ class School(Table):
         **{"r": "spacing", "R": "wall_range", "k": "sensitivity", "sigma": "noise"},
         **{"p": "exponents", "q": "exponents", "P": "wall_exponents", "Q": "wall_exponents"},
     }
-    size: Annotated[int, Field(strict=True, ge=1, le=limits.FISH)] = 10
+    size: Annotated[Whole, Field(ge=1, le=limits.FISH)] = 10
     start: Shape | None = None
     positions: Annotated[tuple[Point, ...], Field(min_length=1)] | None = None
     velocities: tuple[Point, ...] | None = None
@@ -248,6 +248,11 @@ class Time(Table):
         """Equal steps that end exactly at `duration`, none longer than `step`."""
         return math.ceil(self.duration / self.step * (1 - 1e-12))
 
+    def after(self, steps: Any) -> Any:
+        """The time after so many steps, to the last digit the same in a longer run."""
+        elapsed = steps / (self.steps / self.duration)
+        return elapsed + (steps == self.steps) * (self.duration - elapsed)
+
     def steps_in(self, interval: float) -> int:
         return min(self.steps, max(1, round(interval / self.duration * self.steps)))
 
@@ -258,7 +263,7 @@ class Measures(Table):
     group_distance: Positive | None = None
     arrival_distance: NonNegative | None = None
     interval: Positive | None = None
-    samples: Annotated[int, Field(strict=True, ge=2, le=10_001)] = 11
+    samples: Annotated[Whole, Field(ge=2, le=10_001)] = 11
 
 
 class Outcome(Table):

@@ -45,8 +45,11 @@ def parse_values(key: str, typed: str) -> list[Any]:
 def _expand(key: str, match: re.Match[str]) -> list[Any]:
     whole = all(re.fullmatch(r"[-+]?\d+", part) for part in match.groups("1"))
     first, last, stride = map(Decimal, match.groups("1"))
-    if stride <= 0 or last < first or not (whole or match[3]):
+    if last < first:
         raise InputError(f"{key}: write the range '{match[0]}' upwards, like 2..20 or 0.5..2:0.5.")
+    if stride <= 0 or not (whole or match[3]):
+        example = f"{match[1]}..{match[2]}:{float((last - first) / 4 or 1):g}"
+        raise InputError(f"{key}: the range '{match[0]}' needs a step above 0, as in {example}.")
     if (last - first) / stride >= limits.SWEEP_POINTS:
         raise InputError(f"{key}: the limit is {limits.SWEEP_POINTS:,} values. Take fewer.")
     count = int((last - first) / stride) + 1

@@ -15,16 +15,15 @@ GRADING = 64
 class Ticks(NamedTuple):
     levels: np.ndarray
     indices: np.ndarray  # a tick starts at time index * step / 2^level
-    frames: np.ndarray  # where to record the state after the tick, or -1
     salts: np.ndarray
 
     def between(self, first: int, last: int) -> "Ticks":
-        """Part of the ticks, with their frames numbered from 0."""
-        frames = self.frames[first:last]
-        frames = np.where(frames >= 0, np.cumsum(frames >= 0) - 1, -1)
-        return Ticks(
-            self.levels[first:last], self.indices[first:last], frames, self.salts[first:last]
-        )
+        return Ticks(self.levels[first:last], self.indices[first:last], self.salts[first:last])
+
+    @property
+    def progress(self) -> np.ndarray:
+        """The steps done after each tick: a whole number if it ends a step."""
+        return np.asarray((self.indices + 1) / (1 << self.levels))
 
 
 def _graded_levels(steps: np.ndarray) -> np.ndarray:
@@ -37,22 +36,13 @@ def effort(steps: float, *, graded: bool) -> float:
     return steps + graded * float(np.interp(steps, np.arange(GRADING + 1), [0, *extra]))
 
 
-def plan_ticks(
-    first: int, last: int, recorded: np.ndarray, *, graded: bool, halvings: int
-) -> Ticks:
-    """Steps `first` to `last`, with a frame wherever the count of steps done is in `recorded`."""
-    wanted = recorded[slice(*np.searchsorted(recorded, [first + 1, last + 1]))]
-    return _plan(first, last, tuple(wanted.tolist()), graded, halvings)
-
-
 @lru_cache(maxsize=6)  # every batch of a sweep asks for the same
-def _plan(first: int, last: int, recorded: tuple[int, ...], graded: bool, halvings: int) -> Ticks:
-    steps, wanted = np.arange(first, last), np.array(recorded, np.int64)
+def plan_ticks(first: int, last: int, *, graded: bool, halvings: int) -> Ticks:
+    """The ticks of steps `first` to `last`."""
+    steps = np.arange(first, last)
     levels = halvings + graded * _graded_levels(steps)
     pieces = 1 << levels
     ends = np.cumsum(pieces)
     indices = np.repeat((steps << levels) - (ends - pieces), pieces) + np.arange(ends[-1])
-    frames = np.full(ends[-1], -1)
-    frames[ends[wanted - first - 1] - 1] = wanted
     levels = np.repeat(levels, pieces)
-    return Ticks(levels, indices, frames, noise_salts(levels, indices))
+    return Ticks(levels, indices, noise_salts(levels, indices))

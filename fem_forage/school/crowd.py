@@ -11,11 +11,13 @@ from ..compiled.types import WIDTH
 from ..compiled.vectors import load_vector
 from . import tiles
 from .clock import Ticks
+from .crowd_alignment import Alignment, align_crowd, new_alignment
+from .partners import Partners, forget_partners, meet, no_partners
 from .reflection import remember_cells
-from .state import Extras, Rules, Shoal, World, empty_shoal
-from .stepping import MaybeExtras, avoid_walls, feel, meet, move, record, tick_span
+from .state import NO_CUTOFF, Extras, Log, Rules, Shoal, World, empty_shoal
+from .stepping import MaybeExtras, Tick, avoid_walls, feel, move, tick_at
 from .swim import Fish, Swim
-from .tiles import FEEL, MEET, Schedule
+from .tiles import FEEL, MEET, SOLVE, Schedule
 
 CROWD_SIZE = 129  # from here on, a school fills the lanes by itself
 CELL_LIST_SIZE = 1500  # from here on, sorting into cells pays
@@ -25,10 +27,8 @@ _GRAY_CODE = (1, 2, 1, 4, 1, 2, 1, 4)  # these exchanges visit every pairing of 
 @inlined
 def _copy_exchanged(world: World, shoal: Shoal, source: int, target: int, distance: int) -> None:
     like = world.walls.like
-    felt = load_vector(shoal.felt, source, like)  # first, as it may be the velocity itself
-    store(shoal.position, target, exchange(load_vector(shoal.position, source, like), distance))
-    store(shoal.velocity, target, exchange(load_vector(shoal.velocity, source, like), distance))
-    store(shoal.felt, target, exchange(felt, distance))
+    for array in (shoal.position, shoal.velocity, shoal.push):
+        store(array, target, exchange(load_vector(array, source, like), distance))
     store(shoal.stiffness, target, exchange(load(shoal.stiffness, source), distance))
 
 
@@ -39,10 +39,10 @@ def _meet_tiles(
     shoal: Shoal,
     extras: MaybeExtras,
     schedule: Schedule,
+    partners: Partners,
     tile: int,
     other: int,
-    time: float,
-    step: float,
+    tick: Tick,
 ) -> None:
     first = last = schedule.starts[other]
     spare = schedule.starts[-1] + tile
@@ -54,23 +54,23 @@ def _meet_tiles(
             last += 1
         # Eight turns for the other rows. Within its own row, a fish meets a copy of the row,
         # whose kicks are dropped: its partner works out the opposite kick in its own lane.
+        swap = 0
         for turn in range(2 * WIDTH - 1 if tile == other else WIDTH):
             if turn < WIDTH:
                 target, distance, others = row, _GRAY_CODE[turn], (first, last)
+                swap ^= distance
             else:
                 target, distance, others = spare, turn - WIDTH + 1, (spare, spare + 1)
+                swap = distance
             _copy_exchanged(world, shoal, row, target, distance)
-            meet(world, rules, shoal, extras, row, others, time, step)
+            meet(world, rules, shoal, extras, row, others, tick, partners, swap, turn >= WIDTH)
 
 
 @inlined
-def _await_turn(schedule: Schedule, counters: np.ndarray, tick: int, task: int) -> None:
+def _await(counters: np.ndarray, counter: int, count: int) -> None:
     """Tasks are taken in order, so whatever this one waits for is already running."""
-    for side in range(2):
-        tile = schedule.tasks[task, 1 + side]
-        turn = tick * schedule.tasks_per_tile[tile] + schedule.turns[task, side]
-        while read_count(counters, tile) < turn:
-            pass
+    while read_count(counters, counter) < count:
+        pass
 
 
 @kernel
@@ -80,35 +80,48 @@ def _advance_crowd(
     shoal: Shoal,
     extras: MaybeExtras,
     ticks: Ticks,
+    log: Log,
     schedule: Schedule,
+    partners: Partners,
+    alignment: Alignment,
     counters: np.ndarray,
-    film: np.ndarray,
 ) -> None:
-    """Each thread runs this. The last counter hands out tasks; the others count each tile's."""
+    """Each thread runs this. The counters count each tile's tasks, the solves, and tasks taken."""
+    tile_count = len(schedule.starts) - 1
+    solves, taken = tile_count, tile_count + 1
     while True:
-        tick, task = divmod(count_up(counters, len(counters) - 1), len(schedule.tasks))
-        if tick >= len(ticks.levels):
+        number, task = divmod(count_up(counters, taken), len(schedule.tasks))
+        if number >= len(ticks.levels):
             return
+        tick = tick_at(rules, ticks, number)
         phase, tile, other = (
             schedule.tasks[task, 0],
             schedule.tasks[task, 1],
             schedule.tasks[task, 2],
         )
+        if phase == SOLVE:
+            for each in range(tile_count):  # until only its move, which counts twice, is left
+                _await(counters, each, (number + 1) * schedule.tasks_per_tile[each] - 2)
+            if not rules.euler:
+                align_crowd(
+                    shoal, partners, schedule.starts[-1] * WIDTH, alignment, world.walls.like
+                )
+            count_up(counters, solves)
+            continue
+        _await(counters, tile, number * schedule.tasks_per_tile[tile] + schedule.turns[task, 0])
+        _await(counters, other, number * schedule.tasks_per_tile[other] + schedule.turns[task, 1])
         first, last = schedule.starts[tile], schedule.starts[tile + 1]
-        time, step = tick_span(rules, ticks, tick)
-        _await_turn(schedule, counters, tick, task)
         if phase == MEET:
-            _meet_tiles(world, rules, shoal, extras, schedule, tile, other, time, step)
+            _meet_tiles(world, rules, shoal, extras, schedule, partners, tile, other, tick)
         elif phase == FEEL:
-            remember_cells(world, shoal, first, last if tick == 0 else first)
+            remember_cells(world, shoal, first, last if number == 0 else first)
             for row in range(first, last):
-                feel(world, rules, shoal, extras, row, time, step)
+                feel(world, rules, shoal, extras, row, tick)
+                forget_partners(partners, row)
         else:
-            avoid_walls(world, rules, shoal, first, last, step)
-            move(world, rules, shoal, ticks, first, last, tick, step)
-            if ticks.frames[tick] >= 0:
-                for row in range(first, last):
-                    record(world, shoal, film, ticks.frames[tick], row)
+            _await(counters, solves, number + 1)
+            avoid_walls(world, rules, shoal, first, last, tick)
+            move(world, rules, shoal, ticks, log, first, last, tick)
         count_up(counters, tile)
         count_up(counters, other)
 
@@ -119,32 +132,42 @@ class Crowd(Swim):
     ) -> None:
         super().__init__(world, rules, extras, fish)
         self._threads = threads
+        self._alignment = new_alignment(*fish.position.shape[1:])
 
-    def _advance(self, ticks: Ticks) -> np.ndarray:
+    def _advance(self, ticks: Ticks, log: Log) -> None:
         size, cutoff = self.fish.key.size, self.rules.cutoff_squared**0.5
         with ThreadPoolExecutor(self._threads) as pool:
-            if size < CELL_LIST_SIZE or not np.isfinite(cutoff):
-                return self._work(pool, ticks, *tiles.all_pairs(size))
-            films = []
+            if size < CELL_LIST_SIZE or cutoff > NO_CUTOFF / 2:
+                self._work(pool, ticks, log, *tiles.all_pairs(size))
+                return
             for tick in range(len(ticks.levels)):
+                rest = log._replace(
+                    position_rows=log.position_rows[tick:], velocity_rows=log.velocity_rows[tick:]
+                )
                 plan = tiles.cell_lists(self.fish.position[0], cutoff)
-                films.append(self._work(pool, ticks.between(tick, tick + 1), *plan))
-            return np.concatenate(films)
+                self._work(pool, ticks.between(tick, tick + 1), rest, *plan)
 
     def _work(
-        self, pool: ThreadPoolExecutor, ticks: Ticks, seats: np.ndarray, schedule: Schedule
-    ) -> np.ndarray:
+        self,
+        pool: ThreadPoolExecutor,
+        ticks: Ticks,
+        log: Log,
+        seats: np.ndarray,
+        schedule: Schedule,
+    ) -> None:
         world, rules, tile_count = self.world, self.rules, len(schedule.starts) - 1
-        shoal = empty_shoal(schedule.starts[-1] + tile_count, world, euler=rules.euler)
+        shoal = empty_shoal(schedule.starts[-1] + tile_count, world)
+        pairs = schedule, no_partners(len(shoal.key)), self._alignment
         rows, lanes = np.divmod(seats[None], WIDTH)
         self._seat(shoal, rows, lanes)
-        film = aligned((int(ticks.frames.max()) + 1, 2, *shoal.position.shape))
-        counters = aligned((tile_count + 1, WIDTH), dtype=np.int64)  # a cache line each
+        counters = aligned((tile_count + 2, WIDTH), dtype=np.int64)  # a cache line each
 
         def help_out(_: int) -> None:
             extras = self.extras and self.extras._replace(buffer=aligned(self.extras.buffer.shape))
-            _advance_crowd(world, rules, shoal, extras, ticks, schedule, counters, film)
+            _advance_crowd(world, rules, shoal, extras, ticks, log, *pairs, counters)
 
         list(pool.map(help_out, range(self._threads)))
         self._collect(shoal, rows, lanes)
-        return np.moveaxis(film, 3, -1)[:, :, rows, lanes]
+
+    def _finish_run(self) -> None:
+        """The fish are collected after every piece, to be seated anew."""

@@ -2,16 +2,54 @@
 
 import numpy as np
 
-from ..compiled.jit import kernel
-from ..compiled.lanes import aligned
+from ..compiled.jit import inlined, kernel
+from ..compiled.lanes import load, store
 from ..compiled.types import WIDTH
+from ..compiled.vectors import load_vector
 from .clock import Ticks
+from .elimination import empty_system, link_column, solve_schools
+from .forces import stiffness_of
 from .reflection import remember_cells
-from .state import Extras, Rules, Shoal, World, empty_shoal
-from .stepping import MaybeExtras, avoid_walls, feel, meet, move, record, tick_span
+from .state import Extras, Log, Rules, Shoal, World, empty_shoal
+from .stepping import MaybeExtras, Tick, avoid_walls, feel, move, pair_pushes, tick_at, weigh
 from .swim import Fish, Swim
 
 _ROWS_AT_ONCE = 20  # enough to overlap the rows' latencies, few enough for the first cache
+
+
+@inlined
+def _meet(
+    world: World,
+    rules: Rules,
+    shoal: Shoal,
+    extras: MaybeExtras,
+    row: int,
+    school: int,
+    tick: Tick,
+    system: np.ndarray,
+    line: int,
+) -> None:
+    """A fish with each earlier one of its school, which starts at row `school`."""
+    position = load_vector(shoal.position, row, world.walls.like)
+    velocity, total = (
+        load_vector(shoal.velocity, row, position),
+        load_vector(shoal.push, row, position),
+    )
+    weigh(world, rules, shoal, row, (school, row), tick)
+    for other in range(school, row):
+        offset = position - load_vector(shoal.position, other, position)
+        relative = velocity - load_vector(shoal.velocity, other, position)
+        push, share, late = pair_pushes(
+            world, rules, shoal, extras, other, position, offset, relative, tick, not rules.euler
+        )
+        total += push
+        store(system, (line, link_column(other - school, position)), late)
+        if rules.euler or rules.wall_avoidance == 0.0:
+            for each in (row, other):
+                store(
+                    shoal.stiffness, each, load(shoal.stiffness, each) + stiffness_of(share, rules)
+                )
+    store(shoal.push, row, total)
 
 
 @kernel
@@ -21,26 +59,36 @@ def _advance_ensemble(
     shoal: Shoal,
     extras: MaybeExtras,
     ticks: Ticks,
-    size: int,
-    film: np.ndarray,
+    log: Log,
+    system: np.ndarray,
 ) -> None:
-    group = size * max(1, _ROWS_AT_ONCE // size)
-    for first in range(0, len(shoal.key), group):
-        last = min(first + group, len(shoal.key))
+    size = log.size
+    for first in range(0, len(shoal.key), len(system)):
+        last = min(first + len(system), len(shoal.key))
+        schools = (last - first) // size
         remember_cells(world, shoal, first, last)
-        for tick in range(len(ticks.levels)):
-            time, step = tick_span(rules, ticks, tick)
+        for number in range(len(ticks.levels)):
+            tick = tick_at(rules, ticks, number)
             for row in range(first, last):
-                feel(world, rules, shoal, extras, row, time, step)
+                feel(world, rules, shoal, extras, row, tick)
             for fish in range(1, size):
-                for school in range(first, last, size):
-                    others = (school, school + fish)
-                    meet(world, rules, shoal, extras, school + fish, others, time, step)
-            avoid_walls(world, rules, shoal, first, last, step)
-            move(world, rules, shoal, ticks, first, last, tick, step)
-            if ticks.frames[tick] >= 0:
-                for row in range(first, last):
-                    record(world, shoal, film, ticks.frames[tick], row)
+                for school in range(schools):
+                    top = first + school * size
+                    _meet(
+                        world,
+                        rules,
+                        shoal,
+                        extras,
+                        top + fish,
+                        top,
+                        tick,
+                        system,
+                        top + fish - first,
+                    )
+            if not rules.euler:
+                solve_schools(system, shoal.push, first, schools, size, world.walls.like)
+            avoid_walls(world, rules, shoal, first, last, tick)
+            move(world, rules, shoal, ticks, log, first, last, tick)
 
 
 class Ensemble(Swim):
@@ -49,16 +97,14 @@ class Ensemble(Swim):
         trials, size = fish.key.shape
         trial, number = np.indices((trials, size))
         self._seats = trial // WIDTH * size + number, trial % WIDTH
-        self._shoal = empty_shoal(-(-trials // WIDTH) * size, world, euler=rules.euler)
+        self._shoal = empty_shoal(-(-trials // WIDTH) * size, world)
         self._seat(self._shoal, *self._seats)
+        rows_at_once = size * max(1, _ROWS_AT_ONCE // size)
+        self._system = empty_system(rows_at_once, size, len(world.walls.like))
 
-    def _advance(self, ticks: Ticks) -> np.ndarray:
-        shoal, (trials, size, dimension) = self._shoal, self.fish.position.shape
-        film = aligned((int(ticks.frames.max()) + 1, 2, *shoal.position.shape))
-        _advance_ensemble(self.world, self.rules, shoal, self.extras, ticks, size, film)
-        self._collect(shoal, *self._seats)
-        blocks = film.reshape(len(film), 2, len(shoal.key) // size, size, dimension, WIDTH)
-        by_trial = np.moveaxis(blocks, -1, 3)
-        return by_trial.reshape(len(film), 2, blocks.shape[2] * WIDTH, size, dimension)[
-            :, :, :trials
-        ]
+    def _advance(self, ticks: Ticks, log: Log) -> None:
+        shoal = self._shoal
+        _advance_ensemble(self.world, self.rules, shoal, self.extras, ticks, log, self._system)
+
+    def _finish_run(self) -> None:
+        self._collect(self._shoal, *self._seats)

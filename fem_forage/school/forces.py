@@ -1,7 +1,8 @@
-"""The terms of the paper's equation, each as the change of velocity over one step.
+"""The terms of the paper's equation, each as what it does to a velocity in one tick.
 
-A damping term -w v changes v by -w v dt under Euler, which overshoots once w dt > 2. The stable
-scheme follows the term's own exponential decay, and so takes at most the velocity there is.
+A damping term -w v takes the *share* w dt of v. Under Euler that overshoots once it passes 2. The
+stable scheme takes a part of each share from the old velocity, and the rest from the new one. The
+parts add up to the share, so every balance of forces holds at any step.
 """
 
 import numpy as np
@@ -9,14 +10,14 @@ import numpy as np
 from ..compiled.arithmetic import fma, maximum, minimum, sqrt, where
 from ..compiled.elementary import exp, log
 from ..compiled.jit import inlined
-from ..compiled.lanes import splat
-from ..compiled.types import Lanes, Vector
+from ..compiled.lanes import lane_bits, lane_of, splat
+from ..compiled.types import Lanes, Mask, Vector
 from ..compiled.vectors import dot, load_vector
 from ..mesh.rays import cast_lanes
 from ..mesh.walls import Walls
 from .state import Powers, Rules
 
-_TINY = 1e-100  # keeps fish on top of each other, or on a wall, finite
+_TINY = 1e-100
 
 
 @inlined
@@ -28,72 +29,94 @@ def _whole_power(base: Lanes, exponent: float) -> Lanes:
 
 
 @inlined
-def weights(distance_squared: Lanes, powers: Powers) -> tuple[Lanes, Lanes, Lanes]:
-    """(length / distance)^p and ^q, as two numerators and their denominator.
-
-    As fractions they are finite at distance 0, and a whole force needs one division.
-    """
-    squared = distance_squared * powers.per_length_squared
+def weights(distance_squared: Lanes, powers: Powers) -> tuple[Lanes, Lanes]:
+    """(length / distance)^p and ^q."""
+    squared = maximum(distance_squared * powers.per_length_squared, powers.least_squared)
+    if not powers.whole:
+        logarithm = -0.5 * log(squared)
+        return exp(logarithm * powers.low), exp(logarithm * powers.high)
+    inverse = 1.0 / squared
     if powers.low == 3.0 and powers.high == 5.0:
-        return squared, splat(1.0), squared * squared * sqrt(squared)
-    if powers.whole:
-        ratio = sqrt(minimum(squared, 1e24))
-        low = _whole_power(ratio, powers.high - powers.low)
-        return low, splat(1.0), low * _whole_power(ratio, powers.low)
-    is_near, logarithm = squared < 1.0, -0.5 * abs(log(maximum(squared, _TINY)))
-    low = exp(logarithm * where(is_near, powers.high - powers.low, powers.low))
-    high = exp(logarithm * powers.high)
-    return low, where(is_near, 1.0, high), where(is_near, high, 1.0)
+        cube = inverse * inverse * sqrt(squared)  # the root need not wait for the division
+        return cube, cube * inverse
+    ratio = sqrt(inverse)
+    low = _whole_power(ratio, powers.low)
+    return low, low * _whole_power(ratio, powers.high - powers.low)
 
 
 @inlined
-def relaxed(damping: Lanes, below: Lanes, rules: Rules) -> Lanes:
-    """What multiplies a force's numerator, if step times its damping rate is damping / below.
+def pair_terms(distance_squared: Lanes, rules: Rules, span: float) -> tuple[Lanes, Lanes]:
+    """What multiplies a pair's offset in repulsion less attraction, and their alignment's share."""
+    low, high = weights(distance_squared, rules.pair)
+    return (high - low) * (rules.attraction * span), (low + high) * (rules.alignment * span)
 
-    Euler takes 1 / below. For x = damping / below, the decay itself gives (1 - exp(-x)) / x of
-    that, and (1 + x/2) / (1 + x + x²/2) agrees with it for small x and for large.
+
+@inlined
+def early_part(share: Lanes) -> Lanes:
+    """What a pair takes from the old velocity. Half is second order; over 1/4 overshoots."""
+    return minimum(0.5 * share, 0.25)
+
+
+@inlined
+def stiffness_of(share: Lanes, rules: Rules) -> Lanes:
+    """Under Euler, a fish oscillates if these add up to 2, as does a pair with a share above 1."""
+    return where(share > 1.0, 3.0, share) if rules.euler else share
+
+
+@inlined
+def wall_ahead(
+    walls: Walls, position: Vector, velocity: Vector, wanted: Mask
+) -> tuple[Lanes, Vector]:
+    """The time in which each fish would meet a wall, and the wall's normal."""
+    is_moving = wanted & (dot(velocity, velocity) > 1e-200) & (position[0] == position[0])
+    if not lane_bits(is_moving):
+        return splat(np.inf), where(False, velocity, 0.0)
+    return cast_lanes(walls, position, velocity, is_moving, np.inf)
+
+
+@inlined
+def wall_share(distance_squared: Lanes, rules: Rules, span: float) -> Lanes:
+    """Of the velocity toward a wall so far ahead: the paper's v - Rf(x, v) is 2 (v·n) n."""
+    low, high = weights(distance_squared, rules.wall)
+    return where(distance_squared < np.inf, (low + high) * (2.0 * rules.wall_avoidance * span), 0.0)
+
+
+@inlined
+def approach_left(
+    time: Lanes, normal: Vector, free: Vector, old: Vector, held: Vector, rules: Rules, span: float
+) -> Lanes:
+    """The speed toward the wall that the stable scheme leaves of the velocity `free`.
+
+    Braking turns the fish along the wall, which lengthens its ray and so weakens the braking. The
+    share is taken for the heading that the last tick's braking would give, and one Newton step in
+    the logarithm of the speed corrects that.
     """
-    below, damping = below + _TINY, damping * (0.0 if rules.euler else 1.0)
-    above = fma(0.5, damping, below)
-    return above / fma(damping, above, below * below)
+    approach, before = dot(free, normal), maximum(dot(old, normal), 0.0)
+    braked = maximum(-dot(held, normal), 0.0)
+    slowing = 1.0 + braked / maximum(before, 1e-6 * braked + _TINY)
+    sideways = maximum(dot(free, free) - approach * approach, 0.0) * (slowing * slowing)
+    speed_squared = fma(approach, approach, sideways)
+    share = wall_share(time * time * speed_squared, rules, span)
+    early = minimum(0.5 * share, 0.5)
+    wanted = maximum(fma(-early, before, approach), 0.0) * slowing
+    guessed = approach * (1.0 + share - early)
+    # The speed is guess * (wanted / guessed)^(1 / (1 + bend)), here by Padé's approximation.
+    bend = rules.wall.high * sideways * (slowing - 1.0) / (speed_squared * slowing)
+    both = 0.5 * bend * (wanted + guessed)
+    return approach * (wanted + both) / (slowing * (guessed + both))
 
 
 @inlined
-def pair_kick(offset: Vector, relative: Vector, rules: Rules, step: float) -> tuple[Vector, Lanes]:
-    """Attraction, repulsion and alignment on one fish of a pair; the other gets the opposite.
+def dragged(rules: Rules, step: float) -> tuple[float, float]:
+    """The share of the velocity that drag leaves, and the time for which a force then counts.
 
-    Also gives the share of their relative velocity that the pair loses.
+    With these, both the decay and the terminal speed are exact.
     """
-    distance_squared = dot(offset, offset)
-    low, high, below = weights(distance_squared, rules.pair)
-    damping = (low + high) * (2.0 * rules.alignment * step)
-    scale = relaxed(damping, below, rules)
-    force = fma((high - low) * (rules.attraction * step), offset, -0.5 * damping * relative)
-    in_range = distance_squared <= rules.cutoff_squared  # false for an unused lane
-    return where(in_range, scale * force, 0.0), where(in_range, damping * scale, 0.0)
-
-
-@inlined
-def wall_ahead(walls: Walls, position: Vector, velocity: Vector) -> tuple[Lanes, Vector]:
-    """Squared distance to the wall that each fish is heading for, and the wall's normal."""
-    speed_squared = dot(velocity, velocity)
-    is_moving = (speed_squared > 1e-200) & (position[0] == position[0])
-    time, normal = cast_lanes(walls, position, velocity, is_moving, np.inf)
-    return where(time < np.inf, time * time * speed_squared, np.inf), normal
-
-
-@inlined
-def wall_share(distance_squared: Lanes, rules: Rules, step: float) -> Lanes:
-    """The share of its velocity toward the wall that a fish loses: v - Rf(x, v) is 2 (v·n) n."""
-    low, high, below = weights(distance_squared, rules.wall)
-    damping = (low + high) * (2.0 * rules.wall_avoidance * step)
-    return where(distance_squared < np.inf, damping * relaxed(damping, below, rules), 0.0)
-
-
-@inlined
-def drag_share(rules: Rules, step: float) -> Lanes:
-    damping = splat(rules.drag * step)
-    return damping if rules.euler else 1.0 - exp(-damping)
+    share = rules.drag * step
+    if rules.euler or share == 0.0:
+        return 1.0, step
+    left = lane_of(exp(splat(-share)), 0)
+    return left, step * (1.0 - 0.5 * share) if share < 1e-5 else (1.0 - left) / rules.drag
 
 
 @inlined

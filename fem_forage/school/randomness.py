@@ -28,9 +28,12 @@ def _mix(values: np.ndarray) -> np.ndarray:
 
 
 def fish_keys(seed: int, trials: np.ndarray, size: int) -> np.ndarray:
-    """A key for each (trial, fish). A fish keeps its key in schools of any size."""
-    per_trial = _mix(_mix(np.array(seed)) ^ _mix(trials))
-    return _mix(per_trial[:, None] + _mix(np.arange(size))).view(np.int64)
+    """A key for each (trial, fish). A fish keeps its key in schools of any size.
+
+    Each number joins a hash of those before it. Joining two hashes would let them trade places.
+    """
+    per_trial = _mix(_mix(np.array(seed)) ^ trials.astype(np.uint64))
+    return _mix(per_trial[:, None] ^ np.arange(size, dtype=np.uint64)).view(np.int64)
 
 
 def uniforms(keys: np.ndarray, first: int, count: int) -> np.ndarray:

@@ -82,7 +82,7 @@ def _exit(world: World, cell: int, previous: int, start: Vector, end: Vector) ->
 
 
 @inlined
-def _mirrored(
+def mirrored(
     wall_point: Vector, end: Vector, velocity: Vector, normal: Vector, margin: float
 ) -> tuple[Vector, Vector]:
     """The margin keeps a grazing step from being rounded back onto the wall for ever."""
@@ -108,7 +108,7 @@ def _through_cells(
             share = _crossing(world, cell, face, start, end)
             start, previous = fma(share, end - start, start), cell
             normal = inward * (-1.0 / norm(inward))
-            end, velocity = _mirrored(start, end, velocity, normal, world.walls.rounding)
+            end, velocity = mirrored(start, end, velocity, normal, world.walls.rounding)
     return -1, end, velocity
 
 
@@ -122,7 +122,7 @@ def _through_open_water(
             return 0, end, velocity
         normal = wall_vector(world.walls.packets, wall, NORMAL, start)
         start = fma(share, end - start, start)
-        end, velocity = _mirrored(start, end, velocity, normal, world.walls.rounding)
+        end, velocity = mirrored(start, end, velocity, normal, world.walls.rounding)
     return -1, end, velocity
 
 

@@ -10,9 +10,12 @@ import numpy as np
 
 from ..compiled.lanes import aligned
 from ..compiled.types import WIDTH
+from ..mesh.targets import Target
 from ..mesh.walls import Walls
 
 UNSTABLE, STOPPED_SHORT, TOO_TIGHT = 1, 2, 4  # bits of a trial's flags
+HEAVIEST = 1e100  # keeps fish on top of each other, or on a wall, finite
+NO_CUTOFF = 1e125  # finite, so that an unused lane can be put beyond it
 
 
 class Powers(NamedTuple):
@@ -21,12 +24,17 @@ class Powers(NamedTuple):
     low: float
     high: float
     per_length_squared: float
+    least_squared: float  # in lengths: any distance below this counts as this
     whole: bool  # small integers, which are multiplied out
 
     @classmethod
-    def of(cls, exponents: tuple[float, float], length: float) -> "Powers":
+    def of(
+        cls, exponents: tuple[float, float], length: float, heaviest: float = HEAVIEST
+    ) -> "Powers":
+        """`heaviest` bounds the weights, which grow without limit as the distance vanishes."""
         low, high = exponents
-        return cls(low, high, length**-2, low.is_integer() and high.is_integer() and high <= 12)
+        whole = low.is_integer() and high.is_integer() and high <= 12
+        return cls(low, high, length**-2, heaviest ** (-2 / high), whole)
 
 
 class Rules(NamedTuple):
@@ -53,6 +61,7 @@ class World(NamedTuple):
     # There is one version, or one per trial when fish eat.
     fields: np.ndarray
     walls: Walls
+    food: Target
 
 
 class Extras(NamedTuple):
@@ -65,37 +74,51 @@ class Extras(NamedTuple):
     buffer: np.ndarray  # arguments and results of users' forces; one per thread
 
 
+class Log(NamedTuple):
+    """What the kernels write down. Fish are numbered through all the trials."""
+
+    position: np.ndarray  # (step, fish, axis), after every step
+    velocity: np.ndarray  # (frame, fish, axis)
+    position_rows: np.ndarray  # for each tick, the row that it fills in `position`, or -1
+    velocity_rows: np.ndarray
+    size: int  # of a school
+    arrival: np.ndarray  # for each trial, when a fish first reached the food, in steps; or inf
+
+
 class Shoal(NamedTuple):
     position: np.ndarray  # (row, axis, lane)
     velocity: np.ndarray
-    # The velocity that forces read and that moves the fish. Euler holds it at the step's start;
-    # in the stable scheme it is `velocity` itself.
-    felt: np.ndarray
+    push: np.ndarray  # the new velocity, while it is being worked out
+    held: np.ndarray  # what the wall and the speed cap did to the velocity in the last tick
     stiffness: np.ndarray  # (row, lane): Euler's step times the damping rate
     noise: np.ndarray
     key: np.ndarray
     flags: np.ndarray
     cell: np.ndarray
     version: np.ndarray  # of World.fields
+    number: np.ndarray  # in the Log; -1 in an unused lane
+    clearance: np.ndarray  # how far the fish can swim before it may reach the food
     frame: np.ndarray  # each fish's rows of World.frames and World.fields, to spare gathers
     field: np.ndarray
     scratch: np.ndarray
 
 
-def empty_shoal(rows: int, world: World, *, euler: bool) -> Shoal:
+def empty_shoal(rows: int, world: World) -> Shoal:
     dimension = len(world.walls.like)
     vectors, lanes = (rows, dimension, WIDTH), (rows, WIDTH)
-    velocity = aligned(vectors)
     return Shoal(
         position=aligned(vectors, np.nan),
-        velocity=velocity,
-        felt=aligned(vectors) if euler else velocity,
+        velocity=aligned(vectors),
+        push=aligned(vectors),
+        held=aligned(vectors),
         stiffness=aligned(lanes),
         noise=aligned(lanes),
         key=aligned(lanes, dtype=np.int64),
         flags=aligned(lanes, dtype=np.int64),
         cell=aligned(lanes, dtype=np.int64),
         version=aligned(lanes, dtype=np.int64),
+        number=aligned(lanes, -1, np.int64),
+        clearance=aligned(lanes, np.inf),
         frame=aligned((rows, dimension + 2, dimension, WIDTH)),
         field=aligned((rows, world.fields.shape[2], dimension, WIDTH)),
         scratch=aligned((rows, dimension + 1, WIDTH)),

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..compiled.types import WIDTH
 
-FEEL, MEET, MOVE = range(3)
+FEEL, MEET, SOLVE, MOVE = range(4)
 _TILE_ROWS = 32
 
 
@@ -37,6 +37,11 @@ def _schedule(
     turns.ravel()[order] = np.arange(len(used)) - np.searchsorted(used[order], used[order])
     alone = tasks[:, 1] == tasks[:, 2]  # such a task uses its tile twice in a row
     turns[alone, 1] = turns[alone, 0]
+    solve = len(tasks) - len(own)  # one task for the whole school, which takes no turn on a tile
+    tasks, turns = (
+        np.insert(tasks, solve, [SOLVE, 0, 0], axis=0),
+        np.insert(turns, solve, 0, axis=0),
+    )
     return Schedule(starts, tasks, turns, np.bincount(used), low, high)
 
 

@@ -23,6 +23,13 @@ _PER_TRIAL = {
 _BOUNDS = ("mean", "low", "high")
 
 
+def shares_of(rows: np.ndarray) -> np.ndarray:
+    """Whether each of `SHARES` holds, as (share, trial)."""
+    split = np.isfinite(rows["split_time"])
+    together = ~split & (rows["groups"][:, -1] == 1)
+    return np.array([np.isfinite(rows["arrival_time"]), split, together])
+
+
 class _Tally:
     """The summary of one point."""
 
@@ -33,9 +40,7 @@ class _Tally:
 
     def add(self, rows: np.ndarray) -> None:
         self.counts += np.bincount(rows["outcome"], minlength=len(self.counts))
-        split = np.isfinite(rows["split_time"])
-        together = ~split & (rows["groups"][:, -1] == 1)
-        self.shares += np.sum([np.isfinite(rows["arrival_time"]), split, together], axis=1)
+        self.shares += shares_of(rows).sum(axis=1)
         self.flags += count_flags(rows["flags"])
         self.events.add(np.column_stack([rows[name] for name in EVENTS]))
         self.series.add(np.stack([rows[name] for name in SCALARS], axis=1))

@@ -1,7 +1,8 @@
-"""Whether a study's probabilities depend on the step or the mesh."""
+"""Whether a study's probabilities and measures depend on the step or the mesh."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from html import escape
 from itertools import product
 from typing import Any
 
@@ -14,49 +15,70 @@ from ..scenario.display import html_table
 from ..scenario.grid import Grid
 from ..scenario.loading import as_scenario
 from ..scenario.model import Scenario
+from ..school.measures import SCALARS
+from .assembly import MEASURES, SHARES, shares_of
 from .experiment import checked_seed, thread_count, whole_number
 from .flags import warn_of_flags
 from .running import read_layout
-from .statistics import paired_p_value, wilson
+from .statistics import Mean, paired_mean_p_value, paired_p_value, wilson
 from .store import open_store
 from .sweeping import Sweep, check_effort
 from .tables import aligned_text, shown_rows
-from .watching import row_type
+from .watching import EVENTS, row_type
 
 STEP_HALVINGS = 2
 MESH_REFINEMENT = {2: 2.0, 3: 1.4}  # about three to four times the cells
+TOLERANCE = 0.03  # of a measure's size: a smaller change does not count, however certain it is
+CHECKED = (*MEASURES, *(f"average_{name}" for name in SCALARS))
+_KEPT = np.dtype([("outcome", np.int32), ("flags", np.int32), *[(n, float) for n in CHECKED]])
 
 
 @dataclass(frozen=True)
 class Check:
-    """`table` sets each probability beside its value with a smaller step, a finer mesh, or both."""
+    """Results beside their values with a smaller step, a finer mesh, or both.
+
+    `table` has the probabilities, and `measures` the means of the school's measures and times.
+    """
 
     table: Any
     seed: int
+    measures: Any
 
     @property
     def passed(self) -> bool:
-        return not self.table["moved"].any()
+        return not (self.table["moved"].any() or self.measures["moved"].any())
 
     @property
     def verdict(self) -> str:
         if self.passed:
-            return "PASSED: no probability moved by more than sampling error."
-        moved = set(self.table["change"][self.table["moved"]])
+            return (
+                "PASSED: no probability moved by more than sampling error, and no measure by "
+                f"more than both that and {100 * TOLERANCE:g} %."
+            )
+        outcomes, measures = self.table.query("moved"), self.measures.query("moved")
+        changes = {*outcomes["change"], *measures["change"]}
         cures = {
             "step": "lower time.step or use the stable scheme",
             "mesh": "raise domain.refinement",
         }
         cure = " and ".join(
-            text for change, text in cures.items() if change in moved or moved == {"both"}
+            text for change, text in cures.items() if change in changes or changes == {"both"}
         )
-        return f"FLAGGED: probabilities moved by more than sampling error; {cure}, and check again."
+        names = ["probabilities"] * bool(len(outcomes)) + list(measures["measure"].unique())
+        moved = ", ".join(names)
+        return f"FLAGGED: {moved} moved by more than sampling error; {cure}, and check again."
+
+    def _shown(self) -> list[Any]:
+        """Of the many measures, only those that moved."""
+        return [table for table in (self.table, self.measures.query("moved")) if len(table)]
 
     def __str__(self) -> str:
-        return f"{aligned_text(list(self.table), shown_rows(self.table))}\n{self.verdict}"
+        tables = (aligned_text(list(table), shown_rows(table)) for table in self._shown())
+        return "\n\n".join([*tables, self.verdict])
 
     def _repr_html_(self) -> str:
-        return html_table(list(self.table), shown_rows(self.table), self.verdict)
+        tables = (html_table(list(table), shown_rows(table)) for table in self._shown())
+        return f"{''.join(tables)}<p>{escape(self.verdict)}</p>"
 
 
 def _finer(scenario: Scenario, dimension: int) -> Scenario:
@@ -64,21 +86,30 @@ def _finer(scenario: Scenario, dimension: int) -> Scenario:
     return scenario.with_values({"domain.refinement": refinement})
 
 
+def _kept(rows: np.ndarray) -> np.ndarray:
+    values = {name: rows[name] for name in ("outcome", "flags", *EVENTS)}
+    values |= dict(zip(SHARES, shares_of(rows), strict=True))
+    for name in SCALARS:
+        values[f"final_{name}"] = rows[name][:, -1]
+        values[f"average_{name}"] = rows[name][:, 1:].mean(axis=1)
+    kept = np.empty(len(rows), _KEPT)
+    for name, column in values.items():
+        kept[name] = column
+    return kept
+
+
 def _rows(plan: Sweep, title: str, trials: int, seed: int, threads: int, shown: bool) -> np.ndarray:
-    """Outcome and flags as (point, trial)."""
+    """Outcome, flags and measures as (point, trial)."""
     with open_store(None) as store, progress_bar(title, shown) as report:
         plan.claim(store, seed, title)
         plan.run(store, trials, None, threads, None, report)
-        kept = np.dtype([("outcome", np.int32), ("flags", np.int32)])
         slabs = (
             store.slabs(point.name, trials, row_type(*plan.form)) for point in plan.grid.points
         )
-        return np.array(
-            [np.concatenate([r[["outcome", "flags"]].astype(kept) for _, r in s]) for s in slabs]
-        )
+        return np.array([np.concatenate([_kept(rows) for _, rows in each]) for each in slabs])
 
 
-def _compare(before: np.ndarray, after: np.ndarray) -> dict[str, Any]:
+def _compare_shares(before: np.ndarray, after: np.ndarray) -> dict[str, Any]:
     low, high = wilson(before.sum(), len(before))
     gained, lost = int((after & ~before).sum()), int((before & ~after).sum())
     return {
@@ -90,6 +121,40 @@ def _compare(before: np.ndarray, after: np.ndarray) -> dict[str, Any]:
         "lost": lost,
         "p_value": paired_p_value(gained, lost),
     }
+
+
+def _size(name: str, rows: np.ndarray, mean: float) -> float:
+    """What a measure's change is set against. Some fade to nothing as the school settles."""
+    if name in SHARES:
+        return 0.0
+    if name.endswith("polarisation"):
+        return 1.0
+    return max(mean, rows["average_velocity_spread"].mean()) if "spread" in name else mean
+
+
+def _compare_measure(name: str, before: np.ndarray, after: np.ndarray) -> dict[str, Any] | None:
+    """Over the trials that have the measure both times; None if there are none."""
+    in_both = np.isfinite(before[name]) & np.isfinite(after[name])
+    if not in_both.any():
+        return None
+    old, new = before[name][in_both], after[name][in_both]
+    if name in SHARES:
+        shares = _compare_shares(old > 0, new > 0)
+        mean, low, high, p_value = (
+            shares[key] for key in ("probability", "low", "high", "p_value")
+        )
+    else:
+        running = Mean()
+        running.add(old)
+        (mean, low, high), p_value = map(float, running.interval()), paired_mean_p_value(new - old)
+    tolerance = TOLERANCE * _size(name, before, mean)
+    found = {"trials": len(old), "mean": mean, "low": low, "high": high, "refined": new.mean()}
+    return found | {"tolerance": tolerance, "p_value": p_value}
+
+
+def _has_moved(table: Any) -> Any:
+    outside = (table["refined"] < table["low"]) | (table["refined"] > table["high"])
+    return outside & (table["p_value"] < 0.05 / len(table))
 
 
 def check(
@@ -104,7 +169,8 @@ def check(
     """Repeat a sweep with a quarter of the step, a finer mesh, and both, on the same random paths.
 
     A probability has moved if it leaves its 95 % interval and the paired change is significant
-    (McNemar's exact test at 5 %, with Bonferroni's correction).
+    (McNemar's exact test at 5 %, with Bonferroni's correction). The same goes for the mean of a
+    measure or a time, by Student's paired test, if it also changes by more than 3 %.
     """
     import pandas
 
@@ -122,17 +188,21 @@ def check(
     found = {
         c: _rows(p, f"Refining {c}", trials, seed, threads, progress) for c, p in plans.items()
     }
-    table = pandas.DataFrame(
-        {
-            **dict(zip(grid.labels, labels, strict=True)),
-            "outcome": name,
-            "change": change,
-            **_compare(base["outcome"][point] == kind, rows["outcome"][point] == kind),
-        }
-        for point, labels in enumerate(product(*grid.labels.values()))
-        for kind, name in enumerate(grid.points[point].scenario.outcome_names)
-        for change, rows in found.items()
-    )
-    outside = (table["refined"] < table["low"]) | (table["refined"] > table["high"])
-    table["moved"] = outside & (table["p_value"] < 0.05 / len(table))
-    return Check(table, seed)
+    outcomes, measures = [], []
+    for point, labels in enumerate(product(*grid.labels.values())):
+        values, before = dict(zip(grid.labels, labels, strict=True)), base[point]
+        for (kind, name), change in product(
+            enumerate(grid.points[point].scenario.outcome_names), found
+        ):
+            compared = _compare_shares(
+                before["outcome"] == kind, found[change][point]["outcome"] == kind
+            )
+            outcomes.append({**values, "outcome": name, "change": change, **compared})
+        for name, change in product(CHECKED, found):
+            if means := _compare_measure(name, before, found[change][point]):
+                measures.append({**values, "measure": name, "change": change, **means})
+    table, means_table = pandas.DataFrame(outcomes), pandas.DataFrame(measures)
+    table["moved"] = _has_moved(table)
+    is_large = abs(means_table["refined"] - means_table["mean"]) > means_table["tolerance"]
+    means_table["moved"] = _has_moved(means_table) & is_large
+    return Check(table, seed, means_table)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,18 +13,21 @@ from ..domain.layout import Layout
 from ..domain.regions import Region
 from ..errors import InputError
 from ..scenario.model import Scenario
+from ..scenario.table import whole
 from ..school.crowd import CROWD_SIZE, Crowd
 from ..school.ensemble import Ensemble
 from ..school.plugins import extras_for
 from ..school.randomness import fish_keys
-from ..school.state import Extras, Powers, Rules
+from ..school.state import HEAVIEST, NO_CUTOFF, Extras, Powers, Rules
 from ..school.swim import Film, Fish, Swim
 from .feeding import Pantry, feeding_steps
 from .habitat import Habitat
+from .reach import Reach
 from .starts import Starts, plan_starts
 
 
 def whole_number(name: str, value: Any, low: int, high: int) -> int:
+    value = whole(value)
     if (
         isinstance(value, bool)
         or not isinstance(value, int | np.integer)
@@ -53,13 +57,16 @@ def checked_seed(seed: int | None) -> int:
 
 def rules_of(scenario: Scenario) -> Rules:
     school, time = scenario.school, scenario.time
+    # A pair whose share is a million moves as one, and more would only cost the others digits.
+    is_bounded = time.scheme == "stable" and school.alignment > 0
+    heaviest = max(1e6 / (school.alignment * time.step), 1e6) if is_bounded else HEAVIEST
     return Rules(
         step=time.duration / time.steps,
         euler=time.scheme == "euler",
         attraction=school.attraction,
         alignment=school.alignment,
-        pair=Powers.of(school.exponents, school.spacing),
-        cutoff_squared=(school.cutoff or np.inf) ** 2,
+        pair=Powers.of(school.exponents, school.spacing, heaviest),
+        cutoff_squared=(school.cutoff or NO_CUTOFF) ** 2,
         wall_avoidance=school.wall_avoidance,
         wall=Powers.of(school.wall_exponents, school.wall_range),
         sensitivity=school.sensitivity,
@@ -94,12 +101,28 @@ class Experiment:
         hide = not self.scenario.school.sense_through_walls and self.habitat.field is not None
         return extras_for(self.scenario.forces.values(), self.habitat.dimension, walls_hide=hide)
 
+    @cached_property
+    def at_food(self) -> Reach | None:
+        return (
+            self._reach(self.food, self.scenario.measures.arrival_distance) if self.food else None
+        )
+
+    @cached_property
+    def edible(self) -> list[Reach]:
+        """Where each patch can be eaten from."""
+        feeding = self.scenario.feeding
+        return [self._reach([patch], feeding.reach) for patch in self.food] if feeding else []
+
+    def _reach(self, patches: list[Region], distance: float | None) -> Reach:
+        distance = self.scenario.school.spacing if distance is None else distance
+        return Reach(patches, distance, self.habitat.world.walls)
+
     @property
     def is_crowd(self) -> bool:
         return self.scenario.school.size >= CROWD_SIZE
 
     def times(self, steps: Any) -> Any:
-        return steps / self.scenario.time.steps * self.scenario.time.duration
+        return self.scenario.time.after(steps)
 
     def steps_every(self, interval: float) -> np.ndarray:
         """Counts of steps from the start to the end, about `interval` apart."""
@@ -113,14 +136,17 @@ class Batch:
     def __init__(self, experiment: Experiment, seed: int, trials: range, threads: int = 1) -> None:
         self.experiment, self.trials = experiment, trials
         scenario, habitat = experiment.scenario, experiment.habitat
-        world, self.pantry = habitat.world, None
+        world, at_food, self.pantry = habitat.world, experiment.at_food, None
+        world = world._replace(food=at_food.target) if at_food else world
         fish = self._fish(fish_keys(seed, np.array(trials), scenario.school.size))
         if scenario.feeding and habitat.field:
-            self.pantry = Pantry(scenario, experiment.food, habitat.field, len(trials))
+            self.pantry = Pantry(scenario, habitat.field, len(trials))
             world = world._replace(fields=np.repeat(world.fields, len(trials), axis=0))
             fish.version[:] = np.arange(len(trials))[:, None]
         parts = world, rules_of(scenario), experiment.extras(), fish
         self.swim: Swim = Crowd(*parts, threads) if experiment.is_crowd else Ensemble(*parts)
+        if at_food:
+            self.swim.arrival[at_food.covers(fish.position).any(axis=1)] = 0
 
     def _fish(self, keys: np.ndarray) -> Fish:
         school, habitat = self.experiment.scenario.school, self.experiment.habitat
@@ -129,6 +155,7 @@ class Batch:
         return Fish(
             position=position,
             velocity=np.zeros_like(position) + np.array(school.velocities or 0.0),
+            held=np.zeros_like(position),
             noise=zeros + np.array(school.noise),
             key=keys,
             flags=zeros,
@@ -136,36 +163,41 @@ class Batch:
             if habitat.field and habitat.bounded
             else zeros,
             version=zeros.copy(),
+            number=np.arange(keys.size).reshape(keys.shape),
+            clearance=np.full(keys.shape, 0.0 if self.experiment.food else np.inf),
         )
 
     def films(self, recorded: np.ndarray) -> Iterator[Film]:
-        """The state at the start and after the `recorded` steps, a few frames at a time.
+        """The start and every step, a stretch at a time, with velocities at the `recorded` steps.
 
-        No film spans a meal, so while one is looked at, the pantry is that of its frames.
+        A meal's step is a film of its own, so the pantry is always that of the film in hand.
         """
-        scenario, fish = self.experiment.scenario, self.swim.fish
-        yield Film(np.zeros(1, np.int64), fish.position[None], fish.velocity[None], 0.0)
-        steps = scenario.time.steps
-        stride = feeding_steps(scenario) if self.pantry else steps
+        scenario, fish, start = self.experiment.scenario, self.swim.fish, np.zeros(1, np.int64)
+        yield Film(start, fish.position[None], start, fish.velocity[None], 0.0)
+        steps, halvings = scenario.time.steps, self.experiment.halvings
+        if not self.pantry:
+            yield from map(self._checked, self.swim.run(0, steps, recorded, halvings))
+            return
+        stride = max(1, feeding_steps(scenario) >> halvings)
         for first in range(0, steps, stride):
             last = min(first + stride, steps)
-            for film in self.swim.run(first, last, recorded, self.experiment.halvings):
-                self._require_finite(film.progress)
-                if self.pantry and film.progress == last:
-                    yield film.frames(film.steps < last)
-                    self._feed(self.pantry, self.experiment.times(last - first))
-                    film = film.frames(film.steps == last)
+            yield from map(self._checked, self.swim.run(first, last - 1, recorded, halvings))
+            for film in map(self._checked, self.swim.run(last - 1, last, recorded, halvings)):
+                if film.progress == last:
+                    self._feed(self.pantry, film.position[-1], self.experiment.times(last - first))
                 yield film
 
-    def _feed(self, pantry: Pantry, interval: float) -> None:
-        pantry.eat(self.swim.fish.position, interval)
+    def _feed(self, pantry: Pantry, position: np.ndarray, interval: float) -> None:
+        near = [reach.covers(position) for reach in self.experiment.edible]
+        pantry.eat(np.stack(near, axis=2), interval)
         pantry.spread(interval, self.swim.world.fields)
 
-    def _require_finite(self, steps: float) -> None:
-        fish, scenario = self.swim.fish, self.experiment.scenario
-        finite = ((abs(fish.position) < 1e100) & (abs(fish.velocity) < 1e100)).all(axis=(1, 2))
+    def _checked(self, film: Film) -> Film:
+        scenario, steps = self.experiment.scenario, film.progress
+        latest = np.concatenate([film.position[-1:], film.velocity[-1:]])
+        finite = (abs(latest) < 1e100).all(axis=(0, 2, 3))
         if finite.all():
-            return
+            return film
         when = f"trial {self.trials[finite.argmin()]} before t = {self.experiment.times(steps):.4g}"
         with scenario.blamed():
             if scenario.forces:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ..domain.regions import Region
 from ..field.field import ScentField
 from ..scenario.model import Scenario
 
@@ -10,25 +9,20 @@ from ..scenario.model import Scenario
 class Pantry:
     """The food and scent of several trials."""
 
-    def __init__(
-        self, scenario: Scenario, patches: list[Region], field: ScentField, trials: int
-    ) -> None:
+    def __init__(self, scenario: Scenario, field: ScentField, trials: int) -> None:
         assert scenario.feeding is not None
-        reach = scenario.feeding.reach
-        self._rate, self._reach = (
-            scenario.feeding.rate,
-            scenario.school.spacing if reach is None else reach,
-        )
-        self._patches, self._field = patches, field
+        self._rate, self._field = scenario.feeding.rate, field
         self._full = np.array([patch.amount for patch in scenario.food])
         self.remaining = np.tile(self._full, (trials, 1))
         self.eaten = np.zeros((trials, scenario.school.size))
         self.scent = np.tile(field.values, (trials, 1))
 
-    def eat(self, position: np.ndarray, interval: float) -> None:
-        """A fish near several patches divides its appetite; a patch running out is shared."""
-        near = np.stack([patch.near(position, self._reach) for patch in self._patches], axis=2)
-        near &= self.remaining[:, None] > 0
+    def eat(self, in_reach: np.ndarray, interval: float) -> None:
+        """A fish near several patches divides its appetite; a patch running out is shared.
+
+        `in_reach` is (trial, fish, patch).
+        """
+        near = in_reach & (self.remaining[:, None] > 0)
         appetite = near * (self._rate * interval) / np.maximum(near.sum(axis=2, keepdims=True), 1)
         demand = appetite.cumsum(axis=1)[:, -1]  # one order of addition, whatever the batch
         served = np.minimum(demand, self.remaining)

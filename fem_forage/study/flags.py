@@ -8,7 +8,6 @@ import numpy as np
 from ..errors import warn
 from ..school.reflection import CROSSING_LIMIT
 from ..school.state import STOPPED_SHORT, TOO_TIGHT, UNSTABLE
-from .experiment import Experiment
 
 # The name of each count in a study, its bit, and its message.
 FLAGS = {
@@ -24,23 +23,10 @@ FLAGS = {
     ),
     "tight_trials": (
         TOO_TIGHT,
-        "in {} the school packed tighter than the step resolves, so its diameter and spacing come "
-        "out too small. Large schools need smaller steps: lower it until these measures settle.",
+        "in {} the school packed tighter than the step resolves, so its diameter and spacing may "
+        "be off. Lower the step until `fem-forage check` passes.",
     ),
 }
-
-
-def is_too_tight(experiment: Experiment, rows: np.ndarray, samples: np.ndarray) -> np.ndarray:
-    """Whether typical neighbours align within one step, which weakens their repulsion.
-
-    Only the run's second half before arrival counts: every school starts scattered, and is
-    squeezed at the food.
-    """
-    school, time = experiment.scenario.school, experiment.scenario.time
-    rate = 2 * school.alignment * time.step / 2**experiment.halvings * (time.scheme == "stable")
-    tight = rows["nearest_neighbour"] < school.spacing * rate ** (1 / school.exponents[1])
-    has_arrived = experiment.times(samples) >= rows["arrival_time"][:, None]
-    return np.asarray((tight & ~has_arrived)[:, len(samples) // 2 :].mean(axis=1) >= 0.5)
 
 
 def count_flags(flags: Any) -> np.ndarray:

@@ -12,8 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from .. import corrections
 from ..domain.layout import Layout
 from ..field.field import ScentField
+from ..mesh.targets import no_target
 from ..mesh.walls import index_walls, no_walls
 from ..scenario.keys import flatten
 from ..school.state import World
@@ -32,7 +34,8 @@ def habitat_key(layout: Layout) -> str:
     (parts["current"] or {}).pop("drift", None)
     text = json.dumps(parts)
     files = {name: value for name, value in layout.file_digests.items() if json.dumps(name) in text}
-    return digest([parts, files, "feeding" in table, layout.dimension])
+    # A field that was stored before a correction is solved again.
+    return digest([parts, files, "feeding" in table, layout.dimension, corrections.LATEST])
 
 
 class Recent(OrderedDict[str, "Habitat"]):
@@ -86,12 +89,12 @@ class Habitat:
         walls = index_walls(field.mesh, water_is_outside=field.open_water) if field else no_walls(d)
         if field is None or field.open_water:
             cells = np.zeros((0, d + 2, d)), np.zeros((0, d + 1), np.int64)
-            return World(*cells, np.zeros((1, 0, d + 1, d)), walls)
+            return World(*cells, np.zeros((1, 0, d + 1, d)), walls, no_target(d))
         tables = [field.gradient_table]
         if field.current_at_corners is not None:
             tables.append(field.mesh.affine_table(field.current_at_corners))
         fields = np.concatenate(tables, axis=1)[None]
-        return World(field.mesh.frames, field.mesh.neighbours, fields, walls)
+        return World(field.mesh.frames, field.mesh.neighbours, fields, walls, no_target(d))
 
     def to_arrays(self) -> dict[str, np.ndarray]:
         return {

@@ -2,7 +2,7 @@
 
 import io
 import json
-from dataclasses import dataclass
+from collections.abc import Mapping
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -13,6 +13,7 @@ import numpy as np
 
 from ..domain.layout import Layout
 from ..errors import InputError
+from ..snapshot import Snapshot
 from ..version import __version__
 
 FORMAT_VERSION = 1
@@ -61,23 +62,30 @@ def add_geometry(file: Any, number: int, arrays: dict[str, np.ndarray]) -> None:
         group.create_variable(name, dimensions, data=array, **packing)
 
 
-@dataclass(frozen=True)
+def oldest_release(record: Mapping[str, Any]) -> str:
+    """Of those that computed a result's trials, from its provenance."""
+    versions = record.get("earlier_versions", "") + record["versions"]
+    return str(json.JSONDecoder().raw_decode(versions)[0]["fem_forage"])
+
+
 class Source:
-    """A stored result: a file, or the bytes of one."""
+    """A stored result, from a file or from the bytes of one. Later changes to the file miss it."""
 
-    content: Path | bytes
-
-    @property
-    def name(self) -> str:
-        return str(self.content) if isinstance(self.content, Path) else "result"
+    def __init__(self, content: Path | bytes) -> None:
+        self.path = content if isinstance(content, Path) else None
+        self._file: Any = Snapshot(content) if isinstance(content, Path) else io.BytesIO(content)
 
     def open(self, group: str | None = None) -> Any:
         import xarray
 
-        stored = self.content if isinstance(self.content, Path) else io.BytesIO(self.content)
+        self._file.seek(0)
         return xarray.open_dataset(
-            stored, engine="h5netcdf", group=group, decode_times=False, decode_timedelta=False
+            self._file, engine="h5netcdf", group=group, decode_times=False, decode_timedelta=False
         )
+
+    def let_go(self) -> None:
+        if isinstance(self._file, Snapshot):
+            self._file.let_go()
 
     def geometry(self, number: int) -> dict[str, np.ndarray]:
         with self.open(f"geometry_{number}") as group:

@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -9,6 +10,7 @@ from typing import Any, Self
 import h5netcdf
 import numpy as np
 
+from ..corrections import corrected_since
 from ..errors import InputError, warn
 from ..folders import PathLike
 from ..scenario.model import Scenario
@@ -16,8 +18,8 @@ from ..scenario.table import suggestion
 from .assembly import write_study
 from .flags import FLAGS, count_flags, flag_messages
 from .habitat import Habitat
-from .netcdf import Source, require_readable
-from .scene import Field, Shown, field_of
+from .netcdf import Source, oldest_release, require_readable
+from .scene import Field, Shown, Water, field_of
 from .statistics import Best, best_set, curve_shape
 from .store import STORE_NAME, open_store
 
@@ -32,7 +34,10 @@ class Result(Shown):
     @cached_property
     def scenario(self) -> Scenario:
         """Every key as it was run. Python functions and meshes in it are kept by name only."""
-        return Scenario.from_stored(self.data.attrs["scenario"], self.data.attrs["title"])
+        attributes = self.data.attrs
+        return Scenario.from_stored(
+            attributes["scenario"], attributes["title"], oldest_release(attributes)
+        )
 
     @property
     def seed(self) -> int:
@@ -54,8 +59,14 @@ class Result(Shown):
             return flag_messages((data[name].sum() for name in FLAGS), int(data["trials"].sum()))
         return flag_messages(count_flags(np.array(data.get("flags", 0))), 1)
 
+    def _outdated(self) -> str:
+        """What was corrected after its trials were computed, if anything."""
+        corrected = corrected_since(oldest_release(self.data.attrs))
+        return corrected and f"{corrected} To recompute, repeat its command with --overwrite."
+
     def close(self) -> None:
-        self.data.close()
+        """Let go of the file. It is opened again if more is read, unless it has changed."""
+        self._source.let_go()
 
     def __enter__(self) -> Self:
         return self
@@ -154,17 +165,35 @@ class Study(Result):
             for place in np.ndindex(trials.shape)
         ]
         probability = self.probability.sel(outcome=name).values.ravel()
+        bounds = self.data[["low", "high"]].sel(outcome=name)
         return Best(
             name,
             points[probability.argmax()],
             float(probability.max()),
             [point for point, is_kept in zip(points, kept, strict=True) if is_kept],
             curve_shape(kept.reshape(trials.shape), coordinates),
+            float(bounds["high"].max() - bounds["low"].min()),
         )
 
     def __repr__(self) -> str:
         varied, trials = ", ".join(self.varied) or "nothing", int(self.data["trials"].sum())
         return f"<Study varying {varied}, seed {self.seed}: {trials:,} trials>"
+
+
+_HINTS: dict[type, str] = {
+    Trial: "a trial, from ff.simulate; a study has one as its .example",
+    Study: "a study, from ff.sweep",
+    Field: "a scent, from ff.solve_scent; a trial or a study has one as its .scent",
+    Water: "a mesh, from ff.make_mesh; a trial or a study has one as its .scent",
+}
+
+
+def require(function: str, given: object, *kinds: type) -> None:
+    """Refuse, say, a run where a sweep is wanted."""
+    if not isinstance(given, kinds):
+        wanted = ", or ".join(_HINTS[kind] for kind in kinds)
+        cure = " ff.load_result opens a folder." if isinstance(given, str | os.PathLike) else ""
+        raise InputError(f"{function} got {given!r:.80}. It needs {wanted}.{cure}")
 
 
 def main_outcome(names: list[str]) -> str:

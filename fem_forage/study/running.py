@@ -13,9 +13,10 @@ import h5py
 import numpy as np
 
 from .. import limits
+from ..corrections import corrected_since
 from ..domain.layout import Layout
 from ..errors import InputError, warn
-from ..folders import PathLike, free_folder, replacing, write_text
+from ..folders import PathLike, free_folder, remove, replacing, write_text
 from ..progress import progress_bar
 from ..scenario.grid import Grid
 from ..scenario.loading import as_scenario, geometry_scenario
@@ -42,6 +43,14 @@ def read_layout(scenario: Scenario) -> Layout:
     for note in layout.notes:
         _log.info("%s", note)
     return layout
+
+
+def _warn_if_replayed_from_outdated(scenario: Scenario) -> None:
+    if corrected := corrected_since(scenario.origin.release):
+        warn(
+            f"{scenario.title} comes from a stored result, whose trials this will not repeat. "
+            f"{corrected} Recompute that result (with --overwrite), and replay from the new one."
+        )
 
 
 def water_of(layout: Layout) -> Water:
@@ -93,6 +102,7 @@ def simulate(
     if folder and (folder / STORE_NAME).exists():
         raise InputError(f"{folder} holds a sweep. Write the run to another folder.")
     layout = read_layout(as_scenario(scenario))
+    _warn_if_replayed_from_outdated(layout.scenario)
     experiment = Experiment.prepare(layout, solve_habitat(layout))
     steps = saved_steps(experiment)
     size = len(steps) * frame_bytes(experiment)
@@ -102,7 +112,7 @@ def simulate(
         folder.mkdir(parents=True, exist_ok=True)
         target = folder / TRACKS_NAME
         if overwrite:
-            target.unlink(missing_ok=True)
+            remove(target)
     elif size > limits.TRACK_BYTES_IN_MEMORY:
         raise InputError(
             f"time.save_interval: the tracks would take {size / 1e9:.1f} GB of memory. "
@@ -132,16 +142,20 @@ def _sweep_store(folder: Path | None, overwrite: bool) -> Iterator[Store]:
     if (folder / TRACKS_NAME).exists():
         raise InputError(f"{folder} holds a run. Write the sweep to another folder.")
     free_folder(folder, overwrite or path.exists()).mkdir(parents=True, exist_ok=True)
-    with open_store(path) as store:
-        try:
-            yield store
-        except InputError:
-            if store.is_empty:
-                for leftover in (path, folder / f"{STORE_NAME}-journal"):
-                    leftover.unlink(missing_ok=True)
-                if is_new:
-                    folder.rmdir()
-            raise
+    is_unused = False
+    try:
+        with open_store(path) as store:
+            try:
+                yield store
+            except InputError:
+                is_unused = store.is_empty
+                raise
+    finally:
+        if is_unused:  # only now that it is closed, or Windows would refuse
+            for leftover in (path, folder / f"{STORE_NAME}-journal"):
+                remove(leftover)
+            if is_new:
+                folder.rmdir()
 
 
 def _write_result(target: Any, plan: Sweep, store: Store, threads: int) -> None:
@@ -156,6 +170,7 @@ def _write_result(target: Any, plan: Sweep, store: Store, threads: int) -> None:
         example.attrs.update(
             store.note("sweep")["provenance"], scenario=experiment.scenario.to_toml()
         )
+        example.attrs.pop("earlier_versions", None)  # it is computed now, whenever the others were
         example.attrs["geometry"] = np.ravel(file["geometry"][...])[best]
         record_trial(example, Batch(experiment, seed, range(1), threads), steps)
         file.attrs["has_example"] = 1
@@ -203,6 +218,7 @@ def sweep(
     grid = Grid(scenario, {} if vary is None else vary)
     check_effort(len(grid.points), trials, precision)
     read_layout(grid.points[0].scenario)
+    _warn_if_replayed_from_outdated(scenario)
     plan, folder = Sweep(scenario, grid), None if out is None else Path(out)
     if hasattr(executor, "get_executor"):
         executor = executor.get_executor(pure=False)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import bdtr, ndtri, stdtrit
+from scipy.special import bdtr, ndtri, stdtr, stdtrit
 
 Z = float(ndtri(0.975))
 
@@ -56,12 +56,24 @@ def paired_p_value(gained: int, lost: int) -> float:
     )
 
 
+def paired_mean_p_value(differences: np.ndarray) -> float:
+    """Student's paired test. One trial shows nothing, and equal differences are certain."""
+    count = len(differences)
+    if count < 2 or not differences.any():
+        return 1.0
+    error = differences.std(ddof=1) / count**0.5
+    return float(2 * stdtr(count - 1, -abs(differences.mean()) / error)) if error else 0.0
+
+
 def best_set(successes: np.ndarray, trials: np.ndarray, draws: int = 2000) -> np.ndarray:
     """Which points may have the highest probability, from counts given as (point, block).
 
     Points share their random numbers, so whole blocks of trial numbers are resampled for all
     points at once. A point is dropped when it trails the leader by more than the bootstrap
     allows the true best to; this repeats among those left.
+
+    That guards each point by itself, and among many equal ones some would be dropped by chance.
+    So none is unless the whole range of the estimates is too wide for a flat curve.
     """
     blocks = successes.shape[1]
     weights = (
@@ -71,6 +83,9 @@ def best_set(successes: np.ndarray, trials: np.ndarray, draws: int = 2000) -> np
     errors = (successes @ weights) / (trials @ weights) - estimate[:, None]
     floor = 3 / trials.sum(axis=1)  # the bootstrap cannot see an event that never happened
     kept = np.ones(len(estimate), bool)
+    by_chance = np.quantile(np.ptp(errors, axis=0), 0.95, method="higher")
+    if np.ptp(estimate) <= by_chance + 1e-12:
+        return kept
     while True:
         allowed = np.quantile(errors[kept].max(axis=0) - errors, 0.95, axis=1, method="higher")
         still = kept & (estimate.max() - estimate <= np.maximum(allowed, floor) + 1e-12)
@@ -88,6 +103,7 @@ class Best:
     probability: float
     candidates: list[dict[str, Any]]  # a 95 % confidence set
     shape: str  # "flat", "interior peak", "no interior peak", or "unordered" without numeric keys
+    widest_difference: float  # between two points' probabilities, that their intervals allow
 
     def __str__(self) -> str:
         def show(point: dict[str, Any]) -> str:
@@ -97,7 +113,8 @@ class Best:
         if self.shape == "flat":
             return (
                 f"The curve is flat: no value gives '{self.outcome}' a higher probability than "
-                "another, beyond sampling error."
+                "another, beyond sampling error. These trials cannot rule out differences of up to "
+                f"{self.widest_difference:.2g}."
             )
         members = ", ".join(map(show, self.candidates[:30])) + ", ..." * (len(self.candidates) > 30)
         verdict = {

@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import limits
 from ..compiled.types import WIDTH
+from ..corrections import corrected_since
 from ..domain.layout import Layout
 from ..errors import InputError, warn
 from ..progress import Report
@@ -19,7 +20,7 @@ from ..school.crowd import CROWD_SIZE
 from .dispatch import Job, run_elsewhere, run_here
 from .experiment import Experiment
 from .habitat import Habitat, Recent, habitat_key, pack, solve_habitat, unpack
-from .netcdf import provenance
+from .netcdf import oldest_release, provenance
 from .scene import marks_of
 from .statistics import trials_for_width
 from .store import Store
@@ -73,10 +74,9 @@ class Sweep:
                 "name": point.name,
                 "habitat": key,
                 "outcomes": point.scenario.outcome_names,
-                "times": (sample_steps(point.scenario) / time.steps * time.duration).tolist(),
+                "times": point.scenario.time.after(sample_steps(point.scenario)).tolist(),
             }
             for point, key in zip(self.grid.points, self._keys, strict=True)
-            for time in [point.scenario.time]
         ]
         return {
             "provenance": record,
@@ -97,11 +97,18 @@ class Sweep:
                     "Choose another folder, or pass --overwrite to discard its trials."
                 )
             before, now = stored["provenance"], asked["provenance"]
-            if before["versions"] != now["versions"]:
+            earlier = before.get("earlier_versions", "")
+            earlier += before["versions"] * (before["versions"] != now["versions"])
+            if earlier:
+                now["earlier_versions"] = earlier
+            if corrected := corrected_since(oldest_release(before)):
+                warn(
+                    f"{name} was begun with other package versions. {corrected} Its stored trials "
+                    "are kept as they are, and will be mixed with corrected ones. To recompute "
+                    "them all, pass --overwrite (in Python, overwrite=True), or use another folder."
+                )
+            elif before["versions"] != now["versions"]:
                 warn(f"{name} was begun with other package versions: {before['versions']}.")
-                now["earlier_versions"] = before.get("earlier_versions", "") + before["versions"]
-            elif "earlier_versions" in before:
-                now["earlier_versions"] = before["earlier_versions"]
             now["file_digests"] = json.dumps(json.loads(before["file_digests"]) | self._files)
         for number in self._by_habitat():
             self.experiment(store, number)

@@ -1,0 +1,32 @@
+"""Wrong results of earlier releases, and what to tell someone who holds one."""
+
+import re
+
+# The release that mended them, and what it mended. docs/upgrading.md says how large they were.
+CORRECTIONS = {
+    (0, 2): (
+        "random numbers repeated between seeds, so every trial is now drawn anew",
+        "arrivals and splits between looks were missed",
+        "fish arrived and ate through walls",
+        "the stable scheme made tight schools too small",
+        "narrow inlets gave the wrong discharge",
+    ),
+}
+LATEST = max(CORRECTIONS)
+
+
+def corrected_since(release: str) -> str:
+    """A sentence on what a release got wrong; empty if nothing is known."""
+    number = tuple(int(part) for part in re.findall(r"\d+", release)[:2]) or LATEST
+    faults = [
+        fault for mended, listed in CORRECTIONS.items() if mended > number for fault in listed
+    ]
+    if not faults:
+        return ""
+    return f"These results of fem_forage {release} have been corrected since: {'; '.join(faults)}."
+
+
+REPLAY_NOTE = (
+    f"This replays a sweep made by fem_forage {LATEST[0]}.{LATEST[1]} or later. Recompute an older "
+    f"one first, with --overwrite. {corrected_since('0.1')}"
+)

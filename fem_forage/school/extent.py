@@ -1,0 +1,123 @@
+"""The diameter and the groups of a school at one instant, at a cost linear in its size."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiled.arithmetic import floor, maximum, minimum, truncate
+from ..compiled.jit import inlined
+from ..compiled.types import Vector
+from ..compiled.vectors import dot, norm, read, vector
+
+_MARGIN = 0.25  # of the group distance: the most slack that a count of groups looks for
+_FEW = 64  # up to here, testing all pairs beats sorting the fish into cells
+
+
+class Scratch(NamedTuple):
+    group: np.ndarray  # after `count_groups`, the lowest member of each fish's group
+    core: np.ndarray
+    listed: np.ndarray
+    buckets: np.ndarray
+    radius: np.ndarray
+
+
+def scratch_for(size: int) -> Scratch:
+    group, core, listed = np.empty((3, size), np.int64)
+    buckets = np.empty(1 if size <= _FEW else 2 << size.bit_length(), np.int64)
+    return Scratch(group, core, listed, buckets, np.empty(size))
+
+
+@inlined
+def diameter(position: np.ndarray, school: int, like: Vector, scratch: Scratch) -> float:
+    """Only fish far from the centre can be its ends."""
+    size, first = position.shape[1], read(position, (school, 0), like)
+    shift, outermost, count = 0.0 * first, 0, 0
+    for fish in range(size):
+        shift += read(position, (school, fish), like) - first
+    centre, radius, rim = first + shift / size, scratch.radius, scratch.listed
+    for fish in range(size):
+        radius[fish] = norm(read(position, (school, fish), like) - centre)
+        outermost = fish if radius[fish] > radius[outermost] else outermost
+    end, widest = read(position, (school, outermost), like), 0.0
+    for fish in range(size):
+        offset = read(position, (school, fish), like) - end
+        widest = max(widest, dot(offset, offset))
+    least_radius = np.sqrt(widest) - radius[outermost]
+    for fish in range(size):
+        rim[count] = fish
+        count += radius[fish] > least_radius
+    for place in range(count):
+        end = read(position, (school, rim[place]), like)
+        for other in range(place):
+            offset = read(position, (school, rim[other]), like) - end
+            widest = max(widest, dot(offset, offset))
+    return np.sqrt(widest)
+
+
+@inlined
+def _root(group: np.ndarray, fish: int) -> int:
+    while group[fish] != fish:
+        group[fish] = group[group[fish]]
+        fish = group[fish]
+    return fish
+
+
+@inlined
+def _bucket(cell: Vector, neighbour: int, buckets: np.ndarray) -> int:
+    """Of one of the 3^d cells around a cell, 13 being itself."""
+    shift = vector((neighbour % 3 - 1.0, neighbour // 3 % 3 - 1.0, neighbour // 9 - 1.0), cell)
+    place, mixed = minimum(maximum(cell + shift, -1e15), 1e15), 0
+    for axis in range(len(cell)):
+        mixed = (mixed + truncate(place[axis])) * 0x2545F4914F6CDD1D
+    return (mixed >> 32) & (len(buckets) - 1)
+
+
+@inlined
+def _join(
+    position: np.ndarray, school: int, reach: float, seen: float, like: Vector, scratch: Scratch
+) -> tuple[int, float]:
+    """Joins the groups of fish within `reach` whose cores differ, looking as far as `seen`.
+
+    Gives the number of joins, and how close any such distance comes to `reach`.
+    """
+    group, buckets, joins, slack = scratch.group, scratch.buckets, 0, np.inf
+    for bucket in range(len(buckets)):
+        buckets[bucket] = -1
+    for fish in range(position.shape[1]):
+        here = read(position, (school, fish), like)
+        cell, root = floor(here / seen), _root(group, fish)
+        for neighbour in range(3 ** len(like) if len(buckets) > 1 else 1):
+            other = buckets[_bucket(cell, neighbour, buckets)]
+            while other >= 0:
+                if scratch.core[other] != scratch.core[fish]:
+                    distance = norm(here - read(position, (school, other), like))
+                    slack = min(slack, abs(distance - reach))
+                    if group[other] != root and distance <= reach:
+                        joined = _root(group, other)
+                        joins += joined != root
+                        group[max(root, joined)] = root = min(root, joined)
+                other = scratch.listed[other]
+        bucket = _bucket(cell, 13, buckets)
+        scratch.listed[fish], buckets[bucket] = buckets[bucket], fish
+    for fish in range(position.shape[1]):
+        group[fish] = scratch.core[fish] = _root(group, fish)
+    return joins, slack
+
+
+@inlined
+def count_groups(
+    position: np.ndarray, school: int, reach: float, like: Vector, scratch: Scratch
+) -> tuple[int, float]:
+    """The number of groups, and how much every distance can change without changing it.
+
+    Cores are linked well within `reach`, so only the distances between cores can matter soon.
+    """
+    count, margin, slack = position.shape[1], _MARGIN * reach, np.inf
+    for fish in range(count):
+        scratch.group[fish] = scratch.core[fish] = fish
+    for linked, seen in ((reach - margin, reach - margin), (reach, reach + margin)):
+        slack = np.inf
+        if count > 1:
+            joins, slack = _join(position, school, linked, seen, like, scratch)
+            count -= joins
+    return count, min(slack, margin)
