@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-slow lint bench meshes libraries
+.PHONY: demo test test-slow test-lowest lint bench meshes libraries
 
 # The seed is fixed, so a second `make demo` finds its trials already stored.
 demo: $(VENV)/has-package
@@ -14,6 +14,13 @@ test: $(VENV)/has-test
 
 test-slow: $(VENV)/has-test
 	$(BIN)/pytest -m "slow or paraview"
+
+# In an environment of its own, with every dependency at its lower bound.
+test-lowest: | libraries
+	$(PYTHON) -m venv $(VENV)-lowest
+	$(PYTHON) .ci/lowest.py > $(VENV)-lowest/lowest.txt
+	$(VENV)-lowest/bin/pip install --quiet --constraint $(VENV)-lowest/lowest.txt --editable ".[test]"
+	$(VENV)-lowest/bin/pytest -n auto --maxprocesses 4 --dist loadfile
 
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .

@@ -3,7 +3,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from helpers import ROOT
+from helpers import LINUX_ONLY, ROOT
 
 import fem_forage as ff
 from fem_forage.child import libraries
@@ -95,7 +95,7 @@ def test_sweep_ends_with_a_table_and_the_path_of_its_picture(cli):
     vary = ["--vary", "school.size=2..3", "--vary", "school.sensitivity=1,2.5"]
     ran = cli("sweep", "paper-2", *vary, "--trials", 4, "--out", "out", "--format", "svg", *SHORT)
     assert ran.out.split()[:4] == ["school.size", "school.sensitivity", "outcome", "count"]
-    assert ran.out.endswith("Picture: out/success.svg\n") and "flat" in ran.out
+    assert ran.out.endswith(f"Picture: {Path('out/success.svg')}\n") and "flat" in ran.out
     assert names("out") >= {
         "summary.csv",
         "measures.csv",
@@ -131,6 +131,7 @@ def test_mistakes_exit_with_2(cli, arguments, message):
     assert ran.code == 2 and message in ran.err and not names(".")
 
 
+@LINUX_ONLY
 def test_a_missing_system_library_gives_the_line_to_run(cli, tmp_path, monkeypatch):
     fault = "libGLU.so.1: cannot open shared object file: No such file or directory"
     (tmp_path / "gmsh.py").write_text(f"raise OSError({fault!r})")

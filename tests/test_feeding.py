@@ -55,3 +55,15 @@ def test_scent_follows_a_shrinking_patch_at_first_order():
         exact = 5 * (1 - 0.8) + 2.5 * (1 - np.exp(-0.2 * 8))
         errors.append(abs(ff.simulate(scenario).data["scent"][-1] - exact).max())
     assert fitted_rate(intervals, errors) == pytest.approx(1, abs=0.05) and errors[-1] < 0.01
+
+
+@pytest.mark.parametrize("interval", [0.01, 0.25, 1])
+def test_a_fish_that_passes_between_two_meals_eats_for_the_time_it_was_there(interval):
+    scenario = ff.Scenario(
+        domain={**TANK, "refinement": 0.5},
+        food={"shape": ff.Circle((0.605, 0.5), 0.05)},
+        feeding={"rate": 1, "reach": 0.02, "interval": interval},
+        school={**NO_FORCES, "positions": [[0, 0.5]], "velocities": [1, 0], "sensitivity": 0},
+        time={"duration": 1},
+    )
+    assert float(ff.simulate(scenario).data["eaten_per_fish"]) == pytest.approx(0.14)

@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import pytest
-from helpers import ROOT
+from helpers import DATA, LINUX_ONLY, ROOT
 
 
 def run(*command, **options):
@@ -26,8 +26,13 @@ def test_an_installed_package_sweeps(tmp_path, route):
     run(pip, "install", f"git+{ROOT.as_uri()}" if route == "git" else source)
     sweep = ["sweep", "paper-2", "--vary", "school.size=2..20", "--trials", "200", "--out", "out"]
     assert "3,800 trials" in run(tmp_path / "venv/bin/fem-forage", *sweep, cwd=tmp_path).stdout
+    for name, successes in [("missed_arrival", "24"), ("through_wall", "0")]:
+        sweep = ["sweep", DATA / "faults" / f"{name}.toml", "--trials", "24", "--out", name]
+        table = run(tmp_path / "venv/bin/fem-forage", *sweep, cwd=tmp_path).stdout
+        assert table.splitlines()[1].split()[:2] == ["success", successes]
 
 
+@LINUX_ONLY
 def test_an_install_that_cannot_be_written_to_caches_elsewhere_or_not_at_all(tmp_path):
     """Files stand where cache folders would go, which stops root too."""
     copy = shutil.copytree(

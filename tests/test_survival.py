@@ -2,14 +2,13 @@
 
 import multiprocessing
 import os
-import resource
 import signal
 import time
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pytest
-from helpers import assert_same_trials, paper, start_command
+from helpers import LINUX_ONLY, assert_same_trials, paper, start_command
 
 import fem_forage as ff
 from fem_forage.study.store import Store
@@ -53,8 +52,10 @@ def assert_resumes(cli, folder, reference):
     assert (folder / "summary.csv").read_bytes() == reference[1]
 
 
-@pytest.mark.parametrize("sent", [signal.SIGKILL, signal.SIGINT], ids=["kill", "ctrl-c"])
+@LINUX_ONLY
+@pytest.mark.parametrize("sent", ["SIGKILL", "SIGINT"])
 def test_a_stopped_sweep_resumes_to_the_same_result(cli, tmp_path, reference, sent):
+    sent = getattr(signal, sent)
     process = start_command(*SWEEP, "--seed", 3, "--out", tmp_path / "out")
     wait_for_trials(tmp_path / "out", process)
     process.send_signal(signal.SIGSTOP)
@@ -70,7 +71,10 @@ def test_a_stopped_sweep_resumes_to_the_same_result(cli, tmp_path, reference, se
     assert_resumes(cli, tmp_path / "out", reference)
 
 
+@LINUX_ONLY
 def test_a_sweep_that_ran_out_of_disk_resumes_to_the_same_result(cli, tmp_path, reference):
+    import resource
+
     def small_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (1_300_000, 1_300_000))
 
@@ -80,6 +84,7 @@ def test_a_sweep_that_ran_out_of_disk_resumes_to_the_same_result(cli, tmp_path, 
     assert_resumes(cli, tmp_path / "out", reference)
 
 
+@LINUX_ONLY
 def test_an_interrupted_run_keeps_its_frames(tmp_path, reference):
     settings = ["--set", "time.duration=900000", "--save-interval", 10]
     process = start_command("run", "paper-2", *settings, "--out", tmp_path)
@@ -97,6 +102,7 @@ def test_any_executor_gives_the_same_result(reference):
         assert_same_trials(unbroken(3, executor=pool), reference[0])
 
 
+@LINUX_ONLY
 def test_a_dask_cluster_that_loses_a_worker_gives_the_same_result(
     cli, tmp_path, reference, monkeypatch
 ):

@@ -88,7 +88,7 @@ def feel(
     if len(world.frames):
         offset = position - load_vector(shoal.frame, (row, 0), position)
         gradient = field_vector(shoal.field, row, 0, offset)
-        push = fma(rules.sensitivity * tick.span, gradient, push)
+        push = fma(tick.span, rules.sensitivity * gradient, push)
     if extras is not None and len(extras.forces):
         _call_users(extras, extras.forces, position, velocity, tick.time)
         push = fma(tick.span, load_vector(extras.buffer, 2, position), push)

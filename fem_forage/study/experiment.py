@@ -181,16 +181,16 @@ class Batch:
         stride = max(1, feeding_steps(scenario) >> halvings)
         for first in range(0, steps, stride):
             last = min(first + stride, steps)
-            yield from map(self._checked, self.swim.run(first, last - 1, recorded, halvings))
-            for film in map(self._checked, self.swim.run(last - 1, last, recorded, halvings)):
-                if film.progress == last:
-                    self._feed(self.pantry, film.position[-1], self.experiment.times(last - first))
-                yield film
-
-    def _feed(self, pantry: Pantry, position: np.ndarray, interval: float) -> None:
-        near = [reach.covers(position) for reach in self.experiment.edible]
-        pantry.eat(np.stack(near, axis=2), interval)
-        pantry.spread(interval, self.swim.world.fields)
+            for part in ((first, last - 1), (last - 1, last)):
+                for film in map(self._checked, self.swim.run(*part, recorded, halvings)):
+                    near = [reach.covers(film.position) for reach in self.experiment.edible]
+                    self.pantry.graze(np.stack(near, axis=-1), self.swim.rules.step)
+                    if film.progress == last:
+                        self.pantry.eat()
+                        self.pantry.spread(
+                            self.experiment.times(last - first), self.swim.world.fields
+                        )
+                    yield film
 
     def _checked(self, film: Film) -> Film:
         scenario, steps = self.experiment.scenario, film.progress

@@ -15,15 +15,21 @@ class Pantry:
         self._full = np.array([patch.amount for patch in scenario.food])
         self.remaining = np.tile(self._full, (trials, 1))
         self.eaten = np.zeros((trials, scenario.school.size))
+        self._appetite = np.zeros((*self.eaten.shape, len(self._full)))
         self.scent = np.tile(field.values, (trials, 1))
 
-    def eat(self, in_reach: np.ndarray, interval: float) -> None:
-        """A fish near several patches divides its appetite; a patch running out is shared.
+    def graze(self, in_reach: np.ndarray, step: float) -> None:
+        """Note the fish's appetite in some steps, from `in_reach` as (step, trial, fish, patch).
 
-        `in_reach` is (trial, fish, patch).
+        A fish near several patches divides it.
         """
-        near = in_reach & (self.remaining[:, None] > 0)
-        appetite = near * (self._rate * interval) / np.maximum(near.sum(axis=2, keepdims=True), 1)
+        for near in in_reach & (self.remaining[:, None] > 0):
+            patches = np.maximum(near.sum(axis=2, keepdims=True), 1)
+            self._appetite += near * (self._rate * step) / patches
+
+    def eat(self) -> None:
+        """Serve what was noted since the last meal. A patch running out is shared."""
+        appetite, self._appetite = self._appetite, np.zeros_like(self._appetite)
         demand = appetite.cumsum(axis=1)[:, -1]  # one order of addition, whatever the batch
         served = np.minimum(demand, self.remaining)
         bites = appetite * (served / np.where(demand > 0, demand, 1))[:, None]
