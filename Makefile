@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-slow test-lowest lint bench meshes libraries
+.PHONY: demo test test-slow test-lowest lint bench meshes reference libraries
 
 # The seed is fixed, so a second `make demo` finds its trials already stored.
 demo: $(VENV)/has-package
@@ -34,9 +34,12 @@ bench: $(VENV)/has-benchmark
 meshes: $(VENV)/has-package
 	$(BIN)/python meshes/rebuild.py
 
+reference: $(VENV)/has-package
+	$(BIN)/python docs/make_reference.py
+
 libraries:
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed: make PYTHON=python3.12 ...')"
-	@$(PYTHON) -P fem_forage/child/libraries.py
+	@$(PYTHON) -P fem_forage/mesher/libraries.py
 
 $(VENV)/has-package: pyproject.toml | libraries
 	$(PYTHON) -m venv $(VENV)

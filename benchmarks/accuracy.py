@@ -3,10 +3,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 import fem_forage as ff
-from fem_forage.domain.layout import Layout
-from fem_forage.study.experiment import Experiment, thread_count
-from fem_forage.study.habitat import solve_habitat
-from fem_forage.study.watching import run_trials
+from fem_forage.arguments import thread_count
+from fem_forage.trial.experiment import Experiment
+from fem_forage.trial.run import run_trials
 
 CASES = [("paper-2", 0.5, size) for size in (2, 5, 9, 14, 20)]
 CASES += [("paper-3", 2, 2), ("paper-1-right", 2, 2)]
@@ -14,8 +13,7 @@ TRIALS = 4000
 
 
 def successes(scenario: ff.Scenario, halvings: int) -> np.ndarray:
-    layout = Layout(scenario)
-    experiment = Experiment.prepare(layout, solve_habitat(layout), halvings)
+    experiment = Experiment.of(scenario, halvings)
     batches = [range(first, first + 200) for first in range(0, TRIALS, 200)]
     with ThreadPoolExecutor(thread_count(None)) as pool:
         rows = np.concatenate(list(pool.map(lambda b: run_trials(experiment, 1, b), batches)))

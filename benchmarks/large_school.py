@@ -1,10 +1,10 @@
 import numpy as np
 
 import fem_forage as ff
-from fem_forage.domain.layout import Layout
+from fem_forage.arguments import thread_count
 from fem_forage.school.clock import GRADING
-from fem_forage.study.experiment import Batch, Experiment, thread_count
-from fem_forage.study.habitat import solve_habitat
+from fem_forage.trial.batch import Batch
+from fem_forage.trial.experiment import Experiment
 
 from .timing import best_seconds, show
 
@@ -17,10 +17,11 @@ def free_school(size: int, cutoff: float | None = None) -> ff.Scenario:
 
 def step_seconds(scenario: ff.Scenario, trials: int, steps: int, threads: int) -> float:
     """For one whole step of the trials, without measures."""
-    layout = Layout(scenario)
-    batch = Batch(Experiment.prepare(layout, solve_habitat(layout)), 1, range(trials), threads)
+    batch = Batch(Experiment.of(scenario), 1, range(trials), threads)
     nothing = np.zeros(0, np.int64)
-    return best_seconds(lambda: list(batch.swim.run(GRADING, GRADING + steps, nothing, 0))) / steps
+    return (
+        best_seconds(lambda: list(batch.driver.run(GRADING, GRADING + steps, nothing, 0))) / steps
+    )
 
 
 def all_pairs() -> None:

@@ -15,14 +15,23 @@ from .version import __version__ as __version__
 if TYPE_CHECKING:  # for editors and type checkers
     from . import plot
     from .errors import InputError, ModelWarning
-    from .output.animation import animate
-    from .output.export import export_tracks
-    from .output.paraview import write_paraview
-    from .output.report import write_report
-    from .output.reproduction import reproduce
+    from .export.paraview import write_paraview
+    from .export.report import write_report
+    from .export.trackers import export_tracks
+    from .paper.reproduce import reproduce
+    from .pictures.animation import animate
+    from .results.loading import load_result
+    from .results.result import Trial
+    from .results.study import Study
+    from .results.water import Field, Water
+    from .scenario.current import Current
+    from .scenario.domain import Domain
+    from .scenario.from_python import force, pair_force
     from .scenario.loading import load
-    from .scenario.model import Scenario
-    from .scenario.python import force, pair_force
+    from .scenario.outcomes import Measures, Outcome
+    from .scenario.scenario import Scenario
+    from .scenario.scent import Feeding, Food, Scent, Zone
+    from .scenario.school import School
     from .scenario.shapes import (
         Box,
         Circle,
@@ -36,45 +45,40 @@ if TYPE_CHECKING:  # for editors and type checkers
         Rectangle,
         Sphere,
     )
-    from .scenario.tables import (
-        Current,
-        Domain,
-        Feeding,
-        Food,
-        Measures,
-        Outcome,
-        Scent,
-        School,
-        Time,
-        Zone,
-    )
-    from .study.checking import check
-    from .study.results import Study, Trial, load_result
-    from .study.running import make_mesh, simulate, solve_scent, sweep
-    from .study.scene import Field, Water
+    from .scenario.time import Time
+    from .study.check import check
+    from .study.mesh_and_scent import make_mesh, solve_scent
+    from .study.simulate import simulate
+    from .study.sweep import sweep
 
 _HOMES = {
     "errors": ("InputError", "ModelWarning"),
-    "scenario.model": ("Scenario",),
+    "scenario.scenario": ("Scenario",),
     "scenario.loading": ("load",),
-    "scenario.python": ("force", "pair_force"),
-    "scenario.tables": (
-        *("Current", "Domain", "Feeding", "Food", "Measures"),
-        *("Outcome", "Scent", "School", "Time", "Zone"),
-    ),
+    "scenario.from_python": ("force", "pair_force"),
+    "scenario.domain": ("Domain",),
+    "scenario.scent": ("Feeding", "Food", "Scent", "Zone"),
+    "scenario.current": ("Current",),
+    "scenario.school": ("School",),
+    "scenario.time": ("Time",),
+    "scenario.outcomes": ("Measures", "Outcome"),
     "scenario.shapes": (
         *("Box", "Circle", "Cylinder", "Ellipse", "Extrusion", "File"),
         *("Group", "Interval", "Polygon", "Rectangle", "Sphere"),
     ),
-    "study.scene": ("Field", "Water"),
-    "study.results": ("Study", "Trial", "load_result"),
-    "study.running": ("make_mesh", "simulate", "solve_scent", "sweep"),
-    "study.checking": ("check",),
-    "output.animation": ("animate",),
-    "output.export": ("export_tracks",),
-    "output.paraview": ("write_paraview",),
-    "output.report": ("write_report",),
-    "output.reproduction": ("reproduce",),
+    "results.water": ("Field", "Water"),
+    "results.result": ("Trial",),
+    "results.study": ("Study",),
+    "results.loading": ("load_result",),
+    "study.mesh_and_scent": ("make_mesh", "solve_scent"),
+    "study.simulate": ("simulate",),
+    "study.sweep": ("sweep",),
+    "study.check": ("check",),
+    "pictures.animation": ("animate",),
+    "export.trackers": ("export_tracks",),
+    "export.paraview": ("write_paraview",),
+    "export.report": ("write_report",),
+    "paper.reproduce": ("reproduce",),
 }
 __all__ = sorted(["plot", *(name for names in _HOMES.values() for name in names)])
 

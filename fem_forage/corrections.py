@@ -2,6 +2,8 @@
 
 import re
 
+from .errors import warn
+
 # The release that mended them, and what it mended. docs/upgrading.md says how large they were.
 CORRECTIONS = {
     (0, 2): (
@@ -30,3 +32,12 @@ REPLAY_NOTE = (
     f"This replays a sweep made by fem_forage {LATEST[0]}.{LATEST[1]} or later. Recompute an older "
     f"one first, with --overwrite. {corrected_since('0.1')}"
 )
+
+
+def warn_of_outdated_replay(title: str, release: str) -> None:
+    """For a scenario that was taken from a result of that release."""
+    if corrected := corrected_since(release):
+        warn(
+            f"{title} comes from a stored result, whose trials this will not repeat. {corrected} "
+            "Recompute that result (with --overwrite), and replay from the new one."
+        )

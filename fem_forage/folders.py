@@ -1,6 +1,7 @@
 """Output that never replaces a user's files unasked, and never leaves half a file."""
 
 import os
+import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,8 +13,18 @@ PathLike = str | os.PathLike[str]
 _CURE = "Choose another name, or pass --overwrite (in Python, overwrite=True)."
 
 
+def _nearest_existing(path: Path) -> Path:
+    return next(each for each in (path, *path.absolute().parents) if os.path.lexists(each))
+
+
+def require_room(folder: Path, needed: float, cure: str) -> None:
+    """HDF5 does not survive a full disk gracefully, so look first."""
+    if needed > (free := shutil.disk_usage(_nearest_existing(folder)).free):
+        raise OSError(f"{folder} needs {needed / 1e6:,.1f} MB and has {free / 1e6:,.1f} MB. {cure}")
+
+
 def _require_writable(path: Path) -> None:
-    existing = next(each for each in (path, *path.absolute().parents) if os.path.lexists(each))
+    existing = _nearest_existing(path)
     if not existing.is_dir():
         raise InputError(f"{existing} is a file, where a folder is needed. Choose another name.")
     if not os.access(existing, os.W_OK | os.X_OK):

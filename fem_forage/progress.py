@@ -6,10 +6,14 @@ from contextlib import contextmanager
 Report = Callable[[float, float], None]  # work done, work in all
 
 
+def no_report(done: float, total: float) -> None:
+    """For work that nobody watches."""
+
+
 @contextmanager
 def progress_bar(title: str, shown: bool) -> Iterator[Report]:
     if not shown:
-        yield lambda done, total: None
+        yield no_report
         return
     from rich import progress
     from rich.console import Console

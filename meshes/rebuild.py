@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 import fem_forage as ff
-from fem_forage.output.paraview import write_msh
+from fem_forage.export.paraview import write_msh
 
 DOMAINS = {"paper-1": "paper-1-left", "paper-2": "paper-2", "paper-3": "paper-3"}
 

@@ -24,7 +24,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: ${{ matrix.python }}
-      - run: sudo python3 -P fem_forage/child/libraries.py
+      - run: sudo python3 -P fem_forage/mesher/libraries.py
       - run: make ${{ matrix.targets }}
 
   other-systems:

@@ -2,7 +2,7 @@
 
 import logging
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,10 +10,14 @@ from ..corrections import REPLAY_NOTE
 from ..folders import free_folder, write_text
 from . import options as o
 
+if TYPE_CHECKING:
+    from ..results.result import Trial
+    from ..results.study import Study
 
-def write_pictures(result: Any, folder: Path, picture: str) -> None:
-    from ..output.figures import write_figures
-    from ..output.report import report_html
+
+def write_pictures(result: "Trial | Study", folder: Path, picture: str) -> None:
+    from ..export.report import report_html
+    from ..pictures.figures import write_figures
 
     write_text(folder / "report.html", report_html(result, write_figures(result, folder, picture)))
 
@@ -39,7 +43,7 @@ def run(
     free_folder(out, overwrite)
     if trial is not None:
         logging.getLogger("fem_forage").info("%s", REPLAY_NOTE)
-    from ..study.running import simulate
+    from ..study.simulate import simulate
 
     result = simulate(
         scenario,
@@ -50,8 +54,8 @@ def run(
         threads=threads,
         progress=True,
     )
-    from ..output.paraview import write_paraview
-    from ..output.report import headlines
+    from ..export.paraview import write_paraview
+    from ..export.report import headlines
 
     write_paraview(result, out, overwrite=True)
     write_pictures(result, out, picture)
@@ -79,11 +83,11 @@ def sweep(
     """Run many trials over varied keys. The same command resumes or extends a sweep."""
     scenario = o.read_scenario(name, settings, trust_script)
     values = o.read_vary(scenario, vary)
-    from ..study import running
-    from ..study.tables import aligned_text, shown_rows
+    from ..results.tables import aligned_text, shown_rows
+    from ..study.sweep import sweep as run_sweep
 
     with o.cluster(scheduler) as client:
-        study = running.sweep(
+        study = run_sweep(
             scenario,
             values,
             trials=trials,
@@ -95,10 +99,11 @@ def sweep(
             executor=client,
             progress=True,
         )
-    from ..output.report import headlines
+    from ..export.report import headlines
 
     write_pictures(study, out, picture)
-    print(aligned_text(list(study.summary), shown_rows(study.summary)), *headlines(study), sep="\n")
+    summary = study.summary
+    print(aligned_text(list(summary), shown_rows(summary)), *headlines(study), sep="\n")
     print(f"Report: {out / 'report.html'}\nPicture: {out / f'success.{picture}'}")
 
 
@@ -119,12 +124,10 @@ def check(
     values, folder = o.read_vary(scenario, vary), o.folder_or_default(out, overwrite, None)
     import json
 
-    from ..study import checking
-    from ..study.tables import csv_text
+    from ..results.tables import csv_text
+    from ..study.check import check as run_check
 
-    found = checking.check(
-        scenario, values, trials=trials, seed=seed, threads=threads, progress=True
-    )
+    found = run_check(scenario, values, trials=trials, seed=seed, threads=threads, progress=True)
     facts = {"passed": found.passed, "seed": found.seed, "rows": found.table.to_dict("records")}
     facts["measures"] = json.loads(found.measures.to_json(orient="records", double_precision=15))
     if folder:
@@ -143,10 +146,10 @@ def reproduce(
     overwrite: o.Overwrite = False,
 ) -> None:
     """Run the paper's whole study under both schemes, and judge its claims in report.html."""
-    from ..output import reproduction
+    from ..paper.reproduce import reproduce as run_paper
 
     with o.cluster(scheduler) as client:
-        table = reproduction.reproduce(
+        table = run_paper(
             out,
             quick=quick,
             seed=seed,

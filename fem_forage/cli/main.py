@@ -8,12 +8,13 @@ import sys
 import threading
 import time
 import warnings
-from typing import Annotated, Any
+from collections.abc import Callable
+from typing import Annotated
 
 import typer
 
-from ..child.libraries import MissingLibraryError
 from ..errors import InputError
+from ..mesher.libraries import MissingLibraryError
 from ..version import __version__
 from . import compute, prepare, share
 
@@ -25,8 +26,12 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-_COMMANDS: list[Any] = [prepare.init, prepare.mesh, prepare.field, compute.run, compute.sweep]
-for _command in [*_COMMANDS, compute.check, compute.reproduce, share.plot, share.export]:
+_COMMANDS: list[Callable[..., None]] = [
+    *(prepare.init, prepare.schema, prepare.mesh, prepare.field),
+    *(compute.run, compute.sweep, compute.check, compute.reproduce),
+    *(share.plot, share.export),
+]
+for _command in _COMMANDS:
     app.command()(_command)
 
 _INTERRUPTED = (

@@ -13,7 +13,7 @@ from ..errors import InputError, warn
 from ..folders import free_folder
 
 if TYPE_CHECKING:
-    from ..scenario.model import Scenario
+    from ..scenario.scenario import Scenario
 
 
 class Picture(StrEnum):
@@ -59,7 +59,7 @@ TrustScript = Annotated[
 
 
 def changed(scenario: "Scenario", settings: list[str] | None) -> "Scenario":
-    from ..scenario.values import parse_value, split_assignment
+    from ..scenario.typed_values import parse_value, split_assignment
 
     pairs = [split_assignment(typed, "--set school.size=5") for typed in settings or ()]
     return scenario.with_values({key: parse_value(value) for key, value in pairs})
@@ -79,7 +79,7 @@ def read_scenario(name: str, settings: list[str] | None, trust_script: bool) -> 
 
 def read_vary(scenario: "Scenario", typed: list[str] | None) -> dict[str, list[Any]]:
     from ..scenario.grid import Grid
-    from ..scenario.values import parse_values, split_assignment
+    from ..scenario.typed_values import parse_values, split_assignment
 
     vary: dict[str, list[Any]] = {}
     for key, values in (split_assignment(each, "--vary school.size=2..20") for each in typed or ()):

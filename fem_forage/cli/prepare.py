@@ -15,7 +15,7 @@ from ..folders import free_file, write_text
 from . import options as o
 
 if TYPE_CHECKING:
-    from ..scenario.model import Scenario
+    from ..scenario.scenario import Scenario
 
 Scale = Annotated[float | None, typer.Option(help="Multiply a geometry file's coordinates.")]
 Offset = Annotated[str | None, typer.Option(metavar="X,Y", help="Then shift them.")]
@@ -57,7 +57,7 @@ def _scenario_or_geometry(
 
     if names_geometry(source):
         return o.changed(
-            geometry_scenario(File(file=source, **keys), trust_script=trust_script), settings
+            geometry_scenario(File(source, **keys), trust_script=trust_script), settings
         )
     if keys:
         raise InputError(
@@ -72,7 +72,7 @@ def _relative(path: Path, folder: Path) -> str:
 
 def _relocated(content: str, scenario: "Scenario", folder: Path) -> str:
     """The text with the files it names re-pointed from a new folder."""
-    from ..scenario.keys import flatten
+    from ..scenario.dotted_keys import flatten
 
     names = {value for key, value in flatten(scenario.to_table()) if key.endswith(".file")}
 
@@ -104,15 +104,16 @@ def init(
     """Write a commented scenario to edit."""
     import tomllib
 
+    from ..scenario.comments import with_comments
     from ..scenario.loading import find, names_geometry
-    from ..scenario.model import Origin, Scenario
+    from ..scenario.scenario import Origin, Scenario
 
     free_file(file, overwrite)
     keys = _file_keys(scale, offset, simplify, layer, obstacle_layer, coordinates)
     scenario = _scenario_or_geometry(source, keys, None, trust_script)
     if names_geometry(source):
-        from ..study.running import read_layout
-        from ..study.template import fitted_text
+        from ..domain.layout import read_layout
+        from ..study.fit_to_geometry import fitted_text
 
         layout, name = read_layout(scenario), _relative(Path(source), file.parent)
         domain = {"mesh" if layout.imported else "outline": {"file": name, **keys}}
@@ -124,9 +125,16 @@ def init(
         content = o.changed(
             Scenario.from_table(tomllib.loads(content), Origin()), settings
         ).to_toml()
-    write_text(file, content)
+    write_text(file, with_comments(content))
     trust = " --trust-script" * trust_script
     print(f"Wrote {file}. Edit it, then: fem-forage run {file} --out {file.stem}-run{trust}")
+
+
+def schema() -> None:
+    """Print the JSON Schema of scenario files, with which editors complete and check them."""
+    from ..scenario.json_schema import scenario_schema
+
+    print(json.dumps(scenario_schema(), indent=1))
 
 
 def _mesh_lines(facts: dict[str, Any]) -> list[str]:
@@ -165,7 +173,8 @@ def mesh(
     keys = _file_keys(scale, offset, simplify, layer, obstacle_layer, coordinates)
     scenario = _scenario_or_geometry(source, keys, settings, trust_script)
     folder = o.folder_or_default(out, overwrite, None if as_json else f"{Path(source).stem}-mesh")
-    from ..study.running import read_layout, water_of
+    from ..domain.layout import read_layout
+    from ..study.mesh_and_scent import water_of
 
     layout = read_layout(scenario)
     water = water_of(layout)
@@ -182,7 +191,8 @@ def mesh(
     }
     lines = _mesh_lines(facts)
     if folder:
-        from ..output import canvas, figures, paraview
+        from ..export import paraview
+        from ..pictures import canvas, figures
 
         paraview.write_mesh(water, folder)
         write_text(folder / "mesh.json", json.dumps(facts, indent=1))
@@ -209,7 +219,7 @@ def field(
     points = [_point("--at", typed) for typed in at or ()]
     stem = None if as_json or at else f"{Path(name).stem}-field"
     folder = o.folder_or_default(out, overwrite, stem)
-    from ..study.running import solve_scent
+    from ..study.mesh_and_scent import solve_scent
 
     scent, probes, lines = solve_scent(scenario), [], []
     for point in points:
@@ -227,7 +237,8 @@ def field(
         slopes = ", ".join(f"{slope:.5e}" for slope in gradient)
         lines.append(f"at {format_point(point)}: U = {value:.5e}, gradient = ({slopes})")
     if folder:
-        from ..output import canvas, figures, paraview, water_plots
+        from ..export import paraview
+        from ..pictures import canvas, figures, water_plots
 
         paraview.write_scent(scent, folder / "scent.vtu")
         canvas.save(figures.single(water_plots.scent, scent), folder / f"scent.{picture}")

@@ -22,7 +22,7 @@ class Target(StrEnum):
 
 
 def _loaded(path: Path) -> Any:
-    from ..study.results import load_result
+    from ..results.loading import load_result
 
     result = load_result(path)
     if outdated := result._outdated():
@@ -51,22 +51,22 @@ def export(
     """Write a run's tracks for other tools, or as an animation. A sweep gives its example trial."""
     if to in (Target.gif, Target.mp4) and out.suffix.lower() != f".{to}":
         raise InputError(f"--out {out}: the name should end in .{to}.")
-    from ..study.results import Study
+    from ..results.study import Study
 
     loaded = _loaded(result)
     trial = loaded.example if isinstance(loaded, Study) else loaded
     if trial is None:
         raise InputError(f"{result} is an unfinished sweep and has no tracks. Resume it first.")
     if to is Target.paraview:
-        from ..output.paraview import write_paraview
+        from ..export.paraview import write_paraview
 
         write_paraview(trial, out, overwrite=overwrite)
     elif to in (Target.gif, Target.mp4):
-        from ..output.animation import animate
+        from ..pictures.animation import animate
 
         animate(trial, out, overwrite=overwrite)
     else:
-        from ..output.export import export_tracks
+        from ..export.trackers import export_tracks
 
         layout: Any = to.value
         export_tracks(trial, out, layout, overwrite=overwrite)

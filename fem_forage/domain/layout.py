@@ -1,32 +1,26 @@
 """A scenario's shapes resolved into regions."""
 
-from dataclasses import replace
+import logging
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-import shapely
 
-from .. import text
 from ..errors import InputError
 from ..scenario import shapes
-from ..scenario.model import Scenario
-from ..scenario.python import Detached
-from ..scenario.table import suggestion
-from . import outlines, projection
-from .cells import Cells, from_meshio
-from .flat import Flat, Oval, Prism, polygons_of
-from .readers.drawing import Drawing
-from .readers.features import read_wkt
-from .readers.files import locate_file, read_file
-from .regions import AlignedBox, Ball, Region, Tube
+from ..scenario.base import suggestion
+from ..scenario.scenario import Scenario
+from .flat import Prism
+from .meshes.cells import Cells
+from .regions import Region
+from .shape_reading import ShapeReader
 
 
 class Layout:
-    """Reads each shape once, with one projection and one dimension for the whole scenario."""
+    """With one projection and one dimension for the whole scenario."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
+    def __init__(self, scenario: Scenario, reader: ShapeReader | None = None) -> None:
+        self.scenario, self._reader = scenario, reader or ShapeReader(scenario.origin)
         self.notes: list[str] = []
         self.projection = ""
         self.file_digests: dict[str, str] = {}
@@ -81,7 +75,7 @@ class Layout:
             self.inlet = self.region("current.inlet", current.inlet, may_be_wall=True)
             self.outlet = self.region("current.outlet", current.outlet, may_be_wall=True)
             return
-        flow = self._blamed("current.file", self._content, shapes.File(file=current.file))
+        flow = self._blamed("current.file", self._content, shapes.File(current.file))
         if not isinstance(flow, Cells) or flow.is_surface or not flow.vectors:
             raise InputError(f"current.file: {current.file} is not a mesh with vector data.")
         if current.field not in flow.vectors:
@@ -144,20 +138,6 @@ class Layout:
 
     def _content(self, shape: Any) -> Region | Cells:
         match shape:
-            case shapes.Rectangle() | shapes.Box() | shapes.Interval():
-                return AlignedBox(*np.sort(np.reshape(shape.corners, (2, -1)), axis=0))
-            case shapes.Circle() | shapes.Sphere():
-                return Ball(np.array(shape.center), shape.radius)
-            case shapes.Ellipse():
-                return Oval(np.array(shape.center), np.array(shape.radii), shape.angle)
-            case shapes.Cylinder():
-                return Tube(np.array(shape.base), np.array(shape.top), shape.radius)
-            case shapes.Polygon():
-                return Flat(outlines.ring_area(np.array(shape.points)))
-            case shapes.Wkt():
-                if (area := read_wkt(shape.wkt).area).is_empty:
-                    raise InputError("it holds no polygon. Give an area.")
-                return Flat(area)
             case shapes.Extrusion():
                 content = self._content(shape.shape)
                 section = content.region() if isinstance(content, Cells) else content
@@ -166,11 +146,11 @@ class Layout:
                 return Prism(section, min(shape.z), max(shape.z))
             case shapes.Group():
                 return self._group(shape.name)
-            case shapes.File():
-                return self._file(shape)
-            case Detached():
-                shape()
-        return from_meshio(shape)
+        read = self._reader.read(shape, self.projection)
+        self.projection = self.projection or read.projection
+        self.file_digests |= read.file_digests
+        self.notes += [note for note in read.notes if note not in self.notes]
+        return read.content
 
     def _group(self, name: str) -> Region:
         if self._grouped is None or not self.groups:
@@ -178,39 +158,13 @@ class Layout:
         matches = [group for group in self.groups if group.casefold() == name.casefold()]
         if name not in self.groups and len(matches) != 1:
             raise InputError(f"the mesh has no group '{name}'. {suggestion(name, self.groups)}")
-        return self._grouped.region(self._grouped.groups[name if name in matches else matches[0]])
+        return self._grouped.region(name if name in matches else matches[0])
 
-    def _file(self, file: shapes.File) -> Region | Cells:
-        origin = self.scenario.origin
-        content = read_file(file, origin.folder, origin.trust_script)
-        self.file_digests[file.path] = text.file_digest(locate_file(origin.folder, file.path))
-        self._note(file, *content.notes)
-        dimension = content.points.shape[1] if isinstance(content, Cells) else 2
-        if file.offset and len(file.offset) != dimension:
-            raise InputError(f"offset needs {dimension} numbers, as {file.path} is {dimension}D.")
 
-        def place(points: np.ndarray) -> np.ndarray:
-            return points * file.scale + np.array(file.offset or 0.0)
-
-        if isinstance(content, Cells):
-            if not file.simplify and file.coordinates != "lonlat":
-                return replace(content, points=place(content.points))
-            if dimension != 2:
-                raise InputError("simplify and coordinates apply to flat shapes only.")
-            content = Drawing(content.region().polygon(0))
-        area = content.area
-        if file.coordinates == "lonlat" or (file.coordinates == "auto" and content.is_lonlat):
-            self.projection = self.projection or projection.centred_on(area)
-            area = projection.project(area, self.projection, file.path)
-            self._note(
-                file,
-                f"Longitude and latitude are projected to metres ({self.projection}). "
-                'If these are not degrees, set coordinates = "planar".',
-            )
-        area = shapely.transform(area, place)
-        area = area.simplify(file.simplify) if file.simplify else area
-        return Flat(shapely.union_all(polygons_of(shapely.make_valid(area))))
-
-    def _note(self, file: shapes.File, *notes: str) -> None:
-        named = [f"{file.path}: {note}" for note in notes]
-        self.notes += [note for note in named if note not in self.notes]
+def read_layout(scenario: Scenario, reader: ShapeReader | None = None) -> Layout:
+    """With the scenario's name on any error, and the readers' notes in the log."""
+    with scenario.blamed():
+        layout = Layout(scenario, reader)
+    for note in layout.notes:
+        logging.getLogger("fem_forage").info("%s", note)
+    return layout

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 from scipy.spatial import cKDTree
+from shapely.geometry.base import BaseGeometry
 
 from .. import limits
 from ..errors import InputError, format_point
@@ -136,3 +137,14 @@ def nest(areas: Sequence[Any], paints: Sequence[Any] | None = None) -> Any:
         )
         water = water.difference(level) if depth % 2 else water.union(level)
     return water
+
+
+def feature_area(polygons: list[list[Any]], lines: list[Any]) -> BaseGeometry:
+    """Of the polygons if there are any, and otherwise of the lines that close."""
+    check_vertices(sum(map(len, lines)) + sum(len(r) for p in polygons for r in p))
+    if polygons:
+        closed = [[require_closed(checked(r)) for r in p] for p in polygons]
+        return shapely.union_all([polygon_area(rings) for rings in closed])
+    lines = [checked(line) for line in lines]
+    width = np.ptp(np.concatenate(lines), axis=0).max() if lines else 0
+    return nest([ring_area(ring) for ring in chain(lines, width)])

@@ -57,7 +57,7 @@ class Region(ABC):
         return ring_segments(self.polygon(1e-5 * self.extent))
 
     def solid(self, origin: np.ndarray, unit: float) -> tuple[Any, ...]:
-        """A 3D region as `child.solid` takes it, in coordinates (x - origin) / unit."""
+        """A 3D region as `mesher.solid` takes it, in coordinates (x - origin) / unit."""
         raise TypeError(f"{type(self).__name__} is not solid")
 
 

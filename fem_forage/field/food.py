@@ -8,10 +8,10 @@ import shapely
 import skfem
 from skfem.quadrature import get_quadrature
 
-from ..domain.cells import Cells
 from ..domain.coefficients import evaluate
 from ..domain.flat import Flat
 from ..domain.layout import Layout
+from ..domain.meshes.cells import Cells
 from ..domain.regions import Region
 from ..domain.water import coarse_polygon
 from ..errors import InputError

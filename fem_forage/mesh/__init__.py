@@ -1,1 +1,1 @@
-"""The water as cells: sizing, meshing, point location and walls."""
+"""The water as cells: sizing, meshing and point location."""

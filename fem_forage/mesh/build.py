@@ -8,16 +8,15 @@ import numpy as np
 import shapely
 
 from .. import limits
-from ..child.process import JobError, run_job
 from ..domain import simplices, water
 from ..domain.flat import polygons_of, rings_of
 from ..domain.layout import Layout
 from ..errors import InputError, format_point, warn
+from ..mesher.process import JobError, run_job
 from .locator import Locator
-from .mesh import Mesh
+from .mesh import Mesh, turns
 from .patches import wall_patch
 from .sizing import Grading, Sizing, check_count, grade_to_corners, plan
-from .walls import turns
 
 _FRONTAL_DELAUNAY, _MESH_ADAPT = 6, 1
 

@@ -111,3 +111,13 @@ class Mesh:
         """Vectors given as (cell, corner, k), as their first value and their change per axis."""
         change = self.slopes[:, 1:].swapaxes(1, 2) @ (at_corners[:, 1:] - at_corners[:, :1])
         return np.ascontiguousarray(np.concatenate([at_corners[:, :1], change], axis=1))
+
+
+def turns(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
+    """For each 2D boundary edge, the next one and the angle to it: negative around an obstacle."""
+    faces, normals = mesh.boundary
+    leaving = np.empty(len(mesh.points), np.int64)
+    leaving[faces[:, 0]] = np.arange(len(faces))
+    following = leaving[faces[:, 1]]
+    (ax, ay), (bx, by) = normals.T, normals[following].T
+    return following, np.arctan2(ax * by - ay * bx, ax * bx + ay * by)

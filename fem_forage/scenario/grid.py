@@ -1,4 +1,4 @@
-"""The points of a sweep, and whether a stored sweep is the same one."""
+"""The points of a sweep."""
 
 import itertools
 import json
@@ -10,9 +10,9 @@ from typing import Any
 
 from .. import limits
 from ..errors import InputError
-from .keys import differences, flatten, split_key
-from .model import Scenario
-from .values import label
+from .dotted_keys import split_key
+from .scenario import Scenario
+from .typed_values import label
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Point:
     scenario: Scenario
 
 
-def _canonical(key: str) -> str:
+def canonical_key(key: str) -> str:
     return re.sub(r"\.(\d+)\b", r"[\1]", ".".join(split_key(key)))
 
 
@@ -44,7 +44,7 @@ class Grid:
             unique = {_identity(label(value)): value for value in listed}
             if not unique:
                 raise InputError(f"{key}: has no values to vary. Give at least one.")
-            if _canonical(key) in map(_canonical, self.labels):
+            if canonical_key(key) in map(canonical_key, self.labels):
                 raise InputError(f"{key}: is varied twice. List all its values once.")
             shown = [label(value) for value in unique.values()]
             has_text = any(isinstance(each, str) for each in shown)
@@ -56,39 +56,8 @@ class Grid:
             )
         self.points = [
             Point(
-                json.dumps({_canonical(key): name for key, name, _ in chosen}, sort_keys=True),
+                json.dumps({canonical_key(key): name for key, name, _ in chosen}, sort_keys=True),
                 scenario.with_values({key: value for key, _, value in chosen}),
             )
             for chosen in itertools.product(*choices)
         ]
-
-
-def _fixed_keys(scenario: Scenario, varied: Iterable[str]) -> dict[str, Any]:
-    """The keys that affect the trials and are not varied."""
-    prefixes = [split_key(key) for key in (*varied, "name", "time.save_interval")]
-
-    def is_varied(key: str) -> bool:
-        parts = re.sub(r"\[(\d+)\]", r".\1", key).split(".")
-        spellings = parts, [part for part in parts if not part.isdecimal() and part != "parameters"]
-        return any(spelt[: len(prefix)] == prefix for spelt in spellings for prefix in prefixes)
-
-    return {key: value for key, value in flatten(scenario.to_table()) if not is_varied(key)}
-
-
-def changes(stored: dict[str, Any], asked: dict[str, Any]) -> list[str]:
-    """What makes two sweeps' descriptions (see `Sweep.describe`) different sweeps."""
-    old, new = ({_canonical(key) for key in each["labels"]} for each in (stored, asked))
-    if old != new:
-        was, now = (", ".join(sorted(keys)) or "nothing" for keys in (old, new))
-        return [f"it varied {was} and now varies {now}"]
-    before, after = stored["provenance"], asked["provenance"]
-    found = differences(
-        *(_fixed_keys(Scenario.from_stored(each["scenario"], ""), new) for each in (before, after))
-    )
-    found += differences({"the seed": before["seed"]}, {"the seed": after["seed"]})
-    digests = json.loads(before["file_digests"])
-    return found + [
-        f"the file {name} has changed"
-        for name, digest in json.loads(after["file_digests"]).items()
-        if digests.get(name, digest) != digest
-    ]

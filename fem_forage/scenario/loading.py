@@ -8,10 +8,10 @@ from typing import Any
 
 from .. import limits, text
 from ..errors import InputError, warn
-from .keys import flatten
-from .model import Origin, Scenario
+from .base import suggestion
+from .dotted_keys import flatten
+from .scenario import Origin, Scenario
 from .shapes import File
-from .table import suggestion
 
 BUILT_IN = {path.stem: path for path in sorted((Path(__file__).parent / "builtin").glob("*.toml"))}
 

@@ -2,7 +2,7 @@
 
 import os
 import re
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
     BeforeValidator,
@@ -10,13 +10,16 @@ from pydantic import (
     PlainSerializer,
     PlainValidator,
     TypeAdapter,
+    WithJsonSchema,
     model_validator,
 )
 
 from .. import limits
-from .table import (
+from .base import (
+    Many,
     Name,
     Number,
+    OneOrMore,
     Point,
     Point2,
     Point3,
@@ -26,6 +29,7 @@ from .table import (
     refuse,
     suggestion,
 )
+from .key import Key
 
 
 class BaseShape(Table):
@@ -37,8 +41,14 @@ class BaseShape(Table):
         return {self.kind: table} if self.nested else table
 
 
+_CORNERS = Key("two opposite corners, as one value or as two", "", "length")
+_CENTER = Key("its centre", "", "length")
+_RADIUS = Key("its radius", "", "length")
+
+
 class _Corners(BaseShape):
-    corners: Any
+    positional = ("corners",)
+    corners: Annotated[Any, _CORNERS]
 
     @classmethod
     def name_arguments(cls, values: tuple[Any, ...]) -> dict[str, Any]:
@@ -56,59 +66,87 @@ class Interval(_Corners):
     """A stretch of the line, for schools in one dimension: `Interval(0, 1)`."""
 
     kind = "interval"
-    corners: tuple[Number, Number] = Field(alias="interval")
+    corners: Annotated[tuple[Number, Number], Field(alias="interval"), _CORNERS]
+
+    if TYPE_CHECKING:
+
+        def __init__(self, *corners: Any) -> None: ...
 
 
 class Rectangle(_Corners):
     """An axis-aligned rectangle from two opposite corners: `Rectangle((0, 0), (4, 4))`."""
 
     kind = "rectangle"
-    corners: tuple[Point2, Point2] = Field(alias="rectangle")
+    corners: Annotated[tuple[Point2, Point2], Field(alias="rectangle"), _CORNERS]
+
+    if TYPE_CHECKING:
+
+        def __init__(self, *corners: Any) -> None: ...
 
 
 class Box(_Corners):
     """An axis-aligned box from two opposite corners."""
 
     kind = "box"
-    corners: tuple[Point3, Point3] = Field(alias="box")
+    corners: Annotated[tuple[Point3, Point3], Field(alias="box"), _CORNERS]
+
+    if TYPE_CHECKING:
+
+        def __init__(self, *corners: Any) -> None: ...
 
 
 class _Round(BaseShape):
     nested, positional = True, ("center", "radius")
-    center: Any
-    radius: Positive
+    center: Annotated[Any, _CENTER]
+    radius: Annotated[Positive, _RADIUS]
 
 
 class Circle(_Round):
     """A disk: `Circle(center=(1, 1), radius=0.5)`."""
 
     kind = "circle"
-    center: Point2
+    center: Annotated[Point2, _CENTER]
+
+    if TYPE_CHECKING:
+
+        def __init__(self, center: Point2, radius: float) -> None: ...
 
 
 class Sphere(_Round):
     """A ball: `Sphere(center=(1, 1, 1), radius=0.5)`."""
 
     kind = "sphere"
-    center: Point3
+    center: Annotated[Point3, _CENTER]
+
+    if TYPE_CHECKING:
+
+        def __init__(self, center: Point3, radius: float) -> None: ...
 
 
 class Ellipse(BaseShape):
     """An ellipse with two half-axes, turned anticlockwise by `angle` degrees."""
 
     kind, nested, positional = "ellipse", True, ("center", "radii", "angle")
-    center: Point2
-    radii: tuple[Positive, Positive]
-    angle: Number = 0.0
+    center: Annotated[Point2, _CENTER]
+    radii: Annotated[tuple[Positive, Positive], Key("its half-axes", "", "length")]
+    angle: Annotated[Number, Key("of the first half-axis, in degrees anticlockwise from x")] = 0.0
+
+    if TYPE_CHECKING:
+
+        def __init__(self, center: Point2, radii: Point2, angle: float = 0.0) -> None: ...
 
 
 class Cylinder(BaseShape):
     """A round cylinder between the centres of its two ends."""
 
     kind, nested, positional = "cylinder", True, ("base", "top", "radius")
-    base: Point3
-    top: Point3
-    radius: Positive
+    base: Annotated[Point3, Key("the centre of one end", "", "length")]
+    top: Annotated[Point3, Key("the centre of the other", "", "length")]
+    radius: Annotated[Positive, _RADIUS]
+
+    if TYPE_CHECKING:
+
+        def __init__(self, base: Point3, top: Point3, radius: float) -> None: ...
 
     @model_validator(mode="after")
     def _has_length(self) -> Self:
@@ -121,23 +159,33 @@ class Polygon(BaseShape):
     """A polygon through its vertices, in either direction."""
 
     kind, positional = "polygon", ("points",)
-    points: tuple[Point2, ...] = Field(
-        alias="polygon", min_length=3, max_length=limits.OUTLINE_VERTICES
-    )
+    points: Annotated[
+        Many[Point2],
+        Field(alias="polygon", min_length=3, max_length=limits.OUTLINE_VERTICES),
+        Key("its vertices", "", "length"),
+    ]
+
+    if TYPE_CHECKING:
+
+        def __init__(self, points: Any) -> None: ...
 
 
 class Wkt(BaseShape):
     """Well-known text. Shapely geometries are kept in this form."""
 
     kind = "wkt"
-    wkt: Annotated[str, Field(strict=True)]
+    wkt: Annotated[str, Field(strict=True), Key("the text, such as POLYGON ((0 0, 1 0, 0 1, 0 0))")]
 
 
 class Group(BaseShape):
     """A named physical group of the domain's mesh."""
 
     kind, positional = "group", ("name",)
-    name: Name = Field(alias="group")
+    name: Annotated[Name, Field(alias="group"), Key("the group's name, in any letter case")]
+
+    if TYPE_CHECKING:
+
+        def __init__(self, name: str) -> None: ...
 
 
 def path_text(path: Any) -> Any:
@@ -145,20 +193,30 @@ def path_text(path: Any) -> Any:
 
 
 FileName = Annotated[Name, BeforeValidator(path_text)]
-_Layers = Annotated[tuple[Name, ...], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
 
 
 class File(BaseShape):
     """A drawing, map or mesh. It is projected if need be, then scaled, shifted and simplified."""
 
     kind, positional = "file", ("path",)
-    path: FileName = Field(alias="file")
-    scale: Positive = 1.0
-    offset: Point | None = None
-    simplify: Positive | None = None
-    layers: _Layers = ()
-    obstacle_layers: _Layers = ()
-    coordinates: Literal["auto", "planar", "lonlat"] = "auto"
+    path: Annotated[FileName, Field(alias="file"), Key("its name, relative to the scenario file")]
+    scale: Annotated[Positive, Key("multiplies the coordinates, after any projection")] = 1.0
+    offset: Annotated[Point | None, Key("is then added", "", "length")] = None
+    simplify: Annotated[
+        Positive | None, Key("then drops detail smaller than this", "", "length")
+    ] = None
+    layers: Annotated[
+        OneOrMore[Name], Key("DXF layers, or SVG ids and Inkscape labels, that hold the water")
+    ] = ()
+    obstacle_layers: Annotated[OneOrMore[Name], Key("those that hold obstacles")] = ()
+    coordinates: Annotated[
+        Literal["auto", "planar", "lonlat"],
+        Key('"lonlat" for degrees, "planar" for anything else, or "auto"'),
+    ] = "auto"
+
+    if TYPE_CHECKING:
+
+        def __init__(self, path: str | os.PathLike[str], **keys: Any) -> None: ...
 
 
 def parse_shape(given: Any) -> BaseShape:
@@ -171,11 +229,11 @@ def parse_shape(given: Any) -> BaseShape:
     if not isinstance(given, dict) or not given:
         refuse("should be a shape, such as { rectangle = [[0, 0], [4, 4]] } or { file = 'a.svg' }.")
     table = fold_keys(given)
-    kinds = [key for key in table if key in _KINDS]
+    kinds = [key for key in table if key in SHAPES]
     if not kinds:
         key = next(iter(table))
-        refuse(f"unknown shape. {suggestion(key, _KINDS)}", key)
-    shape = _KINDS[kinds[0]]
+        refuse(f"unknown shape. {suggestion(key, SHAPES)}", key)
+    shape = SHAPES[kinds[0]]
     if len(kinds) > 1 or (shape.nested and len(table) > 1):
         refuse(f"should hold one shape and nothing else, not {' and '.join(table)}.")
     if shape.nested:
@@ -194,15 +252,25 @@ def _nested_reader(shape: Any) -> TypeAdapter[Any]:
     return _READERS[shape]
 
 
-Shape = Annotated[Any, PlainValidator(parse_shape), PlainSerializer(lambda s: s.as_table())]
+# A shape of this module, its table, a file's name, or a shapely polygon.
+Shape = Annotated[
+    Any,
+    PlainValidator(parse_shape),
+    PlainSerializer(lambda s: s.as_table()),
+    WithJsonSchema({"x-shape": True}),
+]
 
 
 class Extrusion(BaseShape):
     """A flat shape pulled from one height to another: `Extrusion(shape, z=(0, 1))`."""
 
     kind, nested, positional = "extrusion", True, ("shape", "z")
-    shape: Shape
-    z: tuple[Number, Number]
+    shape: Annotated[Shape, Key("a flat shape")]
+    z: Annotated[tuple[Number, Number], Key("its bottom and its top", "", "length")]
+
+    if TYPE_CHECKING:
+
+        def __init__(self, shape: Shape, z: Point2) -> None: ...
 
     @model_validator(mode="after")
     def _has_height(self) -> Self:
@@ -211,7 +279,7 @@ class Extrusion(BaseShape):
         return self
 
 
-_KINDS: dict[str, type[BaseShape]] = {
+SHAPES: dict[str, type[BaseShape]] = {
     shape.kind: shape
     for shape in (Rectangle, Circle, Ellipse, Polygon, File, Wkt, Group)
     + (Box, Sphere, Cylinder, Extrusion, Interval)

@@ -6,9 +6,9 @@ from ..compiled.arithmetic import fma
 from ..compiled.jit import inlined
 from ..compiled.types import Vector
 from ..compiled.vectors import norm, read_lane
-from ..mesh.packets import NORMAL, wall_vector
-from ..mesh.rays import cast
-from ..mesh.targets import clearance_along
+from ..walls.line_of_sight import clearance_along
+from ..walls.packets import NORMAL, wall_vector
+from ..walls.rays import cast
 from .reflection import CROSSING_LIMIT, mirrored
 from .state import Log, Shoal, World
 

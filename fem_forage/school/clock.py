@@ -30,10 +30,12 @@ def _graded_levels(steps: np.ndarray) -> np.ndarray:
     return np.log2(np.maximum(GRADING // (steps + 1), 1)).astype(int)
 
 
+_EXTRA_TICKS = np.append(0.0, np.cumsum(2 ** _graded_levels(np.arange(GRADING)) - 1))
+
+
 def effort(steps: float, *, graded: bool) -> float:
     """The number of ticks in the first `steps` steps."""
-    extra = np.cumsum(2 ** _graded_levels(np.arange(GRADING)) - 1)
-    return steps + graded * float(np.interp(steps, np.arange(GRADING + 1), [0, *extra]))
+    return steps + graded * float(np.interp(steps, np.arange(GRADING + 1), _EXTRA_TICKS))
 
 
 @lru_cache(maxsize=6)  # every batch of a sweep asks for the same

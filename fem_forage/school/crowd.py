@@ -12,11 +12,13 @@ from ..compiled.vectors import load_vector
 from . import tiles
 from .clock import Ticks
 from .crowd_alignment import Alignment, align_crowd, new_alignment
+from .driver import Driver, Fish
+from .moving import move
 from .partners import Partners, forget_partners, meet, no_partners
 from .reflection import remember_cells
-from .state import NO_CUTOFF, Extras, Log, Rules, Shoal, World, empty_shoal
-from .stepping import MaybeExtras, Tick, avoid_walls, feel, move, tick_at
-from .swim import Fish, Swim
+from .rules import NO_CUTOFF, Rules
+from .state import Extras, Log, MaybeExtras, Shoal, World, empty_shoal
+from .stepping import Tick, avoid_walls, feel, tick_at
 from .tiles import FEEL, MEET, SOLVE, Schedule
 
 CROWD_SIZE = 129  # from here on, a school fills the lanes by itself
@@ -126,7 +128,7 @@ def _advance_crowd(
         count_up(counters, other)
 
 
-class Crowd(Swim):
+class Crowd(Driver):
     def __init__(
         self, world: World, rules: Rules, extras: Extras | None, fish: Fish, threads: int
     ) -> None:

@@ -18,7 +18,7 @@ from ..compiled.jit import inlined
 from ..compiled.lanes import first_lane, lane_bits, load
 from ..compiled.types import WIDTH, Vector
 from ..compiled.vectors import dot, read, read_lane, write, write_lane
-from .forces import early_part
+from .pairs import early_part
 from .partners import Partners
 from .sparse_solve import Links, Workspace, empty_links, solve_sparse, workspace
 from .state import TOO_TIGHT, Shoal

@@ -7,12 +7,14 @@ from ..compiled.lanes import load, store
 from ..compiled.types import WIDTH
 from ..compiled.vectors import load_vector
 from .clock import Ticks
+from .driver import Driver, Fish
 from .elimination import empty_system, link_column, solve_schools
-from .forces import stiffness_of
+from .moving import move
+from .pairs import pair_pushes, stiffness_of, weigh
 from .reflection import remember_cells
-from .state import Extras, Log, Rules, Shoal, World, empty_shoal
-from .stepping import MaybeExtras, Tick, avoid_walls, feel, move, pair_pushes, tick_at, weigh
-from .swim import Fish, Swim
+from .rules import Rules
+from .state import Extras, Log, MaybeExtras, Shoal, World, empty_shoal
+from .stepping import Tick, avoid_walls, feel, tick_at
 
 _ROWS_AT_ONCE = 20  # enough to overlap the rows' latencies, few enough for the first cache
 
@@ -91,7 +93,7 @@ def _advance_ensemble(
             move(world, rules, shoal, ticks, log, first, last, tick)
 
 
-class Ensemble(Swim):
+class Ensemble(Driver):
     def __init__(self, world: World, rules: Rules, extras: Extras | None, fish: Fish) -> None:
         super().__init__(world, rules, extras, fish)
         trials, size = fish.key.shape

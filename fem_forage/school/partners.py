@@ -22,10 +22,11 @@ from ..compiled.lanes import (
 )
 from ..compiled.types import WIDTH
 from ..compiled.vectors import dot, load_vector
-from ..mesh.packets import nearest
-from .forces import stiffness_of
-from .state import Rules, Shoal, World
-from .stepping import MaybeExtras, Tick, pair_pushes, weigh
+from ..walls.packets import nearest
+from .pairs import pair_pushes, stiffness_of, weigh
+from .rules import Rules
+from .state import MaybeExtras, Shoal, World
+from .stepping import Tick
 
 _LEAST_SHARE = 0.1  # a weaker pair is never kept
 

@@ -12,8 +12,8 @@ from ..compiled.machine import prefetch
 from ..compiled.types import WIDTH, Mask, Vector
 from ..compiled.vectors import dot, load_vector, norm, read, read_lane, write_lane
 from ..mesh.locator import coordinate
-from ..mesh.packets import NORMAL, wall_vector
-from ..mesh.rays import cast
+from ..walls.packets import NORMAL, wall_vector
+from ..walls.rays import cast
 from .state import STOPPED_SHORT, Shoal, World
 
 CROSSING_LIMIT = 20_000  # cells and walls in one step; past it the fish stays where it was

@@ -4,52 +4,16 @@ Fish are stored in rows of eight lanes. In an ensemble a row is one fish in eigh
 large school it is eight fish of one trial. An unused lane has NaN for its position.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..compiled.lanes import aligned
 from ..compiled.types import WIDTH
-from ..mesh.targets import Target
-from ..mesh.walls import Walls
+from ..walls.index import Walls
+from ..walls.line_of_sight import Target
 
 UNSTABLE, STOPPED_SHORT, TOO_TIGHT = 1, 2, 4  # bits of a trial's flags
-HEAVIEST = 1e100  # keeps fish on top of each other, or on a wall, finite
-NO_CUTOFF = 1e125  # finite, so that an unused lane can be put beyond it
-
-
-class Powers(NamedTuple):
-    """Exponents p and q on a length."""
-
-    low: float
-    high: float
-    per_length_squared: float
-    least_squared: float  # in lengths: any distance below this counts as this
-    whole: bool  # small integers, which are multiplied out
-
-    @classmethod
-    def of(
-        cls, exponents: tuple[float, float], length: float, heaviest: float = HEAVIEST
-    ) -> "Powers":
-        """`heaviest` bounds the weights, which grow without limit as the distance vanishes."""
-        low, high = exponents
-        whole = low.is_integer() and high.is_integer() and high <= 12
-        return cls(low, high, length**-2, heaviest ** (-2 / high), whole)
-
-
-class Rules(NamedTuple):
-    step: float
-    euler: bool
-    attraction: float
-    alignment: float
-    pair: Powers
-    cutoff_squared: float
-    wall_avoidance: float
-    wall: Powers
-    sensitivity: float
-    drag: float
-    drift: float
-    max_speed: float
 
 
 class World(NamedTuple):
@@ -72,6 +36,10 @@ class Extras(NamedTuple):
     pair_forces: np.ndarray
     parameters: np.ndarray
     buffer: np.ndarray  # arguments and results of users' forces; one per thread
+
+
+# An optional `Extras`. Numba drops the branches for None when it compiles for None.
+MaybeExtras = Any
 
 
 class Log(NamedTuple):

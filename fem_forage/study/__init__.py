@@ -1,1 +1,1 @@
-"""Trials, outcomes, statistics and storage."""
+"""One file for each question: the water, one trial, a sweep, a check. And what they share."""

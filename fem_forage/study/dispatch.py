@@ -21,11 +21,12 @@ import cloudpickle
 import numpy as np
 
 from ..errors import InputError
-from ..scenario.tables import Domain, Scent
+from ..scenario.domain import Domain
+from ..scenario.scent import Scent
+from ..trial.experiment import Experiment
+from ..trial.habitat import Habitat, RecentHabitats, pack, unpack
+from ..trial.run import run_trials
 from ..version import __version__
-from .experiment import Experiment
-from .habitat import Habitat, Recent, pack, unpack
-from .watching import run_trials
 
 _MOST_JOBS_OUT, _MOST_BYTES_OUT = 1024, 100_000_000
 
@@ -37,7 +38,7 @@ class Job:
     trials: range
 
 
-Receive = Callable[[Job, np.ndarray], None]
+Deliver = Callable[[Job, np.ndarray], None]
 
 
 def _finished(running: dict[Future[Any], Any]) -> Iterator[tuple[Any, Any]]:
@@ -45,7 +46,7 @@ def _finished(running: dict[Future[Any], Any]) -> Iterator[tuple[Any, Any]]:
         yield running.pop(future), future.result()
 
 
-def run_here(jobs: Iterator[Job], seed: int, workers: int, threads: int, receive: Receive) -> None:
+def run_here(jobs: Iterator[Job], seed: int, workers: int, threads: int, receive: Deliver) -> None:
     """`workers` batches at a time, each on `threads` threads."""
     pool, stop = ThreadPoolExecutor(workers), threading.Event()
     running: dict[Future[Any], Job] = {}
@@ -64,7 +65,7 @@ def run_here(jobs: Iterator[Job], seed: int, workers: int, threads: int, receive
         pool.shutdown(wait=False, cancel_futures=True)
 
 
-_received = Recent()
+_received = RecentHabitats()
 
 
 def run_parcel(
@@ -119,7 +120,7 @@ def _parcels(jobs: Iterator[Job]) -> Iterator[_Parcel]:
         yield last
 
 
-def run_elsewhere(jobs: Iterator[Job], seed: int, executor: Executor, receive: Receive) -> None:
+def run_elsewhere(jobs: Iterator[Job], seed: int, executor: Executor, receive: Deliver) -> None:
     """The number of workers is unknown, so more jobs go out as more come back."""
     parcels, window = _parcels(jobs), 8
     wanting: deque[_Parcel] = deque()

@@ -1,0 +1,57 @@
+"""Writes docs/keys.md and docs/scenario.schema.json from the package: `make reference`."""
+
+import json
+from pathlib import Path
+
+from pydantic.fields import FieldInfo
+
+from fem_forage.scenario.base import Table
+from fem_forage.scenario.headings import tables_by_heading
+from fem_forage.scenario.json_schema import scenario_schema
+from fem_forage.scenario.scenario import Scenario
+from fem_forage.scenario.shapes import File
+
+DOCS = Path(__file__).parent
+HEAD = """# Scenario keys
+
+<!-- Written by `make reference` from the package's declarations. Edit those. -->
+
+Units are yours: any one unit each of length, time, scent and food. Defaults are those of the
+paper's configuration II. [The scenario file](scenario.md) explains shapes, and
+[the model](model.md) the symbols. `help(ff.School)` shows the same in Python.
+"""
+
+
+def default(field: FieldInfo) -> str:
+    if field.is_required():
+        return "required"
+    return (
+        ""
+        if field.default_factory or field.default in (None, (), {})
+        else f"`{json.dumps(field.default)}`"
+    )
+
+
+def section(heading: str, table: type[Table]) -> str:
+    lines = [f"## {heading}, `ff.{table.__name__}`", "", table.introduction(), ""]
+    lines += ["| Key | Symbol | Meaning | Dimension | Default |", "|---|---|---|---|---|"]
+    columns = table.file_keys(), table.described().values(), table.model_fields.values()
+    for name, key, field in zip(*columns, strict=True):
+        lines.append(
+            f"| `{name}` | {key.symbol} | {key.meaning} | {key.dimension} | {default(field)} |"
+        )
+    return "\n".join(lines) + "\n"
+
+
+def pages() -> dict[str, str]:
+    tables = {f"`{heading}`": table for heading, table in tables_by_heading().items()}
+    tables = {"The top of a file": Scenario, **tables, "A shape from a file": File}
+    return {
+        "keys.md": "\n".join([HEAD, *(section(*each) for each in tables.items())]),
+        "scenario.schema.json": json.dumps(scenario_schema(), indent=1) + "\n",
+    }
+
+
+if __name__ == "__main__":
+    for name, text in pages().items():
+        (DOCS / name).write_text(text, encoding="utf-8", newline="")

@@ -1,0 +1,1 @@
+"""Readers of drawings: SVG, DXF and vertex lists."""

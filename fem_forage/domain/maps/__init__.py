@@ -1,0 +1,1 @@
+"""Readers of maps, and their projection to metres."""

@@ -1,0 +1,205 @@
+"""A meshio mesh reduced to clean triangles or tetrahedra."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+from scipy.spatial import cKDTree
+
+from ... import limits
+from ...errors import InputError, format_point
+from .. import simplices
+from ..flat import Flat
+from ..regions import Region
+from ..surfaces import Polyhedron, Sheet
+from .splitting import split_block
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Cells that fill their space, or triangles of a closed surface in 3D."""
+
+    points: np.ndarray
+    cells: np.ndarray
+    groups: dict[str, np.ndarray] = field(default_factory=dict)  # cells or faces, as vertices
+    vectors: dict[str, np.ndarray] = field(default_factory=dict)  # (cell, corner, space)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def is_surface(self) -> bool:
+        return bool(self.cells.shape[1] == self.points.shape[1])
+
+    def region(self, group: str | None = None) -> Region:
+        """The whole as a region, or one of the groups."""
+        if group not in self._regions:
+            self._regions[group] = self._region(self.cells if group is None else self.groups[group])
+        return self._regions[group]
+
+    @cached_property
+    def _regions(self) -> dict[str | None, Region]:
+        return {}
+
+    def _region(self, cells: np.ndarray) -> Region:
+        if self.points.shape[1] == 2:
+            if cells.shape[1] == 2:
+                return Flat(shapely.multilinestrings(self.points[cells]))
+            return Flat(shapely.make_valid(_union(shapely.polygons(self.points[cells]))))
+        if cells.shape[1] == 4:
+            return Polyhedron(self.points, simplices.boundary_faces(cells))
+        return (Polyhedron if cells is self.cells else Sheet)(self.points, cells)
+
+
+def _union(triangles: np.ndarray) -> Any:
+    try:
+        return shapely.coverage_union_all(triangles)
+    except shapely.errors.GEOSException:  # hanging nodes or overlaps
+        return shapely.union_all(triangles)
+
+
+def _named_sets(mesh: Any) -> dict[str, list[np.ndarray]]:
+    """Each group's cell numbers, block by block."""
+    none = np.zeros(0, np.int64)
+    sets = {
+        name: [none if picked is None else np.asarray(picked) for picked in blocks]
+        for name, blocks in mesh.cell_sets.items()
+        if not name.startswith("gmsh:")
+    }
+    physical = mesh.cell_data.get("gmsh:physical")
+    if physical is not None and not sets:
+        for name, (tag, dimension) in mesh.field_data.items():
+            pairs = zip(physical, mesh.cells, strict=True)
+            sets[name] = [np.flatnonzero((t == tag) & (b.dim == dimension)) for t, b in pairs]
+    elif physical is None and any(p.dtype == np.uint64 for s in sets.values() for p in s):
+        # pygmsh stores element tags. Gmsh numbers grouped elements first, so rank is position.
+        tagged = [np.unique(np.concatenate(block)) for block in zip(*sets.values(), strict=True)]
+        sets = {name: list(map(np.searchsorted, tagged, blocks)) for name, blocks in sets.items()}
+    return sets
+
+
+def _welded(points: np.ndarray, used: np.ndarray) -> np.ndarray:
+    """For each point, the first used point at the same place."""
+    tolerance = 1e-10 * np.ptp(points[used], axis=0).max()
+    pairs = cKDTree(points[used]).query_pairs(tolerance, output_type="ndarray")
+    labels = simplices.components(len(used), *pairs.T)
+    target = np.arange(len(points))
+    target[used] = used[np.unique(labels, return_index=True)[1]][labels]
+    return target
+
+
+def _plane(points: np.ndarray, triangles: np.ndarray) -> tuple[np.ndarray | None, str]:
+    """Axes (2, 3) in which triangles in 3D form a flat mesh, or None for a closed surface."""
+    used = points[np.unique(triangles)]
+    spread = np.ptp(used, axis=0)
+    if spread.min() <= 1e-9 * spread.max():
+        kept = [axis for axis in range(3) if axis != 2 - np.argmin(spread[::-1])]
+        first, second = ("xyz"[axis] for axis in kept)
+        note = f"The mesh lies in the {first}-{second} plane: x is its {first}, y its {second}."
+        return np.eye(3)[kept], "" if kept == [0, 1] else note
+    centred = used - used.mean(axis=0)
+    normal = np.linalg.svd(centred, full_matrices=False)[2][2]
+    if np.ptp(centred @ normal) <= 1e-4 * spread.max():
+        normal = normal * np.sign(normal[np.argmax(abs(normal))])
+        level = np.cross([0, 0, 1], normal) if abs(normal[2]) < 0.999 else np.eye(3)[0]
+        level = level - normal * (level @ normal)
+        axes = np.array([level, np.cross(normal, level)]) / np.linalg.norm(level)
+        first, second = (format_point(axis.round(9)) for axis in axes)
+        return axes, f"The mesh lies in a tilted plane: x runs along {first}, y along {second}."
+    areas = simplices.signed_measures(points[triangles][..., :2])
+    if (areas > 0).all() or (areas < 0).all():
+        return np.eye(3)[:2], "The mesh is not flat: z is dropped, and it is seen from above."
+    return None, ""
+
+
+def _check_size(mesh: Any) -> int:
+    """The dimension of the cells that matter."""
+    dimension = max((block.dim for block in mesh.cells if len(block)), default=0)
+    if dimension < 2:
+        raise InputError(
+            "it has no triangles, quads or solid cells. If it is from Gmsh, mesh the surface "
+            "and put it in a physical group too: Gmsh saves only what is tagged."
+        )
+    count = sum(len(block) for block in mesh.cells if block.dim == dimension)
+    if count > limits.CELLS[dimension]:
+        raise InputError(
+            f"it has {count:,} cells; the limit is {limits.CELLS[dimension]:,}. Coarsen it."
+        )
+    return int(dimension)
+
+
+def from_meshio(mesh: Any) -> Cells:
+    dimension = _check_size(mesh)
+    points = np.asarray(mesh.points, float)
+    split: dict[int, tuple[np.ndarray, np.ndarray]] = {}  # block -> simplices, their source cells
+    for number, block in enumerate(mesh.cells):
+        if block.dim >= dimension - 1 and len(block):
+            points, *pieces = split_block(points, block)
+            split[number] = pieces[0], pieces[1]
+    filling = [number for number in split if mesh.cells[number].dim == dimension]
+    cells = np.concatenate([split[number][0] for number in filling])
+    used = np.unique(cells)
+    if not np.isfinite(points[used]).all():
+        raise InputError("some coordinates are not finite numbers. Export the mesh again.")
+    weld = _welded(points, used)
+    merged = np.count_nonzero(weld[used] != used)
+    notes = [f"{merged:,} nodes that coincide with others were merged."] * bool(merged)
+
+    groups = {}
+    for name, picked in _named_sets(mesh).items():
+        members = [s[np.isin(source, picked[number])] for number, (s, source) in split.items()]
+        if widest := max((member.shape[1] for member in members if len(member)), default=0):
+            joined = np.concatenate([member for member in members if member.shape[1] == widest])
+            groups[name] = simplices.distinct(weld[joined])
+
+    axes: np.ndarray | None = None
+    if dimension == 2 and points.shape[1] == 3:
+        axes, note = _plane(points, cells)
+        notes += [note] * bool(note)
+    vectors = _vectors(mesh, {number: split[number] for number in filling}, cells)
+    if axes is not None:
+        points = points @ axes.T
+        vectors = {name: v @ axes.T if v.shape[2] == 3 else v for name, v in vectors.items()}
+    return _cleaned(Cells(points, weld[cells], groups, vectors, tuple(notes)))
+
+
+def _vectors(mesh: Any, split: dict[int, Any], cells: np.ndarray) -> dict[str, np.ndarray]:
+    """Vector data at each corner of each simplex."""
+    found = {}
+    for name, blocks in mesh.cell_data.items():
+        if np.shape(blocks[next(iter(split))])[1:] in ((2,), (3,)):
+            values = np.concatenate([blocks[n][source] for n, (_, source) in split.items()])
+            found[name] = np.repeat(values[:, None].astype(float), cells.shape[1], axis=1)
+    for name, values in mesh.point_data.items():
+        if np.shape(values)[1:] in ((2,), (3,)) and not name.startswith("gmsh:"):
+            for number in split:
+                values = split_block(values.astype(float), mesh.cells[number], mesh.points)[0]
+            found[name] = values[cells]
+    return found
+
+
+def _cleaned(raw: Cells) -> Cells:
+    """Without repeated or collapsed cells; refused if what is left overlaps."""
+    ordered = np.sort(raw.cells, axis=1)
+    keep = np.zeros(len(ordered), bool)
+    keep[np.unique(simplices.row_labels(ordered), return_index=True)[1]] = True
+    keep &= (np.diff(ordered, axis=1) > 0).all(axis=1)
+    if not raw.is_surface:
+        corners = raw.points[raw.cells]
+        smallest = 1e-14 * simplices.longest_edges(corners) ** corners.shape[2]
+        keep &= abs(simplices.signed_measures(corners)) > smallest
+    if not keep.any():
+        raise InputError("all its cells are collapsed. Export the mesh again.")
+    cells = raw.cells[keep]
+    labels = simplices.face_labels(cells)
+    crowded = np.argwhere(np.bincount(labels.ravel())[labels] > 2)
+    if len(crowded) and not raw.is_surface:
+        place = format_point(raw.points[cells[crowded[0, 0]]].mean(axis=0))
+        raise InputError(f"its cells overlap near {place}. Remove the extra cells.")
+    dropped = (f"{np.count_nonzero(~keep):,} repeated or collapsed cells were dropped.",)
+    return replace(
+        raw,
+        cells=cells,
+        vectors={name: values[keep] for name, values in raw.vectors.items()},
+        notes=raw.notes + dropped * (not keep.all()),
+    )

@@ -1,0 +1,134 @@
+"""VTK files. `school.pvd` names the others by relative paths, so the folder can be moved."""
+
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+import meshio
+import numpy as np
+
+from ..field.quadratic import EDGES, corner_gradients, node_points
+from ..folders import PathLike, free_file, replacing, write_text
+from ..mesh.mesh import Mesh
+from ..results.frames import scent_at, thinned
+from ..results.kinds import require
+from ..results.result import Trial
+from ..results.water import Field, Water
+
+MOST_FRAMES, MOST_SCENT_FRAMES, _MOST_TRACK_POINTS = 2000, 100, 2_000_000
+_SIMPLICES = {1: "vertex", 2: "line", 3: "triangle", 4: "tetra"}
+
+
+def _in_space(vectors: np.ndarray) -> np.ndarray:
+    return np.pad(vectors, ((0, 0), (0, 3 - vectors.shape[1])))
+
+
+def _write(path: Path, points: np.ndarray, kind: str, cells: np.ndarray, **data: Any) -> None:
+    fields = {name: _in_space(v) if v.ndim == 2 else v for name, v in data.items()}
+    with replacing(path) as partial:
+        meshio.vtu.write(partial, meshio.Mesh(_in_space(points), [(kind, cells)], fields))
+
+
+def write_msh(water: Water, path: Path) -> None:
+    ones = [np.ones(len(water.cells), int)]
+    cells = [(_SIMPLICES[water.cells.shape[1]], water.cells)]
+    tags = {"gmsh:physical": ones, "gmsh:geometrical": ones}
+    with replacing(path) as partial:
+        mesh = meshio.Mesh(_in_space(water.points), cells, cell_data=tags)
+        meshio.write(partial, mesh, file_format="gmsh22", binary=True)
+
+
+def write_mesh(water: Water, folder: Path) -> None:
+    _write(folder / "mesh.vtu", water.points, _SIMPLICES[water.cells.shape[1]], water.cells)
+    write_msh(water, folder / "mesh.msh")
+
+
+def _at_nodes(mesh: Mesh, nodes: np.ndarray, at_corners: np.ndarray) -> np.ndarray:
+    """Vectors that are linear in each cell, averaged over the cells at each node."""
+    values = np.concatenate([at_corners, at_corners[:, EDGES[mesh.dimension]].mean(axis=2)], axis=1)
+    sums = [np.bincount(nodes.ravel(), values[..., axis].ravel()) for axis in range(mesh.dimension)]
+    return np.asarray(np.transpose(sums / np.bincount(nodes.ravel())))
+
+
+def write_scent(field: Field, path: Path) -> None:
+    """On quadratic cells, so that ParaView interpolates the solution itself."""
+    solved, mesh = field._solved, field._mesh
+    nodes, values = solved.nodes, solved.values
+    data = {
+        "scent": values,
+        "log10_scent": np.log10(np.maximum(values, max(values.max() * 1e-30, 1e-300))),
+        "gradient": _at_nodes(mesh, nodes, corner_gradients(mesh, values[nodes])),
+    }
+    if solved.current_at_corners is not None:
+        data["current"] = _at_nodes(mesh, nodes, solved.current_at_corners)
+    kind = "triangle6" if mesh.dimension == 2 else "tetra10"
+    _write(path, node_points(mesh, nodes), kind, nodes, **data)
+
+
+def _write_walls(mesh: Mesh, path: Path) -> None:
+    used, faces = np.unique(mesh.boundary.faces, return_inverse=True)
+    _write(path, mesh.points[used], _SIMPLICES[mesh.dimension], faces.reshape(-1, mesh.dimension))
+
+
+def _write_tracks(trial: Trial, path: Path) -> None:
+    data = thinned(trial, max(2, _MOST_TRACK_POINTS // trial.position.shape[1]))
+    frames, size, dimension = data["position"].shape
+    starts = np.arange(max(frames - 1, 1) * size)
+    _write(
+        path,
+        data["position"].values.reshape(-1, dimension),
+        "line",
+        np.column_stack([starts, (starts + size) % (frames * size)]),
+        id=np.tile(np.arange(size), frames),
+        time=data["time"].values.repeat(size),
+    )
+
+
+def _write_school(trial: Trial, folder: Path) -> None:
+    parts, field = dict[str, str](), trial.scent
+    for pattern in ("fish_[0-9]*.vtu", "scent_[0-9]*.vtu"):
+        for stale in (folder / "paraview").glob(pattern):
+            stale.unlink()
+    if field and not field._solved.open_water:
+        write_scent(field, folder / parts.setdefault("scent", "scent.vtu"))
+    if field:
+        _write_walls(field._mesh, folder / parts.setdefault("walls", "paraview/walls.vtu"))
+    _write_tracks(trial, folder / parts.setdefault("tracks", "paraview/tracks.vtu"))
+
+    root = ElementTree.Element("VTKFile", type="Collection", version="0.1")
+    collection = ElementTree.SubElement(root, "Collection")
+    data = thinned(trial, MOST_FRAMES)[["position", "velocity", "group"]]
+    times, ids = data["time"].values, np.arange(data.sizes["fish"])
+    frames = np.searchsorted(trial.time.values, times)
+    block, scent_stride = max(1, 200_000 // len(ids)), -(-len(times) // MOST_SCENT_FRAMES)
+    for number, time in enumerate(times):
+        if number % block == 0:
+            loaded = [v[number : number + block].values for v in data.data_vars.values()]
+        position, velocity, group = (each[number % block] for each in loaded)
+        parts["fish"] = f"paraview/fish_{number:04d}.vtu"
+        fields = {"id": ids, "velocity": velocity, "speed": np.linalg.norm(velocity, axis=1)}
+        _write(folder / parts["fish"], position, "vertex", ids[:, None], group=group, **fields)
+        is_due = "scent" in trial.data and (number % scent_stride == 0 or time == times[-1])
+        if is_due and (changed := scent_at(trial, frames[number])):
+            parts["scent"] = f"paraview/scent_{number:04d}.vtu"
+            write_scent(changed, folder / parts["scent"])
+        for part, (name, file) in enumerate(parts.items()):
+            attributes = {
+                "timestep": repr(float(time)),
+                "part": str(part),
+                "name": name,
+                "file": file,
+            }
+            ElementTree.SubElement(collection, "DataSet", attributes)
+    ElementTree.indent(root)
+    write_text(folder / "school.pvd", ElementTree.tostring(root, "unicode", xml_declaration=True))
+
+
+def write_paraview(result: Trial | Field, folder: PathLike, *, overwrite: bool = False) -> None:
+    """Write a trial as school.pvd with its parts, or a scent as scent.vtu."""
+    require("write_paraview", result, Trial, Field)
+    scent = free_file(Path(folder, "scent.vtu"), overwrite)
+    if isinstance(result, Field):
+        write_scent(result, scent)
+    else:
+        _write_school(result, free_file(Path(folder, "school.pvd"), overwrite).parent)

@@ -1,0 +1,46 @@
+"""The parent's side: start a child, give it one job, and take its answer."""
+
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from .libraries import MissingLibraryError
+
+
+class JobError(InputError):
+    """The job failed on its input. Callers add the file or key."""
+
+
+def run_job(name: str, seconds: float, **arguments: Any) -> Any:
+    """Call `module.function` of this package in a child process, in an empty folder."""
+    search_path = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
+    with tempfile.TemporaryDirectory(prefix="fem_forage-") as folder:
+        job, answer = Path(folder, "job.pickle"), Path(folder, "answer.pickle")
+        job.write_bytes(pickle.dumps((name, arguments)))
+        with subprocess.Popen(
+            [sys.executable, "-P", "-m", "fem_forage.mesher.main", job, answer, str(os.getpid())],
+            cwd=folder,
+            env={**os.environ, "PYTHONPATH": search_path, "OPENBLAS_NUM_THREADS": "1"},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        ) as child:
+            try:
+                child.wait(seconds)
+            except subprocess.TimeoutExpired:
+                raise JobError(f"it was not finished after {seconds:.0f} s") from None
+            finally:
+                child.kill()
+        if child.returncode or not answer.exists():
+            raise JobError(f"the helper process ended with code {child.returncode}")
+        status, value = pickle.loads(answer.read_bytes())
+    if status == "library":
+        raise MissingLibraryError(value)
+    if status == "failed":
+        raise JobError(value)
+    return value

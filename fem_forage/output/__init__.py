@@ -1,1 +1,0 @@
-"""Pictures, ParaView files, exports and reports."""

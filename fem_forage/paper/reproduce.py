@@ -1,0 +1,136 @@
+"""The paper's whole study under both schemes, with its figures and a verdict on each claim."""
+
+import json
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..arguments import checked_seed, thread_count
+from ..errors import InputError, ModelWarning
+from ..export import report
+from ..folders import PathLike, free_folder, write_text
+from ..pictures import canvas, study_plots, water_plots
+from ..pictures.figures import single, snapshots
+from ..results.study import Study
+from ..results.tables import csv_text
+from ..scenario.html import scenario_html
+from ..scenario.loading import BUILT_IN, load
+from ..study.simulate import simulate
+from ..study.sweep import sweep
+from .claims import CONFIGURATIONS, RULES, Configuration, findings
+
+SCHEMES = ("stable", "euler")
+_QUICK_SIZES, _QUICK_TRIALS, _PICTURED_SIZE = (2, 5, 9, 10, 14, 20), 40, 10
+_INTRODUCTION = (
+    "Ta and Nguyen (arXiv 1509.00063), with the parameters that the paper states. It uses explicit "
+    "Euler, but gives no time step and no method for the scent, so both schemes are run here with "
+    "a step of 0.01. A claim that fails here may hold under settings that the paper leaves open."
+)
+
+
+def _recorded_seed(folder: Path, seed: int | None, overwrite: bool) -> int:
+    """One seed for all the sweeps, kept so that the same command resumes."""
+    record, chosen = folder / "reproduce.json", checked_seed(seed)
+    if record.exists() and not overwrite:
+        stored = int(json.loads(record.read_text())["seed"])
+        if seed not in (None, stored):
+            raise InputError(f"{folder} was begun with seed {stored}. Use it, or another folder.")
+        return stored
+    free_folder(folder, overwrite)
+    write_text(record, json.dumps({"format_version": 1, "seed": chosen}))
+    return chosen
+
+
+def _snapshots(configuration: Configuration, study: Study) -> Figure:
+    """Like the paper, a successful trial of ten fish, if there is one."""
+    outcomes = study.data["outcome_index"].sel({"school.size": _PICTURED_SIZE}).values
+    values = {"school.size": _PICTURED_SIZE, "time.save_interval": 1}
+    number = int(np.argmax(outcomes == 0))
+    trial = simulate(study.scenario.with_values(values), seed=study.seed, trial=number)
+    figure = snapshots(trial, configuration.instants)
+    figure.suptitle(f"trial {number}: {trial.outcome}")
+    return figure
+
+
+def _section(configuration: Configuration, studies: dict[str, Study], folder: Path) -> str:
+    curves = canvas.new_figure()
+    ax = curves.add_subplot()
+    figures = {"scent": single(water_plots.scent, studies["stable"].scent), "success": curves}
+    for colour, (scheme, study) in zip(canvas.COLOURS, studies.items(), strict=False):
+        study_plots.success(study, ax, color=colour, label=scheme)
+        figures[f"outcomes_{scheme}"] = single(study_plots.outcomes, study)
+    if configuration.best_size:
+        ax.axvline(
+            configuration.best_size, color="0.4", linestyle=":", label="the paper's best size"
+        )
+    ax.legend()
+    figures |= {f"snapshots_{name}": _snapshots(configuration, s) for name, s in studies.items()}
+    images = {}
+    for name, figure in figures.items():
+        canvas.save(figure, path := folder / f"{name}.png")
+        images[name] = canvas.image_address(path.read_bytes())
+    sections = [f"<h2>Configuration {configuration.title}</h2>", report.gallery(images)]
+    for scheme, study in studies.items():
+        unstable, trials = (int(study.data[name].sum()) for name in ("unstable_trials", "trials"))
+        title = f"{scheme}: {trials:,} trials" + f", unstable in {unstable:,}" * (scheme == "euler")
+        sections.append(report.folded(title, report.frame_html(study.summary)))
+    parameters = scenario_html("", studies["stable"].scenario.to_table())
+    return "".join([*sections, report.folded("Parameters", parameters)])
+
+
+def reproduce(
+    out: PathLike,
+    *,
+    quick: bool = False,
+    seed: int | None = None,
+    threads: int | None = None,
+    executor: Any = None,
+    overwrite: bool = False,
+    progress: bool = False,
+) -> Any:
+    """Run the paper's study into a folder, with report.html. Gives the verdicts as a pandas table.
+
+    `quick` runs 40 trials at six sizes. The same call resumes, and a full one extends a quick one.
+    """
+    import pandas
+
+    folder, threads = Path(out), thread_count(threads)
+    seed = _recorded_seed(folder, seed, overwrite)
+    rows, sections = [], []
+    for configuration in CONFIGURATIONS:
+        scenario, studies = load(BUILT_IN[configuration.scenario]), {}
+        with warnings.catch_warnings():  # the report counts Euler's unstable trials instead
+            warnings.filterwarnings("ignore", "time.step: Euler", ModelWarning)
+            for scheme in SCHEMES:
+                name = f"{configuration.scenario} ({scheme})"
+                studies[scheme] = sweep(
+                    scenario.with_values({"time.scheme": scheme, "name": name}),
+                    {"school.size": _QUICK_SIZES if quick else range(2, 21)},
+                    trials=_QUICK_TRIALS if quick else configuration.trials,
+                    out=folder / configuration.scenario / scheme,
+                    seed=seed,
+                    threads=threads,
+                    executor=executor,
+                    overwrite=overwrite,
+                    progress=progress,
+                )
+                found = findings(configuration, studies[scheme])
+                rows += [
+                    {"configuration": configuration.title, "scheme": scheme, **f._asdict()}
+                    for f in found
+                ]
+            sections.append(_section(configuration, studies, folder / configuration.scenario))
+    table = pandas.DataFrame(rows)[["configuration", "claim", "scheme", "verdict", "measured"]]
+    table = table.sort_values(["configuration", "claim"], kind="stable", ignore_index=True)
+    write_text(folder / "claims.csv", csv_text(table))
+    effort = f"A quick run: {_QUICK_TRIALS} trials at six sizes. " if quick else ""
+    head = [report.paragraph(f"{_INTRODUCTION} {effort}Seed {seed}."), "<h2>Claims</h2>"]
+    head += [report.frame_html(table), report.paragraph(RULES)]
+    tail = report.folded("Provenance", report.provenance_html(studies["stable"]))
+    write_text(
+        folder / "report.html", report.page("The paper reproduced", [*head, *sections, tail])
+    )
+    return table

@@ -1,0 +1,62 @@
+"""A trial as a GIF or an MP4."""
+
+import shutil
+
+import matplotlib
+import numpy as np
+from matplotlib.animation import FFMpegWriter, PillowWriter
+
+from ..arguments import whole_number
+from ..errors import InputError
+from ..folders import PathLike, free_file, replacing
+from ..results.frames import scent_at, thinned
+from ..results.kinds import require
+from ..results.result import Trial
+from . import canvas
+from .fish_plots import draw_fish, draw_stage, headings
+
+_PIXELS = 400
+
+
+def _ffmpeg() -> str:
+    if found := shutil.which("ffmpeg"):
+        return found
+    try:
+        import imageio_ffmpeg
+    except ImportError:
+        raise InputError(
+            "MP4 needs ffmpeg. Install it, or run: pip install imageio-ffmpeg"
+        ) from None
+    return str(imageio_ffmpeg.get_ffmpeg_exe())
+
+
+def animate(
+    trial: Trial, path: PathLike, *, frames: int = 120, fps: int = 20, overwrite: bool = False
+) -> None:
+    """Write the school on its scent as a .gif or .mp4 of about `frames` frames."""
+    require("animate", trial, Trial)
+    path = free_file(path, overwrite)
+    if path.suffix.lower() not in (".gif", ".mp4"):
+        raise InputError(f"{path}: an animation's name should end in .gif or .mp4.")
+    is_gif, fps = path.suffix.lower() == ".gif", whole_number("fps", fps, 1, 100)
+    data = thinned(trial, whole_number("frames", frames, 1, 1000 if is_gif else 100_000), 5000)
+    figure = canvas.new_figure(6.4, 4.8)
+    ax = figure.add_subplot(title="t = 0")
+    image = draw_stage(ax, trial, 0, _PIXELS)
+    dots, arrows = draw_fish(ax, data["position"][0], data["velocity"][0])
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    with matplotlib.rc_context({} if is_gif else {"animation.ffmpeg_path": _ffmpeg()}):
+        writer = PillowWriter(fps) if is_gif else FFMpegWriter(fps)
+        with replacing(path) as partial, writer.saving(figure, str(partial), dpi=100):
+            for frame, time in enumerate(data["time"].values):
+                position = canvas.from_above(data["position"][frame])
+                dots.set_offsets(position)
+                arrows.set_offsets(position)
+                arrows.set_UVC(*headings(data["velocity"][frame]).T)
+                if "scent" in data and (
+                    field := scent_at(trial, np.searchsorted(trial.time, time))
+                ):
+                    image.set_data(np.maximum(canvas.raster(field, _PIXELS), image.norm.vmin))
+                ax.set_title(f"t = {time:.4g}")
+                writer.grab_frame()

@@ -1,0 +1,162 @@
+"""What all pictures share: axes, the water as a backdrop, and saving."""
+
+import base64
+import io
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import ListedColormap, LogNorm
+from matplotlib.figure import Figure
+
+from ..domain import simplices
+from ..folders import replacing
+from ..mesh.mesh import Mesh
+from ..results.frames import thinned
+from ..results.result import Trial
+from ..results.water import Field, Water
+from ..walls.index import merged_boundary
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#F0E442", "#000000")
+FISH_COLOUR, LAND_COLOUR = "#B2182B", "#E8E4DC"
+_DECADES = 10
+
+
+def literal(text: object) -> str:
+    """Users' text as it is, where matplotlib would read $...$ as mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+def axes_or_new(ax: Axes | None, **options: Any) -> Axes:
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    made: Axes = pyplot.figure(layout="compressed").add_subplot(**options)
+    return made
+
+
+def new_figure(width: float = 6.4, height: float = 4.6) -> Figure:
+    return Figure((width, height), layout="compressed")
+
+
+def save(figure: Figure, path: Path) -> None:
+    with replacing(path) as partial:
+        figure.savefig(partial, dpi=150)
+
+
+def png_address(figure: Figure, dpi: int = 110) -> str:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=dpi)
+    return image_address(buffer.getvalue())
+
+
+def image_address(png: bytes) -> str:
+    return "data:image/png;base64," + base64.b64encode(png).decode()
+
+
+def from_above(vectors: Any) -> np.ndarray:
+    """Two coordinates: z is dropped, and a line gets y = 0."""
+    vectors = np.asarray(vectors)[..., :2]
+    return np.concatenate([vectors, 0 * vectors], axis=-1)[..., :2]
+
+
+def wall_lines(mesh: Mesh) -> np.ndarray:
+    """Wall segments; in 3D, the creases and the silhouette seen from above."""
+    if mesh.dimension == 2:
+        return merged_boundary(mesh)[0]
+    faces, normals = mesh.boundary
+    others = normals[simplices.neighbours(faces)]
+    creased = (others * normals[:, None]).sum(axis=2) < 0.8
+    face, edge = np.nonzero(creased | ((others[..., 2] > 1e-6) != (normals[:, None, 2] > 1e-6)))
+    return np.asarray(mesh.points[faces[face[:, None], simplices.face_corners(3)[edge]]])
+
+
+def draw_walls(ax: Axes, water: Water) -> None:
+    lines = from_above(wall_lines(water._mesh)).tolist()
+    ax.add_collection(LineCollection(lines, colors="black", linewidths=0.9, capstyle="round"))
+    food, start = water._marks["food_outline"], water._marks["start_outline"]
+    ax.plot(*food.T, color="#E69F00", linewidth=1.8, label="food")
+    ax.plot(*start.T, color="0.25", linewidth=0.8, linestyle="--", label="start")
+
+
+def frame_axes(ax: Axes, low: np.ndarray, high: np.ndarray) -> None:
+    margin = 0.02 * np.max(high - low) or 1.0
+    ax.set(xlim=(low[0] - margin, high[0] + margin), ylim=(low[1] - margin, high[1] + margin))
+    ax.set(xlabel="x", ylabel="y", aspect="equal")
+    ax.ticklabel_format(useOffset=False, scilimits=(-3, 8))
+    ax.locator_params(nbins=4 if abs(np.array([low, high])).max() > 1e4 else 8)
+
+
+def has_scent(field: Field | None) -> bool:
+    return field is not None and bool(field._solved.values.max() > 0)
+
+
+def slice_height(field: Field) -> float:
+    """A 3D scent is shown in the level plane through its strongest point."""
+    solved = field._solved
+    return float(
+        solved.mesh.corners[solved.values[solved.nodes].mean(axis=1).argmax(), :, 2].mean()
+    )
+
+
+def raster(field: Field, pixels: int, z: float | None = None) -> np.ndarray:
+    """U on a grid over the mesh's bounds; NaN where there are no cells."""
+    low, high = field._mesh.bounds
+    counts = np.maximum(pixels * (high - low)[:2] / np.max((high - low)[:2]), 40).astype(int)
+    x, y = (low[k] + (np.arange(n) + 0.5) / n * (high - low)[k] for k, n in enumerate(counts))
+    heights = [slice_height(field) if z is None else z] if len(low) == 3 else None
+    grid = np.stack(np.meshgrid(x, y, *([heights] if heights else [])), axis=-1)
+    strips = np.array_split(grid.reshape(len(y), len(x), -1), 10)  # to keep the peak of memory low
+    return np.concatenate([field.value(strip) for strip in strips])
+
+
+def scent_scale(values: np.ndarray) -> LogNorm:
+    positive = values[values > 0] if (values > 0).any() else np.ones(1)
+    return LogNorm(
+        max(positive.min(), positive.max() / 10**_DECADES) / 1.01, positive.max(), clip=True
+    )
+
+
+def draw_backdrop(
+    ax: Axes, field: Field, *, pixels: int = 700, z: float | None = None, alpha: float = 1.0
+) -> Any:
+    """The scent in log colours, or plain water if there is none. Gives the image."""
+    (left, bottom, *_), (right, top, *_) = field._mesh.bounds
+    values = raster(field, pixels, z)
+    options: dict[str, Any] = {"origin": "lower", "extent": (left, right, bottom, top)}
+    options |= {"interpolation": "nearest", "interpolation_stage": "data"}
+    is_open = field._solved.open_water
+    if not is_open:
+        ax.set_facecolor(LAND_COLOUR)
+    if has_scent(field):
+        scale = scent_scale(values)
+        image = ax.imshow(
+            np.maximum(values, scale.vmin or 0), norm=scale, cmap=pale_viridis(alpha), **options
+        )
+    else:
+        image = ax.imshow(values, cmap=ListedColormap(["0.7" if is_open else "white"]), **options)
+    draw_walls(ax, field)
+    frame_axes(ax, *field._mesh.bounds)
+    return image
+
+
+def pale_viridis(strength: float) -> ListedColormap:
+    return ListedColormap(1 - strength * (1 - colormaps["viridis"](np.arange(256))[:, :3]))
+
+
+def view_bounds(trial: Trial) -> tuple[np.ndarray, np.ndarray]:
+    """What a picture of a trial should span."""
+    field = trial.scent
+    corners = [from_above(field._mesh.bounds)] if field else []
+    if field is None or field._solved.open_water:
+        corners.append(from_above(thinned(trial, 200, 2000)["position"]).reshape(-1, 2))
+    low, high = np.concatenate(corners).min(axis=0), np.concatenate(corners).max(axis=0)
+    if field and not field._solved.open_water:
+        return low, high
+    padding = np.maximum(0.3 * np.max(high - low) - (high - low), 0) / 2
+    return low - padding, high + padding

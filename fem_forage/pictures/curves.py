@@ -1,0 +1,99 @@
+"""Many curves on one plot, each in a look of its own, with a legend."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from ..errors import warn
+from ..scenario.html import shorten
+from .canvas import COLOURS, literal
+
+_MOST_CURVES = 2000  # past this, matplotlib takes minutes and nothing can be seen
+_MOST_NAMED = 24
+_DASHES, _MARKERS = ("-", "--", ":", "-."), "os^Dvx*P<>"
+
+
+def label_text(value: Any) -> str:
+    return literal(f"{value:g}" if isinstance(value, float) else shorten(value, 40))
+
+
+def combinations(data: Any, keys: list[str]) -> Iterator[tuple[list[str], Any]]:
+    for place in np.ndindex(*(data.sizes[key] for key in keys)):
+        chosen = data.isel(dict(zip(keys, place, strict=True)))
+        yield [label_text(chosen[key].item()) for key in keys], chosen
+
+
+def _shades(count: int) -> Any:
+    return COLOURS if count <= 6 else colormaps["viridis"](np.linspace(0, 0.9, count))
+
+
+def _pattern(number: int) -> dict[str, Any]:
+    return {"linestyle": _DASHES[number % 4], "marker": _MARKERS[(number + number // 20) % 10]}
+
+
+class Curves:
+    """One curve for each combination of some keys.
+
+    A few get a colour each. Among more, colour shows the key with the most values, and dashes and
+    markers show the others.
+    """
+
+    def __init__(self, data: Any, keys: list[str]) -> None:
+        self.count = int(np.prod([data.sizes[key] for key in keys]))
+        if self.count > _MOST_CURVES:
+            keys_shown = ", ".join(keys)
+            warn(f"{keys_shown}: only {_MOST_CURVES:,} of {self.count:,} curves are drawn.")
+        self._data = data
+        self._coloured = keys if self.count <= 6 else [max(keys, key=data.sizes.get)]
+        self._patterned = [key for key in keys if key not in self._coloured]
+        self._colours = [", ".join(names) for names, _ in combinations(data, self._coloured)]
+
+    def __iter__(self) -> Iterator[tuple[dict[str, Any], Any]]:
+        """Each curve's look and data."""
+        looks = (
+            ({"color": colour, **_pattern(number)}, curve)
+            for colour, (_, part) in zip(
+                _shades(len(self._colours)), combinations(self._data, self._coloured), strict=False
+            )
+            for number, (_, curve) in enumerate(combinations(part, self._patterned))
+        )
+        return islice(looks, _MOST_CURVES)
+
+    @property
+    def band_alpha(self) -> float:
+        return min(0.2, 2 / self.count)
+
+    def explain(self, ax: Axes) -> None:
+        """A legend. If colours are too many to name, it names some, in order."""
+        count, prefix = len(self._colours), ", ".join(self._coloured)
+        named = np.unique(np.linspace(0, count - 1, min(count, _MOST_NAMED)).round().astype(int))
+        entries = [(self._colours[n], {"color": _shades(count)[n], **_pattern(0)}) for n in named]
+        if len(named) < count:
+            prefix += f"\n({len(named)} of {count} named)"
+        if self._patterned:
+            patterns = list(islice(combinations(self._data, self._patterned), _MOST_NAMED))
+            entries = [(label, look | {"marker": ""}) for label, look in entries]
+            heading = "\n".join(self._patterned)
+            if len(patterns) < self.count // count:
+                heading += f"\n({len(patterns)} of {self.count // count} named)"
+            entries.append((literal(heading), {"linestyle": ""}))
+            entries += [
+                (", ".join(names), {"color": "0.3", **_pattern(n)})
+                for n, (names, _) in enumerate(patterns)
+            ]
+        if self.count > _MOST_CURVES:
+            prefix = f"{_MOST_CURVES:,} of {self.count:,} curves\n{prefix}"
+        handles = [Line2D([], [], **{"markersize": 4, **look}) for _, look in entries]
+        add_legend(ax, handles, [label for label, _ in entries], prefix.replace(", ", "\n"))
+
+
+def add_legend(ax: Axes, handles: list[Any], labels: list[str], title: str) -> None:
+    ax.legend(
+        handles, labels, title=literal(title), frameon=False, fontsize="small",
+        loc="upper left", bbox_to_anchor=(1, 1), ncols=1 + len(labels) // 19,
+    )  # fmt: skip

@@ -1,0 +1,1 @@
+"""What is stored and loaded: formats, migrations, statistics, and the objects that users hold."""

@@ -1,0 +1,55 @@
+"""Opening a stored run or sweep."""
+
+from pathlib import Path
+
+import h5netcdf
+
+from ..errors import InputError, warn
+from ..folders import PathLike
+from .containers import InMemory
+from .netcdf import StoredFile
+from .provenance import require_readable
+from .result import Trial
+from .sqlite_store import STORE_NAME, open_store
+from .study import Study
+from .study_file import write_study
+
+TRACKS_NAME, STUDY_NAME = "tracks.nc", "study.nc"
+
+
+def _unfinished(path: Path) -> Study:
+    result = InMemory()
+    with open_store(path, read_only=True) as store:
+        if (record := store.record) is None:
+            raise InputError(f"{path.parent} holds no trials yet. Run its sweep again.")
+        write_study(result, store, record)
+    warn(f"{path.parent} is an unfinished sweep. The same command resumes it.")
+    return Study(result)
+
+
+def _is_finished(store_path: Path) -> bool:
+    with open_store(store_path, read_only=True) as store:
+        return bool((record := store.record) and record.finished)
+
+
+def load_result(path: PathLike) -> Trial | Study:
+    """Open the folder of a run or a sweep, or its tracks.nc or study.nc."""
+    path = Path(path)
+    if path.is_dir():
+        file = next((path / n for n in (STUDY_NAME, TRACKS_NAME) if (path / n).exists()), None)
+        if (path / STORE_NAME).exists() and not (file and _is_finished(path / STORE_NAME)):
+            return _unfinished(path / STORE_NAME)
+        if file is None:
+            raise InputError(f"{path} holds no {TRACKS_NAME} or {STUDY_NAME}. Check the folder.")
+        path = file
+    if not path.is_file():
+        raise InputError(f"{path} does not exist. Give the folder of a run or a sweep.")
+    try:
+        with h5netcdf.File(path, "r") as stored:
+            kind, version = stored.attrs.get("kind"), stored.attrs.get("format_version")
+        require_readable(version if kind in ("trial", "study") else None, path)
+        return (Trial if kind == "trial" else Study)(StoredFile(path))
+    except (OSError, KeyError, RuntimeError) as error:
+        raise InputError(
+            f"{path} cannot be opened ({error}). It is damaged, still being written, or no result."
+        ) from None

@@ -1,0 +1,64 @@
+"""Intervals at 95 %, and paired tests."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import bdtr, ndtri, stdtr, stdtrit
+
+Z = float(ndtri(0.975))
+
+
+def wilson(count: Any, trials: Any) -> tuple[np.ndarray, np.ndarray]:
+    count, trials = np.asarray(count, float), np.asarray(trials, float)
+    middle = (count + Z**2 / 2) / (trials + Z**2)
+    half = (
+        Z * np.sqrt(count * (trials - count) / np.maximum(trials, 1) + Z**2 / 4) / (trials + Z**2)
+    )
+    return np.where(count == 0, 0.0, middle - half), np.where(count == trials, 1.0, middle + half)
+
+
+def trials_for_width(counts: np.ndarray, width: float) -> int:
+    """How many trials to have next: the present number, once every interval is narrow enough."""
+    trials = int(counts.sum())
+    low, high = wilson(counts, trials)
+    if (widest := float((high - low).max())) <= width:
+        return trials
+    return int(np.ceil(trials * np.clip((widest / width) ** 2, 1.05, 2)))
+
+
+class Mean:
+    """A running mean with Student's interval, skipping NaN."""
+
+    def __init__(self) -> None:
+        self.count: Any = 0
+        self._mean: Any = 0.0
+        self._squares: Any = 0.0
+
+    def add(self, values: np.ndarray) -> None:
+        count = np.isfinite(values).sum(axis=0)
+        mean = np.nansum(values, axis=0) / np.maximum(count, 1)
+        shift, share = mean - self._mean, count / np.maximum(self.count + count, 1)
+        self._squares += np.nansum((values - mean) ** 2, axis=0) + shift**2 * self.count * share
+        self._mean, self.count = self._mean + shift * share, self.count + count
+
+    def interval(self) -> tuple[Any, Any, Any]:
+        mean = np.where(self.count > 0, self._mean, np.nan)
+        freedom = np.where(self.count > 1, self.count - 1, np.nan)
+        half = stdtrit(freedom, 0.975) * np.sqrt(self._squares / freedom / (freedom + 1))
+        return mean, mean - half, mean + half
+
+
+def paired_p_value(gained: int, lost: int) -> float:
+    """McNemar's exact test, from the trials whose outcome changed either way."""
+    return (
+        min(1.0, 2 * float(bdtr(min(gained, lost), gained + lost, 0.5))) if gained + lost else 1.0
+    )
+
+
+def paired_mean_p_value(differences: np.ndarray) -> float:
+    """Student's paired test. One trial shows nothing, and equal differences are certain."""
+    count = len(differences)
+    if count < 2 or not differences.any():
+        return 1.0
+    error = differences.std(ddof=1) / count**0.5
+    return float(2 * stdtr(count - 1, -abs(differences.mean()) / error)) if error else 0.0

@@ -1,0 +1,89 @@
+"""What is noted of a sweep beside its rows, and whether a stored sweep is the same one."""
+
+import json
+import re
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Self
+
+from ..scenario.dotted_keys import differences, flatten, split_key
+from ..scenario.grid import canonical_key
+from ..scenario.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class PointRecord:
+    name: str
+    habitat: str
+    outcomes: list[str]
+    times: list[float]  # of the samples
+
+
+@dataclass(frozen=True)
+class SweepRecord:
+    """All that is needed to turn the stored rows into a result."""
+
+    provenance: dict[str, Any]
+    labels: dict[str, list[Any]]
+    form: tuple[int, int]  # the number of samples, and the dimension
+    points: list[PointRecord]
+    trials: list[int]  # wanted at each point
+    finished: bool = False
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        fields = json.loads(text)
+        points = [PointRecord(**point) for point in fields.pop("points")]
+        return cls(**{**fields, "points": points, "form": tuple(fields["form"])})
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self))
+
+    @property
+    def seed(self) -> int:
+        return int(self.provenance["seed"])
+
+    @property
+    def geometries(self) -> dict[str, int]:
+        """The number of each distinct habitat."""
+        return {key: n for n, key in enumerate(dict.fromkeys(p.habitat for p in self.points))}
+
+    @property
+    def file_digests(self) -> dict[str, str]:
+        return dict(json.loads(self.provenance["file_digests"]))
+
+    def _fixed_keys(self) -> dict[str, Any]:
+        """The keys that affect the trials and are not varied."""
+        ignored = (*self.labels, "name", "time.save_interval")
+        prefixes = [split_key(key) for key in ignored]
+
+        def is_ignored(key: str) -> bool:
+            parts = re.sub(r"\[(\d+)\]", r".\1", key).split(".")
+            bare = [part for part in parts if not part.isdecimal() and part != "parameters"]
+            return any(spelt[: len(p)] == p for spelt in (parts, bare) for p in prefixes)
+
+        table = Scenario.from_stored(self.provenance["scenario"], "").to_table()
+        return {key: value for key, value in flatten(table) if not is_ignored(key)}
+
+    def changes_since(self, stored: "SweepRecord") -> list[str]:
+        """What makes this a different sweep, in words."""
+        old, new = ({canonical_key(key) for key in each.labels} for each in (stored, self))
+        if old != new:
+            was, now = (", ".join(sorted(keys)) or "nothing" for keys in (old, new))
+            return [f"it varied {was} and now varies {now}"]
+        found = differences(stored._fixed_keys(), self._fixed_keys())
+        found += differences({"the seed": stored.seed}, {"the seed": self.seed})
+        return found + [
+            f"the file {name} has changed"
+            for name, digest in self.file_digests.items()
+            if stored.file_digests.get(name, digest) != digest
+        ]
+
+    def continuing(self, stored: "SweepRecord") -> Self:
+        """With the memory of the versions and files that the stored trials came from."""
+        before, kept = stored.provenance, dict(self.provenance)
+        earlier = before.get("earlier_versions", "")
+        earlier += before["versions"] * (before["versions"] != kept["versions"])
+        if earlier:
+            kept["earlier_versions"] = earlier
+        kept["file_digests"] = json.dumps(stored.file_digests | self.file_digests)
+        return replace(self, provenance=kept)

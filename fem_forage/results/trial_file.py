@@ -1,0 +1,59 @@
+"""One trial with its tracks, as tracks.nc holds it. It is written as it runs."""
+
+import numpy as np
+
+from ..progress import Report, no_report
+from ..scenario.time import Time
+from ..trial.experiment import Experiment
+from ..trial.rows import EVENTS, SERIES
+from ..trial.run import Run
+from .containers import AXES, Container, Dimensions
+
+_AXES_OF: dict[str, Dimensions] = {"position": ("fish", "space"), "velocity": ("fish", "space")}
+_AXES_OF |= {name: series.axes for name, series in SERIES.items()}
+
+
+def steps_every(time: Time, interval: float) -> np.ndarray:
+    """Counts of steps from the start to the end, about `interval` apart."""
+    return np.append(np.arange(0, time.steps, time.steps_in(interval)), time.steps)
+
+
+def frame_bytes(experiment: Experiment) -> int:
+    scenario, field = experiment.scenario, experiment.habitat.field
+    scent = field.values.nbytes if field and scenario.feeding else 0
+    return 8 * (scenario.school.size * (2 * experiment.habitat.dimension + 2) + 9) + scent
+
+
+def _add_coordinates(
+    container: Container, frames: dict[str, tuple[Dimensions, np.ndarray]]
+) -> None:
+    sizes = {
+        axis: size
+        for axes, values in frames.values()
+        for axis, size in zip(axes, values.shape, strict=True)
+    }
+    container.add("space", ("space",), AXES[: sizes.pop("space")])
+    for axis in sorted(sizes.keys() - {"time"}):
+        container.add(axis, (axis,), np.arange(sizes[axis]))
+
+
+def record_trial(
+    container: Container, run: Run, saved: np.ndarray, report: Report = no_report
+) -> None:
+    """Carry out a run of one trial, keeping its frames at the `saved` steps, of which 0 is one."""
+    container.attrs.update(kind="trial", trial=run.batch.trials[0], outcome="unfinished")
+    for number, (done, found) in enumerate(run.stretches(saved)):
+        report(done, 1)
+        if found:
+            frames: dict[str, tuple[Dimensions, np.ndarray]] = {
+                "time": (("time",), found.pop("time"))
+            }
+            frames |= {
+                name: (("time", *_AXES_OF[name]), values[:, 0]) for name, values in found.items()
+            }
+            if number == 0:
+                _add_coordinates(container, frames)
+            container.append(frames)
+    for name in (*EVENTS, "flags"):
+        container.add(name, (), run.rows[name][0])
+    container.attrs["outcome"] = run.scenario.outcome_names[run.rows["outcome"][0]]

@@ -1,0 +1,112 @@
+"""The water and the scent as users hold them, with what a picture of them needs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..domain.flat import Prism, polygons_of, rings_of
+from ..domain.layout import Layout
+from ..domain.regions import Ball, Region
+from ..field.field import ScentField
+from ..mesh.mesh import Mesh
+from ..trial.habitat import Habitat
+
+
+def _from_above(region: Region) -> Any:
+    if isinstance(region, Prism):
+        region = region.section
+    elif isinstance(region, Ball):
+        region = Ball(region.center[:2], region.radius)
+    if region.dimension == 2:
+        return region.polygon(1e-3 * region.extent)
+    return shapely.box(*region.bounds[0][:2], *region.bounds[1][:2])
+
+
+def _outlines(regions: list[Region]) -> np.ndarray:
+    """Rings seen from above, each followed by a row of NaN."""
+    polygons = [p for r in regions if r.dimension > 1 for p in polygons_of(_from_above(r))]
+    gap = np.full((1, 2), np.nan)
+    return np.concatenate(
+        [gap, *(part for p in polygons for r in rings_of(p) for part in (r, gap))]
+    )
+
+
+def marks_of(layout: Layout) -> dict[str, np.ndarray]:
+    return {
+        "food_outline": _outlines(layout.food),
+        "start_outline": _outlines([layout.start] if layout.start else []),
+    }
+
+
+class Shown:
+    """Has a summary and a picture in notebooks."""
+
+    def _repr_html_(self) -> str:
+        from ..export.notebook import summary_html
+
+        return summary_html(self)
+
+
+@dataclass(eq=False, repr=False)
+class Water(Shown):
+    """A meshed domain. In open water the cells fill the obstacles instead."""
+
+    _mesh: Mesh
+    _marks: dict[str, np.ndarray]
+
+    @property
+    def points(self) -> np.ndarray:
+        return self._mesh.points
+
+    @property
+    def cells(self) -> np.ndarray:
+        return self._mesh.cells
+
+    @property
+    def measure(self) -> float:
+        """Area or volume."""
+        return float(self._mesh.measures.sum())
+
+    @cached_property
+    def holes(self) -> int:
+        """Islands in 2D; tunnels plus cavities in 3D."""
+        return self._mesh.holes
+
+    @property
+    def parts(self) -> int:
+        """Bodies of water that no fish can swim between."""
+        return int(self._mesh.parts.max()) + 1
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {len(self.cells):,} cells, measure {self.measure:.6g}>"
+
+
+class Field(Water):
+    """The scent on its mesh. Points have shape (..., d); outside the water, values are NaN."""
+
+    def __init__(self, solved: ScentField, marks: dict[str, np.ndarray]) -> None:
+        super().__init__(solved.mesh, marks)
+        self._solved = solved
+
+    def value(self, points: Any) -> np.ndarray:
+        """U."""
+        return self._solved.value(points)
+
+    def gradient(self, points: Any) -> np.ndarray:
+        """∇U."""
+        return self._solved.gradient(points)
+
+    def current(self, points: Any) -> np.ndarray:
+        """The water's velocity."""
+        return self._solved.current(points)
+
+    def contains(self, points: Any) -> np.ndarray:
+        """Whether each point is in the water, walls included."""
+        return self._solved.contains(points)
+
+
+def field_of(habitat: Habitat, marks: dict[str, np.ndarray]) -> Field | None:
+    return Field(habitat.field, marks) if habitat.field else None

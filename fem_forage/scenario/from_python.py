@@ -1,0 +1,127 @@
+"""The parts of a scenario that only Python can give: functions, and meshes held in memory."""
+
+import hashlib
+import inspect
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from types import CodeType
+from typing import Any, Literal
+
+from pydantic import ValidationInfo
+
+from ..errors import InputError
+from .base import plain, refuse, suggestion
+
+
+@dataclass(frozen=True)
+class Detached:
+    """What a stored result remembers of a Python object: enough to name and compare it."""
+
+    python: str
+    digest: str
+
+    def __call__(self, *_: Any) -> Any:
+        raise InputError(
+            f"'{self.python}' was given in Python, and results store no code. Give it again."
+        )
+
+
+def describe(thing: Any) -> dict[str, str]:
+    """A name, and a digest that changes when the function or mesh does."""
+    if isinstance(thing, Detached):
+        return {"python": thing.python, "digest": thing.digest}
+    if hasattr(thing, "cells"):
+        cells = [block.data for block in thing.cells]
+        name, content = "mesh", _content([thing.points, cells, thing.cell_sets, thing.cell_data])
+    else:
+        name, content = getattr(thing, "__name__", type(thing).__name__), _content(thing)
+    return {"python": name, "digest": hashlib.sha256(content).hexdigest()[:16]}
+
+
+def _content(thing: Any, depth: int = 0) -> bytes:
+    """A function's text with the values it refers to, or the bytes of such a value."""
+    thing = getattr(thing, "py_func", thing)
+    if depth > 6:
+        return b""
+    parts: list[Any]
+    if inspect.isfunction(thing):
+        used = inspect.getclosurevars(thing)
+        parts = [thing.__code__, thing.__defaults__, dict(used.globals), dict(used.nonlocals)]
+    elif isinstance(thing, CodeType):
+        parts = [thing.co_code, thing.co_names, *thing.co_consts]
+    elif isinstance(thing, list | tuple | dict):
+        parts = list(thing.items() if isinstance(thing, dict) else thing)
+    elif hasattr(thing, "func") and hasattr(thing, "keywords"):  # functools.partial
+        parts = [thing.func, thing.args, thing.keywords]
+    elif hasattr(thing, "tobytes") and not isinstance(thing, type):
+        return bytes(thing.tobytes())
+    elif isinstance(thing, int | float | str | bytes | None):
+        return repr(thing).encode()
+    elif inspect.ismodule(thing) or isinstance(thing, type) or not hasattr(thing, "__dict__"):
+        return str(getattr(thing, "__name__", type(thing).__name__)).encode()
+    else:
+        parts = [type(thing), vars(thing)]
+    return b"|".join(_content(part, depth + 1) for part in parts)
+
+
+@dataclass(frozen=True)
+class Force:
+    """A user's force with values for its parameters. Call it to change them."""
+
+    name: str
+    kind: Literal["force", "pair_force"]
+    function: Callable[..., Any]
+    parameters: Mapping[str, float]
+
+    def __call__(self, **parameters: float) -> "Force":
+        values = dict(self.parameters)
+        for name, given in parameters.items():
+            key, value = f"forces.{self.name}.{name}", plain(given)
+            if name not in values:
+                raise InputError(f"{key}: unknown parameter. {suggestion(name, values)}")
+            if not isinstance(value, int | float) or not math.isfinite(value):
+                raise InputError(f"{key}: should be a finite number, not {value!r}.")
+            values[name] = float(value)
+        return replace(self, parameters=values)
+
+    def as_table(self) -> dict[str, Any]:
+        return {**describe(self.function), "kind": self.kind, "parameters": dict(self.parameters)}
+
+
+def _declare(function: Any, kind: Literal["force", "pair_force"], arguments: str) -> Force:
+    function = getattr(function, "py_func", function)
+    usage = f"Write it as def name({arguments}, *, strength=1.0)."
+    if not inspect.isfunction(function):
+        raise InputError(f"@{kind} takes a Python function. {usage}")
+    listed = list(inspect.signature(function).parameters.values())
+    leading = [p for p in listed[:3] if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]
+    if len(leading) < 3 or any(p.default is not p.empty for p in leading):
+        raise InputError(f"forces.{function.__name__}: needs three arguments first. {usage}")
+    for parameter in listed[3:]:
+        if parameter.default is parameter.empty:
+            raise InputError(
+                f"forces.{function.__name__}.{parameter.name}: needs a default value. {usage}"
+            )
+    defaults = {parameter.name: parameter.default for parameter in listed[3:]}
+    return Force(function.__name__, kind, function, defaults)(**defaults)
+
+
+def force(function: Callable[..., Any]) -> Force:
+    """Declare `function(x, v, t, *, parameter=default, ...)`, one fish's acceleration."""
+    return _declare(function, "force", "x, v, t")
+
+
+def pair_force(function: Callable[..., Any]) -> Force:
+    """Declare `function(dx, dv, t, *, parameter=default, ...)`: what fish j does to fish i.
+
+    `dx` is x_i - x_j and `dv` is v_i - v_j. It is summed over all j other than i.
+    """
+    return _declare(function, "pair_force", "dx, dv, t")
+
+
+def detached(table: dict[str, Any], info: ValidationInfo) -> Detached:
+    """The placeholder for a Python object, which only stored results may hold."""
+    if not (info.context or {}).get("stored"):
+        refuse("can only be given from Python: a scenario file never runs code.")
+    return Detached(table["python"], table["digest"])

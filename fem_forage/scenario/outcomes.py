@@ -1,0 +1,56 @@
+"""The tables [measures] and [[outcome]]: what is asked of each trial."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from .base import Flag, Name, NonNegative, Positive, Table, Whole
+from .key import Key
+from .shapes import Shape
+
+
+class Measures(Table):
+    """How the school is measured. Arrival, splits and maxima are followed through every step."""
+
+    group_distance: Annotated[
+        Positive | None,
+        Key("fish this close are in one group; by default 5 spacings", "", "length"),
+    ] = None
+    arrival_distance: Annotated[
+        NonNegative | None,
+        Key(
+            "a fish this close to food, along a clear line through water, has arrived; "
+            "by default one spacing",
+            "",
+            "length",
+        ),
+    ] = None
+    interval: Annotated[
+        Positive | None,
+        Key("has no effect, and is accepted so that older scenarios load", "", "time"),
+    ] = None
+    samples: Annotated[
+        Whole, Field(ge=2, le=10_001), Key("instants at which a sweep keeps each trial's measures")
+    ] = 11
+
+
+class Outcome(Table):
+    """A name for trials whose final state meets all the conditions given.
+
+    The first that holds names the trial. One without a condition takes the rest; if there is none,
+    the rest is "other". With no outcomes at all, "success" is arrival at the food.
+    """
+
+    name: Annotated[Name, Key('curves show "success", or else the first name')]
+    all_inside: Annotated[Shape | None, Key("every fish ends in this shape, edges included")] = None
+    any_inside: Annotated[Shape | None, Key("some fish ends in this shape")] = None
+    center_inside: Annotated[Shape | None, Key("the school's centre ends in this shape")] = None
+    arrived: Annotated[Flag | None, Key("whether a fish ever reached the food")] = None
+
+    @property
+    def unconditional(self) -> bool:
+        return all(value is None for key, value in self if key != "name")
+
+
+def main_outcome(names: list[str]) -> str:
+    return next((name for name in names if name.casefold() == "success"), names[0])

@@ -1,0 +1,113 @@
+"""The table [school]. Defaults are those of the paper's configuration II."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, Field, PlainValidator, TypeAdapter, model_validator
+
+from .. import limits
+from .base import Flag, Many, NonNegative, Number, Point, Positive, Table, Whole, refuse
+from .key import Key
+from .shapes import Shape
+
+
+def _ordered(exponents: tuple[float, float]) -> tuple[float, float]:
+    if not 1 < exponents[0] < exponents[1]:
+        refuse(f"should be [p, q] with 1 < p < q, not {list(exponents)}.")
+    return exponents
+
+
+_ONE_NOISE, _MANY_NOISES = TypeAdapter(NonNegative), TypeAdapter(tuple[NonNegative, ...])
+
+
+def _parse_noise(given: object) -> object:
+    return (_MANY_NOISES if isinstance(given, list) else _ONE_NOISE).validate_python(given)
+
+
+Exponents = Annotated[tuple[Number, Number], AfterValidator(_ordered)]
+Noise = Annotated[
+    Any, PlainValidator(_parse_noise, json_schema_input_type=NonNegative | list[NonNegative])
+]
+
+
+class School(Table):
+    """The fish. docs/model.md has their equation."""
+
+    size: Annotated[Whole, Field(ge=1, le=limits.FISH), Key("number of fish", "N")] = 10
+    start: Annotated[
+        Shape | None,
+        Key("fish start uniformly in the wet part of this shape; by default anywhere in the water"),
+    ] = None
+    positions: Annotated[
+        Annotated[Many[Point], Field(min_length=1)] | None,
+        Key("one point for each fish, in place of start; sets size", "", "length"),
+    ] = None
+    velocities: Annotated[
+        Many[Point] | None,
+        Key("at the start: one for all fish, or one each; by default zero", "", "length/time"),
+    ] = None
+    attraction: Annotated[
+        NonNegative, Key("how strongly fish keep their spacing", "alpha", "1/time^2")
+    ] = 1.0
+    alignment: Annotated[
+        NonNegative, Key("how fast neighbours match velocities", "beta", "1/time")
+    ] = 1.0
+    spacing: Annotated[
+        Positive, Key("two fish repel if closer, and attract if farther", "r", "length")
+    ] = 0.1
+    exponents: Annotated[
+        Exponents, Key("how fast attraction and repulsion fade with distance", "p, q")
+    ] = (3.0, 5.0)
+    wall_avoidance: Annotated[
+        NonNegative, Key("how hard a fish brakes before a wall", "gamma", "1/time")
+    ] = 1.0
+    wall_range: Annotated[
+        Positive, Key("the distance ahead at which it brakes hard", "R", "length")
+    ] = 0.2
+    wall_exponents: Annotated[
+        Exponents, Key("how fast that braking fades with distance", "P, Q")
+    ] = (3.0, 5.0)
+    sensitivity: Annotated[
+        Number, Key("pull up the scent's gradient; negative flees", "k", "length^2/(scent time^2)")
+    ] = 2.0
+    noise: Annotated[
+        Noise,
+        Key("random jitter of position; one value, or one per fish", "sigma", "length/sqrt(time)"),
+    ] = 0.001
+    max_speed: Annotated[
+        float,
+        Field(strict=True, gt=0),
+        Key("no fish swims faster; inf removes the cap", "", "length/time"),
+    ] = 0.8
+    drag: Annotated[NonNegative, Key("how fast a coasting fish slows", "", "1/time")] = 0.0
+    cutoff: Annotated[
+        Positive | None,
+        Key("fish farther apart ignore each other, which changes the model", "", "length"),
+    ] = None
+    sense_through_walls: Annotated[
+        Flag, Key("false stops fish with a wall between them from interacting")
+    ] = True
+
+    @classmethod
+    def complete(cls, table: dict[str, Any]) -> dict[str, Any]:
+        if isinstance(table.get("positions"), list) and table["positions"]:
+            table.setdefault("size", len(table["positions"]))
+        velocities = table.get("velocities")
+        if isinstance(velocities, list) and velocities and not isinstance(velocities[0], list):
+            table["velocities"] = [velocities]
+        return table
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for key in ("positions", "velocities", "noise"):
+            values = getattr(self, key)
+            shared = key != "positions"
+            if isinstance(values, tuple) and len(values) not in (self.size, shared or self.size):
+                cure = "Give one per fish" + (", or one for all." if shared else ".")
+                refuse(f"has {len(values)} entries, but school.size is {self.size}. {cure}", key)
+        if self.size > limits.FISH_WITHOUT_CUTOFF and self.cutoff is None:
+            refuse(
+                f"the limit is {limits.FISH_WITHOUT_CUTOFF:,} fish when all pairs interact. "
+                "Set school.cutoff.",
+                "size",
+            )
+        return self

@@ -1,0 +1,122 @@
+"""Running trials forward in time, in pieces short enough to report progress and to stop."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .clock import Ticks, plan_ticks
+from .rules import Rules
+from .state import Extras, Log, Shoal, World
+
+_PIECE_SECONDS, _FILM_BYTES, _PLANNED_STEPS = 0.15, 4_000_000, 8192
+
+
+@dataclass
+class Fish:
+    """The fish of several trials, as (trial, fish, ...). Names are those of `Shoal`."""
+
+    position: np.ndarray
+    velocity: np.ndarray
+    held: np.ndarray
+    noise: np.ndarray
+    key: np.ndarray
+    flags: np.ndarray
+    cell: np.ndarray
+    version: np.ndarray
+    number: np.ndarray
+    clearance: np.ndarray
+
+
+class Frames(NamedTuple):
+    steps: np.ndarray  # steps done at each frame
+    position: np.ndarray  # (frame, trial, fish, axis)
+    velocity: np.ndarray
+
+
+class Film(NamedTuple):
+    """A stretch of some trials: positions after every step, velocities after those asked for."""
+
+    steps: np.ndarray
+    position: np.ndarray  # (step, trial, fish, axis)
+    velocity_steps: np.ndarray
+    velocity: np.ndarray
+    progress: float  # steps done so far, with any part of the next
+
+    def at(self, steps: np.ndarray) -> Frames:
+        """The frames at those of the sorted `steps` that are in this film and were asked for."""
+        chosen = _among(self.velocity_steps, steps)
+        found = self.velocity_steps[chosen]
+        return Frames(
+            found, self.position[np.searchsorted(self.steps, found)], self.velocity[chosen]
+        )
+
+
+def _among(values: np.ndarray, ordered: np.ndarray) -> np.ndarray:
+    return np.searchsorted(ordered, values, "right") > np.searchsorted(ordered, values)
+
+
+def _rows(is_filled: np.ndarray) -> np.ndarray:
+    return np.where(is_filled, np.cumsum(is_filled) - 1, -1)
+
+
+class Driver(ABC):
+    """Subclasses choose where each fish sits among the rows and lanes, and who meets whom."""
+
+    def __init__(self, world: World, rules: Rules, extras: Extras | None, fish: Fish) -> None:
+        self.world, self.rules, self.extras, self.fish = world, rules, extras, fish
+        trials, size = fish.key.shape
+        self.arrival = np.full(trials, np.inf)  # see Log
+        self._ticks_per_piece = max(1, 20_000 // (trials * size * size))
+
+    @abstractmethod
+    def _advance(self, ticks: Ticks, log: Log) -> None:
+        """Move the fish, and fill in the log."""
+
+    @abstractmethod
+    def _finish_run(self) -> None:
+        """Bring `fish` up to date."""
+
+    def _seat(self, shoal: Shoal, rows: np.ndarray, lanes: np.ndarray) -> None:
+        for name, values in vars(self.fish).items():
+            getattr(shoal, name)[rows, ..., lanes] = values
+
+    def _collect(self, shoal: Shoal, rows: np.ndarray, lanes: np.ndarray) -> None:
+        for name in ("position", "velocity", "held", "flags", "cell", "clearance"):
+            setattr(self.fish, name, getattr(shoal, name)[rows, ..., lanes])
+
+    def _film(self, ticks: Ticks, recorded: np.ndarray) -> Film:
+        progress, (trials, size, dimension) = ticks.progress, self.fish.position.shape
+        steps = progress.astype(np.int64)
+        is_whole = steps == progress
+        is_recorded = is_whole & _among(steps, recorded)
+        position, velocity = (
+            np.empty((np.count_nonzero(each), trials, size, dimension))
+            for each in (is_whole, is_recorded)
+        )
+        flat = (-1, trials * size, dimension)
+        rows = _rows(is_whole), _rows(is_recorded)
+        self._advance(
+            ticks, Log(position.reshape(flat), velocity.reshape(flat), *rows, size, self.arrival)
+        )
+        return Film(steps[is_whole], position, steps[is_recorded], velocity, float(progress[-1]))
+
+    def run(self, first: int, last: int, recorded: np.ndarray, halvings: int) -> Iterator[Film]:
+        """Steps `first` to `last`. How they fall into pieces has no effect on the result."""
+        most_ticks = max(1, _FILM_BYTES // self.fish.position.nbytes)
+        for start in range(first, last, _PLANNED_STEPS):
+            end = min(start + _PLANNED_STEPS, last)
+            ticks, done = plan_ticks(start, end, graded=not self.rules.euler, halvings=halvings), 0
+            while done < len(ticks.levels):
+                count = min(self._ticks_per_piece, most_ticks, len(ticks.levels) - done)
+                began = time.perf_counter()
+                film = self._film(ticks.between(done, done + count), recorded)
+                pace = (time.perf_counter() - began + 1e-6) / count
+                most = 16 * max(count, self._ticks_per_piece // 16)
+                self._ticks_per_piece = max(1, min(int(_PIECE_SECONDS / pace), most))
+                yield film
+                done += count
+        self._finish_run()

@@ -1,0 +1,139 @@
+"""Users' forces, compiled on their own and called by address, so the kernels stay cached."""
+
+import re
+import threading
+import traceback
+from collections.abc import Iterable
+from types import FunctionType
+from typing import Any
+
+import numba
+import numpy as np
+from numba import types
+from numba.core.errors import NumbaError
+from numba.np.unsafe.ndarray import to_fixed_tuple
+
+from ..compiled.arithmetic import where
+from ..compiled.jit import inlined
+from ..compiled.lanes import aligned, store
+from ..compiled.machine import address_of, call_address
+from ..compiled.types import WIDTH, Vector
+from ..compiled.vectors import read_lane, vector, write_lane
+from ..errors import InputError
+from ..scenario.from_python import Detached, Force, describe
+from .state import Extras
+
+_POINTER = types.CPointer(types.float64)
+_compiled: dict[tuple[str, str, int], Any] = {}
+_lock = threading.Lock()
+
+
+def _positional(function: Any) -> Any:
+    """A copy without keyword-only parameters, which Numba cannot pass."""
+    code = function.__code__
+    code = code.replace(co_argcount=code.co_argcount + code.co_kwonlyargcount, co_kwonlyargcount=0)
+    return FunctionType(code, function.__globals__, function.__name__, None, function.__closure__)
+
+
+def _compile(force: Force, dimension: int) -> Any:
+    function = numba.njit(error_model="numpy", forceinline=True)(_positional(force.function))
+    like, both_ways = (0.0,) * dimension, force.kind == "pair_force"
+    count = 1 + len(force.parameters)  # one more, as Numba cannot build an empty tuple
+
+    @numba.njit(error_model="numpy", forceinline=True)
+    def call(first: Any, second: Any, time: float, values: Any) -> Any:
+        return vector(like, like) + function(first, second, time, *values[1:])
+
+    def on_lanes(data: Any, parameters: Any, time: float) -> None:
+        buffer = numba.carray(data, (4, dimension, WIDTH))
+        values = to_fixed_tuple(numba.carray(parameters, count), count)
+        for result in range(2, 4 if both_ways else 3):
+            sign = 1.0 if result == 2 else -1.0
+            for lane in range(WIDTH):
+                first = sign * read_lane(buffer, (0, 0, lane), like)
+                second = sign * read_lane(buffer, (1, 0, lane), like)
+                total = read_lane(buffer, (result, 0, lane), like)
+                try:
+                    total += call(first, second, time, values)
+                except Exception:  # cannot cross into the kernel; the NaN is reported instead
+                    total += np.nan
+                write_lane(buffer, (result, 0, lane), total)
+
+    return numba.cfunc(types.void(_POINTER, _POINTER, types.float64), error_model="numpy")(on_lanes)
+
+
+def _try_in_python(force: Force, dimension: int) -> None:
+    """Python's own errors are clearer than the compiler's, so run the function once as it is."""
+    key, sample = f"forces.{force.name}", np.array([0.3, 0.4, 0.5])[:dimension]
+    try:
+        with np.errstate(all="ignore"):
+            result = _positional(force.function)(
+                sample, -sample / 7, 0.0, *force.parameters.values()
+            )
+    except ArithmeticError:  # it may just not be meant for the sample point
+        return
+    except Exception as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        raise InputError(
+            f"{key}: {type(error).__name__}: {error}, at line {place.lineno}: {place.line}"
+        ) from error
+    if isinstance(result, list) or np.shape(result) != (dimension,):
+        raise InputError(
+            f"{key}: it should return an acceleration with {dimension} components, as a tuple or "
+            f"an array, not {result!r}."
+        )
+
+
+def _readable(force: Force, error: Exception) -> InputError:
+    text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
+    lines = [line.strip() for line in text.splitlines() if line.strip()]
+    boilerplate = ("Failed in", "No implementation of function", "During:", "File ", "Pass ")
+    reason = next((line for line in lines if not line.startswith(boilerplate)), lines[0])
+    file = re.escape(force.function.__code__.co_filename.rpartition("/")[2])
+    place = re.search(rf'{file}", line (\d+)', text)
+    return InputError(
+        f"forces.{force.name}: it cannot be compiled{f' at line {place[1]}' if place else ''}: "
+        f"{reason.removeprefix('>>> ')[:200]}\nA force may use numbers, tuples, if, for, math, and "
+        "on vectors + - * /, [i], @ and np.linalg.norm. Helper functions need @numba.njit."
+    )
+
+
+def compiled(force: Force, dimension: int) -> Any:
+    if isinstance(force.function, Detached):
+        force.function()  # says why it cannot run
+    identity = (describe(force.function)["digest"], force.kind, dimension)
+    with _lock:
+        if identity not in _compiled:
+            _try_in_python(force, dimension)
+            try:
+                _compiled[identity] = _compile(force, dimension)
+            except (NumbaError, numba.core.errors.UnsupportedBytecodeError) as error:
+                raise _readable(force, error) from None
+        return _compiled[identity]
+
+
+def extras_for(forces: Iterable[Force], dimension: int, *, walls_hide: bool) -> Extras | None:
+    calls: dict[str, list[tuple[int, int]]] = {"force": [], "pair_force": []}
+    parameters: list[float] = []
+    for force in forces:
+        calls[force.kind].append((compiled(force, dimension).address, len(parameters)))
+        parameters += [0.0, *force.parameters.values()]
+    if not (walls_hide or any(calls.values())):
+        return None
+    tables = [np.array(listed, np.int64).reshape(-1, 2) for listed in calls.values()]
+    buffer = aligned((4, dimension, WIDTH))
+    return Extras(walls_hide, tables[0], tables[1], np.array(parameters), buffer)
+
+
+@inlined
+def call_own_forces(
+    extras: Extras, calls: np.ndarray, first: Vector, second: Vector, time: float
+) -> None:
+    """Leaves the summed results in rows 2 and 3 of the buffer."""
+    store(extras.buffer, 0, first)
+    store(extras.buffer, 1, second)
+    for result in (2, 3):
+        store(extras.buffer, result, where(False, first, 0.0))
+    for call in range(len(calls)):
+        parameters = address_of(extras.parameters, calls[call, 1])
+        call_address(calls[call, 0], address_of(extras.buffer, 0), parameters, time)

@@ -1,0 +1,221 @@
+"""Whether a study's probabilities and measures depend on the step or the mesh."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from html import escape
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import limits
+from ..arguments import checked_seed, thread_count, whole_number
+from ..folders import PathLike
+from ..progress import Report, progress_bar
+from ..results.statistics import Mean, paired_mean_p_value, paired_p_value, wilson
+from ..results.store import MemoryStore
+from ..results.study_file import MEASURES
+from ..results.tables import aligned_text, shown_rows
+from ..scenario.grid import Grid
+from ..scenario.html import html_table
+from ..scenario.loading import as_scenario
+from ..scenario.scenario import Scenario
+from ..trial.rows import CURVES, EVENTS, SERIES, SHARES
+from ..trial.step_warnings import warn_of_flags
+from .plan import Plan, Progress, check_effort
+
+if TYPE_CHECKING:
+    import pandas
+
+STEP_HALVINGS = 2
+MESH_REFINEMENT = {2: 2.0, 3: 1.4}  # about three to four times the cells
+TOLERANCE = 0.03  # of a measure's size: a smaller change does not count, however certain it is
+CHECKED = (*MEASURES, *(f"average_{name}" for name in CURVES))
+_KEPT = np.dtype([("outcome", np.int32), ("flags", np.int32), *[(n, float) for n in CHECKED]])
+
+
+@dataclass(frozen=True)
+class Check:
+    """Results beside their values with a smaller step, a finer mesh, or both.
+
+    `table` has the probabilities, and `measures` the means of the school's measures and times.
+    """
+
+    table: "pandas.DataFrame"
+    seed: int
+    measures: "pandas.DataFrame"
+
+    @property
+    def passed(self) -> bool:
+        return not (self.table["moved"].any() or self.measures["moved"].any())
+
+    @property
+    def verdict(self) -> str:
+        if self.passed:
+            return (
+                "PASSED: no probability moved by more than sampling error, and no measure by "
+                f"more than both that and {100 * TOLERANCE:g} %."
+            )
+        outcomes, measures = self.table.query("moved"), self.measures.query("moved")
+        changes = {*outcomes["change"], *measures["change"]}
+        cures = {
+            "step": "lower time.step or use the stable scheme",
+            "mesh": "raise domain.refinement",
+        }
+        cure = " and ".join(
+            text for change, text in cures.items() if change in changes or changes == {"both"}
+        )
+        names = ["probabilities"] * bool(len(outcomes)) + list(measures["measure"].unique())
+        moved = ", ".join(names)
+        return f"FLAGGED: {moved} moved by more than sampling error; {cure}, and check again."
+
+    def _shown(self) -> list["pandas.DataFrame"]:
+        """Of the many measures, only those that moved."""
+        return [table for table in (self.table, self.measures.query("moved")) if len(table)]
+
+    def __str__(self) -> str:
+        tables = (aligned_text(list(table), shown_rows(table)) for table in self._shown())
+        return "\n\n".join([*tables, self.verdict])
+
+    def _repr_html_(self) -> str:
+        tables = (html_table(list(table), shown_rows(table)) for table in self._shown())
+        return f"{''.join(tables)}<p>{escape(self.verdict)}</p>"
+
+
+def _finer(scenario: Scenario, dimension: int) -> Scenario:
+    refinement = scenario.domain.refinement * MESH_REFINEMENT[dimension]
+    return scenario.with_values({"domain.refinement": refinement})
+
+
+def _kept(rows: np.ndarray) -> np.ndarray:
+    values = {name: rows[name] for name in ("outcome", "flags", *EVENTS)}
+    values |= {name: share.holds(rows) for name, share in SHARES.items()}
+    for name in CURVES:
+        values[f"final_{name}"] = rows[name][:, -1]
+        values[f"average_{name}"] = rows[name][:, 1:].mean(axis=1)
+    kept = np.empty(len(rows), _KEPT)
+    for name, column in values.items():
+        kept[name] = column
+    return kept
+
+
+def _rows(
+    plan: Plan, halvings: int, trials: int, seed: int, threads: int, report: Report
+) -> np.ndarray:
+    """Outcome, flags and measures as (point, trial)."""
+    kept, progress = np.empty((len(plan.layouts), trials), _KEPT), Progress(plan, report)
+
+    def receive(point: int, done: range, rows: np.ndarray) -> None:
+        kept[point, done.start : done.stop] = _kept(rows)
+        progress.advance(point, done)
+
+    everything = [[range(trials)]] * len(kept)
+    progress.expect(everything)
+    plan.run(everything, seed, receive, threads=threads, halvings=halvings)
+    return kept
+
+
+def _compare_shares(before: np.ndarray, after: np.ndarray) -> dict[str, Any]:
+    low, high = wilson(before.sum(), len(before))
+    gained, lost = int((after & ~before).sum()), int((before & ~after).sum())
+    return {
+        "probability": before.mean(),
+        "low": float(low),
+        "high": float(high),
+        "refined": after.mean(),
+        "gained": gained,
+        "lost": lost,
+        "p_value": paired_p_value(gained, lost),
+    }
+
+
+def _size(name: str, rows: np.ndarray, mean: float) -> float:
+    """What a measure's change is set against. Some fade to nothing as the school settles."""
+    if name in SHARES:
+        return 0.0
+    curve = name.partition("_")[2]
+    scale = SERIES[curve].scale if curve in CURVES else None
+    if scale == "average":
+        return max(mean, float(rows[f"average_{curve}"].mean()))
+    return abs(mean) if scale is None else float(scale)
+
+
+def _compare_measure(name: str, before: np.ndarray, after: np.ndarray) -> dict[str, Any] | None:
+    """Over the trials that have the measure both times; None if there are none."""
+    in_both = np.isfinite(before[name]) & np.isfinite(after[name])
+    if not in_both.any():
+        return None
+    old, new = before[name][in_both], after[name][in_both]
+    if name in SHARES:
+        shares = _compare_shares(old > 0, new > 0)
+        mean, low, high, p_value = (
+            shares[key] for key in ("probability", "low", "high", "p_value")
+        )
+    else:
+        running = Mean()
+        running.add(old)
+        (mean, low, high), p_value = map(float, running.interval()), paired_mean_p_value(new - old)
+    tolerance = TOLERANCE * _size(name, before, mean)
+    found = {"trials": len(old), "mean": mean, "low": low, "high": high, "refined": new.mean()}
+    return found | {"tolerance": tolerance, "p_value": p_value}
+
+
+def _has_moved(table: "pandas.DataFrame") -> "pandas.Series[bool]":
+    outside = (table["refined"] < table["low"]) | (table["refined"] > table["high"])
+    return outside & (table["p_value"] < 0.05 / len(table))
+
+
+def check(
+    scenario: Scenario | PathLike,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    *,
+    trials: int = 200,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: bool = False,
+) -> Check:
+    """Repeat a sweep with a quarter of the step, a finer mesh, and both, on the same random paths.
+
+    A probability has moved if it leaves its 95 % interval and the paired change is significant
+    (McNemar's exact test at 5 %, with Bonferroni's correction). The same goes for the mean of a
+    measure or a time, by Student's paired test, if it also changes by more than 3 %.
+    """
+    import pandas
+
+    scenario, seed, threads = as_scenario(scenario), checked_seed(seed), thread_count(threads)
+    trials = whole_number("trials", trials, 1, limits.SWEEP_TRIALS)
+    grid, fine = Grid(scenario, vary or {}), Grid(scenario, vary or {})
+    check_effort(len(grid.points), trials, None)
+    given = Plan(scenario, grid)
+    given.solve(MemoryStore())
+    variants = {"none": (given, 0), "step": (given, STEP_HALVINGS)}
+    if scenario.domain.bounded:
+        fine.points = [replace(p, scenario=_finer(p.scenario, given.form[1])) for p in grid.points]
+        (finer := Plan(scenario, fine)).solve(MemoryStore())
+        variants |= {"mesh": (finer, 0), "both": (finer, STEP_HALVINGS)}
+    found = {}
+    for change, variant in variants.items():
+        with progress_bar(
+            "As given" if change == "none" else f"Refining {change}", progress
+        ) as report:
+            found[change] = _rows(*variant, trials, seed, threads, report)
+    base = found.pop("none")
+    warn_of_flags(base["flags"])
+    outcomes, measures = [], []
+    for point, labels in enumerate(product(*grid.labels.values())):
+        values, before = dict(zip(grid.labels, labels, strict=True)), base[point]
+        for (kind, name), change in product(
+            enumerate(grid.points[point].scenario.outcome_names), found
+        ):
+            compared = _compare_shares(
+                before["outcome"] == kind, found[change][point]["outcome"] == kind
+            )
+            outcomes.append({**values, "outcome": name, "change": change, **compared})
+        for name, change in product(CHECKED, found):
+            if means := _compare_measure(name, before, found[change][point]):
+                measures.append({**values, "measure": name, "change": change, **means})
+    table, means_table = pandas.DataFrame(outcomes), pandas.DataFrame(measures)
+    table["moved"] = _has_moved(table)
+    is_large = abs(means_table["refined"] - means_table["mean"]) > means_table["tolerance"]
+    means_table["moved"] = _has_moved(means_table) & is_large
+    return Check(table, seed, means_table)

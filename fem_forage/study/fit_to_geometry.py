@@ -1,0 +1,136 @@
+"""A scenario that runs as it is, fitted to a geometry file."""
+
+import json
+import math
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+import tomli_w
+from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import cKDTree
+
+from ..mesh.mesh import Mesh
+from ..scenario.scenario import Scenario
+from .mesh_and_scent import make_mesh, solve_scent
+
+_TEXT = """\
+# Fitted to the geometry: lengths, speeds and the scent's reach are scaled to the water, and the
+# school starts far from the food. These are starting values, not a species'. Edit them.
+{notes}version = 1
+
+[domain]
+{domain}
+
+[[food]]
+shape = {food}
+density = 50
+
+[scent]
+diffusion = {diffusion:g}
+decay = 0.2
+
+[school]
+size = 10
+start = {start}
+attraction = 1
+alignment = 1
+spacing = {spacing:g}
+exponents = [3, 5]
+wall_avoidance = 1
+wall_range = {wall_range:g}
+wall_exponents = [3, 5]
+sensitivity = {sensitivity:g}
+noise = {noise:g}
+max_speed = {max_speed:g}
+
+[time]
+duration = 100
+step = 0.01
+scheme = "stable"
+
+[measures]
+arrival_distance = {arrival:g}
+
+[[outcome]]
+name = "success"
+arrived = true
+
+[[outcome]]
+name = "failure"
+"""
+
+
+def _inline(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_inline(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, str):
+        return tomli_w.dumps({"v": value}).removeprefix("v = ").strip()
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _two_digits(value: float) -> float:
+    return float(f"{value:.2g}")
+
+
+def _clearances(mesh: Mesh, centres: np.ndarray) -> np.ndarray:
+    """About how far each centre is from the walls."""
+    corners = mesh.points[mesh.boundary.faces]
+    weights = np.random.default_rng(0).dirichlet(np.ones(mesh.dimension), 24)
+    samples = np.concatenate([weights @ corners, corners], axis=1).reshape(-1, mesh.dimension)
+    return np.asarray(cKDTree(samples).query(centres)[0])
+
+
+def _far_apart(mesh: Mesh) -> tuple[np.ndarray, np.ndarray, float]:
+    """Two roomy places in the largest part, their clearances, and the swim between them."""
+    centres = mesh.corners.mean(axis=1)
+    in_largest = mesh.parts == np.bincount(mesh.parts, mesh.measures).argmax()
+    clearance = _clearances(mesh, centres) * in_largest
+    roomy = np.flatnonzero(clearance >= 0.35 * clearance.max())
+    cell, face = np.nonzero(mesh.neighbours >= 0)
+    other = mesh.neighbours[cell, face]
+    lengths = np.linalg.norm(centres[cell] - centres[other], axis=1)
+    graph = scipy.sparse.csr_matrix((lengths, (cell, other)), (len(centres),) * 2)
+    ends = [int(clearance.argmax())]
+    for _ in range(2):
+        distances = dijkstra(graph, indices=ends[-1])
+        ends.append(roomy[distances[roomy].argmax()])
+    return centres[ends[1:]], clearance[ends[1:]], max(distances[ends[-1]], clearance.max())
+
+
+def _ball(centre: np.ndarray, radius: float) -> dict[str, Any]:
+    digits = 2 - math.floor(math.log10(radius))
+    values = {"center": centre.round(digits).tolist(), "radius": _two_digits(radius)}
+    return {"circle" if len(centre) == 2 else "sphere": values}
+
+
+def fitted_text(geometry: Scenario, domain: dict[str, Any], notes: list[str]) -> str:
+    """`geometry` holds only the domain, and `domain` is how the new file should name it."""
+    mesh = make_mesh(geometry)._mesh
+    if len(mesh.cells) < 500:  # too few cells to choose places from
+        mesh = make_mesh(geometry.with_values({"domain.refinement": 4}))._mesh
+    (start, food), (start_room, food_room), way = _far_apart(mesh)
+    spacing = _two_digits(min(way / 40, min(start_room, food_room) / 4))
+    values: dict[str, Any] = {
+        "food": _ball(food, min(way / 50, food_room / 2)),
+        "start": _ball(start, min(way / 10, 0.8 * start_room)),
+        "diffusion": _two_digits(0.2 * (way / 4) ** 2),
+    }
+    probe = {"food": [{"shape": values["food"]}], "scent.diffusion": values["diffusion"]}
+    scent = solve_scent(geometry.with_values(probe))
+    # A pull that would carry an unhindered fish the whole way in under half the time.
+    nearby = start + start_room * np.random.default_rng(0).uniform(-0.5, 0.5, (200, len(start)))
+    pull = np.nanmedian(np.linalg.norm(scent.gradient(nearby), axis=1))
+    return _TEXT.format(
+        notes="".join(f"# {' '.join(note.split())}\n" for note in notes),
+        domain="\n".join(f"{key} = {_inline(value)}" for key, value in domain.items()),
+        food=_inline(values["food"]),
+        start=_inline(values["start"]),
+        diffusion=values["diffusion"],
+        spacing=spacing,
+        wall_range=2 * spacing,
+        sensitivity=_two_digits(way / 1000 / pull),
+        noise=spacing / 100,
+        max_speed=8 * spacing,
+        arrival=_two_digits(min(way / 10, food_room / 2)),
+    )

@@ -1,0 +1,164 @@
+"""A grid of scenarios made ready to run. Each layout is read once, and each field solved once."""
+
+import json
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+
+import numpy as np
+
+from .. import limits
+from ..compiled.types import WIDTH
+from ..domain.layout import Layout, read_layout
+from ..domain.shape_reading import ShapeReader
+from ..errors import InputError
+from ..progress import Report
+from ..results.provenance import provenance
+from ..results.store import MemoryStore, Store
+from ..results.sweep_record import PointRecord, SweepRecord
+from ..results.water import marks_of
+from ..scenario.grid import Grid
+from ..scenario.scenario import Scenario
+from ..school.clock import effort
+from ..school.crowd import CROWD_SIZE
+from ..trial.experiment import Experiment
+from ..trial.habitat import Habitat, RecentHabitats, habitat_key, solve_habitat
+from ..trial.run import sample_steps
+from ..trial.starts import Starts
+from .dispatch import Job, run_elsewhere, run_here
+
+Receive = Callable[[int, range, np.ndarray], None]  # a point's number, some trials, their rows
+
+
+def trial_cost(scenario: Scenario) -> float:
+    """Rough seconds per trial, to size batches and weigh progress. No result depends on it."""
+    school = scenario.school
+    partners = min(school.size, 300) if school.cutoff else school.size
+    ticks = effort(scenario.time.steps, graded=scenario.time.is_stable)
+    return 1e-9 * ticks * school.size * (25 + 0.6 * partners) + 0.3 * bool(scenario.feeding)
+
+
+def _batch_size(scenario: Scenario, seconds: float) -> int:
+    if scenario.school.size >= CROWD_SIZE:
+        return 1
+    most = min(2048, 500_000 // scenario.measures.samples)
+    return WIDTH * int(np.clip(seconds / trial_cost(scenario), WIDTH, most) // WIDTH)
+
+
+def check_effort(points: int, trials: int, precision: float | None) -> None:
+    if precision is not None and not (isinstance(precision, float | int) and 1e-4 <= precision < 1):
+        raise InputError(f"precision: should be a width from 0.0001 to below 1, not {precision!r}.")
+    most = points * max(trials, 4 / precision**2 if precision else 0)
+    if most > limits.SWEEP_TRIALS:
+        raise InputError(
+            f"{'precision' if precision else 'trials'}: that may take {most:.3g} trials in all; "
+            f"the limit is {limits.SWEEP_TRIALS:,}. Ask for fewer."
+        )
+
+
+class Plan:
+    """Reads every point's shapes at once, so that bad input shows before any work is done."""
+
+    def __init__(self, scenario: Scenario, grid: Grid) -> None:
+        self.scenario, self.grid, reader = scenario, grid, ShapeReader(scenario.origin)
+        self.layouts = [read_layout(grid.points[0].scenario, reader)]
+        with scenario.blamed():
+            self.layouts += [Layout(point.scenario, reader) for point in grid.points[1:]]
+        forms = {(layout.scenario.measures.samples, layout.dimension) for layout in self.layouts}
+        if len(forms) > 1:
+            raise InputError(
+                f"{', '.join(grid.labels)}: measures.samples and the dimension must stay the same "
+                "within a sweep. Run separate sweeps."
+            )
+        self.form, self.keys = forms.pop(), [habitat_key(layout) for layout in self.layouts]
+        self._by_habitat = sorted(range(len(self.keys)), key=self.keys.__getitem__)
+        self._recent = RecentHabitats()
+        self._starts: dict[int, Starts] = {}
+        self._store: Store = MemoryStore()
+
+    def record(self, seed: int) -> SweepRecord:
+        files = {name: d for layout in self.layouts for name, d in layout.file_digests.items()}
+        noted = provenance(self.layouts[0], seed)
+        noted |= {"scenario": self.scenario.to_toml(), "file_digests": json.dumps(files)}
+        points = []
+        for point, key in zip(self.grid.points, self.keys, strict=True):
+            times = point.scenario.time.after(sample_steps(point.scenario)).tolist()
+            points.append(PointRecord(point.name, key, point.scenario.outcome_names, times))
+        return SweepRecord(noted, self.grid.labels, self.form, points, [0] * len(points))
+
+    def solve(self, store: Store) -> None:
+        """Solve the fields that the store lacks, and meet any mistake in a start or a force.
+
+        Only a few fields stay at hand; the others are taken from the store again.
+        """
+        self._store = store
+        for number in self._by_habitat:
+            layout = self.layouts[number]
+            self._starts[number] = Experiment.prepare(layout, self._habitat(number)).starts
+
+    def _habitat(self, number: int) -> Habitat:
+        key, layout, store = self.keys[number], self.layouts[number], self._store
+
+        def fetched() -> Habitat:
+            if store.has_habitat(key):
+                return Habitat.from_arrays(store.habitat(key))
+            habitat = solve_habitat(layout)
+            store.add_habitat(key, habitat.to_arrays() | marks_of(layout))
+            return habitat
+
+        return self._recent.fetch(key, fetched)
+
+    def experiment(self, number: int, halvings: int = 0) -> Experiment:
+        layout, habitat, starts = self.layouts[number], self._habitat(number), self._starts[number]
+        return Experiment(
+            layout.scenario, habitat, starts, layout.food, layout.conditions, halvings
+        )
+
+    def _jobs(self, gaps: list[list[range]], seconds: float, halvings: int) -> Iterator[Job]:
+        for number in self._by_habitat:
+            if gaps[number]:
+                experiment = self.experiment(number, halvings)
+                size = _batch_size(experiment.scenario, seconds)
+                for gap in gaps[number]:
+                    for first in range(0, len(gap), size):
+                        yield Job(number, experiment, gap[first : first + size])
+
+    def run(
+        self,
+        gaps: list[list[range]],
+        seed: int,
+        receive: Receive,
+        *,
+        threads: int,
+        executor: Executor | None = None,
+        halvings: int = 0,
+    ) -> None:
+        """Run some ranges of trials at each point. Batches are received in any order."""
+
+        def deliver(job: Job, rows: np.ndarray) -> None:
+            receive(job.point, job.trials, rows)
+
+        if executor:
+            run_elsewhere(self._jobs(gaps, 0.5, halvings), seed, executor, deliver)
+            return
+        workers = threads if sum(len(gap) for each in gaps for gap in each) >= threads else 1
+        run_here(self._jobs(gaps, 0.15, halvings), seed, workers, threads // workers, deliver)
+
+
+class Progress:
+    """Reports trials done against trials expected, weighted by what they cost."""
+
+    def __init__(self, plan: Plan, report: Report) -> None:
+        self._costs, self._report = [trial_cost(p.scenario) for p in plan.grid.points], report
+        self._done = self._total = 0.0
+        self.trials_done = 0
+
+    def expect(self, gaps: list[list[range]]) -> None:
+        self._total = self._done + float(
+            np.dot([sum(map(len, each)) for each in gaps], self._costs)
+        )
+        self._report(self._done, self._total)
+
+    def advance(self, point: int, trials: range) -> None:
+        self._done += self._costs[point] * len(trials)
+        self.trials_done += len(trials)
+        self._report(self._done, self._total)

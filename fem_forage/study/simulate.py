@@ -1,0 +1,84 @@
+"""One trial, with its tracks."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from .. import limits
+from ..arguments import checked_seed, thread_count, whole_number
+from ..corrections import warn_of_outdated_replay
+from ..domain.layout import read_layout
+from ..errors import InputError
+from ..folders import PathLike, free_folder, remove, require_room
+from ..progress import progress_bar
+from ..results.containers import Container, InMemory
+from ..results.loading import TRACKS_NAME
+from ..results.netcdf import StoredFile, new_netcdf
+from ..results.provenance import provenance
+from ..results.result import Trial
+from ..results.sqlite_store import STORE_NAME
+from ..results.trial_file import frame_bytes, record_trial, steps_every
+from ..results.water import marks_of
+from ..scenario.loading import as_scenario
+from ..scenario.scenario import Scenario
+from ..trial.experiment import Experiment
+from ..trial.habitat import solve_habitat
+from ..trial.run import Run
+
+_FRAMES = 300
+
+
+def simulate(
+    scenario: Scenario | PathLike,
+    *,
+    seed: int | None = None,
+    trial: int = 0,
+    out: PathLike | None = None,
+    overwrite: bool = False,
+    threads: int | None = None,
+    progress: bool = False,
+) -> Trial:
+    """Run one trial: the same as trial number `trial` of any sweep with this scenario and seed.
+
+    With `out`, frames go to tracks.nc in that folder as they are computed.
+    """
+    seed, threads = checked_seed(seed), thread_count(threads)
+    trial = whole_number("trial", trial, 0, 2**62)
+    folder = None if out is None else free_folder(out, overwrite)
+    if folder and (folder / STORE_NAME).exists():
+        raise InputError(f"{folder} holds a sweep. Write the run to another folder.")
+    layout = read_layout(as_scenario(scenario))
+    warn_of_outdated_replay(layout.scenario.title, layout.scenario.origin.release)
+    experiment, time = Experiment.prepare(layout, solve_habitat(layout)), layout.scenario.time
+    saved = steps_every(time, time.save_interval or time.duration / _FRAMES)
+
+    def write(container: Container) -> None:
+        container.attrs.update(provenance(layout, seed))
+        container.add_geometry(0, experiment.habitat.to_arrays() | marks_of(layout))
+        with progress_bar("Swimming", progress) as report:
+            run = Run(experiment, seed, range(trial, trial + 1), threads)
+            record_trial(container, run, saved, report)
+
+    size = len(saved) * frame_bytes(experiment)
+    result = _on_disk(write, size, folder, overwrite) if folder else _in_memory(write, size)
+    result._warn_of_steps()
+    return result
+
+
+def _on_disk(write: Callable[[Container], None], size: int, folder: Path, overwrite: bool) -> Trial:
+    require_room(folder, size, "Free some space, or lengthen time.save_interval.")
+    folder.mkdir(parents=True, exist_ok=True)
+    if overwrite:
+        remove(folder / TRACKS_NAME)
+    with new_netcdf(folder / TRACKS_NAME, "w-") as file:
+        write(file)
+    return Trial(StoredFile(folder / TRACKS_NAME))
+
+
+def _in_memory(write: Callable[[Container], None], size: int) -> Trial:
+    if size > limits.TRACK_BYTES_IN_MEMORY:
+        raise InputError(
+            f"time.save_interval: the tracks would take {size / 1e9:.1f} GB of memory. "
+            "Lengthen it, or pass out= to write them to disk."
+        )
+    write(container := InMemory())
+    return Trial(container)

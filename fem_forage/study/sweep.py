@@ -1,0 +1,137 @@
+"""Many trials at every combination of some values."""
+
+import logging
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import limits
+from ..arguments import checked_seed, thread_count, whole_number
+from ..corrections import warn_of_outdated_replay
+from ..folders import PathLike
+from ..progress import progress_bar
+from ..results.containers import Container, InMemory
+from ..results.statistics import trials_for_width
+from ..results.store import MemoryStore, Store
+from ..results.study import Study
+from ..results.study_file import write_study
+from ..results.sweep_record import SweepRecord
+from ..results.trial_file import frame_bytes, record_trial, steps_every
+from ..scenario.grid import Grid
+from ..scenario.loading import as_scenario
+from ..scenario.scenario import Scenario
+from ..trial.rows import row_type
+from ..trial.run import Run
+from .plan import Plan, Progress, check_effort
+from .sweep_folder import begin_or_resume, finish, store_in
+
+_EXAMPLE_FRAMES, _EXAMPLE_BYTES = 150, 20_000_000
+
+
+def _next_stage(store: Store, record: SweepRecord, precision: float) -> list[int]:
+    """It follows from the trials before it alone, so a resumed sweep has the same stages."""
+    stage = []
+    for point, wanted in zip(record.points, record.trials, strict=True):
+        slabs = store.slabs(point.name, wanted, row_type(*record.form))
+        counts = [np.bincount(rows["outcome"], minlength=len(point.outcomes)) for _, rows in slabs]
+        stage.append(trials_for_width(np.sum(counts, axis=0), precision))
+    return stage
+
+
+@dataclass(frozen=True)
+class _Effort:
+    trials: int
+    precision: float | None
+    threads: int
+    executor: Executor | None
+    shows_progress: bool
+
+    def fill(self, plan: Plan, store: Store, record: SweepRecord) -> SweepRecord:
+        """Compute the trials that the store lacks. Gives the record with their final numbers."""
+        names, stage = [point.name for point in record.points], [self.trials] * len(record.points)
+        with progress_bar(f"Sweeping {plan.scenario.title}", self.shows_progress) as report:
+            progress = Progress(plan, report)
+
+            def receive(point: int, trials: range, rows: np.ndarray) -> None:
+                store.add(names[point], trials, rows)
+                progress.advance(point, trials)
+
+            while stage != record.trials:
+                record = replace(record, trials=stage)
+                store.set_record(record)
+                gaps = [store.missing(*each) for each in zip(names, stage, strict=True)]
+                progress.expect(gaps)
+                plan.run(gaps, record.seed, receive, threads=self.threads, executor=self.executor)
+                if self.precision is not None:
+                    stage = _next_stage(store, record, self.precision)
+            report(1, 1)
+        if stored := sum(stage) - progress.trials_done:
+            message = "Resumed: %d trials were stored, and %d are new."
+            logging.getLogger("fem_forage").info(message, stored, progress.trials_done)
+        return record
+
+
+def _write_result(
+    plan: Plan, store: Store, record: SweepRecord, threads: int, container: Container
+) -> None:
+    """The study, and as its example trial 0 of the best point."""
+    best = write_study(container, store, record)
+    experiment, example = plan.experiment(best), container.group("example")
+    scenario, geometry = experiment.scenario, record.geometries[record.points[best].habitat]
+    example.attrs.update(record.provenance, scenario=scenario.to_toml(), geometry=geometry)
+    example.attrs.pop("earlier_versions", None)  # it is computed now, whenever the others were
+    frames = int(np.clip(_EXAMPLE_BYTES // frame_bytes(experiment), 1, _EXAMPLE_FRAMES))
+    saved = steps_every(scenario.time, scenario.time.duration / frames)
+    record_trial(example, Run(experiment, record.seed, range(1), threads), saved)
+    container.attrs["has_example"] = 1
+
+
+def sweep(
+    scenario: Scenario | PathLike,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    *,
+    trials: int = 200,
+    seed: int | None = None,
+    precision: float | None = None,
+    out: PathLike | None = None,
+    overwrite: bool = False,
+    threads: int | None = None,
+    executor: Any = None,
+    progress: bool = False,
+) -> Study:
+    """Run `trials` trials at every combination of the values in `vary`.
+
+    `precision` adds trials at each point until every outcome's 95 % interval is at most that wide.
+    With `out`, trials are saved as they finish, and the same call resumes or extends the sweep.
+    `executor` is a `concurrent.futures.Executor` or a Dask client; the results are the same.
+    """
+    scenario, threads = as_scenario(scenario), thread_count(threads)
+    trials = whole_number("trials", trials, 1, limits.SWEEP_TRIALS)
+    seed = None if seed is None else checked_seed(seed)
+    grid = Grid(scenario, {} if vary is None else vary)
+    check_effort(len(grid.points), trials, precision)
+    plan = Plan(scenario, grid)
+    warn_of_outdated_replay(scenario.title, scenario.origin.release)
+    if hasattr(executor, "get_executor"):
+        executor = executor.get_executor(pure=False)
+    effort = _Effort(trials, precision, threads, executor, progress)
+    if out is None:
+        plan.solve(held := MemoryStore())
+        record = effort.fill(plan, held, plan.record(checked_seed(seed)))
+        _write_result(plan, held, record, threads, result := InMemory())
+        study = Study(result)
+    else:
+        with store_in(Path(out), overwrite) as store:
+            record = effort.fill(
+                plan, store, begin_or_resume(plan, store, Path(out), seed, overwrite)
+            )
+            study = finish(
+                partial(_write_result, plan, store, record, threads), record, store, Path(out)
+            )
+    study._warn_of_steps()
+    return study

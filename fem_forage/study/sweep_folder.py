@@ -1,0 +1,91 @@
+"""A sweep's folder: beginning or resuming its store, and finishing its files."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from ..arguments import checked_seed
+from ..corrections import corrected_since
+from ..errors import InputError, warn
+from ..folders import free_folder, remove, replacing, require_room, write_text
+from ..results.containers import Container
+from ..results.loading import STUDY_NAME, TRACKS_NAME
+from ..results.netcdf import StoredFile, new_netcdf
+from ..results.provenance import oldest_release
+from ..results.sqlite_store import STORE_NAME, SqliteStore, open_store
+from ..results.store import Store
+from ..results.study import Study
+from ..results.sweep_record import SweepRecord
+from ..results.tables import csv_text
+from ..trial.rows import row_type
+from .plan import Plan
+
+
+@contextmanager
+def store_in(folder: Path, overwrite: bool) -> Iterator[SqliteStore]:
+    """A sweep that fails before its first trial leaves nothing behind."""
+    path, is_new, is_unused = folder / STORE_NAME, not folder.exists(), False
+    if (folder / TRACKS_NAME).exists():
+        raise InputError(f"{folder} holds a run. Write the sweep to another folder.")
+    free_folder(folder, overwrite or path.exists()).mkdir(parents=True, exist_ok=True)
+    try:
+        with open_store(path) as store:
+            try:
+                yield store
+            except InputError:
+                is_unused = store.is_empty
+                raise
+    finally:
+        if is_unused:  # only now that it is closed, or Windows would refuse
+            for leftover in (path, folder / f"{STORE_NAME}-journal"):
+                remove(leftover)
+            if is_new:
+                folder.rmdir()
+
+
+def _resumed(asked: SweepRecord, stored: SweepRecord, folder: Path) -> SweepRecord:
+    if different := asked.changes_since(stored):
+        raise InputError(
+            f"{folder} holds a different sweep: {'; '.join(different[:5])}. "
+            "Choose another folder, or pass --overwrite to discard its trials."
+        )
+    if corrected := corrected_since(oldest_release(stored.provenance)):
+        warn(
+            f"{folder} was begun with other package versions. {corrected} Its stored trials are "
+            "kept as they are, and will be mixed with corrected ones. To recompute them all, pass "
+            "--overwrite (in Python, overwrite=True), or use another folder."
+        )
+    elif (versions := stored.provenance["versions"]) != asked.provenance["versions"]:
+        warn(f"{folder} was begun with other package versions: {versions}.")
+    return asked.continuing(stored)
+
+
+def begin_or_resume(
+    plan: Plan, store: SqliteStore, folder: Path, seed: int | None, overwrite: bool
+) -> SweepRecord:
+    """Stored trials are discarded only once the new sweep has proved sound."""
+    stored = None if overwrite or store.is_empty else store.record
+    record = plan.record(stored.seed if stored and seed is None else checked_seed(seed))
+    with store.all_or_nothing():
+        if stored:
+            record = _resumed(record, stored, folder)
+        else:
+            store.clear()
+        plan.solve(store)
+        store.set_record(record)
+    return record
+
+
+def finish(
+    write: Callable[[Container], None], record: SweepRecord, store: Store, folder: Path
+) -> Study:
+    needed = sum(record.trials) * row_type(*record.form).itemsize + 1e6
+    require_room(folder, needed, "Free some space.")
+    with replacing(folder / STUDY_NAME) as partial, new_netcdf(partial) as file:
+        write(file)
+    study = Study(StoredFile(folder / STUDY_NAME))
+    write_text(folder / "summary.csv", csv_text(study.summary))
+    write_text(folder / "measures.csv", csv_text(study.measures))
+    store.set_record(replace(record, finished=True))
+    return study

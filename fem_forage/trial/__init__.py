@@ -1,0 +1,1 @@
+"""The coupling: field and fish advanced together, and observed. All in memory."""

@@ -1,0 +1,96 @@
+"""The one way in which trials are run. Sweeps, checks, single runs and files are built on it."""
+
+import threading
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..scenario.scenario import Scenario
+from ..school.clock import effort
+from ..school.driver import Frames
+from .batch import Batch
+from .experiment import Experiment
+from .outcomes import outcome_numbers
+from .rows import OBSERVERS, SAMPLED, blank_rows, row_type
+
+NO_FRAMES = np.zeros(0, np.int64)
+
+
+class Stretch(NamedTuple):
+    """What some steps of a run gave."""
+
+    done: float  # the share of the whole run's work
+    frames: dict[str, np.ndarray]  # time, and (frame, trial, ...) arrays; empty if none is saved
+
+
+def sample_steps(scenario: Scenario) -> np.ndarray:
+    return np.linspace(0, scenario.time.steps, scenario.measures.samples).round().astype(np.int64)
+
+
+class Run:
+    """Some trials, observed. Once `stretches` is used up, `rows` holds one row for each."""
+
+    def __init__(self, experiment: Experiment, seed: int, trials: range, threads: int = 1) -> None:
+        self.batch, self.scenario = Batch(experiment, seed, trials, threads), experiment.scenario
+        self._observers = [kind(self.batch) for kind in OBSERVERS]
+        self._samples = sample_steps(self.scenario)
+        self.rows = blank_rows(
+            len(trials), row_type(len(self._samples), experiment.habitat.dimension)
+        )
+
+    def stretches(self, saved: np.ndarray = NO_FRAMES) -> Iterator[Stretch]:
+        """Runs the trials, giving their frames at the sorted steps in `saved`."""
+        time = self.scenario.time
+        work = effort(time.steps, graded=time.is_stable)
+        for film in self.batch.films(np.union1d(saved, self._samples)):
+            for observer in self._observers:
+                observer.follow(film.steps, film.position)
+            self._sample(film.at(self._samples))
+            done = effort(film.progress, graded=time.is_stable) / work
+            yield Stretch(done, self._measured(film.at(saved)))
+        self._finish()
+
+    def _sample(self, frames: Frames) -> None:
+        if not len(frames.steps):
+            return
+        # A run of few steps has several samples at one step.
+        samples = np.flatnonzero(np.isin(self._samples, frames.steps))
+        places = np.searchsorted(frames.steps, self._samples[samples])
+        for observer in self._observers:
+            if any(series.is_sampled for series in observer.series):
+                for name, values in observer.measure(frames).items():
+                    if name in SAMPLED:
+                        self.rows[name][:, samples] = values[places].swapaxes(0, 1)
+
+    def _measured(self, frames: Frames) -> dict[str, np.ndarray]:
+        if not len(frames.steps):
+            return {}
+        time = self.scenario.time.after(frames.steps)
+        found = {"time": time, "position": frames.position, "velocity": frames.velocity}
+        for observer in self._observers:
+            found |= observer.measure(frames)
+        return found
+
+    def _finish(self) -> None:
+        rows, fish = self.rows, self.batch.driver.fish
+        for observer in self._observers:
+            for name, values in observer.finish().items():
+                rows[name] = values
+        rows["flags"] = np.bitwise_or.reduce(fish.flags, axis=1)
+        rows["outcome"] = outcome_numbers(self.batch.experiment, rows, fish.position)
+
+
+def run_trials(
+    experiment: Experiment,
+    seed: int,
+    trials: range,
+    threads: int = 1,
+    stop: threading.Event | None = None,
+) -> np.ndarray:
+    """One row for each trial, without its tracks."""
+    run = Run(experiment, seed, trials, threads)
+    for _ in run.stretches():
+        if stop and stop.is_set():
+            raise InterruptedError
+    return run.rows

@@ -1,0 +1,1 @@
+"""The mesh's boundary as reflecting walls: rays, and the indexes that speed them up."""
