@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -58,6 +59,18 @@ def start_command(*arguments, **options):
 
 def assert_same_trials(first, second):
     assert first.data.equals(second.data)
+
+
+def copy_of_package(folder):
+    ignored = shutil.ignore_patterns("__pycache__")
+    return shutil.copytree(ROOT / "fem_forage", folder / "fem_forage", ignore=ignored)
+
+
+def python_in(package, code):
+    """What some code prints, run on a copy of the package."""
+    environment = {**os.environ, "NUMBA_CACHE_DIR": "", "PYTHONPATH": ""}
+    command = [sys.executable, "-B", "-c", code]
+    return subprocess.check_output(command, cwd=package.parent, env=environment, text=True).strip()
 
 
 def open_files():

@@ -1,12 +1,11 @@
 """The package as users get it, run from outside the checkout."""
 
 import os
-import shutil
 import subprocess
 import sys
 
 import pytest
-from helpers import DATA, LINUX_ONLY, ROOT
+from helpers import DATA, LINUX_ONLY, ROOT, copy_of_package
 
 
 def run(*command, **options):
@@ -35,9 +34,7 @@ def test_an_installed_package_sweeps(tmp_path, route):
 @LINUX_ONLY
 def test_an_install_that_cannot_be_written_to_caches_elsewhere_or_not_at_all(tmp_path):
     """Files stand where cache folders would go, which stops root too."""
-    copy = shutil.copytree(
-        ROOT / "fem_forage", tmp_path / "fem_forage", ignore=lambda *_: ["__pycache__"]
-    )
+    copy = copy_of_package(tmp_path)
     for folder in [copy, *(path for path in copy.rglob("*") if path.is_dir())]:
         (folder / "__pycache__").touch()
     (tmp_path / "blocked").touch()
@@ -48,3 +45,22 @@ def test_an_install_that_cannot_be_written_to_caches_elsewhere_or_not_at_all(tmp
         environment = {**os.environ, **places, "NUMBA_CACHE_DIR": ""}
         assert run(sys.executable, "-c", code, cwd=tmp_path, env=environment).stdout == "1.0\n"
     assert list((tmp_path / "home").rglob("*.nbc"))
+
+
+@pytest.mark.slow
+def test_a_type_checker_takes_documented_calls_and_knows_the_keys(tmp_path):
+    pytest.importorskip("mypy")
+    (tmp_path / "use.py").write_text(
+        "import fem_forage as ff\n"
+        "food = [ff.Food(shape=ff.Circle((1, 1), 0.1))]\n"
+        "domain = ff.Domain(outline=ff.Rectangle((0, 0), (4, 4)))\n"
+        "scenario = ff.Scenario(domain=domain, food=food, outcomes=[ff.Outcome(name='a')])\n"
+        "ff.sweep(scenario, {'school.size': range(2, 5)}).probability.sel(outcome='a')\n"
+        "ff.School(size=3, velocities=[0.1, 0], exponents=(2, 4))\n"
+        "ff.School(sze=3)\n"
+    )
+    command = [sys.executable, "-m", "mypy", "use.py"]
+    found = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
+    assert (
+        'use.py:7: error: Unexpected keyword argument "sze"' in found and "Found 1 error" in found
+    )

@@ -36,7 +36,12 @@ def _point(option: str, typed: str) -> list[float]:
 
 
 def _file_keys(
-    scale: Any, offset: Any, simplify: Any, layers: Any, obstacle_layers: Any, coordinates: Any
+    scale: Scale,
+    offset: Offset,
+    simplify: Simplify,
+    layers: Layer,
+    obstacle_layers: ObstacleLayer,
+    coordinates: Coordinates,
 ) -> dict[str, Any]:
     keys = {
         "scale": scale,

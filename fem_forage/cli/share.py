@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -10,6 +10,10 @@ from ..errors import InputError, warn
 from ..folders import free_folder
 from . import options as o
 from .compute import write_pictures
+
+if TYPE_CHECKING:
+    from ..results.result import Trial
+    from ..results.study import Study
 
 
 class Target(StrEnum):
@@ -21,7 +25,7 @@ class Target(StrEnum):
     paraview = "paraview"
 
 
-def _loaded(path: Path) -> Any:
+def _loaded(path: Path) -> "Trial | Study":
     from ..results.loading import load_result
 
     result = load_result(path)

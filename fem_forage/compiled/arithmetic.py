@@ -2,13 +2,16 @@
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from llvmlite import ir
+from llvmlite.ir import IRBuilder, Value
 from numba import types
 from numba.core import cgutils
-from numba.core.typing.templates import AbstractTemplate, infer_global, signature
+from numba.core.base import BaseContext
+from numba.core.types import Type
+from numba.core.typing.templates import AbstractTemplate, Signature, infer_global, signature
 from numba.extending import lower_builtin, lower_cast
 
 from .types import WIDTH, LanesType, VectorType, broadcast, call_llvm
@@ -17,7 +20,7 @@ Emitter = Callable[..., Any]
 REAL, INTEGER, TRUTH = types.float64, types.int64, types.boolean
 
 
-def _component(value_type: Any) -> Any:
+def _component(value_type: Type) -> Any:
     if isinstance(value_type, VectorType):
         return value_type.component
     if isinstance(value_type, types.BaseTuple) and all(map(_is_number, value_type)):
@@ -27,11 +30,11 @@ def _component(value_type: Any) -> Any:
     return types.unliteral(value_type)
 
 
-def _is_number(value_type: Any) -> bool:
+def _is_number(value_type: Type) -> bool:
     return isinstance(value_type, types.Integer | types.Float | types.Boolean)
 
 
-def _kind(value_type: Any) -> Any:
+def _kind(value_type: Type) -> Any:
     component = _component(value_type)
     return component.kind if isinstance(component, LanesType) else component
 
@@ -57,7 +60,13 @@ def _entry(array: Any, axis: int) -> float:
 
 
 def _operand(
-    context: Any, builder: Any, value: Any, value_type: Any, axis: int, kind: Any, laned: bool
+    context: BaseContext,
+    builder: IRBuilder,
+    value: Any,
+    value_type: Type,
+    axis: int,
+    kind: Any,
+    laned: bool,
 ) -> Any:
     """One component of an argument, converted to the kind and width of the operation."""
     if isinstance(value_type, VectorType):
@@ -103,7 +112,9 @@ def _define(
             result = _result_type(arguments, gives or kind) if kind in emitters else None
             return result and signature(result, *arguments)
 
-    def lower(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    def lower(
+        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
+    ) -> Value:
         kind, result = working_kind(call.args), call.return_type
         laned = isinstance(_component(result), LanesType)
         kinds = [TRUTH] * conditions + [kind] * (arity - conditions)
@@ -153,7 +164,7 @@ def _choice(symbol: str) -> dict[Any, Emitter]:
 
 
 def _conversion(name: str, target: Any) -> Emitter:
-    def emit(builder: Any, value: Any) -> Any:
+    def emit(builder: IRBuilder, value: Any) -> Any:
         laned = isinstance(value.type, ir.VectorType)
         return getattr(builder, name)(value, ir.VectorType(target, WIDTH) if laned else target)
 
@@ -192,7 +203,9 @@ _define(abs, 1, {REAL: _intrinsic("fabs")}, is_operator=True)
 
 @lower_cast(types.BaseTuple, VectorType)
 @lower_cast(types.Array, VectorType)
-def _to_vector(context: Any, builder: Any, source: Any, target: Any, value: Any) -> Any:
+def _to_vector(
+    context: BaseContext, builder: IRBuilder, source: Any, target: Any, value: Any
+) -> Any:
     parts = [_operand(context, builder, value, source, k, REAL, False) for k in range(target.count)]
     return cgutils.pack_array(builder, parts)
 

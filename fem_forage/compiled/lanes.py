@@ -4,18 +4,31 @@ Arrays are C-contiguous, with the lanes as their last axis.
 """
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
+from llvmlite.ir import IRBuilder, Value
 from numba import types
 from numba.core import cgutils
+from numba.core.base import BaseContext
+from numba.core.types import Type
+from numba.core.typing import Context as TypingContext
+from numba.core.typing.templates import Signature
 from numba.extending import intrinsic
 
-from .types import WIDTH, LanesType, VectorType, broadcast, shuffle
+from .types import WIDTH, Intrinsic, LanesType, VectorType, broadcast, shuffle
 
 
-def address(context: Any, builder: Any, call: Any, values: Any, *, laned: bool = False) -> Any:
+def address(
+    context: BaseContext,
+    builder: IRBuilder,
+    call: Signature,
+    values: Sequence[Value],
+    *,
+    laned: bool = False,
+) -> Any:
     """Pointer to `array[indices]`, the first two arguments of a call; missing indices are 0."""
     array_type, index_type = call.args[:2]
     assert array_type.layout == "C"
@@ -32,17 +45,19 @@ def address(context: Any, builder: Any, call: Any, values: Any, *, laned: bool =
     return cgutils.get_item_pointer2(context, builder, array.data, shape, None, "C", indices)
 
 
-def as_lanes(builder: Any, pointer: Any, kind: Any, offset: int = 0) -> Any:
+def as_lanes(builder: IRBuilder, pointer: Any, kind: Any, offset: int = 0) -> Any:
     """A pointer to the lanes that start `offset` rows after an array element."""
     lanes = builder.bitcast(pointer, kind.as_pointer())
     return builder.gep(lanes, [ir.IntType(64)(offset)])
 
 
 @intrinsic
-def load(typing: Any, array: Any, indices: Any) -> Any:
+def load(typing: TypingContext, array: Type, indices: Type) -> Intrinsic:
     """`array[indices, :]` as lanes."""
 
-    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    def emit(
+        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
+    ) -> Value:
         pointer = address(context, builder, call, values, laned=True)
         kind = context.get_value_type(call.return_type)
         return builder.load(as_lanes(builder, pointer, kind), align=8)
@@ -51,10 +66,12 @@ def load(typing: Any, array: Any, indices: Any) -> Any:
 
 
 @intrinsic
-def store(typing: Any, array: Any, indices: Any, value: Any) -> Any:
+def store(typing: TypingContext, array: Type, indices: Type, value: Type) -> Intrinsic:
     """Write lanes, or a vector of lanes, starting at `array[indices]`."""
 
-    def emit(context: Any, builder: Any, call: Any, values: Any) -> None:
+    def emit(
+        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
+    ) -> None:
         pointer = address(context, builder, call, values, laned=True)
         for offset, row in enumerate(_components(builder, value, values[2])):
             builder.store(row, as_lanes(builder, pointer, row.type, offset), align=8)
@@ -62,17 +79,19 @@ def store(typing: Any, array: Any, indices: Any, value: Any) -> Any:
     return types.none(array, indices, value), emit
 
 
-def _components(builder: Any, value_type: Any, value: Any) -> list[Any]:
+def _components(builder: IRBuilder, value_type: Type, value: Any) -> list[Any]:
     if isinstance(value_type, VectorType):
         return list(cgutils.unpack_tuple(builder, value, value_type.count))
     return [value]
 
 
-def _each_component(value_type: Any, component: Any, change: Any) -> tuple[Any, Any]:
+def _each_component(value_type: Type, component: Any, change: Any) -> tuple[Any, Any]:
     """Result type and emitter of a function that changes each component of its first argument."""
     is_vector = isinstance(value_type, VectorType)
 
-    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    def emit(
+        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
+    ) -> Value:
         parts = _components(builder, value_type, values[0])
         changed = [change(builder, part, *values[1:]) for part in parts]
         return cgutils.pack_array(builder, changed) if is_vector else changed[0]
@@ -80,12 +99,12 @@ def _each_component(value_type: Any, component: Any, change: Any) -> tuple[Any, 
     return (VectorType(component, value_type.count) if is_vector else component), emit
 
 
-def _component_type(value_type: Any) -> Any:
+def _component_type(value_type: Type) -> Any:
     return value_type.component if isinstance(value_type, VectorType) else value_type
 
 
 @intrinsic
-def splat(typing: Any, value: Any) -> Any:
+def splat(typing: TypingContext, value: Type) -> Intrinsic:
     """The same number, or vector, in every lane."""
     value = types.unliteral(value)
     result, emit = _each_component(value, LanesType(_component_type(value)), broadcast)
@@ -93,7 +112,7 @@ def splat(typing: Any, value: Any) -> Any:
 
 
 @intrinsic
-def lane_of(typing: Any, value: Any, lane: Any) -> Any:
+def lane_of(typing: TypingContext, value: Type, lane: Type) -> Intrinsic:
     """The number, or vector, in one lane."""
     kind = _component_type(value).kind
     result, emit = _each_component(value, kind, lambda b, part, at: b.extract_element(part, at))
@@ -101,10 +120,10 @@ def lane_of(typing: Any, value: Any, lane: Any) -> Any:
 
 
 @intrinsic
-def exchange(typing: Any, value: Any, distance: Any) -> Any:
+def exchange(typing: TypingContext, value: Type, distance: Type) -> Intrinsic:
     """Swap each lane with lane `own ^ distance`. Doing it twice restores the value."""
 
-    def swap(builder: Any, part: Any, mask: Any) -> Any:
+    def swap(builder: IRBuilder, part: Any, mask: Any) -> Any:
         for bit in (1, 2, 4):
             wanted = builder.icmp_unsigned("!=", builder.and_(mask, mask.type(bit)), mask.type(0))
             swapped = shuffle(builder, part, [lane ^ bit for lane in range(WIDTH)])
@@ -116,20 +135,24 @@ def exchange(typing: Any, value: Any, distance: Any) -> Any:
 
 
 @intrinsic
-def lane_bits(typing: Any, mask: Any) -> Any:
+def lane_bits(typing: TypingContext, mask: Type) -> Intrinsic:
     """An integer with one bit set for each true lane."""
 
-    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    def emit(
+        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
+    ) -> Value:
         return builder.zext(builder.bitcast(values[0], ir.IntType(WIDTH)), ir.IntType(64))
 
     return types.int64(mask), emit
 
 
 @intrinsic
-def only_lane(typing: Any, lane: Any) -> Any:
+def only_lane(typing: TypingContext, lane: Type) -> Intrinsic:
     """A mask that is true in one lane."""
 
-    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    def emit(
+        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
+    ) -> Value:
         numbers = ir.Constant(ir.VectorType(ir.IntType(64), WIDTH), list(range(WIDTH)))
         return builder.icmp_signed("==", numbers, broadcast(builder, values[0]))
 
@@ -137,10 +160,12 @@ def only_lane(typing: Any, lane: Any) -> Any:
 
 
 @intrinsic
-def first_lane(typing: Any, bits: Any) -> Any:
+def first_lane(typing: TypingContext, bits: Type) -> Intrinsic:
     """The lowest set bit of `lane_bits`."""
 
-    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    def emit(
+        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
+    ) -> Value:
         return builder.cttz(values[0], ir.IntType(1)(0))
 
     return types.int64(types.int64), emit

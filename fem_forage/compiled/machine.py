@@ -1,20 +1,28 @@
 """Counters shared between threads, hints, and calls to separately compiled functions."""
 
-from typing import Any
+from collections.abc import Sequence
 
 from llvmlite import ir
+from llvmlite.ir import IRBuilder, Value
 from numba import types
 from numba.core import cgutils
+from numba.core.base import BaseContext
+from numba.core.types import Type
+from numba.core.typing import Context as TypingContext
+from numba.core.typing.templates import Signature
 from numba.extending import intrinsic
 
 from .lanes import address
+from .types import Intrinsic
 
 
 @intrinsic
-def count_up(typing: Any, counters: Any, place: Any) -> Any:
+def count_up(typing: TypingContext, counters: Type, place: Type) -> Intrinsic:
     """Add one atomically, publishing this thread's earlier writes. Gives the old value."""
 
-    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    def emit(
+        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
+    ) -> Value:
         pointer = address(context, builder, call, values)
         return builder.atomic_rmw("add", pointer, ir.IntType(64)(1), "acq_rel")
 
@@ -22,28 +30,34 @@ def count_up(typing: Any, counters: Any, place: Any) -> Any:
 
 
 @intrinsic
-def read_count(typing: Any, counters: Any, place: Any) -> Any:
+def read_count(typing: TypingContext, counters: Type, place: Type) -> Intrinsic:
     """A counter's value, with all that was written before it was raised."""
 
-    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    def emit(
+        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
+    ) -> Value:
         return builder.load_atomic(address(context, builder, call, values), "acquire", 8)
 
     return types.int64(counters, place), emit
 
 
 @intrinsic
-def address_of(typing: Any, array: Any, indices: Any) -> Any:
-    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+def address_of(typing: TypingContext, array: Type, indices: Type) -> Intrinsic:
+    def emit(
+        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
+    ) -> Value:
         return address(context, builder, call, values)
 
     return types.CPointer(array.dtype)(array, indices), emit
 
 
 @intrinsic
-def prefetch(typing: Any, array: Any, indices: Any) -> Any:
+def prefetch(typing: TypingContext, array: Type, indices: Type) -> Intrinsic:
     """Start fetching an element into the cache. It need not exist."""
 
-    def emit(context: Any, builder: Any, call: Any, values: Any) -> None:
+    def emit(
+        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
+    ) -> None:
         pointer = builder.bitcast(address(context, builder, call, values), cgutils.voidptr_t)
         options = [ir.IntType(32)(option) for option in (0, 3, 1)]  # read, keep close, data
         kind = ir.FunctionType(ir.VoidType(), [each.type for each in (pointer, *options)])
@@ -54,10 +68,12 @@ def prefetch(typing: Any, array: Any, indices: Any) -> Any:
 
 
 @intrinsic
-def keep_rolled(typing: Any) -> Any:
+def keep_rolled(typing: TypingContext) -> Intrinsic:
     """Stop LLVM from unrolling the enclosing loop, which slows one that is short."""
 
-    def emit(context: Any, builder: Any, call: Any, values: Any) -> None:
+    def emit(
+        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
+    ) -> None:
         kind = ir.FunctionType(ir.VoidType(), [])
         nothing = cgutils.get_or_insert_function(builder.module, kind, "llvm.sideeffect")
         builder.call(nothing, [], attrs=("convergent",))
@@ -66,10 +82,14 @@ def keep_rolled(typing: Any) -> Any:
 
 
 @intrinsic
-def call_address(typing: Any, function: Any, first: Any, second: Any, number: Any) -> Any:
+def call_address(
+    typing: TypingContext, function: Type, first: Type, second: Type, number: Type
+) -> Intrinsic:
     """Call `void function(double*, double*, double)` at an address."""
 
-    def emit(context: Any, builder: Any, call: Any, values: Any) -> None:
+    def emit(
+        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
+    ) -> None:
         kind = ir.FunctionType(ir.VoidType(), [value.type for value in values[1:]])
         builder.call(builder.inttoptr(values[0], kind.as_pointer()), values[1:])
 

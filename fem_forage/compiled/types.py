@@ -6,12 +6,15 @@ how one source serves every dimension. Nothing is reassociated or fused unless t
 a lane's result never depends on its place or its neighbours.
 """
 
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from llvmlite import ir
+from llvmlite.ir import IRBuilder, Value
 from numba import types
 from numba.core import cgutils
 from numba.core.typeconv import Conversion
+from numba.core.typing.templates import Signature
 from numba.extending import models, register_model
 
 WIDTH = 8
@@ -20,6 +23,9 @@ WIDTH = 8
 Lanes: TypeAlias = Any
 Mask: TypeAlias = Any
 Vector: TypeAlias = Any
+
+# What Numba asks of an intrinsic: its signature, and the function that emits its code.
+Intrinsic: TypeAlias = tuple[Signature, Callable[..., Value | None]]
 
 
 class LanesType(types.Type):
@@ -66,17 +72,17 @@ def index(value: int) -> Any:
     return ir.IntType(32)(value)
 
 
-def shuffle(builder: Any, lanes: Any, order: list[int]) -> Any:
+def shuffle(builder: IRBuilder, lanes: Any, order: list[int]) -> Any:
     pattern = ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), order)
     return builder.shuffle_vector(lanes, lanes, pattern)
 
 
-def broadcast(builder: Any, scalar: Any) -> Any:
+def broadcast(builder: IRBuilder, scalar: Any) -> Any:
     empty = ir.Constant(ir.VectorType(scalar.type, WIDTH), ir.Undefined)
     return shuffle(builder, builder.insert_element(empty, scalar, index(0)), [0] * WIDTH)
 
 
-def call_llvm(builder: Any, name: str, *values: Any) -> Any:
+def call_llvm(builder: IRBuilder, name: str, *values: Any) -> Any:
     """Call an LLVM intrinsic on doubles, or on lanes of them."""
     kind = values[0].type
     suffix = f"v{WIDTH}f64" if isinstance(kind, ir.VectorType) else "f64"

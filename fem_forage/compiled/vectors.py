@@ -1,36 +1,45 @@
 """Short vectors in compiled code. `like` is any vector or tuple of the wanted length."""
 
 import operator
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
+from llvmlite.ir import IRBuilder, Value
 from numba import types
 from numba.core import cgutils
-from numba.core.typing.templates import AbstractTemplate, infer_global, signature
+from numba.core.base import BaseContext
+from numba.core.types import Type
+from numba.core.typing import Context as TypingContext
+from numba.core.typing.templates import AbstractTemplate, Signature, infer_global, signature
 from numba.extending import intrinsic, lower_builtin, overload, overload_method
 
 from .arithmetic import fma, minimum, sqrt
 from .jit import inlined
 from .lanes import address, as_lanes
-from .types import WIDTH, Lanes, LanesType, Vector, VectorType
+from .types import WIDTH, Intrinsic, Lanes, LanesType, Vector, VectorType
 
 
 @intrinsic
-def vector(typing: Any, components: Any, like: Any) -> Any:
+def vector(typing: TypingContext, components: Type, like: Type) -> Intrinsic:
     """The vector of the first components of a uniform tuple."""
 
-    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    def emit(
+        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
+    ) -> Value:
         return cgutils.pack_array(builder, cgutils.unpack_tuple(builder, values[0])[: like.count])
 
     return VectorType(components.dtype, like.count)(components, like), emit
 
 
 @intrinsic
-def load_vector(typing: Any, array: Any, indices: Any, like: Any) -> Any:
+def load_vector(typing: TypingContext, array: Type, indices: Type, like: Type) -> Intrinsic:
     """Consecutive rows of lanes, from `array[indices]` on."""
 
-    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    def emit(
+        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
+    ) -> Value:
         pointer = address(context, builder, call, values, laned=True)
         kind = context.get_value_type(call.return_type.component)
         rows = [as_lanes(builder, pointer, kind, axis) for axis in range(like.count)]
@@ -39,14 +48,16 @@ def load_vector(typing: Any, array: Any, indices: Any, like: Any) -> Any:
     return VectorType(LanesType(array.dtype), like.count)(array, indices, like), emit
 
 
-def _elements(builder: Any, pointer: Any, count: int, stride: int) -> list[Any]:
+def _elements(builder: IRBuilder, pointer: Any, count: int, stride: int) -> list[Any]:
     return [builder.gep(pointer, [ir.IntType(64)(axis * stride)]) for axis in range(count)]
 
 
 def _reader(stride: int) -> Any:
     @intrinsic
-    def read(typing: Any, array: Any, indices: Any, like: Any) -> Any:
-        def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    def read(typing: TypingContext, array: Type, indices: Type, like: Type) -> Intrinsic:
+        def emit(
+            context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
+        ) -> Value:
             places = _elements(builder, address(context, builder, call, values), like.count, stride)
             return cgutils.pack_array(builder, [builder.load(place) for place in places])
 
@@ -57,8 +68,10 @@ def _reader(stride: int) -> Any:
 
 def _writer(stride: int) -> Any:
     @intrinsic
-    def write(typing: Any, array: Any, indices: Any, value: Any) -> Any:
-        def emit(context: Any, builder: Any, call: Any, values: Any) -> None:
+    def write(typing: TypingContext, array: Type, indices: Type, value: Type) -> Intrinsic:
+        def emit(
+            context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
+        ) -> None:
             start = address(context, builder, call, values)
             for axis, place in enumerate(_elements(builder, start, value.count, stride)):
                 builder.store(builder.extract_value(values[2], axis), place)
@@ -116,12 +129,16 @@ _vector_typing(operator.getitem, lambda given: given.component)
 
 
 @lower_builtin(len, VectorType)
-def _length(context: Any, builder: Any, call: Any, values: Any) -> Any:
+def _length(
+    context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
+) -> Value:
     return context.get_constant(types.intp, call.args[0].count)
 
 
 @lower_builtin(operator.getitem, VectorType, types.Integer)
-def _item(context: Any, builder: Any, call: Any, values: Any) -> Any:
+def _item(
+    context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
+) -> Value:
     """Past the end, a component is NaN: a user's x[2] in 2D is then reported, not misread."""
     count, (components, axis) = call.args[0].count, values
     chosen = builder.extract_value(components, 0)
@@ -134,7 +151,9 @@ def _item(context: Any, builder: Any, call: Any, values: Any) -> Any:
 
 
 @lower_builtin("getiter", VectorType)
-def _iterate(context: Any, builder: Any, call: Any, values: Any) -> Any:
+def _iterate(
+    context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
+) -> Value:
     as_tuple = types.UniTuple(call.args[0].component, call.args[0].count)
     return context.get_function("getiter", call.return_type(as_tuple))(builder, values)
 

@@ -6,18 +6,19 @@ from typing import Any
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from .regions import Bounds, Reach, Region, ring_segments, unit_polygon
 
 
-def polygons_of(geometry: Any) -> list[Any]:
+def polygons_of(geometry: BaseGeometry) -> list[BaseGeometry]:
     """The polygons within any shapely geometry."""
     if geometry.geom_type == "Polygon":
         return [] if geometry.is_empty else [geometry]
     return [each for part in getattr(geometry, "geoms", ()) for each in polygons_of(part)]
 
 
-def rings_of(polygon: Any) -> list[np.ndarray]:
+def rings_of(polygon: BaseGeometry) -> list[np.ndarray]:
     """Closed rings with the inside on their left, the outer one first."""
     rings = shapely.get_rings(shapely.orient_polygons(polygon))
     return [shapely.get_coordinates(ring) for ring in rings]
@@ -25,7 +26,7 @@ def rings_of(polygon: Any) -> list[np.ndarray]:
 
 @dataclass(eq=False)
 class Flat(Region):
-    geometry: Any
+    geometry: BaseGeometry
 
     @cached_property
     def bounds(self) -> Bounds:
@@ -43,7 +44,7 @@ class Flat(Region):
             return np.asarray(shapely.dwithin(geometry, shapely.points(points), reach))
         return np.asarray(shapely.intersects_xy(geometry, points))
 
-    def polygon(self, tolerance: float) -> Any:
+    def polygon(self, tolerance: float) -> BaseGeometry:
         return self.geometry
 
 
@@ -54,7 +55,7 @@ class Oval(Flat):
         self.axes = radii[:, None] * np.array([[cosine, sine], [-sine, cosine]])
         super().__init__(self.polygon(1e-7 * radii.max()))
 
-    def polygon(self, tolerance: float) -> Any:
+    def polygon(self, tolerance: float) -> BaseGeometry:
         return shapely.Polygon(self.center + unit_polygon(self.radii.max(), tolerance) @ self.axes)
 
 
@@ -74,7 +75,7 @@ class Prism(Region):
         return self.section.measure * (self.high - self.low)
 
     @property
-    def outline(self) -> Any:
+    def outline(self) -> BaseGeometry:
         return self.section.polygon(1e-3 * self.section.extent)
 
     def within(self, points: np.ndarray, reach: Reach) -> np.ndarray:

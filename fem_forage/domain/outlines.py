@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 from scipy.spatial import cKDTree
 from shapely.geometry.base import BaseGeometry
 
@@ -30,7 +31,7 @@ def check_vertices(count: int) -> None:
         )
 
 
-def checked(vertices: Any) -> np.ndarray:
+def checked(vertices: ArrayLike) -> np.ndarray:
     line = np.asarray(vertices, float)
     if line.ndim != 2 or line.shape[1] < 2 or not (abs(line[:, :2]) < limits.MAGNITUDE).all():
         raise InputError("some coordinates are not pairs of finite numbers. Correct them.")
@@ -46,7 +47,7 @@ def require_closed(ring: np.ndarray) -> np.ndarray:
     return ring[:-1]
 
 
-def ring_area(ring: np.ndarray) -> Any:
+def ring_area(ring: np.ndarray) -> BaseGeometry:
     """What a ring encloses. It may touch itself, but not cross."""
     if len(np.unique(ring, axis=0)) < 3:
         raise InputError(f"the outline at {format_point(ring[0])} needs three distinct vertices.")
@@ -63,7 +64,7 @@ def ring_area(ring: np.ndarray) -> Any:
     raise InputError(f"the outline crosses itself at {place}. Move or reorder the vertices there.")
 
 
-def polygon_area(rings: Sequence[np.ndarray]) -> Any:
+def polygon_area(rings: Sequence[np.ndarray]) -> BaseGeometry:
     """The first ring minus the others."""
     shell, *holes = map(ring_area, rings)
     return shell.difference(shapely.union_all(holes)) if holes else shell
@@ -108,7 +109,7 @@ def _require_no_loose_end(lines: list[Any]) -> None:
         )
 
 
-def nest(areas: Sequence[Any], paints: Sequence[Any] | None = None) -> Any:
+def nest(areas: Sequence[BaseGeometry], paints: Sequence[Any] | None = None) -> BaseGeometry:
     """Outermost areas are water, those within are islands, those within islands are ponds.
 
     An area that crosses a larger one's edge is an obstacle, unless both have the same paint.

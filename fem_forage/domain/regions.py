@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import shapely
 from scipy.spatial import ConvexHull
+from shapely.geometry.base import BaseGeometry
 
 Bounds = tuple[np.ndarray, np.ndarray]
 Reach = float | np.ndarray  # one for all points, or one each
@@ -48,7 +49,7 @@ class Region(ABC):
     def extent(self) -> float:
         return float(np.max(self.bounds[1] - self.bounds[0]))
 
-    def polygon(self, tolerance: float) -> Any:
+    def polygon(self, tolerance: float) -> BaseGeometry:
         """A 2D region as a shapely geometry, curves being at most `tolerance` off."""
         raise TypeError(f"{type(self).__name__} is not flat")
 
@@ -61,7 +62,7 @@ class Region(ABC):
         raise TypeError(f"{type(self).__name__} is not solid")
 
 
-def ring_segments(area: Any) -> np.ndarray:
+def ring_segments(area: BaseGeometry) -> np.ndarray:
     rings = shapely.get_rings(shapely.get_parts(area))
     vertices, ring = shapely.get_coordinates(rings, return_index=True)
     return np.stack([vertices[:-1], vertices[1:]], axis=1)[ring[:-1] == ring[1:]]
@@ -104,7 +105,7 @@ class AlignedBox(Region):
         gap = points - np.clip(points, self.low, self.high)
         return np.asarray(np.linalg.norm(gap, axis=1) <= reach)
 
-    def polygon(self, tolerance: float) -> Any:
+    def polygon(self, tolerance: float) -> BaseGeometry:
         return shapely.box(*self.low, *self.high)
 
     def rim(self) -> np.ndarray:
@@ -132,7 +133,7 @@ class Ball(Region):
     def within(self, points: np.ndarray, reach: Reach) -> np.ndarray:
         return np.asarray(np.linalg.norm(points - self.center, axis=1) <= self.radius + reach)
 
-    def polygon(self, tolerance: float) -> Any:
+    def polygon(self, tolerance: float) -> BaseGeometry:
         return shapely.Polygon(self.center + self.radius * unit_polygon(self.radius, tolerance))
 
     def rim(self) -> np.ndarray:

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from .. import limits
 from ..errors import InputError
@@ -23,17 +23,17 @@ def snapping_grid(low: np.ndarray, high: np.ndarray) -> float:
     return float(f"1e{math.floor(math.log10(finest))}")
 
 
-def _grid(geometry: Any) -> float:
+def _grid(geometry: BaseGeometry) -> float:
     return snapping_grid(*np.reshape(geometry.bounds, (2, 2)))
 
 
-def _without_slivers(geometry: Any, grid: float) -> list[Any]:
+def _without_slivers(geometry: BaseGeometry, grid: float) -> list[BaseGeometry]:
     return [
         polygon for polygon in polygons_of(geometry) if polygon.area > 5 * grid * polygon.length
     ]
 
 
-def meshed_area(layout: Layout) -> Any:
+def meshed_area(layout: Layout) -> BaseGeometry:
     """Outline minus obstacles. In open water, the obstacles themselves."""
     tolerance = outlines.CURVE_TOLERANCE * layout.extent
     obstacles = shapely.union_all([each.polygon(tolerance) for each in layout.obstacles])
@@ -57,7 +57,7 @@ def meshed_area(layout: Layout) -> Any:
     return water
 
 
-def with_patch_ends(water: Any, patches: Iterable[Region]) -> Any:
+def with_patch_ends(water: BaseGeometry, patches: Iterable[Region]) -> BaseGeometry:
     """The same water, with a vertex wherever the part of its wall inside a region ends."""
     grid = _grid(water)
     for patch in patches:
@@ -69,12 +69,12 @@ def with_patch_ends(water: Any, patches: Iterable[Region]) -> Any:
     return water
 
 
-def coarse_polygon(region: Region) -> Any:
+def coarse_polygon(region: Region) -> BaseGeometry:
     """The polygon that cells follow around food or a zone."""
     return region.polygon(1e-3 * region.extent)
 
 
-def faces(water: Any, regions: Sequence[Region]) -> list[Any]:
+def faces(water: BaseGeometry, regions: Sequence[Region]) -> list[BaseGeometry]:
     """Polygons that tile the water, each wholly inside or outside every region."""
     if not regions:
         return polygons_of(water)

@@ -1,16 +1,14 @@
 """How results show themselves in a notebook."""
 
-from typing import Any
-
 from ..pictures import canvas, fish_plots, study_plots, water_plots
 from ..pictures.figures import mesh_figure, single
 from ..results.result import Trial
 from ..results.study import Study
-from ..results.water import Field
+from ..results.water import Field, Water
 from .report import frame_html, headlines, paragraph
 
 
-def summary_html(subject: Any) -> str:
+def summary_html(subject: Study | Trial | Water) -> str:
     if isinstance(subject, Study):
         figure, lines = single(study_plots.success, subject), headlines(subject)
     elif isinstance(subject, Trial):

@@ -1,10 +1,12 @@
 """A steady current, and the clean water that it brings in."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse
 import skfem
+from scipy.sparse import spmatrix
+from skfem.assembly.form.form import FormExtraParams
 from skfem.helpers import dot
 from skfem.models.poisson import laplace
 
@@ -22,11 +24,11 @@ from .wall_integrals import wall_mass
 
 class Flow(NamedTuple):
     at_corners: np.ndarray  # the velocity, as (cell, corner, axis)
-    inflow: Any  # the matrix of ∫ u v times the speed into the water, over the wall
+    inflow: spmatrix  # the matrix of ∫ u v times the speed into the water, over the wall
 
 
 @skfem.BilinearForm
-def _inflow(u: Any, v: Any, w: Any) -> Any:
+def _inflow(u: skfem.DiscreteField, v: skfem.DiscreteField, w: FormExtraParams) -> np.ndarray:
     return np.maximum(-dot(w.flow, w.n), 0) * u * v
 
 

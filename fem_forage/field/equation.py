@@ -4,11 +4,11 @@ No scent passes a wall. Water that flows in is clean, and water that flows out t
 With a current, streamline upwinding (SUPG) adds τ u·∇v to each test function v.
 """
 
-from typing import Any
-
 import numpy as np
 import scipy.sparse
 import skfem
+from scipy.sparse import spmatrix
+from skfem.assembly.form.form import FormExtraParams
 from skfem.helpers import dot, grad
 
 from ..domain.coefficients import coefficient
@@ -20,23 +20,27 @@ from .space import Space
 
 
 @skfem.BilinearForm
-def _diffusion_and_decay(u: Any, v: Any, w: Any) -> Any:
+def _diffusion_and_decay(
+    u: skfem.DiscreteField, v: skfem.DiscreteField, w: FormExtraParams
+) -> np.ndarray:
     return w.diffusion * dot(grad(u), grad(v)) + w.decay * u * v
 
 
 @skfem.BilinearForm
-def _transport(u: Any, v: Any, w: Any) -> Any:
+def _transport(u: skfem.DiscreteField, v: skfem.DiscreteField, w: FormExtraParams) -> np.ndarray:
     carried = dot(w.flow, grad(u))
     return carried * v + (carried + w.decay * u) * dot(w.upwind, grad(v))
 
 
 @skfem.BilinearForm
-def _upwind_diffusion(u: Any, v: Any, w: Any) -> Any:
+def _upwind_diffusion(
+    u: skfem.DiscreteField, v: skfem.DiscreteField, w: FormExtraParams
+) -> np.ndarray:
     return w.diffusion * u * dot(w.upwind, grad(v))
 
 
 @skfem.BilinearForm
-def _mass(u: Any, v: Any, w: Any) -> Any:
+def _mass(u: skfem.DiscreteField, v: skfem.DiscreteField, w: FormExtraParams) -> np.ndarray:
     return u * (v + dot(w.upwind, grad(v)))
 
 
@@ -59,7 +63,7 @@ class Equation:
             self.upwinding = 1 / np.linalg.norm(rates, axis=0)[:, None]
         self.terms |= {"flow": flow, "upwind": self.upwinding * flow}
 
-    def operator(self) -> Any:
+    def operator(self) -> spmatrix:
         space, basis = self.space, self.space.basis
         matrix = _diffusion_and_decay.assemble(basis, **self.terms)
         if self.current is None:
@@ -76,7 +80,7 @@ class Equation:
         )
         return matrix - _upwind_diffusion.assemble(constants, basis, **self.terms) @ laplacian
 
-    def mass(self) -> Any:
+    def mass(self) -> spmatrix:
         return _mass.assemble(self.space.basis, upwind=self.terms["upwind"])
 
     def tested(self, cells: np.ndarray, barycentric: np.ndarray, shares: np.ndarray) -> np.ndarray:

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import scipy.sparse
+from numpy.typing import ArrayLike
+from scipy.sparse import spmatrix
 
 from ..mesh.locator import Locator
 from ..mesh.mesh import Mesh
@@ -15,7 +16,7 @@ from .transient import Evolution
 _MATRICES, _PARTS = ("operator", "mass", "loads"), ("data", "indices", "indptr")
 
 
-def _matrix(arrays: dict[str, np.ndarray], name: str) -> Any:
+def _matrix(arrays: dict[str, np.ndarray], name: str) -> spmatrix:
     parts = tuple(arrays[f"{name}_{part}"] for part in _PARTS)
     return scipy.sparse.csr_matrix(parts, tuple(arrays[f"{name}_shape"]))
 
@@ -40,25 +41,25 @@ class ScentField:
     def table_for(self, values: np.ndarray) -> np.ndarray:
         return self.mesh.affine_table(corner_gradients(self.mesh, values[self.nodes]))
 
-    def contains(self, points: Any) -> np.ndarray:
+    def contains(self, points: ArrayLike) -> np.ndarray:
         """Which points are in the water."""
         return (self.locator.cells(points) >= 0) != self.open_water
 
-    def _sample(self, table: np.ndarray, points: Any) -> np.ndarray:
+    def _sample(self, table: np.ndarray, points: ArrayLike) -> np.ndarray:
         points = self.locator.checked(points)
         return self.locator.interpolate(table, points, self.locator.cells(points))
 
-    def gradient(self, points: Any) -> np.ndarray:
+    def gradient(self, points: ArrayLike) -> np.ndarray:
         """∇U at points of shape (..., d); NaN outside the water."""
         return self._sample(self.gradient_table, points)
 
-    def current(self, points: Any) -> np.ndarray:
+    def current(self, points: ArrayLike) -> np.ndarray:
         """The water's velocity at points of shape (..., d); NaN outside the water."""
         if self.current_at_corners is None:
             return self._sample(np.zeros_like(self.gradient_table), points)
         return self._sample(self.mesh.affine_table(self.current_at_corners), points)
 
-    def value(self, points: Any) -> np.ndarray:
+    def value(self, points: ArrayLike) -> np.ndarray:
         """U at points of shape (..., d); NaN outside the water."""
         points = self.locator.checked(points)
         cells = self.locator.cells(points)
@@ -81,7 +82,7 @@ class ScentField:
         return arrays
 
     @classmethod
-    def from_arrays(cls, stored: Any) -> "ScentField":
+    def from_arrays(cls, stored: dict[str, np.ndarray]) -> "ScentField":
         arrays = {name: np.array(stored[name]) for name in stored}
         evolution = None
         if "mass_data" in arrays:

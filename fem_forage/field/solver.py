@@ -1,16 +1,15 @@
 """Linear solves that are accurate relative to each entry, since far scent is tiny."""
 
-from typing import Any
-
 import numpy as np
-from scipy.sparse.linalg import splu
+from scipy.sparse import spmatrix
+from scipy.sparse.linalg import SuperLU, splu
 
 from ..errors import InputError
 
 DIRECT_LIMIT_3D = 12_000  # unknowns; past this, multigrid is faster
 
 
-def factorise(matrix: Any) -> Any:
+def factorise(matrix: spmatrix) -> SuperLU:
     return splu(
         matrix.tocsc(),
         permc_spec="MMD_AT_PLUS_A",
@@ -20,7 +19,9 @@ def factorise(matrix: Any) -> Any:
     )
 
 
-def solve(matrix: Any, load: np.ndarray, dimension: int, *, symmetric: bool = True) -> np.ndarray:
+def solve(
+    matrix: spmatrix, load: np.ndarray, dimension: int, *, symmetric: bool = True
+) -> np.ndarray:
     if dimension == 3 and len(load) > DIRECT_LIMIT_3D:
         if (values := solve_iteratively(matrix.tocsr(), load, symmetric=symmetric)) is not None:
             return values
@@ -32,7 +33,7 @@ def solve(matrix: Any, load: np.ndarray, dimension: int, *, symmetric: bool = Tr
     return np.asarray(factorise(matrix).solve(load))
 
 
-def solve_iteratively(matrix: Any, load: np.ndarray, *, symmetric: bool) -> np.ndarray | None:
+def solve_iteratively(matrix: spmatrix, load: np.ndarray, *, symmetric: bool) -> np.ndarray | None:
     """Multigrid, repeated on the rows that are not yet right relative to their own size.
 
     One solve to a tolerance on the norm would leave the far field as noise.

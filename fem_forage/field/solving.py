@@ -1,10 +1,10 @@
 """From a layout to its scent."""
 
 import math
-from typing import Any
 
 import numpy as np
 import scipy.sparse
+from scipy.sparse import spmatrix
 
 from ..domain.layout import Layout
 from ..mesh.build import build_mesh
@@ -27,7 +27,7 @@ def solve_field(layout: Layout) -> ScentField:
     values, evolution = np.zeros(space.basis.N), None
     if layout.food:
         equation = Equation(space, layout, flow)
-        loads: Any = scipy.sparse.vstack(
+        loads: spmatrix = scipy.sparse.vstack(
             [
                 scipy.sparse.csr_matrix(food_load(equation, layout, n))
                 for n in range(len(layout.food))

@@ -1,7 +1,6 @@
 """The finite-element space, shifted to the origin so that UTM coordinates cost no digits."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import skfem
@@ -21,14 +20,14 @@ class Space:
         self.nodes = np.ascontiguousarray(self.basis.element_dofs.T, np.int64)
 
     @cached_property
-    def walls(self) -> Any:
+    def walls(self) -> skfem.FacetBasis:
         return skfem.FacetBasis(self.basis.mesh, self.basis.elem)
 
-    def points(self, basis: Any) -> np.ndarray:
+    def points(self, basis: skfem.AbstractBasis) -> np.ndarray:
         """A basis's quadrature points, as (cell or face, point, axis)."""
         return np.asarray(np.moveaxis(np.array(basis.global_coordinates()), 0, -1) + self.origin)
 
-    def sample(self, table: np.ndarray, basis: Any) -> np.ndarray:
+    def sample(self, table: np.ndarray, basis: skfem.AbstractBasis) -> np.ndarray:
         """A `Mesh.affine_table` at quadrature points, as scikit-fem's forms take vectors."""
         cells = slice(None) if basis.tind is None else basis.tind
         offsets = self.points(basis) - self.mesh.frames[cells, :1]

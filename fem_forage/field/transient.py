@@ -2,9 +2,10 @@
 
 import threading
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
+from scipy.sparse import spmatrix
+from scipy.sparse.linalg import SuperLU
 
 from .solver import factorise
 
@@ -13,10 +14,10 @@ _LOCK = threading.Lock()
 
 @dataclass(eq=False)
 class Evolution:
-    operator: Any
-    mass: Any
-    loads: Any  # (node, patch), for full patches
-    _factors: dict[float, Any] = field(default_factory=dict)
+    operator: spmatrix
+    mass: spmatrix
+    loads: spmatrix  # (node, patch), for full patches
+    _factors: dict[float, SuperLU] = field(default_factory=dict)
 
     def step(self, values: np.ndarray, remaining: np.ndarray, interval: float) -> np.ndarray:
         """The scent `interval` later, each patch emitting by the share of it that remains."""

@@ -1,9 +1,8 @@
 """Integrals over a patch of wall, which need not end where the cells do."""
 
-from typing import Any
-
 import numpy as np
 import scipy.sparse
+from scipy.sparse import spmatrix
 from skfem.quadrature import get_quadrature
 from skfem.refdom import RefLine, RefTri
 
@@ -13,7 +12,7 @@ from .quadratic import shape_values
 from .space import Space
 
 
-def wall_mass(space: Space, patch: Patch) -> Any:
+def wall_mass(space: Space, patch: Patch) -> spmatrix:
     """The matrix of ∫ u v over the patch. Its rows add up to ∫ v."""
     mesh = space.mesh
     points, weights = get_quadrature(RefLine if mesh.dimension == 2 else RefTri, 4)

@@ -2,10 +2,10 @@
 
 import logging
 import math
-from typing import Any
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from .. import limits
 from ..domain import simplices, water
@@ -42,7 +42,7 @@ def _failure(reason: object) -> InputError:
     )
 
 
-def _grade_to_outline(sizing: Sizing, layout: Layout, area: Any) -> None:
+def _grade_to_outline(sizing: Sizing, layout: Layout, area: BaseGeometry) -> None:
     rings = [ring[:-1] for polygon in polygons_of(area) for ring in rings_of(polygon)]
     vertices = np.concatenate(rings)
     before = np.concatenate([ring - np.roll(ring, 1, axis=0) for ring in rings]) @ [1, 1j]

@@ -4,9 +4,10 @@ A grid gives a nearby cell, and a short walk from it finds nearly all points. A 
 settles the rest: points behind an obstacle, on a wall, outside, or among very small cells.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.spatial import cKDTree
 
 from ..compiled.arithmetic import floor, maximum, minimum, truncate
@@ -152,13 +153,13 @@ class Locator:
             tolerance=float(tolerance),
         )
 
-    def checked(self, points: Any) -> np.ndarray:
+    def checked(self, points: ArrayLike) -> np.ndarray:
         points = np.array(points, float, order="C")
         if points.shape[-1:] != (self.dimension,):
             raise InputError(f"points should have shape (n, {self.dimension}), not {points.shape}.")
         return np.asarray(points)
 
-    def cells(self, points: Any) -> np.ndarray:
+    def cells(self, points: ArrayLike) -> np.ndarray:
         """The cell of each point in an array of shape (..., d), or -1 outside."""
         points = self.checked(points)
         cells = np.empty(points.shape[:-1], np.int64)

@@ -3,7 +3,7 @@
 import json
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -21,6 +21,9 @@ from ..scenario.loading import BUILT_IN, load
 from ..study.simulate import simulate
 from ..study.sweep import sweep
 from .claims import CONFIGURATIONS, RULES, Configuration, findings
+
+if TYPE_CHECKING:
+    import pandas
 
 SCHEMES = ("stable", "euler")
 _QUICK_SIZES, _QUICK_TRIALS, _PICTURED_SIZE = (2, 5, 9, 10, 14, 20), 40, 10
@@ -90,7 +93,7 @@ def reproduce(
     executor: Any = None,
     overwrite: bool = False,
     progress: bool = False,
-) -> Any:
+) -> "pandas.DataFrame":
     """Run the paper's study into a folder, with report.html. Gives the verdicts as a pandas table.
 
     `quick` runs 40 trials at six sizes. The same call resumes, and a full one extends a quick one.

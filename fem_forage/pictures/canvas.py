@@ -11,6 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
+from numpy.typing import ArrayLike
 
 from ..domain import simplices
 from ..folders import replacing
@@ -59,7 +61,7 @@ def image_address(png: bytes) -> str:
     return "data:image/png;base64," + base64.b64encode(png).decode()
 
 
-def from_above(vectors: Any) -> np.ndarray:
+def from_above(vectors: ArrayLike) -> np.ndarray:
     """Two coordinates: z is dropped, and a line gets y = 0."""
     vectors = np.asarray(vectors)[..., :2]
     return np.concatenate([vectors, 0 * vectors], axis=-1)[..., :2]
@@ -124,7 +126,7 @@ def scent_scale(values: np.ndarray) -> LogNorm:
 
 def draw_backdrop(
     ax: Axes, field: Field, *, pixels: int = 700, z: float | None = None, alpha: float = 1.0
-) -> Any:
+) -> AxesImage:
     """The scent in log colours, or plain water if there is none. Gives the image."""
     (left, bottom, *_), (right, top, *_) = field._mesh.bounds
     values = raster(field, pixels, z)

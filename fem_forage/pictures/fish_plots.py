@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm
+from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..results.frames import scent_at, thinned
@@ -26,12 +27,12 @@ def draw_stage(ax: Axes, trial: Trial, frame: int, pixels: int = 500) -> Any:
     return image
 
 
-def headings(velocity: Any) -> np.ndarray:
+def headings(velocity: ArrayLike) -> np.ndarray:
     flat = canvas.from_above(velocity)
     return np.asarray(flat / np.maximum(np.linalg.norm(flat, axis=-1, keepdims=True), 1e-300))
 
 
-def draw_fish(ax: Axes, position: Any, velocity: Any) -> tuple[Any, Any]:
+def draw_fish(ax: Axes, position: ArrayLike, velocity: ArrayLike) -> tuple[Any, Any]:
     (x, y), (u, v) = canvas.from_above(position).T, headings(velocity).T
     small = len(x) > 200
     arrows = ax.quiver(

@@ -3,12 +3,13 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import bdtr, ndtri, stdtr, stdtrit
 
 Z = float(ndtri(0.975))
 
 
-def wilson(count: Any, trials: Any) -> tuple[np.ndarray, np.ndarray]:
+def wilson(count: ArrayLike, trials: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     count, trials = np.asarray(count, float), np.asarray(trials, float)
     middle = (count + Z**2 / 2) / (trials + Z**2)
     half = (

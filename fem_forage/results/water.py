@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
+from shapely.geometry.base import BaseGeometry
 
 from ..domain.flat import Prism, polygons_of, rings_of
 from ..domain.layout import Layout
@@ -15,7 +16,7 @@ from ..mesh.mesh import Mesh
 from ..trial.habitat import Habitat
 
 
-def _from_above(region: Region) -> Any:
+def _from_above(region: Region) -> BaseGeometry:
     if isinstance(region, Prism):
         region = region.section
     elif isinstance(region, Ball):
@@ -47,7 +48,7 @@ class Shown:
     def _repr_html_(self) -> str:
         from ..export.notebook import summary_html
 
-        return summary_html(self)
+        return summary_html(self)  # type: ignore[arg-type]
 
 
 @dataclass(eq=False, repr=False)
@@ -91,19 +92,19 @@ class Field(Water):
         super().__init__(solved.mesh, marks)
         self._solved = solved
 
-    def value(self, points: Any) -> np.ndarray:
+    def value(self, points: ArrayLike) -> np.ndarray:
         """U."""
         return self._solved.value(points)
 
-    def gradient(self, points: Any) -> np.ndarray:
+    def gradient(self, points: ArrayLike) -> np.ndarray:
         """∇U."""
         return self._solved.gradient(points)
 
-    def current(self, points: Any) -> np.ndarray:
+    def current(self, points: ArrayLike) -> np.ndarray:
         """The water's velocity."""
         return self._solved.current(points)
 
-    def contains(self, points: Any) -> np.ndarray:
+    def contains(self, points: ArrayLike) -> np.ndarray:
         """Whether each point is in the water, walls included."""
         return self._solved.contains(points)
 

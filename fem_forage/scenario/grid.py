@@ -25,7 +25,7 @@ def canonical_key(key: str) -> str:
     return re.sub(r"\.(\d+)\b", r"[\1]", ".".join(split_key(key)))
 
 
-def _identity(shown: Any) -> Any:
+def _identity(shown: float | str) -> float | str:
     return shown if isinstance(shown, str) else float(shown)
 
 

@@ -9,6 +9,9 @@ from .headings import tables_by_heading
 from .scenario import Scenario
 from .shapes import SHAPES, BaseShape
 
+# pydantic leaves bounds under its own names if they follow a validator.
+_BOUNDS = {"gt": "exclusiveMinimum", "ge": "minimum", "le": "maximum"}
+
 
 def _tidied(node: Any) -> Any:
     """Without the nulls that TOML lacks, and with this package's marks spelt out."""
@@ -17,7 +20,9 @@ def _tidied(node: Any) -> Any:
     if not isinstance(node, dict):
         return node
     node = {
-        key: _tidied(value) for key, value in node.items() if key != "title" and value is not None
+        _BOUNDS.get(key, key): _tidied(value)
+        for key, value in node.items()
+        if key != "title" and value is not None
     }
     if node.pop("x-shape", False):
         node["$ref"] = "#/$defs/Shape"

@@ -23,6 +23,13 @@ def _parse_noise(given: object) -> object:
     return (_MANY_NOISES if isinstance(given, list) else _ONE_NOISE).validate_python(given)
 
 
+# One vector for all fish is kept as a list of one.
+Velocities = Annotated[
+    Any,
+    PlainValidator(
+        TypeAdapter(tuple[Point, ...]).validate_python, json_schema_input_type=Point | list[Point]
+    ),
+]
 Exponents = Annotated[tuple[Number, Number], AfterValidator(_ordered)]
 Noise = Annotated[
     Any, PlainValidator(_parse_noise, json_schema_input_type=NonNegative | list[NonNegative])
@@ -42,7 +49,7 @@ class School(Table):
         Key("one point for each fish, in place of start; sets size", "", "length"),
     ] = None
     velocities: Annotated[
-        Many[Point] | None,
+        Velocities | None,
         Key("at the start: one for all fish, or one each; by default zero", "", "length/time"),
     ] = None
     attraction: Annotated[

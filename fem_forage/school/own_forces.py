@@ -3,13 +3,14 @@
 import re
 import threading
 import traceback
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from types import FunctionType
 from typing import Any
 
 import numba
 import numpy as np
 from numba import types
+from numba.core.ccallback import CFunc
 from numba.core.errors import NumbaError
 from numba.np.unsafe.ndarray import to_fixed_tuple
 
@@ -24,24 +25,24 @@ from ..scenario.from_python import Detached, Force, describe
 from .state import Extras
 
 _POINTER = types.CPointer(types.float64)
-_compiled: dict[tuple[str, str, int], Any] = {}
+_compiled: dict[tuple[str, str, int], CFunc] = {}
 _lock = threading.Lock()
 
 
-def _positional(function: Any) -> Any:
+def _positional(function: Callable[..., Any]) -> FunctionType:
     """A copy without keyword-only parameters, which Numba cannot pass."""
     code = function.__code__
     code = code.replace(co_argcount=code.co_argcount + code.co_kwonlyargcount, co_kwonlyargcount=0)
     return FunctionType(code, function.__globals__, function.__name__, None, function.__closure__)
 
 
-def _compile(force: Force, dimension: int) -> Any:
+def _compile(force: Force, dimension: int) -> CFunc:
     function = numba.njit(error_model="numpy", forceinline=True)(_positional(force.function))
     like, both_ways = (0.0,) * dimension, force.kind == "pair_force"
     count = 1 + len(force.parameters)  # one more, as Numba cannot build an empty tuple
 
     @numba.njit(error_model="numpy", forceinline=True)
-    def call(first: Any, second: Any, time: float, values: Any) -> Any:
+    def call(first: Vector, second: Vector, time: float, values: tuple[float, ...]) -> Vector:
         return vector(like, like) + function(first, second, time, *values[1:])
 
     def on_lanes(data: Any, parameters: Any, time: float) -> None:
@@ -98,7 +99,7 @@ def _readable(force: Force, error: Exception) -> InputError:
     )
 
 
-def compiled(force: Force, dimension: int) -> Any:
+def compiled(force: Force, dimension: int) -> CFunc:
     if isinstance(force.function, Detached):
         force.function()  # says why it cannot run
     identity = (describe(force.function)["digest"], force.kind, dimension)

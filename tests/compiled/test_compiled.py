@@ -1,13 +1,9 @@
-import os
-import shutil
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numba
 import numpy as np
 import pytest
-from helpers import ROOT
+from helpers import copy_of_package, python_in
 
 from fem_forage.compiled.elementary import exp, log, unit_circle
 from fem_forage.compiled.lanes import exchange, load, store
@@ -25,17 +21,10 @@ def first(pair):
 @pytest.fixture
 def package(tmp_path):
     """A copy of the package, with one small kernel more."""
-    ignored = shutil.ignore_patterns("__pycache__")
-    copy = shutil.copytree(ROOT / "fem_forage", tmp_path / "fem_forage", ignore=ignored)
+    copy = copy_of_package(tmp_path)
     (copy / "pair.py").write_text(PAIR.format("a", "b"))
     (copy / "school" / "probe.py").write_text(PROBE)
     return copy
-
-
-def python(code, package):
-    environment = {**os.environ, "NUMBA_CACHE_DIR": "", "PYTHONPATH": ""}
-    command = [sys.executable, "-B", "-c", code]
-    return subprocess.check_output(command, cwd=package.parent, env=environment, text=True).strip()
 
 
 @numba.njit
@@ -66,9 +55,9 @@ def test_elementary_functions_match_numpy():
 def test_swapping_two_fields_of_a_type_in_another_file_compiles_anew(package):
     run = "from fem_forage.school.probe import *\n"
     run += "print(first(Pair(1, 2)), len(first.stats.cache_hits))"
-    assert [python(run, package) for _ in range(2)] == ["1 0", "1 1"]
+    assert [python_in(package, run) for _ in range(2)] == ["1 0", "1 1"]
     (package / "pair.py").write_text(PAIR.format("b", "a"))
-    assert python(run, package) == "2 0"
+    assert python_in(package, run) == "2 0"
     assert len(list(package.rglob("probe.first.*.nbc"))) == 1
 
 
@@ -76,9 +65,9 @@ def test_processes_that_save_different_signatures_at_once_each_get_their_own_bac
     kinds = ["int", "float", "bool", "complex"]
     call = "from fem_forage.school.probe import *; print(first(Pair({0}(1), {0}(0))))"
     with ThreadPoolExecutor(len(kinds)) as pool:
-        first = list(pool.map(lambda kind: python(call.format(kind), package), kinds))
+        first = list(pool.map(lambda kind: python_in(package, call.format(kind)), kinds))
     saved = list(package.rglob("probe.first.*.nbc"))
     saved[0].write_bytes(saved[0].read_bytes()[:-100])  # as after a crash
     every = f"from fem_forage.school.probe import *\nfor k in {', '.join(kinds)}:\n"
     every += "    print(first(Pair(k(1), k(0))))\nprint(len(first.stats.cache_hits))"
-    assert python(every, package).split() == [*first, "3"] == ["1", "1.0", "True", "(1+0j)", "3"]
+    assert python_in(package, every).split() == [*first, "3"] == ["1", "1.0", "True", "(1+0j)", "3"]

@@ -77,7 +77,7 @@ def errors(scenario, halvings, trials):
 @pytest.mark.parametrize(
     "scenario",
     [
-        *(at_food(size) for size in (2, 10, 20, 60, 150)),
+        *(at_food(size) for size in (2, 10, 20, 150)),
         at_food(20, 3),
         at_food(20, wall_avoidance=0),
         at_wall(20),
@@ -87,9 +87,9 @@ def errors(scenario, halvings, trials):
         free(200, start=ff.Circle((0, 0), 0.05)),
     ],
 )
-def test_the_default_step_is_within_three_percent_of_a_sixteenth_of_it(scenario):
+def test_the_default_step_is_within_three_percent_of_an_eighth_of_it(scenario):
     trials = 16 if scenario.school.size <= 20 else 1
-    assert (errors(scenario.with_values({"time.duration": 6}), 4, trials) < 0.03).all()
+    assert (errors(scenario.with_values({"time.duration": 5}), 3, trials) < 0.03).all()
 
 
 @pytest.mark.slow

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from ... import text
 from ...errors import InputError, warn
@@ -76,7 +77,7 @@ def _lines(document: Any) -> tuple[Layers, float, Counter[str]]:
     return layers, float(width), ignored
 
 
-def _area(lines: list[np.ndarray], width: float) -> Any:
+def _area(lines: list[np.ndarray], width: float) -> BaseGeometry:
     return outlines.nest([outlines.ring_area(ring) for ring in outlines.chain(lines, width)])
 
 

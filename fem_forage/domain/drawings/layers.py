@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Iterable
 from functools import reduce
-from typing import Any
 
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
 from ...scenario.base import suggestion
 from ...scenario.shapes import File
 
 
-def chosen_layers(file: File, present: Iterable[str], area_of: Callable[[set[str]], Any]) -> Any:
+def chosen_layers(
+    file: File, present: Iterable[str], area_of: Callable[[set[str]], BaseGeometry]
+) -> BaseGeometry:
     """The area of `layers` (by default all the others), minus that of each obstacle layer."""
     names = {name.casefold(): name for name in sorted(present)}
 

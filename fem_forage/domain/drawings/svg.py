@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import svgelements
+from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError, format_point, warn
 from ...scenario.shapes import File
@@ -104,7 +105,7 @@ def _subpaths(shape: Any, tolerance: float) -> Iterator[np.ndarray]:
             pieces = []
 
 
-def _area(strokes: list[_Stroke], width: float, file: File) -> Any:
+def _area(strokes: list[_Stroke], width: float, file: File) -> BaseGeometry:
     rings, paints, loose = [], [], []
     for stroke in strokes:
         first, last = stroke.vertices[[0, -1]]
@@ -139,7 +140,7 @@ def read_svg(opened: Opened) -> Drawing:
             outlines.check_vertices(count := count + len(vertices))
     obstacles = {name.casefold() for name in file.obstacle_layers}
 
-    def area_of(names: set[str]) -> Any:
+    def area_of(names: set[str]) -> BaseGeometry:
         barred = obstacles - {name.casefold() for name in names}
         chosen = [s for s in strokes if s.layers & names]
         return _area(

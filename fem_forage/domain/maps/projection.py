@@ -1,19 +1,18 @@
 """Longitude and latitude to metres, keeping areas."""
 
-from typing import Any
-
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError, warn
 
 
-def could_be_degrees(geometry: Any) -> bool:
+def could_be_degrees(geometry: BaseGeometry) -> bool:
     west, south, east, north = geometry.bounds
     return bool(west >= -180 and east <= 360 and south >= -90 and north <= 90)
 
 
-def centred_on(geometry: Any) -> str:
+def centred_on(geometry: BaseGeometry) -> str:
     """A Lambert azimuthal equal-area projection, as a PROJ string."""
     if not could_be_degrees(geometry):
         raise InputError(
@@ -29,7 +28,7 @@ def centred_on(geometry: Any) -> str:
     return f"+proj=laea +lat_0={north:.4f} +lon_0={east:.4f} +datum=WGS84 +units=m"
 
 
-def project(geometry: Any, projection: str, name: str) -> Any:
+def project(geometry: BaseGeometry, projection: str, name: str) -> BaseGeometry:
     import pyproj
 
     forward = pyproj.Proj(projection)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
 from .. import outlines
@@ -34,7 +35,7 @@ def _wkt_geometries(text: str) -> Iterator[Any]:
             raise InputError(f"it is not valid WKT ({error}). Export it again.") from None
 
 
-def _lines(geometry: Any) -> list[np.ndarray]:
+def _lines(geometry: BaseGeometry) -> list[np.ndarray]:
     if geometry.geom_type in ("LineString", "LinearRing") and not geometry.is_empty:
         return [shapely.get_coordinates(geometry)]
     return [line for part in getattr(geometry, "geoms", ()) for line in _lines(part)]

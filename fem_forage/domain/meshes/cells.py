@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
 from scipy.spatial import cKDTree
+from shapely.geometry.base import BaseGeometry
 
 from ... import limits
 from ...errors import InputError, format_point
@@ -15,6 +16,9 @@ from ..flat import Flat
 from ..regions import Region
 from ..surfaces import Polyhedron, Sheet
 from .splitting import split_block
+
+if TYPE_CHECKING:
+    import meshio
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,14 +55,14 @@ class Cells:
         return (Polyhedron if cells is self.cells else Sheet)(self.points, cells)
 
 
-def _union(triangles: np.ndarray) -> Any:
+def _union(triangles: np.ndarray) -> BaseGeometry:
     try:
         return shapely.coverage_union_all(triangles)
     except shapely.errors.GEOSException:  # hanging nodes or overlaps
         return shapely.union_all(triangles)
 
 
-def _named_sets(mesh: Any) -> dict[str, list[np.ndarray]]:
+def _named_sets(mesh: "meshio.Mesh") -> dict[str, list[np.ndarray]]:
     """Each group's cell numbers, block by block."""
     none = np.zeros(0, np.int64)
     sets = {
@@ -112,7 +116,7 @@ def _plane(points: np.ndarray, triangles: np.ndarray) -> tuple[np.ndarray | None
     return None, ""
 
 
-def _check_size(mesh: Any) -> int:
+def _check_size(mesh: "meshio.Mesh") -> int:
     """The dimension of the cells that matter."""
     dimension = max((block.dim for block in mesh.cells if len(block)), default=0)
     if dimension < 2:
@@ -128,7 +132,7 @@ def _check_size(mesh: Any) -> int:
     return int(dimension)
 
 
-def from_meshio(mesh: Any) -> Cells:
+def from_meshio(mesh: "meshio.Mesh") -> Cells:
     dimension = _check_size(mesh)
     points = np.asarray(mesh.points, float)
     split: dict[int, tuple[np.ndarray, np.ndarray]] = {}  # block -> simplices, their source cells
@@ -163,7 +167,9 @@ def from_meshio(mesh: Any) -> Cells:
     return _cleaned(Cells(points, weld[cells], groups, vectors, tuple(notes)))
 
 
-def _vectors(mesh: Any, split: dict[int, Any], cells: np.ndarray) -> dict[str, np.ndarray]:
+def _vectors(
+    mesh: "meshio.Mesh", split: dict[int, Any], cells: np.ndarray
+) -> dict[str, np.ndarray]:
     """Vector data at each corner of each simplex."""
     found = {}
     for name, blocks in mesh.cell_data.items():

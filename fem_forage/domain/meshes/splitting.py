@@ -1,11 +1,14 @@
 """Cells of any type cut into simplices on their corner nodes."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
 from ...errors import InputError
+
+if TYPE_CHECKING:
+    import meshio
 
 _CORNERS = {"line": 2, "triangle": 3, "quad": 4, "tetra": 4, "pyramid": 5, "wedge": 6}
 _CORNERS |= {"hexahedron": 8, "pixel": 4}
@@ -39,7 +42,7 @@ def _polygon_triangles(points: np.ndarray, cell: np.ndarray) -> list[list[int]]:
 
 
 def split_block(
-    nodal: np.ndarray, block: Any, points: np.ndarray | None = None
+    nodal: np.ndarray, block: "meshio.CellBlock", points: np.ndarray | None = None
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Nodal values with any new centres appended, the simplices, and the cell each came from.
 
