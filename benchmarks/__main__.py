@@ -3,15 +3,16 @@ import platform
 import sys
 import warnings
 
-from . import accuracy, large_school, location, resources, throughput
+from . import accuracy, against_release, large_school, location, packing, resources, throughput
 
 SECTIONS = {
     "ensembles": throughput.ensembles,
+    "release": against_release.step_and_small_runs,
     "geometry": throughput.geometry,
     "location": location.million_points,
     "large-school": large_school.all_pairs,
     "cutoff": large_school.cutoff,
-    "packing": large_school.packing,
+    "packing": packing.packing,
     "waiting": resources.waiting,
     "tenfold": resources.tenfold,
     "million": resources.million_trials,

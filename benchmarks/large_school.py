@@ -58,14 +58,3 @@ def cutoff() -> None:
             f"  cutoff {length:g}: II at k = 0.5, N = 10: success {success:.3f}, together "
             f"{together:.3f}; N = 200 at t = 20: diameter {diameter:.2f}"
         )
-
-
-def packing() -> None:
-    """a school's diameter at the end, for steps of 0.01, 0.0025, 0.0006 and 0.00015"""
-    schools = {
-        f"free, N = {n}": free_school(n).with_values({"time.duration": 20}) for n in (20, 50, 200)
-    }
-    for name, scenario in {**schools, "II at the food, N = 10": ff.load("paper-2")}.items():
-        steps = {"time.step": [0.01, 0.0025, 0.0006, 0.00015]}
-        diameters = ff.sweep(scenario, steps, trials=4, seed=1).data["diameter"].values[..., -1]
-        show(name, "  ".join(f"{diameter:.3f}" for diameter in diameters.mean(axis=1)))

@@ -65,6 +65,10 @@ class Curves:
         return islice(looks, _MOST_CURVES)
 
     @property
+    def has_patterns(self) -> bool:
+        return bool(self._patterned)
+
+    @property
     def band_alpha(self) -> float:
         return min(0.2, 2 / self.count)
 
@@ -92,8 +96,10 @@ class Curves:
         add_legend(ax, handles, [label for label, _ in entries], prefix.replace(", ", "\n"))
 
 
+def legend_style(labels: list[str]) -> dict[str, Any]:
+    return {"frameon": False, "fontsize": "small", "ncols": 1 + len(labels) // 20}
+
+
 def add_legend(ax: Axes, handles: list[Any], labels: list[str], title: str) -> None:
-    ax.legend(
-        handles, labels, title=literal(title), frameon=False, fontsize="small",
-        loc="upper left", bbox_to_anchor=(1, 1), ncols=1 + len(labels) // 19,
-    )  # fmt: skip
+    beside: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+    ax.legend(handles, labels, title=literal(title), **beside, **legend_style(labels))

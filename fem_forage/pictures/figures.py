@@ -12,6 +12,7 @@ from ..results.study import Study
 from ..results.water import Water
 from ..trial.rows import SERIES
 from . import canvas, fish_plots, study_plots, water_plots
+from .curves import legend_style
 
 
 def single(draw: Callable[..., Any], subject: Any, **options: Any) -> Figure:
@@ -43,9 +44,18 @@ def _measures(result: Trial | Study) -> Figure:
     rows = -(-len(names) // 2)
     figure = canvas.new_figure(8.5, 2.75 * rows)
     for number, name in enumerate(names):
-        study_plots.measure(
-            result, name, figure.add_subplot(rows, 2, number + 1), legend=number == 1
-        )
+        ax = figure.add_subplot(rows, 2, number + 1)
+        if legend := study_plots.measure(result, name, ax, legend=number == 0).get_legend():
+            # Beside the whole figure, so that a long one does not push the rows apart.
+            labels, title = (
+                [text.get_text() for text in legend.get_texts()],
+                legend.get_title().get_text(),
+            )
+            handles = [handle for handle in legend.legend_handles if handle]
+            figure.legend(
+                handles, labels, title=title, loc="outside right upper", **legend_style(labels)
+            )
+            legend.remove()
     return figure
 
 

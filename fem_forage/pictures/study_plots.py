@@ -123,7 +123,7 @@ def measure(
     curves = Curves(series, result.varied)
     for look, curve in curves:
         time, mean, low, high = (each.values for each in curve.data_vars.values())
-        ax.plot(time, mean, **look, markersize=2.5, linewidth=1.2)
+        ax.plot(time, mean, **look, markersize=2.5 * curves.has_patterns, linewidth=1.2)
         ax.fill_between(time, low, high, color=look["color"], alpha=curves.band_alpha, linewidth=0)
     if result.varied and legend:
         curves.explain(ax)

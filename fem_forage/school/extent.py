@@ -113,8 +113,11 @@ def count_groups(
     Cores are linked well within `reach`, so only the distances between cores can matter soon.
     """
     count, margin, slack = position.shape[1], _MARGIN * reach, np.inf
-    for fish in range(count):
-        scratch.group[fish] = scratch.core[fish] = fish
+    first = read(position, (school, 0), like)
+    for fish in range(position.shape[1]):  # a head start, which is all that a compact school needs
+        is_close = fish > 0 and norm(read(position, (school, fish), like) - first) <= reach - margin
+        scratch.group[fish] = scratch.core[fish] = 0 if is_close else fish
+        count -= is_close
     for linked, seen in ((reach - margin, reach - margin), (reach, reach + margin)):
         slack = np.inf
         if count > 1:

@@ -7,8 +7,7 @@ from scipy.optimize import minimize
 from scipy.spatial.distance import pdist, squareform
 
 import fem_forage as ff
-from fem_forage.trial.experiment import Experiment
-from fem_forage.trial.run import run_trials
+from benchmarks.packing import at_food, at_wall, errors, free
 
 
 def at_rest(start):
@@ -32,48 +31,6 @@ def test_a_school_at_rest_stays_so_at_any_step(size, dimension):
     np.testing.assert_allclose(trial.position[-1], x, atol=1e-4)
 
 
-def ball(size, *centre):
-    """With one fish to a spacing's square or cube."""
-    if len(centre) == 2:
-        return ff.Circle(centre, 0.1 * (size / np.pi) ** 0.5)
-    return ff.Sphere(centre, 0.1 * (size / 4.19) ** (1 / 3))
-
-
-def free(size, dimension=2, **school):
-    return ff.Scenario(school={"size": size, "start": ball(size, *[0] * dimension), **school})
-
-
-def at_food(size, dimension=2, **school):
-    if dimension == 2:
-        return paper(school={"size": size, "start": ball(size + 10, 3.4, 0.3), **school})
-    return ff.Scenario(
-        domain={"outline": ff.Box((0, 0, 0), (2, 2, 2)), "refinement": 0.5},
-        food={"shape": ff.Sphere((1, 1, 0.15), 0.1)},
-        school={"size": size, "start": ball(size + 10, 1.1, 1, 0.4), **school},
-    )
-
-
-def at_wall(size, **school):
-    """Pressed to a long wall by the scent of a strip of food along it."""
-    return ff.Scenario(
-        domain={"outline": ff.Rectangle((-4, 0), (4, 3)), "cell_size": 0.3},
-        food={"shape": ff.Rectangle((-9, -1), (9, 0.005)), "density": 4},
-        school={"size": size, "start": ball(size + 10, 0, 0.2), **school},
-    )
-
-
-def errors(scenario, halvings, trials):
-    """Of the mean diameter and spacing, at the worst of the later samples, on the same paths."""
-    coarse, fine = (
-        run_trials(Experiment.of(scenario, h), 1, range(trials), 2) for h in (0, halvings)
-    )
-    assert not coarse["flags"].any()
-    ratios = [
-        coarse[n].mean(axis=0) / fine[n].mean(axis=0) for n in ("diameter", "nearest_neighbour")
-    ]
-    return abs(np.array(ratios)[:, 3:] - 1).max(axis=1)
-
-
 @pytest.mark.parametrize(
     "scenario",
     [
@@ -88,8 +45,7 @@ def errors(scenario, halvings, trials):
     ],
 )
 def test_the_default_step_is_within_three_percent_of_an_eighth_of_it(scenario):
-    trials = 16 if scenario.school.size <= 20 else 1
-    assert (errors(scenario.with_values({"time.duration": 5}), 3, trials) < 0.03).all()
+    assert (errors(scenario) < 0.03).all()
 
 
 @pytest.mark.slow
@@ -105,7 +61,7 @@ def test_the_default_step_is_within_three_percent_of_an_eighth_of_it(scenario):
     ],
 )
 def test_two_thousand_fish_are_within_three_percent_too(scenario):
-    assert (errors(scenario.with_values({"time.duration": 5}), 3, 1) < 0.03).all()
+    assert (errors(scenario) < 0.03).all()
 
 
 def test_sizes_agree_with_an_independent_solver_and_with_euler():
