@@ -35,10 +35,8 @@ print(json.dumps({
 
 
 def test_each_is_one_new_file_and_the_rest_follows(tmp_path):
-    package, page = (
-        copy_of_package(tmp_path),
-        (ROOT / "docs" / "architecture.md").read_text("utf-8"),
-    )
+    package = copy_of_package(tmp_path)
+    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
     for name, code in re.findall(r"```py\n# fem_forage/(\S+\.py)\n(.*?)```", page, re.S):
         (package / name).write_text(code)
     (key,) = re.findall(r"```py\n(sinking:.*)\n```", page)
@@ -48,9 +46,8 @@ def test_each_is_one_new_file_and_the_rest_follows(tmp_path):
 
     found = json.loads(python_in(package, PROGRAM))
     assert found["area"] == pytest.approx(16) and found["described"] == [True, True]
-    assert found["swum"] == pytest.approx([0, 0.25], abs=0.005) and found["speed"] == pytest.approx(
-        0.5
-    )
+    assert found["swum"] == pytest.approx([0, 0.25], abs=0.005)
+    assert found["speed"] == pytest.approx(0.5)
     assert "speed" in found["panels"] and {"distance_swum", "final_speed"} <= {*found["checked"]}
     assert "0.5,distance_swum,2,0.25" in (tmp_path / "new" / "measures.csv").read_text()
     # Stored trials that never had the new measure keep all that they did have.

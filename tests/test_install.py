@@ -61,6 +61,5 @@ def test_a_type_checker_takes_documented_calls_and_knows_the_keys(tmp_path):
     )
     command = [sys.executable, "-m", "mypy", "use.py"]
     found = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
-    assert (
-        'use.py:7: error: Unexpected keyword argument "sze"' in found and "Found 1 error" in found
-    )
+    assert 'use.py:7: error: Unexpected keyword argument "sze"' in found
+    assert "Found 1 error" in found, found

@@ -6,7 +6,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from inspect import Parameter
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NoReturn, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NoReturn, TypeVar, dataclass_transform
 
 from pydantic import (
     AfterValidator,
@@ -120,6 +120,7 @@ else:
     ModelMetaclass = type(BaseModel)
 
 
+@dataclass_transform(kw_only_default=True, field_specifiers=(Field,))  # mypy does not inherit it
 class _Constructor(ModelMetaclass):
     """Lets Python callers pass shapes' values by position, and gives them our own errors."""
 

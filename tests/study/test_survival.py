@@ -11,7 +11,7 @@ import pytest
 from helpers import LINUX_ONLY, assert_same_trials, paper, start_command
 
 import fem_forage as ff
-from fem_forage.results.store import Store
+from fem_forage.results.sqlite_store import SqliteStore
 
 SIZES, TRIALS = {"school.size": [6, 7]}, 1200
 SWEEP = ["sweep", "paper-2", "--vary", "school.size=6,7", "--trials", TRIALS, "--threads", 1]
@@ -113,14 +113,14 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_result(
         LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
         Client(cluster) as client,
     ):
-        victims, add = [*client.run(os.getpid).values()][:1], Store.add
+        victims, add = [*client.run(os.getpid).values()][:1], SqliteStore.add
 
         def add_then_kill(*arguments):
             add(*arguments)
             while victims:
                 os.kill(victims.pop(), signal.SIGKILL)
 
-        monkeypatch.setattr(Store, "add", add_then_kill)
+        monkeypatch.setattr(SqliteStore, "add", add_then_kill)
         assert (
             cli(*SWEEP, "--seed", 3, "--out", "out", "--scheduler", cluster.scheduler_address).code
             == 0

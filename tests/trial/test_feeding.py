@@ -22,11 +22,14 @@ def two_patches():
 
 
 def test_food_is_conserved_to_rounding_and_never_negative():
-    data = ff.simulate(two_patches(), seed=1).data
+    data = ff.simulate(two_patches().with_values({"time.save_interval": 0.25}), seed=1).data
     total = data["food_remaining"].sum("patch") + data["food_eaten"].sum("fish")
     np.testing.assert_allclose(total, 7.3, rtol=1e-14)
     assert data["food_remaining"].min() == 0 < data["food_remaining"][-1, 1] < 7
-    assert data["food_eaten"].max() == pytest.approx(0.07 * 8)  # a fish that never left the food
+    # A fish that never left the food eats its fill, but for the meal in which a patch runs out.
+    meals = np.diff(data["food_eaten"][:, data["food_eaten"][-1].values.argmax()])
+    last = np.count_nonzero(data["food_remaining"][:, 0]) - 1
+    np.testing.assert_allclose(np.delete(meals, last), 0.07 * 0.25)
 
 
 def test_eating_is_a_sweep_measure_that_replays_and_factorises_once(monkeypatch):
