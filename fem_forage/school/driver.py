@@ -12,7 +12,7 @@ from .clock import Ticks, plan_ticks
 from .rules import Rules
 from .state import Extras, Log, Shoal, World
 
-_PIECE_SECONDS, _FILM_BYTES, _PLANNED_STEPS = 0.15, 4_000_000, 8192
+_PIECE_SECONDS, _FILM_BYTES, _PLANNED_STEPS = 0.15, 16_000_000, 8192
 
 
 @dataclass

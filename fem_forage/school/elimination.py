@@ -17,6 +17,8 @@ from ..compiled.machine import keep_rolled
 from ..compiled.types import WIDTH, Lanes, Vector
 from ..compiled.vectors import load_vector
 
+Four = tuple[Lanes, Lanes, Lanes, Lanes]
+
 
 def empty_system(lines: int, size: int, dimension: int) -> np.ndarray:
     # An odd length keeps the lines from sharing their places in the cache.
@@ -44,20 +46,47 @@ def _inherit(system: np.ndarray, top: int, fish: int, heir: int, like: Vector) -
 
 
 @inlined
-def _inherit_from_four(system: np.ndarray, top: int, fish: int, heir: int, like: Vector) -> None:
-    first, second = _part(system, top, fish, heir, like), _part(system, top, fish + 1, heir, like)
-    third, fourth = (
+def _four_parts(system: np.ndarray, top: int, fish: int, heir: int, like: Vector) -> Four:
+    return (
+        _part(system, top, fish, heir, like),
+        _part(system, top, fish + 1, heir, like),
         _part(system, top, fish + 2, heir, like),
         _part(system, top, fish + 3, heir, like),
     )
-    for column in range(link_column(heir, like)):
-        keep_rolled()
-        total = fma(first, load(system, (top + fish, column)), load(system, (top + heir, column)))
-        total = fma(second, load(system, (top + fish + 1, column)), total)
-        total = fma(third, load(system, (top + fish + 2, column)), total)
-        store(
-            system, (top + heir, column), fma(fourth, load(system, (top + fish + 3, column)), total)
-        )
+
+
+@inlined
+def _four_values(system: np.ndarray, line: int, column: int) -> Four:
+    return (
+        load(system, (line, column)),
+        load(system, (line + 1, column)),
+        load(system, (line + 2, column)),
+        load(system, (line + 3, column)),
+    )
+
+
+@inlined
+def _add_four(system: np.ndarray, line: int, column: int, parts: Four, values: Four) -> None:
+    total = fma(parts[1], values[1], fma(parts[0], values[0], load(system, (line, column))))
+    store(system, (line, column), fma(parts[3], values[3], fma(parts[2], values[2], total)))
+
+
+@inlined
+def _inherit_from_four(system: np.ndarray, top: int, fish: int, like: Vector) -> None:
+    """For all earlier fish. They take two at a time, which halves the loads."""
+    for heir in range(fish - 1, -1, -2):
+        parts, last = _four_parts(system, top, fish, heir, like), link_column(heir, like) - 1
+        if heir == 0:
+            for column in range(link_column(0, like)):
+                _add_four(system, top, column, parts, _four_values(system, top + fish, column))
+            return
+        next_parts = _four_parts(system, top, fish, heir - 1, like)
+        for column in range(last):
+            keep_rolled()
+            values = _four_values(system, top + fish, column)
+            _add_four(system, top + heir, column, parts, values)
+            _add_four(system, top + heir - 1, column, next_parts, values)
+        _add_four(system, top + heir, last, parts, _four_values(system, top + fish, last))
 
 
 @inlined
@@ -70,8 +99,8 @@ def _eliminate(system: np.ndarray, top: int, fish: int, size: int, like: Vector)
     store(system, (top + fish, link_column(fish, like)), 1.0 / pivot)
     for heir in range(max(lowest_of_four, 0), fish):
         _inherit(system, top, fish, heir, like)
-    for heir in range(fish if fish == lowest_of_four else 0):
-        _inherit_from_four(system, top, fish, heir, like)
+    if fish == lowest_of_four:
+        _inherit_from_four(system, top, fish, like)
 
 
 @inlined

@@ -55,7 +55,8 @@ class Run:
         if not len(frames.steps):
             return
         # A run of few steps has several samples at one step.
-        samples = np.flatnonzero(np.isin(self._samples, frames.steps))
+        first, last = np.searchsorted(self._samples, [frames.steps[0], frames.steps[-1] + 1])
+        samples = slice(first, last)
         places = np.searchsorted(frames.steps, self._samples[samples])
         for observer in self._observers:
             if any(series.is_sampled for series in observer.series):
