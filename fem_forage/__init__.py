@@ -41,6 +41,7 @@ if TYPE_CHECKING:  # for editors and type checkers
         File,
         Group,
         Interval,
+        LonLat,
         Polygon,
         Rectangle,
         Sphere,
@@ -64,7 +65,7 @@ _HOMES = {
     "scenario.outcomes": ("Measures", "Outcome"),
     "scenario.shapes": (
         *("Box", "Circle", "Cylinder", "Ellipse", "Extrusion", "File"),
-        *("Group", "Interval", "Polygon", "Rectangle", "Sphere"),
+        *("Group", "Interval", "LonLat", "Polygon", "Rectangle", "Sphere"),
     ),
     "results.water": ("Field", "Water"),
     "results.result": ("Trial",),

@@ -12,6 +12,7 @@ CORRECTIONS = {
         "fish arrived and ate through walls",
         "the stable scheme made tight schools too small",
         "narrow inlets gave the wrong discharge",
+        "some drawings and maps were read inside out",
     ),
 }
 LATEST = max(CORRECTIONS)

@@ -16,8 +16,8 @@ FALLBACK = "Windows-1252"
 GUESSED = f" The file is not UTF-8, and was read as {FALLBACK}: try saving it as UTF-8."
 
 
-def read_bytes(path: Path, limit: int) -> bytes:
-    """The whole of a regular, non-empty file of at most `limit` bytes."""
+def require_readable(path: Path, limit: int) -> None:
+    """A regular file of at most `limit` bytes."""
     try:
         if not path.is_file():
             problem = "is not a regular file" if path.exists() else "does not exist"
@@ -27,10 +27,15 @@ def read_bytes(path: Path, limit: int) -> bytes:
                 f"{path} has {size / 1e6:,.0f} MB; the limit is {limit / 1e6:,.0f} MB. "
                 "Simplify it, or keep only the part you need."
             )
-        data = path.read_bytes()
+        path.open("rb").close()
     except (OSError, UnicodeError) as error:
         raise InputError(f"{path} cannot be read: {error}.") from None
-    if not data.strip():
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """The whole of a regular, non-empty file of at most `limit` bytes."""
+    require_readable(path, limit)
+    if not (data := path.read_bytes()).strip():
         raise InputError(f"{path} is empty. Save or export it again.")
     return data
 

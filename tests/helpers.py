@@ -1,4 +1,6 @@
+import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -6,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import shapely
 
 import fem_forage as ff
 
@@ -79,3 +82,18 @@ def open_files():
 
 
 LINUX_ONLY = pytest.mark.skipif(sys.platform != "linux", reason="uses /proc, or Linux's signals")
+
+
+def holes(water):
+    return sum(len(part.interiors) for part in shapely.get_parts(water))
+
+
+def svg(body, page='viewBox="0 0 100 60" width="10cm" height="6cm"'):
+    head = '<?xml version="1.0" encoding="UTF-8"?><svg xmlns="http://www.w3.org/2000/svg"'
+    return f'{head} xmlns:xlink="http://www.w3.org/1999/xlink" {page}>{body}</svg>'
+
+
+def offered_points(caught):
+    """The `water_at` that each of some warnings offers."""
+    found = (re.search(r"water_at = (\[\[.*?\]\])", str(each.message)) for each in caught)
+    return [json.loads(match[1]) for match in found if match]

@@ -1,7 +1,6 @@
 """Commands that come before any fish: init, mesh and field."""
 
 import json
-import math
 import os
 import re
 from pathlib import Path
@@ -12,63 +11,11 @@ import typer
 from .. import limits, text
 from ..errors import InputError, format_point
 from ..folders import free_file, write_text
+from . import geometry_options as g
 from . import options as o
 
 if TYPE_CHECKING:
     from ..scenario.scenario import Scenario
-
-Scale = Annotated[float | None, typer.Option(help="Multiply a geometry file's coordinates.")]
-Offset = Annotated[str | None, typer.Option(metavar="X,Y", help="Then shift them.")]
-Simplify = Annotated[float | None, typer.Option(help="Drop detail smaller than this length.")]
-Layer = Annotated[list[str] | None, typer.Option(help="A DXF or SVG layer of water. Repeatable.")]
-ObstacleLayer = Annotated[list[str] | None, typer.Option(help="A layer of obstacles. Repeatable.")]
-Coordinates = Annotated[str | None, typer.Option(help="auto, planar or lonlat.")]
-
-
-def _point(option: str, typed: str) -> list[float]:
-    try:
-        point = [float(part) for part in typed.strip("()[] ").split(",")]
-    except ValueError:
-        point = [math.nan]
-    if not all(map(math.isfinite, point)):
-        raise InputError(f"{option} {typed}: should be numbers with commas between, as in 1.5,2.")
-    return point
-
-
-def _file_keys(
-    scale: Scale,
-    offset: Offset,
-    simplify: Simplify,
-    layers: Layer,
-    obstacle_layers: ObstacleLayer,
-    coordinates: Coordinates,
-) -> dict[str, Any]:
-    keys = {
-        "scale": scale,
-        "offset": offset and _point("--offset", offset),
-        "simplify": simplify,
-        "layers": layers or None,
-        "obstacle_layers": obstacle_layers or None,
-        "coordinates": coordinates,
-    }
-    return {key: value for key, value in keys.items() if value is not None}
-
-
-def _scenario_or_geometry(
-    source: str, keys: dict[str, Any], settings: list[str] | None, trust_script: bool
-) -> "Scenario":
-    from ..scenario.loading import geometry_scenario, names_geometry
-    from ..scenario.shapes import File
-
-    if names_geometry(source):
-        return o.changed(
-            geometry_scenario(File(source, **keys), trust_script=trust_script), settings
-        )
-    if keys:
-        raise InputError(
-            f"{', '.join(keys)}: for a scenario, write this beside its file = ... key."
-        )
-    return o.read_scenario(source, settings, trust_script)
 
 
 def _relative(path: Path, folder: Path) -> str:
@@ -92,16 +39,22 @@ def _relocated(content: str, scenario: "Scenario", folder: Path) -> str:
 
 
 def init(
+    context: typer.Context,
     file: Annotated[Path, typer.Argument(help="The scenario file to write.")],
     source: Annotated[
         str, typer.Option("--from", help="A scenario to copy, or a geometry file to fit one to.")
     ] = "paper-2",
-    scale: Scale = None,
-    offset: Offset = None,
-    simplify: Simplify = None,
-    layer: Layer = None,
-    obstacle_layer: ObstacleLayer = None,
-    coordinates: Coordinates = None,
+    scale: g.Scale = None,
+    offset: g.Offset = None,
+    simplify: g.Simplify = None,
+    water_at: g.WaterAt = None,
+    layer: g.Layer = None,
+    obstacle_layer: g.ObstacleLayer = None,
+    where: g.Where = None,
+    wall_width: g.WallWidth = None,
+    tolerance: g.Tolerance = None,
+    coordinates: g.Coordinates = None,
+    crs: g.Crs = None,
     settings: o.Set = None,
     trust_script: o.TrustScript = False,
     overwrite: o.Overwrite = False,
@@ -114,15 +67,16 @@ def init(
     from ..scenario.scenario import Origin, Scenario
 
     free_file(file, overwrite)
-    keys = _file_keys(scale, offset, simplify, layer, obstacle_layer, coordinates)
-    scenario = _scenario_or_geometry(source, keys, None, trust_script)
+    keys = g.file_keys(context.params)
+    scenario = g.scenario_or_geometry(source, keys, None, trust_script)
     if names_geometry(source):
         from ..domain.layout import read_layout
         from ..study.fit_to_geometry import fitted_text
 
         layout, name = read_layout(scenario), _relative(Path(source), file.parent)
         domain = {"mesh" if layout.imported else "outline": {"file": name, **keys}}
-        content = fitted_text(scenario, domain, [n.replace(source, name) for n in layout.notes])
+        said = layout.notes + layout.warnings
+        content = fitted_text(layout, domain, [note.replace(source, name) for note in said])
     else:
         content = text.decode(text.read_bytes(find(source), limits.SCENARIO_BYTES))[0]
         content = _relocated(content, scenario, file.parent)
@@ -142,10 +96,15 @@ def schema() -> None:
     print(json.dumps(scenario_schema(), indent=1))
 
 
+_UNITS = {1: " m2", 0.3048: " square feet"}  # by their length in metres
+
+
 def _mesh_lines(facts: dict[str, Any]) -> list[str]:
     size, (low, high) = f"{facts['measure']:.8g}", facts["bounds"]
-    if facts["projection"]:
-        size += f" m2 ({facts['measure'] / 1e6:,.6g} km2)"
+    if facts["projection"] and facts["unit_in_metres"]:
+        square_km = facts["measure"] * facts["unit_in_metres"] ** 2 / 1e6
+        unit = _UNITS.get(round(facts["unit_in_metres"], 4), "")
+        size += f"{unit} ({square_km:,.6g} km2)"
     lines = {
         "area" if facts["dimension"] == 2 else "volume": size,
         **{name: facts[name] for name in ("holes", "parts", "cells")},
@@ -156,28 +115,50 @@ def _mesh_lines(facts: dict[str, Any]) -> list[str]:
         **{name: facts[name] for name in ["projection"] if facts[name]},
         **{name: ", ".join(facts[name]) for name in ["groups"] if facts[name]},
     }
-    return [f"{name:<11}{value}" for name, value in lines.items()]
+    return [f"{name:<11}{value}" for name, value in lines.items()] + _area_lines(facts["areas"])
+
+
+def _area_lines(areas: list[dict[str, Any]]) -> list[str]:
+    from ..domain.areas.labels import spelt
+
+    lines = [
+        f"  {number:>2}  {'water' if area['water'] else '':<7}{area['measure']:<13.6g}"
+        f"--water-at {spelt(area['point'])}"
+        for number, area in enumerate(areas, 1)
+    ]
+    return (
+        ["The largest areas of the drawing, and the option that picks each:", *lines]
+        if lines[1:]
+        else []
+    )
 
 
 def mesh(
+    context: typer.Context,
     source: Annotated[str, typer.Argument(metavar="SCENARIO-or-GEOMETRY-FILE")],
     out: o.MaybeOut = None,
     as_json: o.Json = False,
-    scale: Scale = None,
-    offset: Offset = None,
-    simplify: Simplify = None,
-    layer: Layer = None,
-    obstacle_layer: ObstacleLayer = None,
-    coordinates: Coordinates = None,
+    scale: g.Scale = None,
+    offset: g.Offset = None,
+    simplify: g.Simplify = None,
+    water_at: g.WaterAt = None,
+    layer: g.Layer = None,
+    obstacle_layer: g.ObstacleLayer = None,
+    where: g.Where = None,
+    wall_width: g.WallWidth = None,
+    tolerance: g.Tolerance = None,
+    coordinates: g.Coordinates = None,
+    crs: g.Crs = None,
     settings: o.Set = None,
     picture: o.Format = o.Picture.png,
     trust_script: o.TrustScript = False,
     overwrite: o.Overwrite = False,
 ) -> None:
-    """Mesh the water, draw it, and report its area, holes, parts and cell quality."""
-    keys = _file_keys(scale, offset, simplify, layer, obstacle_layer, coordinates)
-    scenario = _scenario_or_geometry(source, keys, settings, trust_script)
+    """Mesh and draw the water, number the areas of its drawing, and report its size."""
+    keys = g.file_keys(context.params)
+    scenario = g.scenario_or_geometry(source, keys, settings, trust_script)
     folder = o.folder_or_default(out, overwrite, None if as_json else f"{Path(source).stem}-mesh")
+    from ..domain.areas.labels import MOST_NUMBERED
     from ..domain.layout import read_layout
     from ..study.mesh_and_scent import water_of
 
@@ -192,17 +173,26 @@ def mesh(
         "quality": {"min": float(quality.min()), "mean": float(quality.mean())},
         "groups": layout.groups,
         "projection": layout.projection,
+        "unit_in_metres": layout.metres,
+        "areas": [
+            {"measure": label.polygon.area, "point": label.point, "water": label.is_water}
+            for label in layout.labels[:MOST_NUMBERED]
+        ],
         "notes": layout.notes,
+        "warnings": layout.warnings,
     }
     lines = _mesh_lines(facts)
     if folder:
         from ..export import paraview
-        from ..pictures import canvas, figures
+        from ..pictures import area_plots, canvas, figures
 
         paraview.write_mesh(water, folder)
         write_text(folder / "mesh.json", json.dumps(facts, indent=1))
         canvas.save(figures.mesh_figure(water), folder / f"mesh.{picture}")
         lines.append(f"Picture: {folder / f'mesh.{picture}'}")
+        if len(layout.labels) > 1:
+            canvas.save(area_plots.areas_figure(layout.labels), folder / f"areas.{picture}")
+            lines.append(f"Areas: {folder / f'areas.{picture}'}")
     print(json.dumps(facts) if as_json else "\n".join(lines))
 
 
@@ -221,7 +211,7 @@ def field(
 ) -> None:
     """Solve for the scent, draw it, and write scent.vtu."""
     scenario = o.read_scenario(name, settings, trust_script)
-    points = [_point("--at", typed) for typed in at or ()]
+    points = [g.point("--at", typed) for typed in at or ()]
     stem = None if as_json or at else f"{Path(name).stem}-field"
     folder = o.folder_or_default(out, overwrite, stem)
     from ..study.mesh_and_scent import solve_scent

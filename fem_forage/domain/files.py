@@ -1,5 +1,7 @@
 """Choosing the reader for a file, and remembering what it gave."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 
@@ -8,7 +10,16 @@ from ..discovery import declared_in
 from ..errors import InputError
 from ..scenario.shapes import File
 from .meshes.cells import Cells
-from .reader import Drawing, Opened, Reader
+from .reader import Drawing, Opened, Reader, companion
+from .unread import unread_format
+
+
+@contextmanager
+def blamed_on(file: File) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{file.path}: {error}") from error.__cause__
 
 
 def _reader_for(path: Path) -> Reader:
@@ -19,34 +30,33 @@ def _reader_for(path: Path) -> Reader:
             if path.name.lower().endswith(reader.suffixes):
                 return reader
             names.append(reader.name)
-    raise InputError(
-        f"'{path.suffix}' is not a known kind of geometry file. Use {', '.join(names)}."
-    )
+    unknown = f"'{path.suffix}' is not a known kind of geometry file. Use {', '.join(names)}."
+    raise InputError(unread_format(path) or unknown)
 
 
 @lru_cache(maxsize=8)
-def _read(path: Path, file: File, trust_script: bool, digest: str) -> Drawing | Cells:
-    data, reader = text.read_bytes(path, limits.GEOMETRY_BYTES), None
+def _read(
+    reader: Reader, path: Path, file: File, trust_script: bool, digest: str
+) -> Drawing | Cells:
+    data = text.read_bytes(path, limits.GEOMETRY_BYTES)
     try:
-        reader = _reader_for(path)
-        if (file.layers or file.obstacle_layers) and not reader.has_layers:
-            raise InputError("only DXF and SVG files have layers. Remove the key.")
-        content = reader.read(Opened(path, data, file, trust_script))
+        if told := unread_format(Path(), data):
+            raise InputError(told)
+        if file.where and not reader.has_attributes:
+            raise InputError("where: only the features of a map have attributes. Remove the key.")
+        return reader.read(Opened(path, data, file, trust_script))
     except InputError as error:
-        guessed = bool(reader and reader.is_plain_text) and text.decode(data)[1]
-        raise InputError(f"{file.path}: {error}{text.GUESSED * guessed}") from None
-    except (RuntimeError, MemoryError, ImportError) as error:
-        if not isinstance(error, RecursionError):
-            raise
-        raise InputError(f"{file.path}: it nests without end. Export it again.") from None
+        guessed = reader.is_plain_text and text.decode(data)[1]
+        raise InputError(f"{error}{text.GUESSED * guessed}") from None
+    except RecursionError:
+        raise InputError("it nests without end. Export it again.") from None
+    except (RuntimeError, MemoryError, ImportError):
+        raise
     except Exception as error:  # on damaged input, parsers raise every other kind
         raise InputError(
-            f"{file.path}: it is damaged, or not a {path.suffix} file "
+            f"it is damaged, or not a {path.suffix} file "
             f"({type(error).__name__}: {error!s:.200}). Export it again."
         ) from error
-    if isinstance(content, Drawing) and not content.area.area:
-        raise InputError(f"{file.path}: it holds no closed outline. Draw or export a polygon.")
-    return content
 
 
 def _located(folder: Path, name: str) -> Path:
@@ -58,6 +68,10 @@ def _located(folder: Path, name: str) -> Path:
 def read_file(file: File, folder: Path, trust_script: bool) -> tuple[Drawing | Cells, str]:
     """What a file holds, and its digest."""
     path = _located(folder, file.path)
-    is_readable = path.is_file() and path.stat().st_size <= limits.GEOMETRY_BYTES
-    digest = text.file_digest(path) if is_readable else ""
-    return _read(path, file, trust_script, digest), digest
+    with blamed_on(file):
+        reader = _reader_for(path)
+    text.require_readable(path, limits.GEOMETRY_BYTES)
+    beside = filter(None, (companion(path, suffix) for suffix in reader.companions))
+    digest = "+".join(map(text.file_digest, [path, *beside]))
+    with blamed_on(file):
+        return _read(reader, path, file, trust_script, digest), digest

@@ -6,14 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, format_point, warn
 from ..scenario import shapes
 from ..scenario.base import suggestion
 from ..scenario.scenario import Scenario
+from .areas.labels import Label
 from .flat import Prism
 from .meshes.cells import Cells
+from .meshes.slabs import flattened
+from .placing import Placement
 from .regions import Region
 from .shape_reading import ShapeReader
+
+_FLAT = (shapes.Circle, shapes.Ellipse, shapes.Rectangle, shapes.Polygon)
 
 
 class Layout:
@@ -22,7 +27,10 @@ class Layout:
     def __init__(self, scenario: Scenario, reader: ShapeReader | None = None) -> None:
         self.scenario, self._reader = scenario, reader or ShapeReader(scenario.origin)
         self.notes: list[str] = []
-        self.projection = ""
+        self.warnings: list[str] = []  # about its files, which have been issued
+        self.placement = Placement()  # of the first map
+        self.labels: tuple[Label, ...] = ()  # the areas that the water was chosen among
+        self.metres: float | None = None  # in one length, if the domain's file tells
         self.file_digests: dict[str, str] = {}
         self.dimension = 0
         self._dimension_key = ""
@@ -54,8 +62,10 @@ class Layout:
         source = domain.outline if domain.mesh is None else domain.mesh
         if source is None:
             return
-        content = self._blamed(key, self._content, source)
+        content = self._blamed(key, self._content, source, True)
         if isinstance(content, Cells):
+            if any(isinstance(patch.shape, _FLAT) for patch in self.scenario.food):
+                content = self._flattened(content, key)
             self._grouped = content
             if domain.mesh is not None and not content.is_surface:
                 self.imported = content
@@ -75,9 +85,10 @@ class Layout:
             self.inlet = self.region("current.inlet", current.inlet, may_be_wall=True)
             self.outlet = self.region("current.outlet", current.outlet, may_be_wall=True)
             return
-        flow = self._blamed("current.file", self._content, shapes.File(current.file))
+        flow = self._blamed("current.file", self._content, self._flow_file(current.file))
         if not isinstance(flow, Cells) or flow.is_surface or not flow.vectors:
             raise InputError(f"current.file: {current.file} is not a mesh with vector data.")
+        flow = self._flattened(flow, current.file) if self.dimension == 2 else flow
         if current.field not in flow.vectors:
             raise InputError(
                 f"current.field: {current.file} has no vectors named '{current.field}'. "
@@ -85,6 +96,22 @@ class Layout:
             )
         self._agree("current.file", flow.points.shape[1])
         self.flow = flow
+
+    def _flow_file(self, name: str) -> shapes.File:
+        """The domain's own file is in the coordinates that were declared for that."""
+        source = self.scenario.domain.mesh or self.scenario.domain.outline
+        if isinstance(source, shapes.File) and source.path == name:
+            return shapes.File(name, coordinates=source.coordinates, crs=source.crs)
+        return shapes.File(name)
+
+    def _flattened(self, cells: Cells, name: str) -> Cells:
+        flat = flattened(cells)
+        self.notes += [f"{name}: {note}" for note in flat.notes if flat is not cells]
+        return flat
+
+    @property
+    def projection(self) -> str:
+        return self.placement.target
 
     @property
     def wall_patches(self) -> dict[str, Region]:
@@ -106,6 +133,12 @@ class Layout:
 
     def region(self, key: str, shape: Any, *, may_be_wall: bool = False) -> Region:
         region = self._as_region(key, self._blamed(key, self._content, shape))
+        middle = np.mean(region.bounds, axis=0)
+        if isinstance(shape, _FLAT) and self.placement.looks_like_degrees(middle):
+            warn(
+                f"{key}: {format_point(middle)} looks like longitude and latitude, but is used as "
+                "lengths. For degrees, wrap the shape: { lonlat = { circle = ... } }."
+            )
         if not region.measure and not may_be_wall:
             raise InputError(f"{key}: it has no area or volume. Choose a group of cells.")
         return region
@@ -136,20 +169,29 @@ class Layout:
         except InputError as error:
             raise InputError(f"{key}: {error}") from None
 
-    def _content(self, shape: Any) -> Region | Cells:
+    def _content(self, shape: Any, is_water: bool = False) -> Region | Cells:
         match shape:
             case shapes.Extrusion():
-                content = self._content(shape.shape)
+                content = self._content(shape.shape, is_water)
                 section = content.region() if isinstance(content, Cells) else content
                 if section.dimension != 2:
                     raise InputError("only a flat shape can be extruded.")
                 return Prism(section, min(shape.z), max(shape.z))
             case shapes.Group():
                 return self._group(shape.name)
-        read = self._reader.read(shape, self.projection)
-        self.projection = self.projection or read.projection
+            case shapes.LonLat() if not (is_water or self.projection):
+                raise InputError(
+                    "lonlat: the domain is not a map in a known system. Beside its file, set "
+                    'coordinates = "lonlat" or crs = "EPSG:...".'
+                )
+        read = self._reader.read(shape, self.placement, is_water)
+        if read.placement.target and not self.projection:
+            self.placement = read.placement
+        if is_water:
+            self.labels, self.metres = read.labels, read.metres
         self.file_digests |= read.file_digests
-        self.notes += [note for note in read.notes if note not in self.notes]
+        self.notes += [note for note in read.remarks.notes if note not in self.notes]
+        self.warnings += [text for text in read.remarks.warnings if text not in self.warnings]
         return read.content
 
     def _group(self, name: str) -> Region:

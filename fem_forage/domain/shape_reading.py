@@ -5,26 +5,32 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import shapely
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..scenario import shapes
 from ..scenario.from_python import Detached
 from ..scenario.scenario import Origin
 from . import outlines
-from .files import read_file
+from .areas.choice import choose_area
+from .areas.labels import Label
+from .files import blamed_on, read_file
 from .flat import Flat, Oval, polygons_of
 from .maps import projection
 from .maps.wkt import read_wkt
 from .meshes.cells import Cells, from_meshio
-from .reader import Drawing
+from .placing import Placement, placement_of
+from .reader import Drawing, Mark, Paint
 from .regions import AlignedBox, Ball, Region, Tube
+from .remarks import Remarks, note
 
 
 @dataclass(frozen=True)
 class ReadShape:
     content: Region | Cells
-    projection: str = ""  # that it was put in, if it was in degrees
+    placement: Placement = Placement()
+    remarks: Remarks = Remarks()
     file_digests: dict[str, str] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
+    labels: tuple[Label, ...] = ()  # the areas that its water was chosen among
+    metres: float | None = None  # in one of the scenario's lengths, if the file tells
 
 
 def _typed_content(shape: object) -> Region | Cells:
@@ -40,42 +46,113 @@ def _typed_content(shape: object) -> Region | Cells:
         case shapes.Polygon():
             return Flat(outlines.ring_area(np.array(shape.points)))
         case shapes.Wkt():
-            if (area := read_wkt(shape.wkt).area).is_empty:
+            keys = shapes.File("wkt", coordinates="planar")
+            drawing = read_wkt(shape.wkt, keys)
+            if not drawing.marks:
                 raise InputError("it holds no polygon. Give an area.")
-            return Flat(area)
+            return Flat(choose_area(drawing, keys, Placement(), is_water=False).area)
         case Detached():
             shape()  # says why it cannot be used
     return from_meshio(shape)
 
 
-def _placed_file(file: shapes.File, origin: Origin, projected: str) -> ReadShape:
+def _on_the_globe(shape: shapes.LonLat, domain: Placement) -> ReadShape:
+    """Placed as the domain's map is. An outline settles the projection by itself."""
+    inner = shape.shape
+    if isinstance(inner, shapes.Circle | shapes.Ellipse):
+        outline = shapely.Point(inner.center)
+    else:
+        region = _typed_content(inner)
+        assert isinstance(region, Region)
+        outline = region.polygon(0)
+    keys = shapes.File(
+        "lonlat", coordinates="lonlat", scale=domain.scale, offset=domain.offset or None
+    )
+    placement = placement_of(keys, shapely.get_coordinates(outline), "", domain.target)[0]
+    if outline.area:
+        return ReadShape(Flat(placement.placed(outline)), placement)
+    centre = tuple(placement.place(np.array([inner.center]))[0])
+    return ReadShape(_typed_content(inner.model_copy(update={"center": centre})), placement)
+
+
+def _from_drawing(drawing: Drawing, file: shapes.File, target: str, is_water: bool) -> ReadShape:
+    if not drawing.marks:
+        raise InputError("it holds no closed outline. Draw or export a polygon.")
+    points = shapely.get_coordinates([mark.geometry for mark in drawing.marks])
+    placement, placed = placement_of(
+        file, points, drawing.crs, target, is_page=drawing.has_page_units
+    )
+    choice = choose_area(drawing, file, placement, is_water=is_water)
+    area = choice.area.simplify(file.simplify) if file.simplify else choice.area
+    region = Flat(shapely.union_all(polygons_of(shapely.make_valid(area))))
+    remarks, metres = drawing.remarks + placed + choice.remarks, drawing.metres
+    return ReadShape(
+        region, placement, remarks, labels=choice.labels, metres=metres and metres / file.scale
+    )
+
+
+def _from_surface(surface: Cells, file: shapes.File, is_water: bool) -> tuple[Region, Remarks]:
+    from .areas.vessels import choose_volume
+    from .meshes.lids import with_lid
+    from .solids import simplified
+    from .surfaces import Polyhedron
+
+    surface = with_lid(surface)
+    whole, remarks = Polyhedron(surface.points, surface.cells), Remarks(surface.notes)
+    solid = simplified(whole)
+    if solid is not whole:
+        remarks += note(
+            f"Its {len(whole.triangles):,} triangles are simplified to {len(solid.triangles):,}, "
+            f"which changes the volume by {solid.measure / whole.measure - 1:+.2%}."
+        )
+    if not (is_water or file.water_at):
+        return solid, remarks
+    water, said = choose_volume(solid, file)
+    return water, remarks + said
+
+
+def _from_cells(cells: Cells, file: shapes.File, target: str, is_water: bool) -> ReadShape:
+    remarks = Remarks(cells.notes)
+    if file.layers or file.obstacle_layers or file.tolerance or file.wall_width is not None:
+        raise InputError("a mesh has no layers or lines. Remove the keys that are about those.")
+    if cells.points.shape[1] == 2:
+        if file.simplify or file.water_at:
+            parts = polygons_of(cells.region().polygon(0))
+            marks = [Mark(part, Paint(str(number))) for number, part in enumerate(parts)]
+            drawing = Drawing(marks, remarks, is_map=True, crs=cells.crs)
+            return _from_drawing(drawing, file, target, is_water)
+        placement, placed = placement_of(file, cells.points, cells.crs, target)
+        return ReadShape(
+            replace(cells, points=placement.place(cells.points)), placement, remarks + placed
+        )
+    if file.simplify or file.crs or file.coordinates in ("lonlat", "metres"):
+        raise InputError("simplify, coordinates and crs apply to flat shapes only.")
+    placement = Placement(scale=file.scale, offset=tuple(file.offset or ()))
+    cells = replace(cells, points=placement.place(cells.points))
+    if cells.is_surface and (not cells.groups or file.water_at):
+        solid, remarks = _from_surface(cells, file, is_water)
+        return ReadShape(solid, placement, remarks)
+    if file.water_at:
+        raise InputError("water_at: all the cells of a solid mesh are water. Remove the key.")
+    return ReadShape(cells, placement, remarks)
+
+
+def _from_file(file: shapes.File, origin: Origin, target: str, is_water: bool) -> ReadShape:
     content, digest = read_file(file, origin.folder, origin.trust_script)
-    digests, notes = {file.path: digest}, tuple(f"{file.path}: {note}" for note in content.notes)
     dimension = content.points.shape[1] if isinstance(content, Cells) else 2
     if file.offset and len(file.offset) != dimension:
         raise InputError(f"offset needs {dimension} numbers, as {file.path} is {dimension}D.")
-
-    def place(points: np.ndarray) -> np.ndarray:
-        return points * file.scale + np.array(file.offset or 0.0)
-
-    if isinstance(content, Cells):
-        if not file.simplify and file.coordinates != "lonlat":
-            return ReadShape(replace(content, points=place(content.points)), "", digests, notes)
-        if dimension != 2:
-            raise InputError("simplify and coordinates apply to flat shapes only.")
-        content = Drawing(content.region().polygon(0))
-    area = content.area
-    if file.coordinates == "lonlat" or (file.coordinates == "auto" and content.is_lonlat):
-        projected = projected or projection.centred_on(area)
-        area = projection.project(area, projected, file.path)
-        notes += (
-            f"{file.path}: Longitude and latitude are projected to metres ({projected}). "
-            'If these are not degrees, set coordinates = "planar".',
-        )
-    area = shapely.transform(area, place)
-    area = area.simplify(file.simplify) if file.simplify else area
-    region = Flat(shapely.union_all(polygons_of(shapely.make_valid(area))))
-    return ReadShape(region, projected, digests, notes)
+    with blamed_on(file):
+        if isinstance(content, Cells):
+            read = _from_cells(content, file, target, is_water)
+        else:
+            read = _from_drawing(content, file, target, is_water)
+    remarks = read.remarks.about(file.path)
+    for doubt in remarks.warnings:
+        warn(doubt)
+    metres = projection.metres_in(read.placement.target)
+    read = replace(read, metres=metres / file.scale) if metres else read
+    return replace(read, remarks=remarks, file_digests={file.path: digest})
 
 
 class ShapeReader:
@@ -83,13 +160,19 @@ class ShapeReader:
 
     def __init__(self, origin: Origin) -> None:
         self._origin = origin
-        self._known: dict[tuple[object, str], ReadShape] = {}
+        self._known: dict[tuple[object, Placement, bool], ReadShape] = {}
 
-    def read(self, shape: object, projected: str) -> ReadShape:
-        """`projected` is the projection that earlier shapes of the scenario have settled on."""
-        if (shape, projected) not in self._known:
+    def read(self, shape: object, earlier: Placement, is_water: bool) -> ReadShape:
+        """`earlier` is the placement of the scenario's first map, if one has been read.
+
+        Where a shape `is_water`, that is looked for in it. Any other is what is drawn.
+        """
+        key = shape, earlier, is_water
+        if key not in self._known:
             if isinstance(shape, shapes.File):
-                self._known[shape, projected] = _placed_file(shape, self._origin, projected)
+                self._known[key] = _from_file(shape, self._origin, earlier.target, is_water)
+            elif isinstance(shape, shapes.LonLat):
+                self._known[key] = _on_the_globe(shape, earlier)
             else:
-                self._known[shape, projected] = ReadShape(_typed_content(shape))
-        return self._known[shape, projected]
+                self._known[key] = ReadShape(_typed_content(shape))
+        return self._known[key]

@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse
 import shapely
 from scipy.sparse.csgraph import breadth_first_order
+from shapely.geometry.base import BaseGeometry
 
 from .. import limits
 from ..errors import InputError, format_point
@@ -128,6 +129,13 @@ class Polyhedron(Sheet):
         return "shells", points, [(_facets(points, shell), hollow) for shell, hollow in outward]
 
 
+def _merged(triangles: np.ndarray) -> list[BaseGeometry]:
+    try:
+        return polygons_of(shapely.coverage_union_all(triangles))
+    except shapely.errors.GEOSException:  # slivers that overlap by rounding
+        return list(triangles)
+
+
 def _facets(points: np.ndarray, shell: np.ndarray) -> list[list[list[int]]]:
     """Coplanar neighbours merged: the slivers that CAD cuts flat faces into would spoil cells."""
     corners, across = points[shell], simplices.neighbours(shell)
@@ -141,7 +149,7 @@ def _facets(points: np.ndarray, shell: np.ndarray) -> list[list[list[int]]]:
         flat = np.roll(corners[members], -axis, axis=2)[..., 1:]
         direction = 1 if normals[members[0], axis] > 0 else -1  # Gmsh needs them facing outward
         number = dict(zip(map(tuple, flat.reshape(-1, 2)), shell[members].ravel(), strict=True))
-        for polygon in polygons_of(shapely.coverage_union_all(shapely.polygons(flat))):
+        for polygon in _merged(shapely.polygons(flat)):
             rings = (ring[:-1][::direction] for ring in rings_of(polygon))
             facets.append([[int(number[tuple(vertex)]) for vertex in ring] for ring in rings])
     return facets

@@ -1,6 +1,5 @@
 """The water of a 2D domain as polygons, cut along the regions that the mesh must follow."""
 
-import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -14,22 +13,20 @@ from .flat import polygons_of
 from .layout import Layout
 from .regions import Region
 
+_THINNEST = 4e-6  # of a part's whole wall
 NO_WATER = "domain.obstacles: they cover the whole outline, so no water is left. Shrink them."
 
 
-def snapping_grid(low: np.ndarray, high: np.ndarray) -> float:
-    """Gaps below this are rounding, and are closed. A power of ten leaves typed decimals exact."""
-    finest = max(1e-8 * np.max(high - low), 1e-13 * np.abs([low, high]).max())
-    return float(f"1e{math.floor(math.log10(finest))}")
-
-
 def _grid(geometry: BaseGeometry) -> float:
-    return snapping_grid(*np.reshape(geometry.bounds, (2, 2)))
+    return outlines.snapping_grid(*np.reshape(geometry.bounds, (2, 2)))
 
 
 def _without_slivers(geometry: BaseGeometry, grid: float) -> list[BaseGeometry]:
+    """Those left by rounding, and those too thin for their own length, on which Gmsh never ends."""
     return [
-        polygon for polygon in polygons_of(geometry) if polygon.area > 5 * grid * polygon.length
+        polygon
+        for polygon in polygons_of(geometry)
+        if outlines.thickness(polygon) > max(10 * grid, _THINNEST * polygon.length)
     ]
 
 

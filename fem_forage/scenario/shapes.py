@@ -5,6 +5,7 @@ import re
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
+    AfterValidator,
     BeforeValidator,
     Field,
     PlainSerializer,
@@ -18,6 +19,7 @@ from .. import limits
 from .base import (
     Many,
     Name,
+    NonNegative,
     Number,
     OneOrMore,
     Point,
@@ -195,6 +197,18 @@ def path_text(path: Any) -> Any:
 FileName = Annotated[Name, BeforeValidator(path_text)]
 
 
+def _as_points(given: Any) -> Any:
+    """One point where a list of them is expected."""
+    is_one = isinstance(given, list) and given and not isinstance(given[0], list)
+    return [given] if is_one else given
+
+
+def _condition(text: str) -> str:
+    if not text.partition("=")[0].strip() or "=" not in text:
+        refuse(f'should be an attribute and its value, as in "name=Lake Erie", not {text!r}.')
+    return text
+
+
 class File(BaseShape):
     """A drawing, map or mesh. It is projected if need be, then scaled, shifted and simplified."""
 
@@ -205,14 +219,38 @@ class File(BaseShape):
     simplify: Annotated[
         Positive | None, Key("then drops detail smaller than this", "", "length")
     ] = None
+    water_at: Annotated[
+        Many[Point],
+        BeforeValidator(_as_points),
+        Field(json_schema_extra={"x-one-or-more": True}),
+        Key("the water is the areas around these points, as `mesh` prints them", "", "length"),
+    ] = ()
     layers: Annotated[
-        OneOrMore[Name], Key("DXF layers, or SVG ids and Inkscape labels, that hold the water")
+        OneOrMore[Name], Key("the layers, or SVG ids and Inkscape labels, that hold the water")
     ] = ()
     obstacle_layers: Annotated[OneOrMore[Name], Key("those that hold obstacles")] = ()
+    where: Annotated[
+        OneOrMore[Annotated[Name, AfterValidator(_condition)]],
+        Key('keeps the features of a map that have these attributes, as in "name=Lake Erie"'),
+    ] = ()
+    wall_width: Annotated[
+        NonNegative | None,
+        Key("the thickness of walls drawn as lines; 0 leaves loose lines out", "", "length"),
+    ] = None
+    tolerance: Annotated[
+        Positive | None,
+        Key("gaps up to this are closed; by default a thousandth of the drawing", "", "length"),
+    ] = None
     coordinates: Annotated[
-        Literal["auto", "planar", "lonlat"],
-        Key('"lonlat" for degrees, "planar" for anything else, or "auto"'),
+        Literal["auto", "planar", "lonlat", "metres"],
+        Key(
+            '"lonlat" for degrees, "planar" to take the numbers as they are, '
+            '"metres" to reproject a projected map to true sizes, or "auto"'
+        ),
     ] = "auto"
+    crs: Annotated[
+        Name | None, Key('its coordinate system, such as "EPSG:32633", if it names none')
+    ] = None
 
     if TYPE_CHECKING:
 
@@ -279,8 +317,32 @@ class Extrusion(BaseShape):
         return self
 
 
+class LonLat(BaseShape):
+    """A flat shape whose points are longitude and latitude: `LonLat(Circle((25.01, 60), 50))`.
+
+    Radii stay lengths.
+    """
+
+    kind, positional = "lonlat", ("shape",)
+    shape: Annotated[Shape, Field(alias="lonlat"), Key("a circle, ellipse, rectangle or polygon")]
+
+    if TYPE_CHECKING:
+
+        def __init__(self, shape: Shape) -> None: ...
+
+    @model_validator(mode="after")
+    def _is_flat(self) -> Self:
+        if not isinstance(self.shape, Circle | Ellipse | Rectangle | Polygon | Wkt):
+            refuse(
+                "should hold a circle, ellipse, rectangle or polygon. "
+                'Beside a file, write coordinates = "lonlat".',
+                "lonlat",
+            )
+        return self
+
+
 SHAPES: dict[str, type[BaseShape]] = {
     shape.kind: shape
     for shape in (Rectangle, Circle, Ellipse, Polygon, File, Wkt, Group)
-    + (Box, Sphere, Cylinder, Extrusion, Interval)
+    + (Box, Sphere, Cylinder, Extrusion, Interval, LonLat)
 }

@@ -10,9 +10,11 @@ import tomli_w
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
+from ..domain.layout import Layout
 from ..mesh.mesh import Mesh
-from ..scenario.scenario import Scenario
-from .mesh_and_scent import make_mesh, solve_scent
+from .mesh_and_scent import make_mesh, solve_scent, water_of
+
+_FASTEST = 0.5  # m/s, which most small fish can keep up for a while
 
 _TEXT = """\
 # Fitted to the geometry: lengths, speeds and the scent's reach are scaled to the water, and the
@@ -24,20 +26,20 @@ _TEXT = """\
 
 [[food]]
 shape = {food}
-density = 50
+density = {density:g}
 
 [scent]
 diffusion = {diffusion:g}
-decay = 0.2
+decay = {decay:g}
 
 [school]
 size = 10
 start = {start}
-attraction = 1
-alignment = 1
+attraction = {attraction:g}
+alignment = {rate:g}
 spacing = {spacing:g}
 exponents = [3, 5]
-wall_avoidance = 1
+wall_avoidance = {rate:g}
 wall_range = {wall_range:g}
 wall_exponents = [3, 5]
 sensitivity = {sensitivity:g}
@@ -45,8 +47,8 @@ noise = {noise:g}
 max_speed = {max_speed:g}
 
 [time]
-duration = 100
-step = 0.01
+duration = {duration:g}
+step = {step:g}
 scheme = "stable"
 
 [measures]
@@ -104,33 +106,52 @@ def _ball(centre: np.ndarray, radius: float) -> dict[str, Any]:
     return {"circle" if len(centre) == 2 else "sphere": values}
 
 
-def fitted_text(geometry: Scenario, domain: dict[str, Any], notes: list[str]) -> str:
-    """`geometry` holds only the domain, and `domain` is how the new file should name it."""
-    mesh = make_mesh(geometry)._mesh
+def _pace(speed: float, metres: float | None) -> float:
+    """The factor on all rates, 1, 2 or 5 times a power of ten, that gives a speed of real fish."""
+    if metres is None or speed * metres <= _FASTEST:
+        return 1.0
+    wanted = _FASTEST / (speed * metres)
+    decade = 10.0 ** math.floor(math.log10(wanted))
+    return max(digit * decade for digit in (1, 2, 5) if digit * decade <= wanted)
+
+
+def fitted_text(layout: Layout, domain: dict[str, Any], notes: list[str]) -> str:
+    """`layout` holds only the domain, and `domain` is how the new file should name it."""
+    geometry, mesh = layout.scenario, water_of(layout)._mesh
     if len(mesh.cells) < 500:  # too few cells to choose places from
         mesh = make_mesh(geometry.with_values({"domain.refinement": 4}))._mesh
     (start, food), (start_room, food_room), way = _far_apart(mesh)
     spacing = _two_digits(min(way / 40, min(start_room, food_room) / 4))
-    values: dict[str, Any] = {
-        "food": _ball(food, min(way / 50, food_room / 2)),
-        "start": _ball(start, min(way / 10, 0.8 * start_room)),
-        "diffusion": _two_digits(0.2 * (way / 4) ** 2),
-    }
-    probe = {"food": [{"shape": values["food"]}], "scent.diffusion": values["diffusion"]}
-    scent = solve_scent(geometry.with_values(probe))
+    bait, diffusion = _ball(food, min(way / 50, food_room / 2)), _two_digits(0.2 * (way / 4) ** 2)
+    scent = solve_scent(
+        geometry.with_values({"food": [{"shape": bait}], "scent.diffusion": diffusion})
+    )
     # A pull that would carry an unhindered fish the whole way in under half the time.
     nearby = start + start_room * np.random.default_rng(0).uniform(-0.5, 0.5, (200, len(start)))
     pull = np.nanmedian(np.linalg.norm(scent.gradient(nearby), axis=1))
+    max_speed = 8 * spacing
+    duration = max(100, _two_digits(4 * way / max_speed))  # a long way is swum at top speed
+    # Slowing every rate alike changes the clock and nothing else.
+    rate = _pace(max_speed, layout.metres)
+    if layout.metres:
+        speed = max_speed * rate * layout.metres
+        notes = [*notes, f"With time in seconds, the fish swim at up to {speed:.2g} m/s."]
     return _TEXT.format(
         notes="".join(f"# {' '.join(note.split())}\n" for note in notes),
         domain="\n".join(f"{key} = {_inline(value)}" for key, value in domain.items()),
-        food=_inline(values["food"]),
-        start=_inline(values["start"]),
-        diffusion=values["diffusion"],
+        food=_inline(bait),
+        start=_inline(_ball(start, min(way / 10, 0.8 * start_room))),
+        density=50 * rate,
+        diffusion=diffusion * rate,
+        decay=0.2 * rate,
+        attraction=rate**2,
+        rate=rate,
         spacing=spacing,
         wall_range=2 * spacing,
-        sensitivity=_two_digits(way / 1000 / pull),
-        noise=spacing / 100,
-        max_speed=8 * spacing,
+        sensitivity=_two_digits(way / 1000 / pull) * rate**2,
+        noise=_two_digits(spacing / 100 * math.sqrt(rate)),
+        max_speed=max_speed * rate,
+        duration=duration / rate,
+        step=0.01 / rate,
         arrival=_two_digits(min(way / 10, food_room / 2)),
     )

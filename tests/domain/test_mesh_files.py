@@ -236,7 +236,9 @@ SQUARE_KM = {"lake_superior.geojson": 82_304, "ne_10m_lakes_historic.json": 92_0
 @pytest.mark.parametrize("entry", PUBLIC, ids=lambda entry: entry["file"])
 def test_public_geometries_match_their_manifest_and_hold_a_school(cli, entry):
     path = MANIFEST.parent / entry["file"]
-    facts = json.loads(cli("mesh", path, "--json").out)
+    # The manifest counts gates that are on a frozen layer.
+    options = ["--obstacle-layer", "entranceGates"] * ("entranceGates" in entry["oddities"])
+    facts = json.loads(cli("mesh", path, "--json", *options).out)
     expected = SQUARE_KM.get(entry["file"], 0) * 1e6 or float(entry["area_or_volume"])
     assert facts["measure"] == pytest.approx(expected, rel=0.005)
     assert facts["parts"] == int(entry["parts"])
@@ -244,11 +246,12 @@ def test_public_geometries_match_their_manifest_and_hold_a_school(cli, entry):
         {81} if "accept 81" in entry["oddities"] else set()
     )
     assert facts["holes"] in allowed
-    assert cli("init", "my.toml", "--from", path).code == 0
+    assert cli("init", "my.toml", "--from", path, *options).code == 0
     with pytest.warns(ff.ModelWarning) if "continents" in entry["oddities"] else nullcontext():
         scenario = ff.load("my.toml")
-        for noise in (scenario.school.noise, 20 * scenario.school.spacing):
+        duration, step = 3000 * scenario.time.step, scenario.time.step
+        for noise in (scenario.school.noise, 2 * scenario.school.spacing / step**0.5):
             trial = ff.simulate(
-                scenario.with_values({"school.noise": noise, "time.duration": 30}), seed=1
+                scenario.with_values({"school.noise": noise, "time.duration": duration}), seed=1
             )
             assert trial.scent.contains(trial.position.values).all()

@@ -1,30 +1,41 @@
-"""DXF drawings: polylines, lines, arcs, circles, ellipses and splines, also within blocks."""
+"""DXF drawings: lines and curves, wide polylines and hatches, also within blocks."""
 
 import io
-import itertools
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+import logging
+from collections import Counter
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
-from shapely.geometry.base import BaseGeometry
 
 from ... import text
-from ...errors import InputError, warn
-from ...scenario.shapes import File
+from ...errors import InputError
 from .. import outlines
-from ..reader import Drawing, Opened, Reader
-from .layers import chosen_layers
+from ..flat import polygons_of
+from ..planes import plane_of
+from ..reader import Drawing, Mark, Opened, Paint, Reader
+from ..remarks import Remarks, note
 
-_CURVES = {"LINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "LWPOLYLINE", "POLYLINE"}
-Layers = dict[str, list[np.ndarray]]
+if TYPE_CHECKING:
+    from .dxf_entities import Look
+
+_SOLIDS = {"3DSOLID", "REGION", "BODY", "SURFACE", "MESH", "3DFACE", "POLYLINE"}
+
+
+@dataclass(frozen=True)
+class _Drawn:
+    look: "Look"
+    paths: list[Any]
+    bands: list[list[Any]]
+    is_hatch: bool
 
 
 def _document(path: Path, data: bytes) -> Any:
     import ezdxf.recover
 
+    logging.getLogger("ezdxf").setLevel(logging.ERROR)  # it reports every handle that it mends
     if data.startswith(b"AutoCAD Binary DXF"):
         return ezdxf.readfile(path)
     if text.wide_encoding(data):
@@ -37,104 +48,96 @@ def _document(path: Path, data: bytes) -> Any:
     return ezdxf.recover.read(io.BytesIO(data))[0]
 
 
-def _entities(entities: Iterable[Any], outer: str = "0") -> Iterator[tuple[str, Any]]:
-    """Entities with their layers. In a block, layer 0 means the layer of the reference."""
-    for entity in entities:
-        layer = entity.dxf.get("layer", "0")
-        layer = outer if layer == "0" else layer
-        yield layer, entity
-        if entity.dxftype() == "INSERT":
-            for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
-                yield layer, copy
-                yield from _entities(copy.virtual_entities(), layer)
+def _drawn(document: Any) -> tuple[list[_Drawn], Counter[str]]:
+    """The curves and hatches, and what else there is."""
+    from .dxf_entities import HATCHES, Look, bands_of, paths_of, shown
 
-
-def _is_curve(entity: Any) -> bool:
-    if entity.dxftype() == "POLYLINE":
-        return bool(entity.is_2d_polyline or entity.is_3d_polyline)
-    return entity.dxftype() in _CURVES
-
-
-def _lines(document: Any) -> tuple[Layers, float, Counter[str]]:
-    """Each layer's curves as vertices, the drawing's width, and what was left out."""
-    import ezdxf.path
-
-    paths, ignored = [], Counter[str]()
-    for number, (layer, entity) in zip(itertools.count(1), _entities(document.modelspace())):
+    drawn, ignored, spellings = [], Counter[str](), dict[str, str]()
+    for number, (entity, look) in enumerate(shown(document, document.modelspace(), Look()), 1):
         outlines.check_vertices(number)
-        if _is_curve(entity):
-            if len(path := ezdxf.path.make_path(entity, segments=8)):
-                paths.append((layer, path, outlines.checked(list(path.control_vertices()))))
-        elif entity.dxftype() != "INSERT":
+        look = replace(look, layer=spellings.setdefault(look.layer.casefold(), look.layer))
+        if paths := [path for path in paths_of(entity) if len(path)]:
+            drawn.append(_Drawn(look, paths, bands_of(entity), entity.dxftype() in HATCHES))
+        elif entity.dxftype() not in ("INSERT", "MLINE") and not look.is_hidden:
             ignored[entity.dxftype()] += 1
-    width = np.ptp(np.concatenate([c for *_, c in paths]), axis=0).max() if paths else 0.0
-    layers, count = defaultdict(list), 0
-    for layer, path, control in paths:
-        if size := np.ptp(control, axis=0).max():
+    return drawn, ignored
+
+
+def _corners(path: Any) -> np.ndarray:
+    return np.array([tuple(vertex) for vertex in path.control_vertices()])
+
+
+def _view(drawn: list[_Drawn]) -> tuple[np.ndarray, float, Remarks]:
+    """The axes of the drawing, and its width. It is seen from above, unless it stands upright."""
+    visible = [each for each in drawn if not each.look.is_hidden] or drawn
+    points = np.concatenate([_corners(path) for each in visible for path in each.paths])
+    outlines.checked(points), outlines.checked(points[:, 1:])
+    axes, said = plane_of(points)
+    if axes is None or abs(np.cross(*axes)[2]) > 0.7:
+        axes, said = np.eye(3)[:2], ""
+    return axes, float(np.ptp(points @ axes.T, axis=0).max()), Remarks((said,) * bool(said))
+
+
+def _marks(drawn: _Drawn, axes: np.ndarray, width: float) -> list[Mark]:
+    from .fills import filled_by_rule
+
+    lines = []
+    for path in drawn.paths:
+        if size := np.ptp(_corners(path) @ axes.T, axis=0).max():
             tolerance = min(outlines.CURVE_TOLERANCE * width, 1e-3 * size)
-            layers[layer].append(outlines.checked(list(path.flattening(tolerance, segments=2))))
-            outlines.check_vertices(count := count + len(layers[layer][-1]))
-    return layers, float(width), ignored
+            vertices = [tuple(vertex) for vertex in path.flattening(tolerance, segments=2)]
+            lines.append(outlines.checked(np.array(vertices) @ axes.T))
+    look = drawn.look
+    # Nothing in a DXF covers anything else, and a layer is as good as a colour.
+    blank = Mark(shapely.Polygon(), Paint(look.layer, is_opaque=False), (look.layer,))
+    blank = replace(blank, is_hidden=look.is_hidden)
+    if drawn.is_hatch:
+        area = filled_by_rule(lines, is_even_odd=True)
+        edges = [shapely.LineString(ring) for ring in shapely.get_rings(polygons_of(area))]
+        return [replace(blank, geometry=shape) for shape in [area, *edges] if edges]
+    blank = replace(blank, is_guide=look.is_dashed)
+    if drawn.bands:
+        bands = [shapely.MultiPoint(np.array(band) @ axes.T).convex_hull for band in drawn.bands]
+        # Bands of one polyline meet only to within rounding.
+        ink = shapely.union_all(shapely.buffer(bands, 1e-9 * width, join_style="mitre"))
+        if outlines.thickness(ink) > 10 * outlines.GAP_TOLERANCE * width:
+            return [replace(blank, geometry=ink, is_solid=True)]
+    return [replace(blank, geometry=shapely.LineString(line)) for line in lines]
 
 
-def _area(lines: list[np.ndarray], width: float) -> BaseGeometry:
-    return outlines.nest([outlines.ring_area(ring) for ring in outlines.chain(lines, width)])
+def _unit(document: Any) -> tuple[float | None, Remarks]:
+    import ezdxf.units
 
-
-def _only_strokes(lines: list[np.ndarray]) -> bool:
-    """Whether lines are like centre lines or ticks, not an outline with a gap."""
-    merged = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(lines)))
-    return all(line.convex_hull.area < 1e-3 * line.length**2 for line in merged)
-
-
-def _guessed_roles(layers: Layers, width: float, file: File) -> tuple[Any, str]:
-    """The layer with the largest area is water, and the others are obstacles."""
-    areas, faults = {}, {}
-    for name, lines in layers.items():
-        try:
-            areas[name] = _area(lines, width)
-        except outlines.OpenOutlineError as error:
-            faults[name] = error
-    if faults:
-        try:  # one outline may be spread over several layers
-            areas[" + ".join(faults)] = _area([x for n in faults for x in layers[n]], width)
-        except outlines.OpenOutlineError:
-            for name, fault in faults.items():
-                if not areas or not _only_strokes(layers[name]):
-                    cure = f" Or choose among the layers {', '.join(layers)} with layers = [...]."
-                    raise InputError(f"layer '{name}': {fault}{cure * (len(layers) > 1)}") from None
-                warn(f"{file.path}: layer '{name}' holds only open lines, and is left out.")
-    if not areas:
-        return shapely.Polygon(), ""
-    water, *others = sorted(areas, key=lambda name: -areas[name].area)
-    if not others:
-        return areas[water], ""
-    note = (
-        f"Layer '{water}' is taken as water, and {', '.join(map(repr, others))} as obstacles "
-        "(hidden layers too). To choose, set layers and obstacle_layers."
+    if not document.units:
+        return None, Remarks()
+    name = ezdxf.units.unit_name(document.units).lower()
+    per_metre = ezdxf.units.METER_FACTOR[document.units]
+    return per_metre and 1 / per_metre, note(
+        f"It declares its unit as {name}; lengths are used as they are."
     )
-    return areas[water].difference(shapely.union_all([areas[name] for name in others])), note
 
 
 def read_dxf(opened: Opened) -> Drawing:
-    import ezdxf.units
-
-    document, file = _document(opened.path, opened.data), opened.keys
-    layers, width, ignored = _lines(document)
-    notes = []
-    if file.layers or file.obstacle_layers:
-        area = chosen_layers(
-            file, layers, lambda names: _area([x for n in sorted(names) for x in layers[n]], width)
+    document = _document(opened.path, opened.data)
+    drawn, ignored = _drawn(document)
+    if not drawn:
+        if solids := sorted(_SOLIDS.intersection(ignored)):
+            raise InputError(
+                f"it holds only solids or surfaces ({', '.join(solids)}), which are not read from "
+                "DXF. Export them as STL, or explode a flat region into its lines."
+            )
+        return Drawing([])
+    axes, width, remarks = _view(drawn)
+    marks, count = [], 0
+    for each in drawn:
+        marks += (new := _marks(each, axes, width))
+        outlines.check_vertices(
+            count := count + sum(shapely.count_coordinates(m.geometry) for m in new)
         )
-    else:
-        area, note = _guessed_roles(layers, width, file)
-        notes += [note] * bool(note)
     if ignored:
-        notes.append("Left out: " + ", ".join(f"{n} {kind}" for kind, n in ignored.items()) + ".")
-    if document.units:
-        unit = ezdxf.units.unit_name(document.units).lower()
-        notes.append(f"It declares its unit as {unit}; lengths are used as they are.")
-    return Drawing(area, notes=tuple(notes))
+        remarks += note(f"Left out: {', '.join(f'{n} {kind}' for kind, n in ignored.items())}.")
+    metres, said = _unit(document)
+    return Drawing(marks, remarks + said, metres=metres)
 
 
-READER = Reader("DXF", (".dxf",), read_dxf, has_layers=True)
+READER = Reader("DXF", (".dxf",), read_dxf)

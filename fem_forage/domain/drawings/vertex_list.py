@@ -6,11 +6,17 @@ import unicodedata
 from collections import Counter
 
 import numpy as np
+import shapely
 
 from ...errors import InputError, format_point, warn
+from ...scenario.shapes import File
 from .. import outlines
+from ..flat import polygons_of
+from ..maps import projection
+from ..maps.features import in_degrees
 from ..maps.wkt import WKT_START, read_wkt
-from ..reader import Drawing, Opened, Reader
+from ..reader import Drawing, Mark, Opened, Reader
+from ..remarks import Remarks, note
 
 Row = tuple[int, list[str]]  # line number, cells
 _NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?|[-+]?(nan|inf)", re.IGNORECASE)
@@ -161,10 +167,21 @@ def _rings(points: np.ndarray, labels: list[str]) -> list[np.ndarray]:
     return rings
 
 
+def _drawing(rings: list[np.ndarray], crs: str, keys: File) -> Drawing:
+    if in_degrees(keys, crs, np.concatenate(rings)):
+        rings = [projection.unwrapped(ring, rings[0][0, 0]) for ring in rings]
+    marks, remarks = [], Remarks()
+    for area, loop in map(outlines.repaired_area, rings):
+        marks += [Mark(shapely.LineString(ring)) for ring in shapely.get_rings(polygons_of(area))]
+        if loop:
+            remarks += note(f"Repaired: a tiny loop of the outline was cut off at {loop}.")
+    return Drawing(marks, remarks, crs=crs)
+
+
 def read_vertices(opened: Opened) -> Drawing:
     text = opened.text
     if WKT_START.search(text):
-        return read_wkt(text)
+        return read_wkt(text, opened.keys)
     outlines.check_vertices(text.count("\n") // 2)
     rows, separator = _rows(text)
     header, data = _table(rows)
@@ -186,7 +203,7 @@ def read_vertices(opened: Opened) -> Drawing:
     values = [float(cell.replace(grouping, "").replace(mark, ".")) for _, cell in picked]
     points = outlines.checked(np.reshape(values, (-1, 2)))
     labels = _ring_labels(data, columns.get("ring"))
-    return Drawing(outlines.nest([*map(outlines.ring_area, _rings(points, labels))]), is_lonlat)
+    return _drawing(_rings(points, labels), projection.WGS84 * is_lonlat, opened.keys)
 
 
 READER = Reader("CSV", (".csv", ".tsv", ".txt", ".xy"), read_vertices, is_plain_text=True)

@@ -2,16 +2,16 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
-import numpy as np
 import shapely
-from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
+from ...scenario.shapes import File
 from .. import outlines
-from ..flat import polygons_of
 from ..reader import Drawing, Reader
+from .features import Feature, map_of, parts_of
 
 _KEYWORD = r"(?:MULTI)?(?:POLYGON|LINESTRING|POINT)|LINEARRING|GEOMETRYCOLLECTION"
 WKT_START = re.compile(rf"\b({_KEYWORD})\s*[ZM]*\s*\(", re.IGNORECASE)
@@ -35,21 +35,12 @@ def _wkt_geometries(text: str) -> Iterator[Any]:
             raise InputError(f"it is not valid WKT ({error}). Export it again.") from None
 
 
-def _lines(geometry: BaseGeometry) -> list[np.ndarray]:
-    if geometry.geom_type in ("LineString", "LinearRing") and not geometry.is_empty:
-        return [shapely.get_coordinates(geometry)]
-    return [line for part in getattr(geometry, "geoms", ()) for line in _lines(part)]
-
-
-def read_wkt(text: str) -> Drawing:
+def read_wkt(text: str, keys: File) -> Drawing:
     outlines.check_vertices(text.count(",") // 2)
-    whole = shapely.GeometryCollection(list(_wkt_geometries(text)))
-    polygons = [
-        [shapely.get_coordinates(ring) for ring in shapely.get_rings(polygon)]
-        for polygon in polygons_of(whole)
-    ]
-    is_lonlat = bool(re.search(r"SRID\s*=\s*4326\b", text, re.IGNORECASE))
-    return Drawing(outlines.feature_area(polygons, _lines(whole)), is_lonlat)
+    code = re.search(r"SRID\s*=\s*([1-9]\d*)", text, re.IGNORECASE)
+    crs = f"EPSG:{code[1]}" if code else ""
+    shapes = _wkt_geometries(text)
+    return map_of([Feature(partial(parts_of, shape), crs=crs) for shape in shapes], keys)
 
 
-READER = Reader("WKT", (".wkt",), lambda file: read_wkt(file.text), is_plain_text=True)
+READER = Reader("WKT", (".wkt",), lambda file: read_wkt(file.text, file.keys), is_plain_text=True)

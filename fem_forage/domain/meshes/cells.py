@@ -13,7 +13,9 @@ from ... import limits
 from ...errors import InputError, format_point
 from .. import simplices
 from ..flat import Flat
+from ..planes import plane_of
 from ..regions import Region
+from ..solids import simplified
 from ..surfaces import Polyhedron, Sheet
 from .splitting import split_block
 
@@ -30,6 +32,7 @@ class Cells:
     groups: dict[str, np.ndarray] = field(default_factory=dict)  # cells or faces, as vertices
     vectors: dict[str, np.ndarray] = field(default_factory=dict)  # (cell, corner, space)
     notes: tuple[str, ...] = ()
+    crs: str = ""  # its coordinate system, if it says
 
     @property
     def is_surface(self) -> bool:
@@ -51,8 +54,10 @@ class Cells:
                 return Flat(shapely.multilinestrings(self.points[cells]))
             return Flat(shapely.make_valid(_union(shapely.polygons(self.points[cells]))))
         if cells.shape[1] == 4:
-            return Polyhedron(self.points, simplices.boundary_faces(cells))
-        return (Polyhedron if cells is self.cells else Sheet)(self.points, cells)
+            return simplified(Polyhedron(self.points, simplices.boundary_faces(cells)))
+        if cells is self.cells:
+            return simplified(Polyhedron(self.points, cells))
+        return Sheet(self.points, cells)
 
 
 def _union(triangles: np.ndarray) -> BaseGeometry:
@@ -94,22 +99,9 @@ def _welded(points: np.ndarray, used: np.ndarray) -> np.ndarray:
 
 def _plane(points: np.ndarray, triangles: np.ndarray) -> tuple[np.ndarray | None, str]:
     """Axes (2, 3) in which triangles in 3D form a flat mesh, or None for a closed surface."""
-    used = points[np.unique(triangles)]
-    spread = np.ptp(used, axis=0)
-    if spread.min() <= 1e-9 * spread.max():
-        kept = [axis for axis in range(3) if axis != 2 - np.argmin(spread[::-1])]
-        first, second = ("xyz"[axis] for axis in kept)
-        note = f"The mesh lies in the {first}-{second} plane: x is its {first}, y its {second}."
-        return np.eye(3)[kept], "" if kept == [0, 1] else note
-    centred = used - used.mean(axis=0)
-    normal = np.linalg.svd(centred, full_matrices=False)[2][2]
-    if np.ptp(centred @ normal) <= 1e-4 * spread.max():
-        normal = normal * np.sign(normal[np.argmax(abs(normal))])
-        level = np.cross([0, 0, 1], normal) if abs(normal[2]) < 0.999 else np.eye(3)[0]
-        level = level - normal * (level @ normal)
-        axes = np.array([level, np.cross(normal, level)]) / np.linalg.norm(level)
-        first, second = (format_point(axis.round(9)) for axis in axes)
-        return axes, f"The mesh lies in a tilted plane: x runs along {first}, y along {second}."
+    axes, note = plane_of(points[np.unique(triangles)])
+    if axes is not None:
+        return axes, note
     areas = simplices.signed_measures(points[triangles][..., :2])
     if (areas > 0).all() or (areas < 0).all():
         return np.eye(3)[:2], "The mesh is not flat: z is dropped, and it is seen from above."

@@ -1,6 +1,8 @@
 """Mesh files and Gmsh scripts, each read in a child process."""
 
 import re
+from importlib.util import find_spec
+from typing import Any
 
 import meshio
 
@@ -8,7 +10,11 @@ from ... import limits, text
 from ...errors import InputError
 from ...mesher.process import JobError, run_job
 from ..reader import Opened, Reader
+from ..xml_files import parsed
 from .cells import Cells, from_meshio
+from .splitting import UnknownCellsError
+
+_VTK_ONLY = (".vtp", ".vti", ".vtr", ".vts")
 
 
 def _msh_content(data: bytes) -> bytes | None:
@@ -25,11 +31,14 @@ def _msh_content(data: bytes) -> bytes | None:
     return data[header.end() :]
 
 
-def _in_child(opened: Opened, job: str, seconds: float | None = None, **arguments: object) -> Cells:
-    # Some readers wait for ever at the end of a truncated file.
-    seconds = seconds or 15 + len(opened.data) / 1e6
+def _patience(opened: Opened) -> float:
+    """In seconds. Some readers wait for ever at the end of a truncated file."""
+    return 15 + len(opened.data) / 1e6
+
+
+def _in_child(opened: Opened, job: str, seconds: float | None = None, **arguments: Any) -> Cells:
     try:
-        return from_meshio(run_job(job, seconds, **arguments))
+        return from_meshio(run_job(job, seconds or _patience(opened), **arguments))
     except JobError as error:
         raise InputError(
             f"it cannot be read as a {_suffix(opened)} file ({error}). "
@@ -39,6 +48,34 @@ def _in_child(opened: Opened, job: str, seconds: float | None = None, **argument
 
 def _suffix(opened: Opened) -> str:
     return next(suffix for suffix in READER.suffixes if opened.path.name.lower().endswith(suffix))
+
+
+def _require_data_beside(opened: Opened) -> None:
+    for item in parsed(opened.data).iter("DataItem"):
+        name = (item.text or "").strip().rpartition(":")[0] or (item.text or "").strip()
+        folder = opened.path.parent.resolve()
+        if item.get("Format", "XML") != "XML" and folder not in (folder / name).resolve().parents:
+            raise InputError(
+                f"it keeps its data in {name:.200}, outside its folder. Move that beside it."
+            )
+
+
+def _vtk_file(opened: Opened, suffix: str) -> Cells:
+    """By meshio if it can, and otherwise by VTK, which is large and so an extra."""
+    arguments: dict[str, Any] = {"path": str(opened.path), "suffix": suffix}
+    try:
+        if suffix not in _VTK_ONLY:
+            return from_meshio(run_job("meshio_files.read", _patience(opened), **arguments))
+    except (JobError, UnknownCellsError):
+        pass
+    if find_spec("vtkmodules"):
+        return _in_child(opened, "vtk_files.read", most_cells=limits.CELLS[2], **arguments)
+    if suffix != ".vtk" and b"</VTKFile>" not in opened.data[-200:]:
+        raise InputError("it is cut short. Export it again.")
+    raise InputError(
+        "this kind of VTK file (POLYDATA, voxels, polyhedra, grids or a new encoding) needs the "
+        'extra named vtk: pip install vtk, or in a clone, pip install ".[vtk]".'
+    )
 
 
 def read_mesh(opened: Opened) -> Cells:
@@ -55,11 +92,15 @@ def read_mesh(opened: Opened) -> Cells:
             return _in_child(opened, "gmsh_files.read_msh", content=content)
         if not opened.data.lstrip().startswith(b"("):  # ANSYS uses the same suffix
             raise InputError("it is not a Gmsh 2.2 or 4.1 mesh: $MeshFormat should come first.")
+    if suffix in (".xdmf", ".xmf"):
+        _require_data_beside(opened)
+    if suffix in (".vtk", ".vtu", *_VTK_ONLY):
+        return _vtk_file(opened, suffix)
     return _in_child(opened, "meshio_files.read", path=path, suffix=suffix)
 
 
 READER = Reader(
     "STL, or a mesh that meshio reads (.msh, .vtu, .vtk, .xdmf, ...)",
-    (".geo", *meshio.extension_to_filetypes),
+    (".geo", *_VTK_ONLY, *meshio.extension_to_filetypes),
     read_mesh,
 )

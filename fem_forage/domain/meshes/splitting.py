@@ -23,6 +23,10 @@ _FACES: dict[str, list[tuple[int, ...]]] = {
 }
 
 
+class UnknownCellsError(InputError):
+    """Another library may know them."""
+
+
 def _halves(quads: np.ndarray, other_diagonal: np.ndarray) -> list[np.ndarray]:
     turned = np.where(other_diagonal[:, None], np.roll(quads, 1, axis=1), quads)
     return [turned[:, [0, 1, 2]], turned[:, [0, 2, 3]]]
@@ -52,7 +56,9 @@ def split_block(
     kind = block.type.lower().removeprefix("vtk_lagrange_").rstrip("0123456789")
     kind = _ALIASES.get(kind, kind)
     if kind not in _CORNERS and kind != "polygon":
-        raise InputError(f"cells of type {block.type} are not supported. Tetrahedralise them.")
+        raise UnknownCellsError(
+            f"cells of type {block.type} are not supported. Tetrahedralise them."
+        )
     cells = np.asarray(block.data)[:, : _CORNERS.get(kind)].astype(np.int64)
     if cells.min() < 0 or cells.max() >= len(points):
         raise InputError("its cells refer to nodes that it does not have. Export it again.")

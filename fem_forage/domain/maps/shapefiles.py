@@ -1,0 +1,93 @@
+"""Shapefiles, loose or zipped. Each one in an archive is a layer."""
+
+import io
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from ... import limits, text
+from ...errors import InputError
+from ..packed import unzipped
+from ..reader import Drawing, Opened, Reader, companion
+from ..remarks import note
+from .features import Feature, Part, map_of, parts_of
+
+_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
+
+
+def _decoded(value: Any, code_page: str) -> Any:
+    """Attributes are read byte for byte, since the code page is often missing or wrong."""
+    if not isinstance(value, str):
+        return value
+    raw = value.encode("latin-1")
+    for encoding in ("utf-8", code_page, f"cp{code_page.rpartition(' ')[2]}"):
+        try:
+            return raw.decode(encoding)
+        except (LookupError, UnicodeError):
+            continue
+    return raw.decode(text.FALLBACK, "replace")
+
+
+def _features(files: dict[str, bytes], layer: str) -> Iterator[Feature]:
+    import shapefile
+
+    shapefile.VERBOSE = False
+    # Given names, the library would look for files and fetch addresses by itself.
+    streams: Any = {
+        kind: io.BytesIO(files[f".{kind}"]) for kind in ("shp", "shx", "dbf") if f".{kind}" in files
+    }
+    table = shapefile.Reader(**streams, encoding="latin-1")
+    crs, code_page = (text.decode(files.get(kind, b""))[0].strip() for kind in (".prj", ".cpg"))
+
+    def parts(number: int) -> Iterator[Part]:
+        shape = table.shape(number)
+        return parts_of(shape if shape and shape.points else None)
+
+    if "dbf" not in streams:
+        for shape in table.iterShapes():
+            yield Feature(
+                partial(parts_of, shape if shape and shape.points else None), {}, layer, crs
+            )
+        return
+    for record in filter(None, table.iterRecords()):
+        values = {
+            _decoded(k, code_page): _decoded(v, code_page) for k, v in record.as_dict().items()
+        }
+        yield Feature(partial(parts, record.oid), values, layer, crs)
+
+
+def _layers(file: Opened) -> dict[str, dict[str, bytes]]:
+    """The files of each shapefile, by their suffixes."""
+    if not file.data.startswith(b"PK"):
+        beside = {kind: companion(file.path, kind) for kind in _COMPANIONS}
+        read = {k: text.read_bytes(p, limits.GEOMETRY_BYTES) for k, p in beside.items() if p}
+        return {file.path.stem: {".shp": file.data, **read}}
+    members = unzipped(file.data, (".shp", *_COMPANIONS))
+    shapes = [path for path in members if path.suffix.lower() == ".shp"]
+    if not shapes:
+        raise InputError("it holds no shapefile (.shp). Unpack it, and give the file itself.")
+    return {
+        path.stem: {
+            other.suffix.lower(): data
+            for other, data in members.items()
+            if other.parent == path.parent and other.stem.casefold() == path.stem.casefold()
+        }
+        for path in shapes
+    }
+
+
+def read_shapefile(file: Opened) -> Drawing:
+    layers = _layers(file)
+    drawing = map_of(
+        (f for name, files in layers.items() for f in _features(files, name)), file.keys
+    )
+    if drawing.crs or file.keys.crs:
+        return drawing
+    missing = note("No .prj file is with it, so its coordinate system is not known.")
+    return replace(drawing, remarks=drawing.remarks + missing)
+
+
+READER = Reader(
+    "shapefile", (".shp", ".zip"), read_shapefile, has_attributes=True, companions=_COMPANIONS
+)
