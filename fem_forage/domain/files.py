@@ -38,8 +38,10 @@ def _reader_for(path: Path) -> Reader:
 def _read(
     reader: Reader, path: Path, file: File, trust_script: bool, digest: str
 ) -> Drawing | Cells:
-    data = text.read_bytes(path, limits.GEOMETRY_BYTES)
+    data = path.read_bytes()
     try:
+        if not data.strip():
+            raise InputError("it is empty. Save or export it again.")
         if told := unread_format(Path(), data):
             raise InputError(told)
         if file.where and not reader.has_attributes:

@@ -62,7 +62,7 @@ class Mark:
         return self.geometry.geom_type in ("LineString", "LinearRing")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Drawing:
     marks: Sequence[Mark]  # later ones cover earlier ones
     remarks: Remarks = Remarks()

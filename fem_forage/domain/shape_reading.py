@@ -1,6 +1,7 @@
 """One shape of a scenario as a region or as cells, by itself."""
 
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -33,6 +34,17 @@ class ReadShape:
     metres: float | None = None  # in one of the scenario's lengths, if the file tells
 
 
+def _typed_wkt(text: str) -> Region:
+    keys = shapes.File("wkt", coordinates="planar")
+    drawing = read_wkt(text, keys)
+    if not drawing.marks:
+        raise InputError("it holds no polygon. Give an area.")
+    choice = choose_area(drawing, keys, Placement(), is_water=True)
+    if drawing.marks[0].is_line and choice.remarks.warnings:
+        raise InputError("its lines do not clearly enclose an area. Give a polygon.")
+    return Flat(choice.area)
+
+
 def _typed_content(shape: object) -> Region | Cells:
     match shape:
         case shapes.Rectangle() | shapes.Box() | shapes.Interval():
@@ -46,11 +58,7 @@ def _typed_content(shape: object) -> Region | Cells:
         case shapes.Polygon():
             return Flat(outlines.ring_area(np.array(shape.points)))
         case shapes.Wkt():
-            keys = shapes.File("wkt", coordinates="planar")
-            drawing = read_wkt(shape.wkt, keys)
-            if not drawing.marks:
-                raise InputError("it holds no polygon. Give an area.")
-            return Flat(choose_area(drawing, keys, Placement(), is_water=False).area)
+            return _typed_wkt(shape.wkt)
         case Detached():
             shape()  # says why it cannot be used
     return from_meshio(shape)
@@ -75,6 +83,7 @@ def _on_the_globe(shape: shapes.LonLat, domain: Placement) -> ReadShape:
     return ReadShape(_typed_content(inner.model_copy(update={"center": centre})), placement)
 
 
+@lru_cache(maxsize=8)
 def _from_drawing(drawing: Drawing, file: shapes.File, target: str, is_water: bool) -> ReadShape:
     if not drawing.marks:
         raise InputError("it holds no closed outline. Draw or export a polygon.")
@@ -111,6 +120,7 @@ def _from_surface(surface: Cells, file: shapes.File, is_water: bool) -> tuple[Re
     return water, remarks + said
 
 
+@lru_cache(maxsize=8)
 def _from_cells(cells: Cells, file: shapes.File, target: str, is_water: bool) -> ReadShape:
     remarks = Remarks(cells.notes)
     if file.layers or file.obstacle_layers or file.tolerance or file.wall_width is not None:

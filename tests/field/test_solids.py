@@ -37,7 +37,7 @@ def test_solids_are_meshed_and_keep_their_fish(outline, obstacles, volume, holes
     assert all(obstacle.near(points).mean() < 0.005 for obstacle in layout.obstacles)  # facets
 
 
-def test_a_closed_stl_with_a_cavity_is_water_and_an_open_one_is_refused(tmp_path):
+def test_a_closed_stl_with_a_cavity_is_water_and_a_torn_one_is_refused(tmp_path):
     hollow = meshio.Mesh(
         np.vstack([3 * CUBE, CUBE + 1]), [("triangle", np.vstack([TRIANGLES, TRIANGLES + 8]))]
     )
@@ -48,7 +48,7 @@ def test_a_closed_stl_with_a_cavity_is_water_and_an_open_one_is_refused(tmp_path
     probes = np.array([[0.5, 0.5, 0.5], [1.5, 1.5, 1.5], [3.2, 1, 1], [1.5, 1.5, 1.9]])
     assert region.near(probes).tolist() == [True, False, False, False]
     assert region.near(probes, 0.25).tolist() == [True, False, True, True]
-    meshio.Mesh(CUBE, [("triangle", TRIANGLES[1:])]).write(tmp_path / "leaky.stl", binary=True)
+    meshio.Mesh(CUBE, [("triangle", TRIANGLES[1:-1])]).write(tmp_path / "leaky.stl", binary=True)
     with pytest.raises(ff.InputError, match=r"not closed at the edge from \("):
         ff.make_mesh(tmp_path / "leaky.stl")
 

@@ -37,7 +37,8 @@ class Guess:
 def _is_alike(piece: Piece, main: Piece) -> bool:
     if piece.role in (Role.NOTE, Role.WALL) and main.role is not piece.role:
         return False
-    if piece.parent and piece.polygon.exterior.intersects(piece.parent.polygon.exterior):
+    border = None if piece.is_filled else piece.parent
+    if border and piece.polygon.exterior.intersects(border.polygon.exterior):
         return False  # a title block in the corner of a border
     if piece.paint == main.paint or (piece.role is main.role and main.role is Role.WATER):
         return True
@@ -124,8 +125,10 @@ def _largest_within(plan: Plan, water: list[Area], main: Piece) -> Area | None:
 
 
 def _named(candidates: list[Piece]) -> Piece | None:
+    """Something small, such as a "tank heater", is only named after the tank."""
+    least = 0 if candidates[0].role is Role.FRAME else 0.03 * candidates[0].polygon.area
     for role in (Role.WATER, Role.TANK):
-        if named := [piece for piece in candidates if piece.role is role]:
+        if named := [p for p in candidates if p.role is role and p.polygon.area > least]:
             return named[0]
     return None
 
