@@ -4,7 +4,7 @@ import json
 import os
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -96,43 +96,6 @@ def schema() -> None:
     print(json.dumps(scenario_schema(), indent=1))
 
 
-_UNITS = {1: " m2", 0.3048: " square feet"}  # by their length in metres
-
-
-def _mesh_lines(facts: dict[str, Any]) -> list[str]:
-    size, (low, high) = f"{facts['measure']:.8g}", facts["bounds"]
-    if facts["projection"] and facts["unit_in_metres"]:
-        square_km = facts["measure"] * facts["unit_in_metres"] ** 2 / 1e6
-        unit = _UNITS.get(round(facts["unit_in_metres"], 4), "")
-        size += f"{unit} ({square_km:,.6g} km2)"
-    lines = {
-        "area" if facts["dimension"] == 2 else "volume": size,
-        **{name: facts[name] for name in ("holes", "parts", "cells")},
-        "quality": "{min:.2f} at worst, {mean:.2f} on average (1 is regular)".format(
-            **facts["quality"]
-        ),
-        "bounds": f"{format_point(low)} to {format_point(high)}",
-        **{name: facts[name] for name in ["projection"] if facts[name]},
-        **{name: ", ".join(facts[name]) for name in ["groups"] if facts[name]},
-    }
-    return [f"{name:<11}{value}" for name, value in lines.items()] + _area_lines(facts["areas"])
-
-
-def _area_lines(areas: list[dict[str, Any]]) -> list[str]:
-    from ..domain.areas.labels import spelt
-
-    lines = [
-        f"  {number:>2}  {'water' if area['water'] else '':<7}{area['measure']:<13.6g}"
-        f"--water-at {spelt(area['point'])}"
-        for number, area in enumerate(areas, 1)
-    ]
-    return (
-        ["The largest areas of the drawing, and the option that picks each:", *lines]
-        if lines[1:]
-        else []
-    )
-
-
 def mesh(
     context: typer.Context,
     source: Annotated[str, typer.Argument(metavar="SCENARIO-or-GEOMETRY-FILE")],
@@ -158,30 +121,14 @@ def mesh(
     keys = g.file_keys(context.params)
     scenario = g.scenario_or_geometry(source, keys, settings, trust_script)
     folder = o.folder_or_default(out, overwrite, None if as_json else f"{Path(source).stem}-mesh")
-    from ..domain.areas.labels import MOST_NUMBERED
     from ..domain.layout import read_layout
     from ..study.mesh_and_scent import water_of
+    from .mesh_facts import mesh_facts, mesh_lines
 
     layout = read_layout(scenario)
     water = water_of(layout)
-    quality = water._mesh.quality
-    facts = {
-        **{name: getattr(water, name) for name in ("measure", "holes", "parts")},
-        "cells": len(water.cells),
-        "dimension": layout.dimension,
-        "bounds": [corner.tolist() for corner in water._mesh.bounds],
-        "quality": {"min": float(quality.min()), "mean": float(quality.mean())},
-        "groups": layout.groups,
-        "projection": layout.projection,
-        "unit_in_metres": layout.metres,
-        "areas": [
-            {"measure": label.polygon.area, "point": label.point, "water": label.is_water}
-            for label in layout.labels[:MOST_NUMBERED]
-        ],
-        "notes": layout.notes,
-        "warnings": layout.warnings,
-    }
-    lines = _mesh_lines(facts)
+    facts = mesh_facts(layout, water)
+    lines = mesh_lines(facts)
     if folder:
         from ..export import paraview
         from ..pictures import area_plots, canvas, figures

@@ -159,6 +159,7 @@ def test_the_marks_of_a_generated_drawing_are_what_resvg_paints(tmp_path, seed):
 
 
 TANK = '<rect x="10" y="10" width="80" height="40" fill="#8cf"/>'
+PAPER = '<rect x="5" y="5" width="90" height="50" fill="white"/>'
 ROCK = '<rect x="40" y="20" width="10" height="10" {}/>'
 STOPS = '<stop stop-color="#8cf"/><stop offset="1" stop-color="#48f"/>'
 GRADIENT = f'<linearGradient id="g">{STOPS}</linearGradient>'
@@ -196,6 +197,12 @@ def test_the_water_is_where_it_is_seen(read, body, area):
     [
         ('<rect width="100" height="60" fill="#9c6"/>' + ROCK.format(""), 5900, 100),
         ('<rect width="100" height="60" fill="white"/>' + ROCK.format(""), 100, 5900),
+        (
+            PAPER + TANK.replace("#8cf", "tan"),
+            1300,
+            3200,
+        ),
+        ('<rect x="5" y="5" width="90" height="50"/>' + TANK.replace("80", "40"), 1600, 2900),
         (
             '<rect x="5" y="5" width="90" height="50" fill="none" stroke="red" stroke-width=".2"/>'
             + TANK,

@@ -6,26 +6,26 @@ cuts the plane along them. Then `water_at` picks among the areas, or else `guess
 
 from dataclasses import dataclass
 
-import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ...errors import InputError, format_point
+from ...errors import InputError
 from ...scenario.shapes import File
 from ..outlines import width_of
 from ..placing import Placement
 from ..reader import Drawing, Mark, Paint
-from ..remarks import Remarks, note, warning
+from ..remarks import Remarks, note, some, warning
 from .chains import loose_ends
 from .cutting import UNPAINTED, Area, Plan, cut, size_of, union_of
-from .guess import Guess, guess_drawing
-from .labels import Label, as_water_at, pointing_at
+from .guess import guess_drawing
+from .labels import Label
 from .line_marks import middle_of
 from .linework import Linework, linework
 from .map_guess import guess_map
 from .pieces import Piece
 from .ruler import Ruler
 from .selection import select
+from .water_at import offers, pointed_at
 
 
 @dataclass(frozen=True)
@@ -51,48 +51,6 @@ def _covered(marks: list[Mark], page: BaseGeometry | None, ruler: Ruler) -> Base
     return union_of([area for area in plan.areas if is_covered(area.owner)] or plan.outside)
 
 
-def _pointed_at(plan: Plan, keys: File, placement: Placement) -> tuple[list[Area], Remarks]:
-    placed = shapely.STRtree([placement.placed(area.polygon) for area in plan.areas])
-    chosen, remarks = {}, Remarks()
-    for typed in keys.water_at:
-        if len(typed) != 2:
-            raise InputError(f"water_at: {format_point(typed)} should have two numbers.")
-        point = np.array([typed])
-        if placement.looks_like_degrees(point[0]):
-            point = placement.place(point)
-            remarks += note(f"water_at: {format_point(typed)} is read as longitude and latitude.")
-        found = placed.query(shapely.Point(point[0]), "intersects")
-        if len(found) != 1:
-            place = "on a line" if len(found) else "outside the drawing"
-            example = as_water_at([Label(placed.geometries[0], True).point])
-            raise InputError(
-                f"water_at: {format_point(typed)} is {place}. "
-                f"Give a point within an area, after any scale and offset, as in {example}. "
-                "Without water_at, `fem-forage mesh` draws the areas."
-            )
-        chosen[found[0]] = area = plan.areas[found[0]]
-        if not area.owner and not plan.background:
-            remarks += warning(
-                f"water_at: {format_point(typed)} is in no closed area, so the water there ends "
-                "at the rectangle round the drawing. That is right for the sea beside a coast."
-            )
-    return list(chosen.values()), remarks
-
-
-def _doubts(found: Guess, placement: Placement) -> Remarks:
-    size, remarks = placement.placed(union_of(found.water)).area, Remarks()
-    readings = [set(), set(found.water)]
-    for doubt in found.doubts:
-        if set(doubt.water) not in readings:
-            readings.append(set(doubt.water))
-            other = pointing_at([placement.placed(area.polygon) for area in doubt.water])
-            remarks += warning(
-                f"the water is guessed, with an area of {size:.6g}. If {doubt.reason}, "
-                f"set {other}. Any water_at ends this warning; `fem-forage mesh` draws the areas."
-            )
-    return remarks
-
-
 def _wide_strokes(water: list[Area], ruler: Ruler) -> Remarks:
     """Outlines are followed along their middle, which matters if their strokes are wide."""
     outline = water[0].owner
@@ -113,12 +71,12 @@ def _no_water(drawing: Drawing, lines: Linework, ruler: Ruler) -> InputError:
         )
     layers = sorted({name for mark in drawing.marks for name in mark.layers})
     ends = ruler.places(loose_ends([mark.geometry for mark in lines.loose]))
-    return InputError(
-        f"the outline is not closed: lines end at {ends}. Join them, or "
-        "raise tolerance."
-        + " If a stroke is itself the water, point at it with water_at." * bool(lines.wall_width)
-        + f" Its layers are {', '.join(layers[:20])}." * (len(layers) > 1)
-    )
+    message = f"the outline is not closed: lines end at {ends}. Join them, or raise tolerance."
+    if lines.wall_width:
+        message += " If a stroke is itself the water, point at it with water_at."
+    if len(layers) > 1:
+        message += f" Its layers are {some(layers, 20)}."
+    return InputError(message)
 
 
 def _labels(plan: Plan, water: list[Area], placement: Placement) -> tuple[Label, ...]:
@@ -159,16 +117,18 @@ def choose_area(drawing: Drawing, keys: File, placement: Placement, *, is_water:
     lines = linework(selection.marks, ruler)
     if not lines.marks:
         raise _no_water(drawing, lines, ruler)
-    solid = [Mark(obstacles, Paint("(obstacles)"), is_solid=True)] * (not obstacles.is_empty)
+    solid = [Mark(obstacles, Paint("(obstacles)"), is_solid=True)] if obstacles.area else []
     plan = cut(lines.marks + solid, page, lines.wall_width, drawing.is_map)
     if keys.water_at and plan.areas:
-        water, said = _pointed_at(plan, keys, placement)
+        water, said = pointed_at(plan, keys, placement)
     else:
         is_mapped = drawing.is_map and not any(mark.is_line for mark in selection.marks)
         found = guess_map(plan, bool(placement.source)) if is_mapped else guess_drawing(plan)
         if not found.water:
             raise _no_water(drawing, lines, ruler)
-        water, said = found.water, Remarks() if is_mapped and solid else _doubts(found, placement)
+        is_settled = is_mapped and selection.obstacles  # the user has named the land
+        water, said = found.water, Remarks() if is_settled else offers(found, placement)
     remarks = selection.remarks + lines.remarks + _entrances(water, ruler) + said
-    remarks += Remarks() if plan.has_walls else _wide_strokes(water, ruler)
+    if not plan.has_walls:
+        remarks += _wide_strokes(water, ruler)
     return Choice(placement.placed(union_of(water)), _labels(plan, water, placement), remarks)

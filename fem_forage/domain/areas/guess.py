@@ -1,87 +1,22 @@
-"""Which areas of a drawing are water, if the user does not say; and what else they may have meant.
+"""Which areas of a drawing are water, if the user does not say.
 
-A reading follows from one main piece, which is water. Pieces that are like it and beside it are
-water too, those within water are obstacles, and those within obstacles may be ponds. The main piece
-is the largest, unless that turns out to be a page, a sheet's border or the thickness of a wall.
+The main piece of the water is the largest, unless that turns out to be a page, a sheet's border or
+the thickness of a wall. `readings` has the rest follow from it.
 """
-
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from itertools import islice
 
 import numpy as np
 import shapely
 
-from ..outlines import filled, thickness
+from ..outlines import thickness
 from .cutting import UNPAINTED, Area, Plan, size_of, union_of
+from .doubts import Doubt, Guess, doubts_about, looks_like_paper
 from .names import Role
 from .pieces import Piece
+from .readings import largest_within, reading
 
 # A3 and the like in mm, and the American sizes in inches and mm.
 _SHEETS: list[tuple[float, float]] = [(297, 210), (420, 297), (594, 420), (841, 594), (1189, 841)]
 _SHEETS += [(a * k, b * k) for a, b in ((11, 8.5), (17, 11), (22, 17), (34, 22)) for k in (1, 25.4)]
-
-
-@dataclass(frozen=True)
-class Doubt:
-    reason: str  # ends a sentence that begins "If"
-    water: list[Area]
-
-
-@dataclass
-class Guess:
-    water: list[Area]
-    doubts: list[Doubt] = field(default_factory=list)
-
-
-def _is_alike(piece: Piece, main: Piece) -> bool:
-    if piece.role in (Role.NOTE, Role.WALL) and main.role is not piece.role:
-        return False
-    border = None if piece.is_filled else piece.parent
-    if border and piece.polygon.exterior.intersects(border.polygon.exterior):
-        return False  # a title block in the corner of a border
-    if piece.paint == main.paint or (piece.role is main.role and main.role is Role.WATER):
-        return True
-    are_coloured = all(p.is_filled and p.paint.colour for p in (piece, main))
-    kinds = [(p.paint.is_blue, p.paint.is_dark) for p in (piece, main)]
-    return are_coloured and kinds[0] == kinds[1]
-
-
-def _extends(piece: Piece, other: Piece) -> bool:
-    """Whether a piece that crosses the water's edge adds to it, as the arms of a maze do."""
-    if piece.paint != other.paint or piece.is_filled != other.is_filled:
-        return False
-    if not piece.is_edged:
-        return True
-    return piece.share_outside(other) > (0.2 if piece.is_filled else 0.8)
-
-
-def _is_pond(piece: Piece, island: Piece, main: Piece) -> bool:
-    if piece.is_filled or island.is_filled:
-        return piece.paint == main.paint and piece.is_filled
-    return piece.paint in (main.paint, island.paint) and piece.paint is not UNPAINTED
-
-
-def reading(plan: Plan, main: Piece, turned: Piece | None = None) -> list[Area]:
-    """`turned` is a piece across the water's edge that is read the other way."""
-    frames, wet = main.ancestors(), dict[Piece | None, bool]()
-    for piece in plan.pieces:
-        parent, crossed = piece.parent, piece.crossed
-        if piece is main or piece.is_solid or piece in frames:
-            wet[piece] = piece is main
-        elif crossed and wet[crossed]:
-            wet[piece] = _extends(piece, crossed) != (piece is turned)
-        elif parent is None or parent in frames:
-            wet[piece] = _is_alike(piece, main)
-        elif wet[parent]:
-            wet[piece] = piece.paint == parent.paint and not piece.is_edged
-        else:
-            wet[piece] = _is_pond(piece, parent, main)
-    water = [area for area in plan.areas if wet.get(area.owner)]
-    if water and (plan.has_walls or main.paint is UNPAINTED):
-        # Walls shut off pockets, such as the inside of a pillar. Chambers are of like size.
-        return [area for area in water if area.polygon.area > 0.2 * water[0].polygon.area]
-    return water
 
 
 def _is_sheet(piece: Piece, children: list[Piece]) -> bool:
@@ -111,19 +46,6 @@ def _is_wall(water: list[Area], main: Piece, inner: Area) -> bool:
     return bool(is_maze and (main.paint.is_dark or across < 0.5 * thickness(space)))
 
 
-def _largest_within(plan: Plan, water: list[Area], main: Piece) -> Area | None:
-    """Of the areas that are dry, and could be the water instead."""
-    hull, frames = union_of(water).convex_hull, main.ancestors()
-    wet = set(water)
-    for area in plan.areas:
-        if not area.owner or area.owner.is_solid or area.owner in frames or area in wet:
-            continue
-        is_mere_bay = area.room and area.room.is_wide_open and not main.paint.is_dark
-        if not is_mere_bay and hull.contains(area.polygon.point_on_surface()):
-            return area
-    return None
-
-
 def _named(candidates: list[Piece]) -> Piece | None:
     """Something small, such as a "tank heater", is only named after the tank."""
     least = 0 if candidates[0].role is Role.FRAME else 0.03 * candidates[0].polygon.area
@@ -149,54 +71,14 @@ def _main_piece(plan: Plan, candidates: list[Piece], doubts: list[Doubt]) -> Pie
         doubts.append(Doubt("the outer rectangle is no sheet border", reading(plan, main)))
         main = children[0]
     blue = next((p for p in candidates if p.is_filled and p.paint.is_blue), main)
-    if blue is not main and blue.polygon.area > 0.15 * main.polygon.area:
-        if not main.paint.is_dark and main.paint is not UNPAINTED:
-            doubts.append(Doubt("the blue shape is no water", reading(plan, main)))
-        return blue
-    return main
-
-
-def _doubts_within(plan: Plan, water: list[Area], main: Piece) -> Iterator[Doubt]:
-    """A large obstacle may be the tank."""
-    inner = _largest_within(plan, water, main)
-    if not (inner and inner.owner) or main.paint.is_blue or (inner.room and not main.is_filled):
-        return
-    owner = inner.owner
-    if owner.role is Role.WALL or (owner.is_filled and (owner.paint.is_dark or not main.is_filled)):
-        return
-    holds_more = any(piece.parent is owner for piece in plan.pieces)
-    least = 0.7 if main.is_filled else 0.05 if holds_more else 0.25
-    if filled(inner.polygon).area > least * size_of(water):
-        yield Doubt("the outer shape is a wall, a border or land", reading(plan, owner))
-        if holds_more and not main.is_filled:
-            within = [a for a in plan.areas if a.owner and main in [a.owner, *a.owner.ancestors()]]
-            yield Doubt("the inner lines are depth contours", within)
-
-
-def _doubts_across(plan: Plan, main: Piece) -> Iterator[Doubt]:
-    for piece in plan.pieces:
-        is_ambiguous = piece.crossed is main and piece.is_edged and piece.paint == main.paint
-        if is_ambiguous and piece.share_outside(main) > 0.1:
-            what = "an obstacle" if _extends(piece, main) else "more water"
-            yield Doubt(f"the shape across its edge is {what}", reading(plan, main, piece))
-
-
-def _doubts_beside(plan: Plan, water: list[Area], main: Piece) -> Iterator[Doubt]:
-    def could_be_water(piece: Piece | None) -> bool:
-        if piece is None or piece.is_solid or piece.parent or piece.crossed:
-            return False
-        is_ink = piece.is_filled and piece.paint.is_dark
-        return not (is_ink or piece.paint is UNPAINTED or piece in main.ancestors())
-
-    wet, least = set(water), 0.2 * size_of(water)
-    large = [area for area in plan.areas if area not in wet and area.polygon.area > least]
-    if main.paint is not UNPAINTED and (beside := [a for a in large if could_be_water(a.owner)]):
-        yield Doubt("the shapes beside it are water too", water + beside)
-    if plan.has_walls and water[0].room and water[0].room.is_wide_open:
-        yield Doubt("its walls stand in a larger tank", water + plan.outside)
-    if len({area.owner.paint for area in water if area.owner and area.owner.is_filled}) > 1:
-        alike = [area for area in water if area.owner and area.owner.paint == main.paint]
-        yield Doubt("only one of its colours is water", alike)
+    least = 0 if looks_like_paper(main) else 0.15 * main.polygon.area
+    if blue is main or blue.polygon.area <= least:
+        return main
+    around = reading(plan, main)
+    is_wall = main.paint.is_dark and size_of(around) < 0.5 * blue.polygon.area
+    if not is_wall and main.paint is not UNPAINTED:
+        doubts.append(Doubt("the blue shape is no water", around))
+    return blue
 
 
 def _on_page(plan: Plan, found: Guess, main: Piece) -> Guess:
@@ -232,7 +114,7 @@ def guess_drawing(plan: Plan) -> Guess:
     main = _main_piece(plan, candidates, doubts)
     water = reading(plan, main)
     for _ in range(3):  # a double border, and then a double wall
-        inner = _largest_within(plan, water, main)
+        inner = largest_within(plan, water, main)
         if not (inner and inner.owner and _is_wall(water, main, inner)):
             break
         is_a_line = thickness(union_of(water)) < 0.1 * thickness(inner.polygon)
@@ -240,6 +122,5 @@ def guess_drawing(plan: Plan) -> Guess:
             doubts.append(Doubt("the thin part round it is no wall", water))
         main = inner.owner
         water = reading(plan, main)
-    doubts += [*_doubts_within(plan, water, main), *islice(_doubts_across(plan, main), 2)]
-    found = Guess(water, [*doubts, *_doubts_beside(plan, water, main)])
+    found = Guess(water, doubts + doubts_about(plan, water, main))
     return _on_page(plan, found, main) if plan.background else found

@@ -4,7 +4,7 @@ import shapely
 
 from ..outlines import filled
 from .cutting import Area, Plan, size_of, union_of
-from .guess import Doubt, Guess
+from .doubts import Doubt, Guess
 
 
 def _is_clipped(water: list[Area]) -> bool:

@@ -13,7 +13,7 @@ from ...scenario.shapes import File
 from .. import outlines
 from ..flat import polygons_of
 from ..maps import projection
-from ..maps.features import in_degrees
+from ..maps.to_drawing import in_degrees
 from ..maps.wkt import WKT_START, read_wkt
 from ..reader import Drawing, Mark, Opened, Reader
 from ..remarks import Remarks, note

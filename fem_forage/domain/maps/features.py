@@ -1,4 +1,4 @@
-"""What all maps share: features that are picked by their attributes, checked and repaired."""
+"""The features of a map, and how they are picked by their attributes."""
 
 import json
 import shlex
@@ -7,18 +7,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-import shapely
-from shapely.geometry.base import BaseGeometry
-
 from ...errors import InputError
 from ...scenario.base import suggestion
 from ...scenario.shapes import File
-from .. import outlines
-from ..placing import AS_DEGREES
-from ..reader import Drawing, Mark, Paint
-from ..remarks import Remarks, counted, note, option, some, warning
-from . import projection
+from ..remarks import Remarks, note, option, some, warning
 
 Part = tuple[str, Any]  # "polygon" and its rings, or "linestring" and its vertices
 _LAND = {"land", "island", "islet", "isle", "insel", "ile", "île", "isla", "obstacle"}
@@ -51,7 +43,7 @@ def _plain(value: object) -> str:
         return text
 
 
-def _picked(features: list[Feature], conditions: Sequence[str]) -> list[Feature]:
+def _where(features: list[Feature], conditions: Sequence[str]) -> list[Feature]:
     """Values of one attribute are alternatives; different attributes must all agree."""
     wanted = defaultdict(list)
     for condition in conditions:
@@ -90,52 +82,11 @@ def _in_one_system(features: list[Feature], keys: File) -> list[Feature]:
     return chosen
 
 
-def _vertices(line: Any) -> np.ndarray:
-    return outlines.checked(line if isinstance(line, np.ndarray) else [p[:2] for p in line])
+def picked(features: list[Feature], keys: File) -> list[Feature]:
+    return _in_one_system(_where(features, keys.where), keys)
 
 
-def _customary_system(lines: list[np.ndarray]) -> tuple[str, Remarks]:
-    points = np.concatenate(lines)
-    low, high = points.min(axis=0), points.max(axis=0)
-    if not ((low <= 0).all() and (high >= 0).all() and high[0] - low[0] >= 0.5):
-        return projection.WGS84, Remarks()
-    text = (
-        "It covers (0, 0), where there is no lake, so it is read as a plain drawing. "
-        f"If it is in degrees, set {AS_DEGREES}."
-    )
-    touches = any((line.min(axis=0) <= 0).all() and (line.max(axis=0) >= 0).all() for line in lines)
-    is_clear = touches or not projection.could_be_degrees(points)
-    return "", note(text) if is_clear else warning(text)
-
-
-class _Repairs:
-    def __init__(self) -> None:
-        self._collapsed, self._loops = 0, list[str]()
-
-    def polygon(self, rings: list[np.ndarray]) -> BaseGeometry:
-        """The first ring minus the others."""
-        areas = []
-        for ring in rings:
-            if outlines.is_collapsed(ring):
-                self._collapsed += 1
-                areas.append(shapely.Polygon())
-            else:
-                area, place = outlines.repaired_area(outlines.require_closed(ring))
-                self._loops += [place] * bool(place)
-                areas.append(area)
-        return areas[0].difference(shapely.union_all(areas[1:])) if areas[1:] else areas[0]
-
-    @property
-    def remarks(self) -> Remarks:
-        notes = [f"Repaired: tiny loops of the shore were cut off at {some(self._loops, 3)}."]
-        notes *= bool(self._loops)
-        notes += [f"Repaired: {counted(self._collapsed, 'collapsed ring')} dropped."] * bool(
-            self._collapsed
-        )
-        return Remarks(tuple(notes))
-
-
-def _is_land(feature: Feature) -> bool:
+def is_land(feature: Feature) -> bool:
     """Whole values only, since Rock Island Lake is none."""
     values = (
         str(value).strip().casefold() for value in (*feature.attributes.values(), feature.layer)
@@ -143,7 +94,7 @@ def _is_land(feature: Feature) -> bool:
     return any(value.removesuffix("s") in _LAND for value in values)
 
 
-def _hint(features: list[Feature], keys: File) -> Remarks:
+def hint(features: list[Feature], keys: File) -> Remarks:
     """How to pick, if several features or layers were joined."""
     layers = sorted({feature.layer for feature in features})
     if len(layers) > 1 and not (keys.layers or keys.obstacle_layers or keys.water_at):
@@ -159,45 +110,3 @@ def _hint(features: list[Feature], keys: File) -> Remarks:
             )
             return note(f"Its {len(features):,} features are joined. To pick some: {example}.")
     return Remarks()
-
-
-def map_of(features: Iterable[Feature], keys: File) -> Drawing:
-    """Of the polygons if there are any, and otherwise of the lines."""
-    found: dict[str, list[tuple[Feature, list[np.ndarray]]]] = {"polygon": [], "linestring": []}
-    count = 0
-    for feature in _in_one_system(_picked(list(features), keys.where), keys):
-        for kind, part in feature.parts():
-            if kind in found:
-                lines = [
-                    _vertices(line) for line in (part if kind == "polygon" else [part]) if len(line)
-                ]
-                outlines.check_vertices(count := count + sum(map(len, lines)))
-                found[kind] += [(feature, lines)] * bool(lines)
-    parts = found["polygon"] or [part for part in found["linestring"] if len(part[1][0]) > 1]
-    if not parts:
-        return Drawing([])
-    crs, remarks = parts[0][0].crs, Remarks()
-    every_line = [line for _, lines in parts for line in lines]
-    if crs is None:
-        is_open = keys.coordinates == "auto" and not keys.crs
-        crs, remarks = _customary_system(every_line) if is_open else (projection.WGS84, remarks)
-    if in_degrees(keys, crs, np.concatenate(every_line)):
-        first = every_line[0][0, 0]
-        parts = [(f, [projection.unwrapped(line, first) for line in lines]) for f, lines in parts]
-    repairs, marks = _Repairs(), []
-    for number, (feature, lines) in enumerate(parts):
-        layers = (feature.layer,) * bool(feature.layer)
-        if not found["polygon"]:
-            marks.append(Mark(shapely.LineString(lines[0]), layers=layers))
-        elif not (area := repairs.polygon(lines)).is_empty:
-            marks.append(Mark(area, Paint(str(number)), layers, is_solid=_is_land(feature)))
-    marks.sort(key=lambda mark: -mark.geometry.area)  # so that none hides another
-    drawn = list({id(feature): feature for feature, _ in parts}.values())
-    return Drawing(marks, remarks + repairs.remarks + _hint(drawn, keys), is_map=True, crs=crs)
-
-
-def in_degrees(keys: File, declared: str, points: np.ndarray) -> bool:
-    if keys.coordinates == "planar" or not projection.could_be_degrees(points):
-        return False
-    source = projection.system(keys.crs or declared) or ""
-    return keys.coordinates == "lonlat" or projection.is_geographic(source)

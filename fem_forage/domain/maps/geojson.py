@@ -10,7 +10,8 @@ import shapely
 
 from ...errors import InputError
 from ..reader import Drawing, Opened, Reader
-from .features import Feature, Part, map_of, parts_of
+from .features import Feature, Part, parts_of
+from .to_drawing import map_of
 
 
 def _declared(document: Any) -> str | None:

@@ -9,7 +9,8 @@ import shapely
 
 from ...errors import InputError
 from ..reader import Drawing, Opened, Reader
-from .features import Feature, Part, map_of, parts_of
+from .features import Feature, Part, parts_of
+from .to_drawing import map_of
 
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 _SYSTEM_TABLES = {"gpkg_geometry_columns", "gpkg_spatial_ref_sys"}

@@ -9,8 +9,9 @@ from ...errors import InputError
 from ..packed import unzipped
 from ..reader import Drawing, Opened, Reader
 from ..xml_files import name_of, parsed
-from .features import Feature, Part, map_of
+from .features import Feature, Part
 from .projection import WGS84
+from .to_drawing import map_of
 
 
 def _all(element: Element, *names: str) -> list[Element]:

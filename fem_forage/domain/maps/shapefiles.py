@@ -11,7 +11,8 @@ from ...errors import InputError
 from ..packed import unzipped
 from ..reader import Drawing, Opened, Reader, companion
 from ..remarks import note
-from .features import Feature, Part, map_of, parts_of
+from .features import Feature, Part, parts_of
+from .to_drawing import map_of
 
 _COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
 

@@ -11,7 +11,8 @@ from ...errors import InputError
 from ...scenario.shapes import File
 from .. import outlines
 from ..reader import Drawing, Reader
-from .features import Feature, map_of, parts_of
+from .features import Feature, parts_of
+from .to_drawing import map_of
 
 _KEYWORD = r"(?:MULTI)?(?:POLYGON|LINESTRING|POINT)|LINEARRING|GEOMETRYCOLLECTION"
 WKT_START = re.compile(rf"\b({_KEYWORD})\s*[ZM]*\s*\(", re.IGNORECASE)
