@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import limits
 from ..errors import InputError
-from .flips import flipped
+from .slivers import without_slivers
 from .surfaces import Polyhedron
 
 _FILL_LEVELS = (1e-6, 0.1, 0.3, 0.6)  # below the top, as shares of the height
@@ -26,7 +26,9 @@ def _manifold(solid: Polyhedron) -> Any:
 def _polyhedron(manifold: Any, like: Polyhedron, tolerance: float) -> Polyhedron:
     mesh = manifold.to_mesh64()
     points = np.array(mesh.vert_properties[:, :3]) + np.mean(like.bounds, axis=0)
-    return Polyhedron(points, flipped(points, np.array(mesh.tri_verts, np.int64), tolerance))
+    return Polyhedron(
+        points, without_slivers(points, np.array(mesh.tri_verts, np.int64), tolerance)
+    )
 
 
 def simplified(solid: Polyhedron) -> Polyhedron:
@@ -86,7 +88,7 @@ def hollows(solid: Polyhedron) -> list[Polyhedron]:
         if sum(part.volume() for part in held) > 1.01 * sum(part.volume() for part in best):
             best = held
     # A cut just below the rim leaves edges too short for Gmsh.
-    rounding = _FINEST * solid.extent
+    rounding = 10 * _FINEST * solid.extent
     ordered = sorted(best, key=lambda part: -part.volume())
     return [_polyhedron(part.simplify(rounding), solid, rounding) for part in ordered]
 

@@ -42,7 +42,7 @@ def test_mesh_reports_and_draws(cli):
     assert not names(".")
     ran = cli("mesh", ROOT / "geometry" / "lake.geojson")
     assert "km2" in ran.out and "quality" in ran.out and "projected to metres" in ran.err
-    assert names("lake-mesh") == {"mesh.json", "mesh.msh", "mesh.png", "mesh.vtu"}
+    assert names("lake-mesh") == {"areas.png", "mesh.json", "mesh.msh", "mesh.png", "mesh.vtu"}
     assert ff.make_mesh("lake-mesh/mesh.msh").holes == 3
 
 

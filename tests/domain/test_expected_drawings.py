@@ -77,13 +77,13 @@ def test_a_sliver_is_refused():
 def test_mesh_numbers_the_areas_and_each_point_picks_its_own(cli, tmp_path):
     path = DRAWINGS / "dxf_sheet_border.dxf"
     ran = cli("mesh", path, "--scale", 0.01, "--out", "seen")
-    assert "warning: " in ran.err and (tmp_path / "seen" / "areas.png").exists()
+    assert "water is guessed" in ran.err and (tmp_path / "seen" / "areas.png").exists()
     rows = re.findall(r"\d+  (water)? +(\S+) +--water-at (\S+)", ran.out)
     assert [bool(row[0]) for row in rows] == [False, True, False]
     for _, size, point in rows:
         again = cli("mesh", path, "--scale", 0.01, "--water-at", point, "--json")
         assert json.loads(again.out)["measure"] == pytest.approx(float(size))
-        assert "warning" not in again.err
+        assert "guessed" not in again.err
 
 
 @pytest.mark.parametrize("name", ["init_long_channel.wkt", "svg_stroke_walls.svg", "fmt_lake.shp"])

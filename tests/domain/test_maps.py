@@ -39,8 +39,13 @@ def geojson(*features, crs=None):
     return json.dumps({"type": "FeatureCollection", "features": listed, **declared})
 
 
+class Kept(io.BytesIO):
+    def close(self):
+        """Older writers close what they were given."""
+
+
 def shapefile_parts(features, crs, encoding="utf-8"):
-    streams = {kind: io.BytesIO() for kind in ("shp", "shx", "dbf")}
+    streams = {kind: Kept() for kind in ("shp", "shx", "dbf")}
     with shapefile.Writer(**streams, encoding=encoding) as writer:
         writer.field("NAME", "C")
         writer.field("DEPTH", "N", decimal=2)

@@ -31,7 +31,13 @@ def _doors(closed: list[Mark], loose: list[Mark], ruler: Ruler) -> chains.Lines:
     lines = shapely.buffer([mark.geometry for mark in loose], 1e-6 * ruler.width, quad_segs=1)
     walls = filled(shapely.union_all([*_insides(closed), *lines]))
     found = rooms(walls) if walls.convex_hull.area > 2 * walls.area else []
-    return found[0].doors if found and found[0].area.area > walls.area else []
+    if not found or found[0].area.area <= walls.area:
+        return []
+    # From the lines themselves, and not from the width that they were lent.
+    ends = shapely.points(shapely.get_coordinates(found[0].doors))
+    drawn = shapely.GeometryCollection([mark.geometry for mark in closed + loose])
+    on_lines = shapely.get_coordinates(shapely.shortest_line(ends, drawn))[1::2]
+    return list(shapely.linestrings(on_lines.reshape(-1, 2, 2)))
 
 
 def _is_stray(

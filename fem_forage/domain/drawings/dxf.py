@@ -106,11 +106,12 @@ def _marks(drawn: _Drawn, axes: np.ndarray, width: float) -> list[Mark]:
 
 
 def _unit(document: Any) -> tuple[float | None, Remarks]:
+    import ezdxf.enums
     import ezdxf.units
 
     if not document.units:
         return None, Remarks()
-    name = ezdxf.units.unit_name(document.units).lower()
+    name = ezdxf.enums.InsertUnits(document.units).name.lower()
     per_metre = ezdxf.units.METER_FACTOR[document.units]
     return per_metre and 1 / per_metre, note(
         f"It declares its unit as {name}; lengths are used as they are."
