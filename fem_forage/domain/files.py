@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..scenario.shapes import File
 from .meshes.cells import Cells
 from .reader import Drawing, Opened, Reader, companion
-from .unread import unread_format
+from .unread import unread_content, unread_suffix
 
 
 @contextmanager
@@ -31,7 +31,7 @@ def _reader_for(path: Path) -> Reader:
                 return reader
             names.append(reader.name)
     unknown = f"'{path.suffix}' is not a known kind of geometry file. Use {', '.join(names)}."
-    raise InputError(unread_format(path) or unknown)
+    raise InputError(unread_suffix(path) or unknown)
 
 
 @lru_cache(maxsize=8)
@@ -42,7 +42,7 @@ def _read(
     try:
         if not data.strip():
             raise InputError("it is empty. Save or export it again.")
-        if told := unread_format(Path(), data):
+        if told := unread_content(data):
             raise InputError(told)
         if file.where and not reader.has_attributes:
             raise InputError("where: only the features of a map have attributes. Remove the key.")

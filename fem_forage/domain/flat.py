@@ -18,6 +18,11 @@ def polygons_of(geometry: BaseGeometry) -> list[BaseGeometry]:
     return [each for part in getattr(geometry, "geoms", ()) for each in polygons_of(part)]
 
 
+def valid_area(geometry: BaseGeometry) -> BaseGeometry:
+    """Mended where it crosses itself, without any lines or points that this leaves."""
+    return shapely.union_all(polygons_of(shapely.make_valid(geometry)))
+
+
 def rings_of(polygon: BaseGeometry) -> list[np.ndarray]:
     """Closed rings with the inside on their left, the outer one first."""
     rings = shapely.get_rings(shapely.orient_polygons(polygon))

@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from .. import limits
 from ..errors import InputError, format_point
-from .flat import polygons_of
+from .flat import polygons_of, valid_area
 
 CURVE_TOLERANCE = 1e-4  # how far a curve's polygon may stray, as a share of the drawing's width
 GAP_TOLERANCE = 1e-5  # ends this close, as such a share, are the same point
@@ -53,7 +53,7 @@ def ring_area(ring: np.ndarray) -> BaseGeometry:
     polygon = shapely.Polygon(ring)
     if polygon.is_valid:
         return polygon
-    mended = shapely.union_all(polygons_of(shapely.make_valid(polygon)))
+    mended = valid_area(polygon)
     if mended.area and abs(mended.area - polygon.area) <= 1e-6 * mended.area:
         return mended
     place = _fault_place(polygon)
@@ -80,8 +80,9 @@ def is_collapsed(ring: np.ndarray) -> bool:
     return not (len(ring) > 2 and shapely.LineString(ring).convex_hull.area)
 
 
-def snapping_grid(low: np.ndarray, high: np.ndarray) -> float:
+def snapping_grid(geometries: ArrayLike) -> float:
     """Gaps below this are rounding, and are closed. A power of ten leaves typed decimals exact."""
+    low, high = np.reshape(shapely.total_bounds(geometries), (2, 2))
     finest = max(1e-8 * np.max(high - low), 1e-13 * np.abs([low, high]).max())
     return float(f"1e{math.floor(math.log10(finest))}")
 

@@ -8,7 +8,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ..errors import InputError, format_point
 from ..scenario.shapes import File
-from .flat import polygons_of
+from .flat import valid_area
 from .maps import projection
 from .remarks import Remarks, note, option, warning
 
@@ -33,9 +33,7 @@ class Placement:
 
     def placed(self, area: BaseGeometry) -> BaseGeometry:
         moved = shapely.transform(area, self.place)
-        return (
-            moved if moved.is_valid else shapely.union_all(polygons_of(shapely.make_valid(moved)))
-        )
+        return moved if moved.is_valid else valid_area(moved)
 
     @property
     def unit(self) -> float:

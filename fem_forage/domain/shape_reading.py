@@ -13,15 +13,19 @@ from ..scenario.scenario import Origin
 from . import outlines
 from .areas.choice import choose_area
 from .areas.labels import Label
+from .areas.vessels import choose_volume
 from .files import blamed_on, read_file
-from .flat import Flat, Oval, polygons_of
+from .flat import Flat, Oval, polygons_of, valid_area
 from .maps import projection
 from .maps.wkt import read_wkt
 from .meshes.cells import Cells, from_meshio
+from .meshes.lids import with_lid
 from .placing import Placement, placement_of
 from .reader import Drawing, Mark, Paint
 from .regions import AlignedBox, Ball, Region, Tube
 from .remarks import Remarks, note
+from .solids import simplified
+from .surfaces import Polyhedron
 
 
 @dataclass(frozen=True)
@@ -93,7 +97,7 @@ def _from_drawing(drawing: Drawing, file: shapes.File, target: str, is_water: bo
     )
     choice = choose_area(drawing, file, placement, is_water=is_water)
     area = choice.area.simplify(file.simplify) if file.simplify else choice.area
-    region = Flat(shapely.union_all(polygons_of(shapely.make_valid(area))))
+    region = Flat(valid_area(area))
     remarks, metres = drawing.remarks + placed + choice.remarks, drawing.metres
     return ReadShape(
         region, placement, remarks, labels=choice.labels, metres=metres and metres / file.scale
@@ -101,11 +105,6 @@ def _from_drawing(drawing: Drawing, file: shapes.File, target: str, is_water: bo
 
 
 def _from_surface(surface: Cells, file: shapes.File, is_water: bool) -> tuple[Region, Remarks]:
-    from .areas.vessels import choose_volume
-    from .meshes.lids import with_lid
-    from .solids import simplified
-    from .surfaces import Polyhedron
-
     surface = with_lid(surface)
     whole, remarks = Polyhedron(surface.points, surface.cells), Remarks(surface.notes)
     solid = simplified(whole)

@@ -57,8 +57,16 @@ _BY_CONTENT = {
 }
 
 
-def unread_format(path: Path, data: bytes = b"") -> str:
-    """What a file is and what to do with it; empty if it is not such a file."""
-    by_content = (told for mark, told in _BY_CONTENT.items() if re.match(mark, data[:200]))
-    told = next(by_content, None) or _BY_SUFFIX.get(path.suffix.lower())
+def _explained(told: tuple[str, str] | None) -> str:
     return f"it is {told[0]}, which is not read. {told[1]}" if told else ""
+
+
+def unread_suffix(path: Path) -> str:
+    """What a file is and what to do with it; empty if it is not such a file."""
+    return _explained(_BY_SUFFIX.get(path.suffix.lower()))
+
+
+def unread_content(data: bytes) -> str:
+    """The same, for a file whose name does not tell."""
+    found = (told for mark, told in _BY_CONTENT.items() if re.match(mark, data[:200]))
+    return _explained(next(found, None))

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 
-import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
@@ -15,10 +14,6 @@ from .regions import Region
 
 _THINNEST = 4e-6  # of a part's whole wall
 NO_WATER = "domain.obstacles: they cover the whole outline, so no water is left. Shrink them."
-
-
-def _grid(geometry: BaseGeometry) -> float:
-    return outlines.snapping_grid(*np.reshape(geometry.bounds, (2, 2)))
 
 
 def _without_slivers(geometry: BaseGeometry, grid: float) -> list[BaseGeometry]:
@@ -35,10 +30,10 @@ def meshed_area(layout: Layout) -> BaseGeometry:
     tolerance = outlines.CURVE_TOLERANCE * layout.extent
     obstacles = shapely.union_all([each.polygon(tolerance) for each in layout.obstacles])
     if layout.outline is None:
-        area, grid = obstacles, _grid(obstacles)
+        area, grid = obstacles, outlines.snapping_grid(obstacles)
     else:
         area = layout.outline.polygon(tolerance)
-        grid = _grid(area)
+        grid = outlines.snapping_grid(area)
         if layout.obstacles:
             area = shapely.difference(area, obstacles, grid_size=grid)
     polygons = _without_slivers(shapely.set_precision(area, grid), grid)
@@ -56,7 +51,7 @@ def meshed_area(layout: Layout) -> BaseGeometry:
 
 def with_patch_ends(water: BaseGeometry, patches: Iterable[Region]) -> BaseGeometry:
     """The same water, with a vertex wherever the part of its wall inside a region ends."""
-    grid = _grid(water)
+    grid = outlines.snapping_grid(water)
     for patch in patches:
         covered = shapely.intersection(water.boundary, patch.polygon(grid), grid_size=grid)
         ends = shapely.get_parts(shapely.line_merge(covered).boundary or shapely.MultiPoint())
@@ -76,6 +71,6 @@ def faces(water: BaseGeometry, regions: Sequence[Region]) -> list[BaseGeometry]:
     if not regions:
         return polygons_of(water)
     edges = [water.boundary, *(coarse_polygon(region).boundary for region in regions)]
-    lines = shapely.union_all(edges, grid_size=_grid(water))
+    lines = shapely.union_all(edges, grid_size=outlines.snapping_grid(water))
     pieces = shapely.get_parts(shapely.polygonize(shapely.get_parts(lines)))
     return list(pieces[shapely.contains(water, shapely.point_on_surface(pieces))])

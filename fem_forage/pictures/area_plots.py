@@ -1,6 +1,7 @@
 """The areas of a drawing, numbered, for choosing the water among them."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import shapely
@@ -15,11 +16,15 @@ from . import canvas
 _WATER_COLOUR = "#A6D4F2"
 
 
+def _style(label: Label) -> dict[str, Any]:
+    colour = _WATER_COLOUR if label.is_water else canvas.LAND_COLOUR
+    return {"facecolor": colour, "edgecolor": "0.2", "linewidth": 0.5}
+
+
 def _patch(label: Label) -> PathPatch:
     rings = [ring for polygon in polygons_of(label.polygon) for ring in rings_of(polygon)]
     path = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
-    colour = _WATER_COLOUR if label.is_water else canvas.LAND_COLOUR
-    return PathPatch(path, facecolor=colour, edgecolor="0.2", linewidth=0.5)
+    return PathPatch(path, **_style(label))
 
 
 def areas_figure(labels: Sequence[Label]) -> Figure:
@@ -31,9 +36,8 @@ def areas_figure(labels: Sequence[Label]) -> Figure:
         x, y = label.point
         ax.plot(x, y, "o", color="black", markersize=2.5)
         ax.annotate(str(number), (x, y), xytext=(2, 2), textcoords="offset points", fontsize=9)
-        colour = _WATER_COLOUR if label.is_water else canvas.LAND_COLOUR
         text = f"{number}:  {spelt(label.point)}{'  (water)' * label.is_water}"
-        entries.append(Patch(facecolor=colour, edgecolor="0.2", linewidth=0.5, label=text))
+        entries.append(Patch(label=text, **_style(label)))
     bounds = np.reshape(shapely.total_bounds([label.polygon for label in labels]), (2, 2))
     canvas.frame_axes(ax, *bounds)
     figure.legend(handles=entries, title="area:  --water-at", loc="outside right upper", fontsize=8)

@@ -61,6 +61,12 @@ def _as_list(given: object) -> object:
     return given if isinstance(given, list) else [given]
 
 
+def as_points(given: Any) -> Any:
+    """One point where a list of them is expected."""
+    is_one = isinstance(given, list) and given and not isinstance(given[0], list)
+    return [given] if is_one else given
+
+
 _Item = TypeVar("_Item")
 if TYPE_CHECKING:  # callers may give lists; what is kept is a tuple
     Many = Sequence

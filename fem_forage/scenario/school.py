@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, PlainValidator, TypeAdapter, model_validator
 
 from .. import limits
-from .base import Flag, Many, NonNegative, Number, Point, Positive, Table, Whole, refuse
+from .base import Flag, Many, NonNegative, Number, Point, Positive, Table, Whole, as_points, refuse
 from .key import Key
 from .shapes import Shape
 
@@ -98,9 +98,8 @@ class School(Table):
     def complete(cls, table: dict[str, Any]) -> dict[str, Any]:
         if isinstance(table.get("positions"), list) and table["positions"]:
             table.setdefault("size", len(table["positions"]))
-        velocities = table.get("velocities")
-        if isinstance(velocities, list) and velocities and not isinstance(velocities[0], list):
-            table["velocities"] = [velocities]
+        if "velocities" in table:
+            table["velocities"] = as_points(table["velocities"])
         return table
 
     @model_validator(mode="after")

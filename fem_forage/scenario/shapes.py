@@ -27,6 +27,7 @@ from .base import (
     Point3,
     Positive,
     Table,
+    as_points,
     fold_keys,
     refuse,
     suggestion,
@@ -197,12 +198,6 @@ def path_text(path: Any) -> Any:
 FileName = Annotated[Name, BeforeValidator(path_text)]
 
 
-def _as_points(given: Any) -> Any:
-    """One point where a list of them is expected."""
-    is_one = isinstance(given, list) and given and not isinstance(given[0], list)
-    return [given] if is_one else given
-
-
 def _condition(text: str) -> str:
     if not text.partition("=")[0].strip() or "=" not in text:
         refuse(f'should be an attribute and its value, as in "name=Lake Erie", not {text!r}.')
@@ -221,7 +216,7 @@ class File(BaseShape):
     ] = None
     water_at: Annotated[
         Many[Point],
-        BeforeValidator(_as_points),
+        BeforeValidator(as_points),
         Field(json_schema_extra={"x-one-or-more": True}),
         Key("the water is the areas around these points, as `mesh` prints them", "", "length"),
     ] = ()

@@ -71,7 +71,7 @@ def _bridges(lines: Lines, tolerance: float) -> Lines:
 
 def outer_rings(lines: Lines, tolerance: float) -> Lines:
     """The ring round each network of lines that touch or cross."""
-    grid = snapping_grid(*np.reshape(shapely.total_bounds(lines), (2, 2)))
+    grid = snapping_grid(lines)
     network = shapely.union_all([*lines, *_bridges(lines, tolerance)], grid_size=grid)
     edges = shapely.set_precision(shapely.get_parts(network), 0)
     ends = np.concatenate([shapely.get_coordinates(shapely.get_point(edges, k)) for k in (0, -1)])

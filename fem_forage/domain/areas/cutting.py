@@ -33,7 +33,6 @@ class Plan:
     pieces: list[Piece]  # the largest first
     background: Paint | None  # of the page, if that is painted
     has_walls: bool  # that were drawn as lines
-    grid: float
     owned: dict[Piece | None, list[Area]] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -115,10 +114,10 @@ def _dissolved(faces: np.ndarray, owners: list[Piece | None]) -> list[Area]:
 def _with_rooms(areas: list[Area], wall_width: float, grid: float) -> list[Area]:
     """A space that is all but enclosed is parted from the outside."""
     inside = [area for area in areas if area.owner]
-    drawn = union_of(inside)
-    if not inside or drawn.convex_hull.area < 1.3 * filled(drawn).area:
+    drawn = filled(union_of(inside))
+    if not inside or drawn.convex_hull.area < 1.3 * drawn.area:
         return areas
-    found = rooms(filled(drawn))
+    found = rooms(drawn)
     if not found:
         return areas
     taken = shapely.union_all([room.area for room in found]).buffer(grid, join_style="mitre")
@@ -141,7 +140,8 @@ def cut(marks: list[Mark], page: BaseGeometry | None, wall_width: float, is_map:
     bounds = shapely.total_bounds(
         [*polygons, sheet.polygon if sheet else page if wall_width else None]
     )
-    grid, frame = snapping_grid(bounds[:2], bounds[2:]), shapely.box(*bounds)
+    frame = shapely.box(*bounds)
+    grid = snapping_grid(frame)
     frame = frame.segmentize(frame.length / 64)  # which a projection can bend
     faces = _faces(polygons, grid) if pieces else np.array([], object)
     stacks: list[list[Piece]] = [[] for _ in faces]
@@ -167,4 +167,4 @@ def cut(marks: list[Mark], page: BaseGeometry | None, wall_width: float, is_map:
     pieces += [area.owner for area in areas if area.owner and area.owner.paint is UNPAINTED]
     if pieces and pieces[-1].paint is UNPAINTED:
         relate(pieces)
-    return Plan(areas, pieces, background, bool(wall_width), grid)
+    return Plan(areas, pieces, background, bool(wall_width))

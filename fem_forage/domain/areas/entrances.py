@@ -41,12 +41,13 @@ def _peeling(
     is_open, peeled, is_gone = is_open.copy(), list[int](), np.zeros(len(areas), bool)
     front = [(-squares[t, side], t) for t, side in np.argwhere(is_open).tolist()]
     heapq.heapify(front)
-    opening, area, costs = squares[is_open].sum(), areas.sum(), []
-    while front and area > 0.1 * areas.sum():
+    whole = areas.sum()
+    opening, area, costs = squares[is_open].sum(), whole, []
+    while front and area > 0.1 * whole:
         triangle = heapq.heappop(front)[1]
         if is_gone[triangle]:
             continue
-        costs.append(opening / (area / areas.sum()) ** 4)  # giving up water costs dearly
+        costs.append(opening / (area / whole) ** 4)  # giving up water costs dearly
         peeled.append(triangle)
         is_gone[triangle], area = True, area - areas[triangle]
         for side, other in enumerate(across[triangle].tolist()):
@@ -83,7 +84,7 @@ def rooms(walls: BaseGeometry) -> list[Room]:
     """Those that are not enclosed already, the largest first."""
     hull, width = walls.convex_hull, width_of(walls)
     # A door runs from vertex to vertex, so long walls need some along the way.
-    grid = snapping_grid(*np.reshape(walls.bounds, (2, 2)))
+    grid = snapping_grid(walls)
     between = hull.difference(walls.segmentize(width / 50), grid_size=grid)
     bays = polygons_of(shapely.set_precision(between, 0))
     shapely.prepare(walls)

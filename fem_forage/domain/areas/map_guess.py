@@ -19,7 +19,7 @@ def _is_clipped(water: list[Area]) -> bool:
 def guess_map(plan: Plan, is_geographic: bool) -> Guess:
     mapped = [area for area in plan.areas if area.owner and area.owner.is_filled]
     water = [area for area in mapped if area.owner and not area.owner.is_solid]
-    unmapped = [area for area in plan.areas if area not in set(mapped)]
+    unmapped = [area for area in plan.areas if not (area.owner and area.owner.is_filled)]
     if not water:
         return Guess(mapped, [Doubt("it is land, as its attributes say", unmapped)])
     if len(water) < len(mapped):

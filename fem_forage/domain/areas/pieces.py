@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 from shapely.geometry.base import BaseGeometry
 
 from ..flat import polygons_of
-from ..outlines import GAP_TOLERANCE
+from ..outlines import GAP_TOLERANCE, thickness
 from ..reader import Mark, Paint
 from .names import Role, role_of
 
@@ -52,7 +52,7 @@ def _joined_walls(marks: Sequence[Mark]) -> list[Mark]:
 def _pieces_of(mark: Mark, order: int, is_map: bool) -> list[Piece]:
     role = Role.NONE if is_map else role_of(mark.layers)
     if mark.is_line:
-        width = 2 * mark.ink.area / mark.ink.length if mark.ink else 0.0
+        width = thickness(mark.ink) if mark.ink else 0.0
         return [Piece(shapely.Polygon(mark.geometry), mark.paint, role, order, stroke_width=width)]
     is_solid = mark.is_solid or role is Role.WALL
     return [
