@@ -9,6 +9,7 @@ import numba
 from numba.core import event
 
 from .cache import KernelCache
+from .helpers import HelperCompiler
 
 # Kernels allocate nothing. Without reference counts, threads share no written memory.
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -19,7 +20,7 @@ _log = logging.getLogger("fem_forage")
 
 def inlined(function: Callable[..., Any]) -> Any:
     """Compile a helper that only other compiled code calls."""
-    return numba.njit(**HELPER_OPTIONS)(function)
+    return numba.njit(pipeline_class=HelperCompiler, **HELPER_OPTIONS)(function)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
