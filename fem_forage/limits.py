@@ -6,6 +6,7 @@ OUTLINE_VERTICES = 1_000_000
 WALL_VERTICES = 150_000
 SURFACE_TRIANGLES = 500_000
 FACETS = 6_000  # a surface with more triangles is simplified to this many
+UNSIMPLIFIED_FACETS = 20_000  # or, up to here, kept whole if that would change its volume
 PIXELS = 100_000_000
 CELLS = {2: 1_000_000, 3: 400_000}
 MESHING_SECONDS = 600

@@ -42,6 +42,8 @@ def simplified(solid: Polyhedron) -> Polyhedron:
             if abs(coarse.volume() / solid.measure - 1) < 0.01:
                 return _polyhedron(coarse, solid, share * solid.extent)
             break
+    if len(solid.triangles) <= limits.UNSIMPLIFIED_FACETS:
+        return solid
     raise InputError(
         f"the surface has too much detail to keep its volume with {limits.FACETS:,} triangles. "
         "Smooth it, or give a tetrahedral mesh as domain.mesh."

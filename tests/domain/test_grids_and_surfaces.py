@@ -133,6 +133,16 @@ def test_a_fine_surface_is_simplified_and_keeps_its_volume(tmp_path, monkeypatch
     assert ff.make_mesh(tmp_path / "a.stl").measure == pytest.approx(2 * math.pi, rel=0.01)
 
 
+def test_a_surface_that_cannot_be_simplified_is_kept_whole_up_to_a_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr("fem_forage.limits.FACETS", 20)
+    for name in ("a.stl", "b.stl"):
+        as_stl(ball := Solid.sphere(1, 16), tmp_path / name)
+    assert ff.make_mesh(tmp_path / "a.stl").measure == pytest.approx(ball.volume(), rel=1e-6)
+    monkeypatch.setattr("fem_forage.limits.UNSIMPLIFIED_FACETS", 100)
+    with pytest.raises(ff.InputError, match="too much detail"):
+        ff.make_mesh(ff.File(tmp_path / "b.stl", scale=2))
+
+
 @pytest.mark.slow
 def test_a_surface_of_200_000_triangles(tmp_path):
     as_stl(Solid.sphere(1, 640), tmp_path / "a.stl")
