@@ -9,16 +9,18 @@ from fem_forage.scenario.base import Table
 from fem_forage.scenario.headings import tables_by_heading
 from fem_forage.scenario.json_schema import scenario_schema
 from fem_forage.scenario.scenario import Scenario
+from fem_forage.scenario.school import School
 from fem_forage.scenario.shapes import File
+from fem_forage.scenario.species import Species
 
 DOCS = Path(__file__).parent
 HEAD = """# Scenario keys
 
 <!-- Written by `make reference` from the package's declarations. Edit those. -->
 
-Units are yours: any one unit each of length, time, scent and food. Defaults are those of the
-paper's configuration II. [The scenario file](scenario.md) explains shapes, and
-[the model](model.md) the symbols. `help(ff.School)` shows the same in Python.
+Units are yours: any one unit each of length, time, food and each field. A volume is an area in 2D.
+Defaults are those of the paper's configuration II. [The scenario file](scenario.md) explains
+shapes, and [the model](model.md) the symbols. `help(ff.School)` shows the same in Python.
 """
 
 
@@ -37,6 +39,8 @@ def section(heading: str, table: type[Table]) -> str:
     lines += ["| Key | Symbol | Meaning | Dimension | Default |", "|---|---|---|---|---|"]
     columns = table.file_keys(), table.described().values(), table.model_fields.values()
     for name, key, field in zip(*columns, strict=True):
+        if table is Species and name in School.model_fields:
+            continue
         lines.append(
             f"| `{name}` | {key.symbol} | {key.meaning} | {key.dimension} | {default(field)} |"
         )

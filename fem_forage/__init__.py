@@ -26,11 +26,12 @@ if TYPE_CHECKING:  # for editors and type checkers
     from .results.water import Field, Water
     from .scenario.current import Current
     from .scenario.domain import Domain
-    from .scenario.from_python import force, pair_force
+    from .scenario.fields import NamedField, Wall
+    from .scenario.from_python import Solution, force, pair_force
     from .scenario.loading import load
-    from .scenario.outcomes import Measures, Outcome
+    from .scenario.outcomes import Measures, Outcome, Region
     from .scenario.scenario import Scenario
-    from .scenario.scent import Feeding, Food, Scent, Zone
+    from .scenario.scent import Feeding, Scent, Zone
     from .scenario.school import School
     from .scenario.shapes import (
         Box,
@@ -46,9 +47,13 @@ if TYPE_CHECKING:  # for editors and type checkers
         Rectangle,
         Sphere,
     )
+    from .scenario.sources import Food, Source
+    from .scenario.species import Hunt, Species
     from .scenario.time import Time
+    from .scenario.units import Units
     from .study.check import check
-    from .study.mesh_and_scent import make_mesh, solve_scent
+    from .study.mesh_and_scent import make_mesh, solve_field, solve_scent
+    from .study.sensitivity import sensitivity
     from .study.simulate import simulate
     from .study.sweep import sweep
 
@@ -56,13 +61,17 @@ _HOMES = {
     "errors": ("InputError", "ModelWarning"),
     "scenario.scenario": ("Scenario",),
     "scenario.loading": ("load",),
-    "scenario.from_python": ("force", "pair_force"),
+    "scenario.from_python": ("Solution", "force", "pair_force"),
     "scenario.domain": ("Domain",),
-    "scenario.scent": ("Feeding", "Food", "Scent", "Zone"),
+    "scenario.scent": ("Feeding", "Scent", "Zone"),
+    "scenario.sources": ("Food", "Source"),
+    "scenario.fields": ("NamedField", "Wall"),
+    "scenario.species": ("Hunt", "Species"),
+    "scenario.units": ("Units",),
     "scenario.current": ("Current",),
     "scenario.school": ("School",),
     "scenario.time": ("Time",),
-    "scenario.outcomes": ("Measures", "Outcome"),
+    "scenario.outcomes": ("Measures", "Outcome", "Region"),
     "scenario.shapes": (
         *("Box", "Circle", "Cylinder", "Ellipse", "Extrusion", "File"),
         *("Group", "Interval", "LonLat", "Polygon", "Rectangle", "Sphere"),
@@ -71,9 +80,10 @@ _HOMES = {
     "results.result": ("Trial",),
     "results.study": ("Study",),
     "results.loading": ("load_result",),
-    "study.mesh_and_scent": ("make_mesh", "solve_scent"),
+    "study.mesh_and_scent": ("make_mesh", "solve_field", "solve_scent"),
     "study.simulate": ("simulate",),
     "study.sweep": ("sweep",),
+    "study.sensitivity": ("sensitivity",),
     "study.check": ("check",),
     "pictures.animation": ("animate",),
     "export.trackers": ("export_tracks",),

@@ -1,16 +1,27 @@
-"""Pictures. Each function draws on the matplotlib axes `ax`, or on new ones, and returns them."""
+"""Pictures. Each function draws on the matplotlib axes `ax`, or on new ones, and returns them.
 
-from .pictures.fish_plots import occupancy, snapshot, tracks
-from .pictures.study_plots import heat_map, measure, outcomes, success
+`main_effects` and `small_multiples` have several panels, and return a figure.
+"""
+
+from .pictures.fish_plots import snapshot, tracks
+from .pictures.grid_plots import main_effects, sensitivity, small_multiples
+from .pictures.occupancy import occupancy
+from .pictures.study_plots import curve, heat_map, outcomes, success
+from .pictures.time_plots import latency, measure
 from .pictures.water_plots import mesh, scent
 
 __all__ = [
+    "curve",
     "heat_map",
+    "latency",
+    "main_effects",
     "measure",
     "mesh",
     "occupancy",
     "outcomes",
     "scent",
+    "sensitivity",
+    "small_multiples",
     "snapshot",
     "success",
     "tracks",

@@ -24,7 +24,7 @@ old = ff.sweep("old/scenario.toml", {"school.size": [2, 3]}, trials=4, out="old/
 print(json.dumps({
     "area": study.scent.measure,
     "swum": study.data["distance_swum"][:, 0].values.tolist(),
-    "speed": ff.simulate(scenario).data["speed"][-1].item(),
+    "speed": ff.simulate(scenario).data["top_speed"][-1].item(),
     "panels": [ax.get_ylabel() for ax in dict(standard_figures(study))["measures"].axes],
     "checked": list(ff.check(scenario, trials=2).measures["measure"]),
     "described": ["sinking" in text for text in (ff.School.__doc__, str(scenario_schema()))],
@@ -48,7 +48,9 @@ def test_each_is_one_new_file_and_the_rest_follows(tmp_path):
     assert found["area"] == pytest.approx(16) and found["described"] == [True, True]
     assert found["swum"] == pytest.approx([0, 0.25], abs=0.005)
     assert found["speed"] == pytest.approx(0.5)
-    assert "speed" in found["panels"] and {"distance_swum", "final_speed"} <= {*found["checked"]}
+    assert "top speed" in found["panels"] and {"distance_swum", "final_top_speed"} <= {
+        *found["checked"]
+    }
     assert "0.5,distance_swum,2,0.25" in (tmp_path / "new" / "measures.csv").read_text()
     # Stored trials that never had the new measure keep all that they did have.
     before = ff.load_result(DATA / "format-1" / "study.nc").data["center"][0].values.tolist()

@@ -1,4 +1,4 @@
-"""Commands that run trials: run, sweep, check and reproduce."""
+"""Commands that run trials: run, sweep, sensitivity, check and reproduce."""
 
 import logging
 from pathlib import Path
@@ -15,11 +15,38 @@ if TYPE_CHECKING:
     from ..results.study import Study
 
 
-def write_pictures(result: "Trial | Study", folder: Path, picture: str) -> None:
+def write_pictures(
+    result: "Trial | Study",
+    folder: Path,
+    picture: str,
+    measure: str | None = None,
+    lowest: bool = False,
+) -> None:
     from ..export.report import report_html
     from ..pictures.figures import write_figures
 
-    write_text(folder / "report.html", report_html(result, write_figures(result, folder, picture)))
+    images = write_figures(result, folder, picture, measure)
+    write_text(folder / "report.html", report_html(result, images, measure, lowest))
+
+
+def _present(
+    study: "Study",
+    folder: Path,
+    picture: str,
+    first: str,
+    measure: str | None,
+    lowest: bool = False,
+) -> None:
+    """`first` names the picture to look at."""
+    from ..export.report import headlines
+    from ..results.tables import aligned_text, shown_rows
+
+    write_pictures(study, folder, picture, measure, lowest)
+    table = study._main_table(measure)
+    print(
+        aligned_text(list(table), shown_rows(table)), *headlines(study, measure, lowest), sep="\n"
+    )
+    print(f"Report: {folder / 'report.html'}\nPicture: {folder / f'{first}.{picture}'}")
 
 
 def run(
@@ -72,6 +99,8 @@ def sweep(
     precision: Annotated[
         float | None, typer.Option(help="Add trials until every interval is at most this wide.")
     ] = None,
+    measure: o.Measure = None,
+    lowest: o.Lowest = False,
     seed: o.Seed = None,
     threads: o.Threads = None,
     scheduler: o.Scheduler = None,
@@ -83,9 +112,10 @@ def sweep(
     """Run many trials over varied keys. The same command resumes or extends a sweep."""
     scenario = o.read_scenario(name, settings, trust_script)
     values = o.read_vary(scenario, vary)
-    from ..results.tables import aligned_text, shown_rows
     from ..study.sweep import sweep as run_sweep
+    from ..trial.rows import require_measure
 
+    require_measure(measure, scenario)
     with o.cluster(scheduler) as client:
         study = run_sweep(
             scenario,
@@ -99,12 +129,46 @@ def sweep(
             executor=client,
             progress=True,
         )
-    from ..export.report import headlines
+    _present(study, out, picture, "measure" if measure else "success", measure, lowest)
 
-    write_pictures(study, out, picture)
-    summary = study.summary
-    print(aligned_text(list(summary), shown_rows(summary)), *headlines(study), sep="\n")
-    print(f"Report: {out / 'report.html'}\nPicture: {out / f'success.{picture}'}")
+
+def sensitivity(
+    name: o.ScenarioName,
+    out: o.Out,
+    ranges: Annotated[
+        list[str],
+        typer.Option("--range", metavar="KEY=LOW..HIGH", help="0.5..4 or 0.01..1:log. Repeatable."),
+    ],
+    measure: o.Measure = None,
+    samples: Annotated[int, typer.Option(help="A power of 2. Each takes keys + 2 points.")] = 256,
+    trials: o.Trials = 8,
+    seed: o.Seed = None,
+    threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
+    settings: o.Set = None,
+    picture: o.Format = o.Picture.png,
+    trust_script: o.TrustScript = False,
+    overwrite: o.Overwrite = False,
+) -> None:
+    """Find which keys matter, by Sobol's indices. The same command resumes or extends it."""
+    scenario, given = o.read_scenario(name, settings, trust_script), o.read_ranges(ranges)
+    from ..study.sensitivity import sensitivity as run_design
+
+    with o.cluster(scheduler) as client:
+        found = run_design(
+            scenario,
+            given,
+            measure=measure,
+            samples=samples,
+            trials=trials,
+            seed=seed,
+            out=out,
+            overwrite=overwrite,
+            threads=threads,
+            executor=client,
+            progress=True,
+        )
+    _present(found, out, picture, "sensitivity", None)
 
 
 def check(

@@ -28,8 +28,8 @@ app = typer.Typer(
 )
 _COMMANDS: list[Callable[..., None]] = [
     *(prepare.init, prepare.schema, prepare.mesh, prepare.field),
-    *(compute.run, compute.sweep, compute.check, compute.reproduce),
-    *(share.plot, share.export),
+    *(compute.run, compute.sweep, compute.sensitivity, compute.check, compute.reproduce),
+    *(share.plot, share.compare, share.export),
 ]
 for _command in _COMMANDS:
     app.command()(_command)

@@ -25,7 +25,8 @@ class Picture(StrEnum):
 ScenarioName = Annotated[
     str,
     typer.Argument(
-        metavar="SCENARIO", help="A file, or paper-1-left, paper-1-right, paper-2 or paper-3."
+        metavar="SCENARIO",
+        help="A file, or paper-1-left, paper-1-right, paper-2, paper-3, y-maze or flume.",
     ),
 ]
 ResultName = Annotated[Path, typer.Argument(metavar="RESULT", help="A run's or a sweep's folder.")]
@@ -43,6 +44,13 @@ Vary = Annotated[
     list[str] | None,
     typer.Option("--vary", metavar="KEY=VALUES", help="2..20, 0.5..2:0.5 or 2,5,9. Repeatable."),
 ]
+Measure = Annotated[
+    str | None,
+    typer.Option(
+        "--measure", metavar="NAME", help="Ask about this measure or outcome, not about success."
+    ),
+]
+Lowest = Annotated[bool, typer.Option("--lowest", help="The best point is where it is lowest.")]
 Trials = Annotated[int, typer.Option("--trials", help="Trials at each point.")]
 Seed = Annotated[int | None, typer.Option("--seed", help="By default one is drawn, and recorded.")]
 Threads = Annotated[int | None, typer.Option("--threads", help="By default, all cores.")]
@@ -86,6 +94,15 @@ def read_vary(scenario: "Scenario", typed: list[str] | None) -> dict[str, list[A
         vary.setdefault(key, []).extend(parse_values(key, values))
     Grid(scenario, vary)  # refuses bad keys and values before the slow imports
     return vary
+
+
+def read_ranges(typed: list[str]) -> dict[str, tuple[Any, ...]]:
+    from ..scenario.typed_values import parse_range, split_assignment
+
+    pairs = [split_assignment(each, "--range school.sensitivity=0.5..4") for each in typed]
+    if len(dict(pairs)) < len(pairs):
+        raise InputError("--range: a key is given twice. Keep one range of it.")
+    return {key: parse_range(key, text) for key, text in pairs}
 
 
 def folder_or_default(out: Path | None, overwrite: bool, stem: str | None) -> Path | None:

@@ -1,6 +1,7 @@
 """Commands that come before any fish: init, mesh and field."""
 
 import json
+import logging
 import os
 import re
 from pathlib import Path
@@ -150,31 +151,38 @@ def field(
         list[str] | None,
         typer.Option(metavar="X,Y", help="Print U and its gradient here. Repeatable."),
     ] = None,
+    which: Annotated[str, typer.Option("--name", help="The field.")] = "scent",
+    time: Annotated[
+        float | None, typer.Option(help="Of a field that changes; by default its start.")
+    ] = None,
     as_json: o.Json = False,
     settings: o.Set = None,
     picture: o.Format = o.Picture.png,
     trust_script: o.TrustScript = False,
     overwrite: o.Overwrite = False,
 ) -> None:
-    """Solve for the scent, draw it, and write scent.vtu."""
+    """Solve for the scent or another field, draw it, and write it for ParaView."""
     scenario = o.read_scenario(name, settings, trust_script)
     points = [g.point("--at", typed) for typed in at or ()]
     stem = None if as_json or at else f"{Path(name).stem}-field"
     folder = o.folder_or_default(out, overwrite, stem)
-    from ..study.mesh_and_scent import solve_scent
+    from ..study.mesh_and_scent import solve_field
 
-    scent, probes, lines = solve_scent(scenario), [], []
+    solved, probes, lines = solve_field(scenario, which, time=time or 0.0), [], []
+    if time is None and solved.name in scenario.changing_fields:
+        message = "The %s changes, and this is its start. For a later state, pass --time."
+        logging.getLogger("fem_forage").info(message, solved.name)
     for point in points:
-        if len(point) != scent.points.shape[1]:
+        if len(point) != solved.points.shape[1]:
             raise InputError(
-                f"--at {format_point(point)}: give {scent.points.shape[1]} coordinates."
+                f"--at {format_point(point)}: give {solved.points.shape[1]} coordinates."
             )
-        if not scent.contains(point):
+        if not solved.contains(point):
             raise InputError(
                 f"--at {format_point(point)} is outside the water of {name}. "
                 "`fem-forage mesh` draws the water with axes."
             )
-        value, gradient = float(scent.value(point)), scent.gradient(point).tolist()
+        value, gradient = float(solved.value(point)), solved.gradient(point).tolist()
         probes.append({"point": point, "value": value, "gradient": gradient})
         slopes = ", ".join(f"{slope:.5e}" for slope in gradient)
         lines.append(f"at {format_point(point)}: U = {value:.5e}, gradient = ({slopes})")
@@ -182,9 +190,9 @@ def field(
         from ..export import paraview
         from ..pictures import canvas, figures, water_plots
 
-        paraview.write_scent(scent, folder / "scent.vtu")
-        canvas.save(figures.single(water_plots.scent, scent), folder / f"scent.{picture}")
-        lines += [f"ParaView: {folder / 'scent.vtu'}", f"Picture: {folder / f'scent.{picture}'}"]
-    print(
-        json.dumps({"probes": probes, "cells": len(scent.cells)}) if as_json else "\n".join(lines)
-    )
+        vtu, image = (folder / f"{solved.name}.{suffix}" for suffix in ("vtu", picture))
+        paraview.write_fields([solved], vtu)
+        canvas.save(figures.single(water_plots.scent, solved), image)
+        lines += [f"ParaView: {vtu}", f"Picture: {image}"]
+    facts = {"probes": probes, "cells": len(solved.cells), "total": solved.total}
+    print(json.dumps(facts) if as_json else "\n".join(lines))

@@ -1,4 +1,4 @@
-"""Commands that work on a stored result: plot and export."""
+"""Commands that work on a stored result: plot, compare and export."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..errors import InputError, warn
-from ..folders import free_folder
+from ..folders import free_file, free_folder, write_text
 from . import options as o
 from .compute import write_pictures
 
@@ -23,6 +23,7 @@ class Target(StrEnum):
     gif = "gif"
     mp4 = "mp4"
     paraview = "paraview"
+    trials = "trials"
 
 
 def _loaded(path: Path) -> "Trial | Study":
@@ -34,16 +35,50 @@ def _loaded(path: Path) -> "Trial | Study":
     return result
 
 
+def _sweep(path: Path) -> "Study":
+    from ..results.study import Study
+
+    if not isinstance(result := _loaded(path), Study):
+        raise InputError(f"{path} is a single run. Give the folder of a sweep.")
+    return result
+
+
 def plot(
     result: o.ResultName,
     out: o.Out,
+    measure: o.Measure = None,
+    lowest: o.Lowest = False,
     picture: o.Format = o.Picture.png,
     overwrite: o.Overwrite = False,
 ) -> None:
     """Draw a stored result's pictures and report.html again, from the result alone."""
     free_folder(out, overwrite)
-    write_pictures(_loaded(result), out, picture)
+    write_pictures(_sweep(result) if measure else _loaded(result), out, picture, measure, lowest)
     print(f"Report: {out / 'report.html'}")
+
+
+Point = Annotated[list[str], typer.Option(metavar="KEY=VALUE", help="Once for each varied key.")]
+
+
+def compare(
+    result: o.ResultName,
+    first: Point,
+    second: Point,
+    out: Annotated[Path | None, typer.Option(help="Also write the table as this CSV file.")] = None,
+    overwrite: o.Overwrite = False,
+) -> None:
+    """The paired differences between two points of a sweep, second less first, with intervals."""
+    from ..results.tables import aligned_text, csv_text, shown_rows
+    from ..scenario.typed_values import parse_value, split_assignment
+
+    def point(typed: list[str]) -> dict[str, Any]:
+        pairs = (split_assignment(each, "--first school.size=2") for each in typed)
+        return {key: parse_value(value) for key, value in pairs}
+
+    table = _sweep(result).compare(point(first), point(second))
+    if out:
+        write_text(free_file(out, overwrite), csv_text(table))
+    print(aligned_text(list(table), shown_rows(table)))
 
 
 def export(
@@ -52,9 +87,19 @@ def export(
     out: Annotated[Path, typer.Option(help="The file, or for ParaView the folder.")],
     overwrite: o.Overwrite = False,
 ) -> None:
-    """Write a run's tracks for other tools, or as an animation. A sweep gives its example trial."""
+    """Write a run's tracks for other tools, or as an animation. A sweep gives its example trial.
+
+    `--to trials` writes a sweep's table of one row for each trial.
+    """
     if to in (Target.gif, Target.mp4) and out.suffix.lower() != f".{to}":
         raise InputError(f"--out {out}: the name should end in .{to}.")
+    if to is Target.trials:
+        from ..results.tables import csv_text, with_units
+
+        path, study = free_file(out, overwrite), _sweep(result)
+        write_text(path, csv_text(with_units(study.per_trial, study.scenario.units)))
+        print(f"Wrote {out}")
+        return
     from ..results.study import Study
 
     loaded = _loaded(result)

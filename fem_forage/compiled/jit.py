@@ -7,20 +7,39 @@ from typing import Any
 
 import numba
 from numba.core import event
+from numba.extending import overload
 
 from .cache import KernelCache
 from .helpers import HelperCompiler
 
 # Kernels allocate nothing. Without reference counts, threads share no written memory.
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-HELPER_OPTIONS = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
+_HELPER_OPTIONS = {
+    **_OPTIONS,
+    "forceinline": True,
+    "no_cpython_wrapper": True,
+    "pipeline_class": HelperCompiler,
+}
 _kernels: set[Callable[..., Any]] = set()
 _log = logging.getLogger("fem_forage")
 
 
 def inlined(function: Callable[..., Any]) -> Any:
     """Compile a helper that only other compiled code calls."""
-    return numba.njit(pipeline_class=HelperCompiler, **HELPER_OPTIONS)(function)
+    return numba.njit(**_HELPER_OPTIONS)(function)
+
+
+def either(suits_first: Callable[[Any], bool], first: Any, second: Any) -> Any:
+    """A helper that is one of two, by the Numba type of its first argument."""
+
+    def chosen(deciding: Any, *arguments: Any) -> Any:
+        raise TypeError("exists in compiled code only")
+
+    @overload(chosen, jit_options=_HELPER_OPTIONS, strict=False)
+    def choose(deciding: Any, *arguments: Any) -> Any:
+        return (first if suits_first(deciding) else second).py_func
+
+    return chosen
 
 
 def kernel(function: Callable[..., Any]) -> Any:

@@ -18,7 +18,8 @@ from numba.core.typing import Context as TypingContext
 from numba.core.typing.templates import Signature
 from numba.extending import intrinsic
 
-from .types import WIDTH, Intrinsic, LanesType, VectorType, broadcast, shuffle
+from .jit import inlined
+from .types import WIDTH, Intrinsic, Lanes, LanesType, VectorType, broadcast, shuffle
 
 
 def address(
@@ -169,6 +170,19 @@ def first_lane(typing: TypingContext, bits: Type) -> Intrinsic:
         return builder.cttz(values[0], ir.IntType(1)(0))
 
     return types.int64(types.int64), emit
+
+
+@inlined
+def lane_sum(value: Lanes) -> float:
+    value = value + exchange(value, 4)
+    value = value + exchange(value, 2)
+    return lane_of(value + exchange(value, 1), 0)
+
+
+@inlined
+def is_used(value: Lanes) -> bool:
+    """Whether a number, or any of its lanes, is not zero."""
+    return lane_bits(abs(value + splat(0.0)) > 0.0) != 0
 
 
 def aligned(shape: tuple[int, ...], fill: float = 0.0, dtype: Any = np.float64) -> np.ndarray:

@@ -82,15 +82,14 @@ def keep_rolled(typing: TypingContext) -> Intrinsic:
 
 
 @intrinsic
-def call_address(
-    typing: TypingContext, function: Type, first: Type, second: Type, number: Type
-) -> Intrinsic:
-    """Call `void function(double*, double*, double)` at an address."""
+def call_address(typing: TypingContext, function: Type, pointers: Type, number: Type) -> Intrinsic:
+    """Call `void function(double*, ..., double)` at an address."""
 
     def emit(
         context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
     ) -> None:
-        kind = ir.FunctionType(ir.VoidType(), [value.type for value in values[1:]])
-        builder.call(builder.inttoptr(values[0], kind.as_pointer()), values[1:])
+        arguments = [*cgutils.unpack_tuple(builder, values[1]), values[2]]
+        kind = ir.FunctionType(ir.VoidType(), [value.type for value in arguments])
+        builder.call(builder.inttoptr(values[0], kind.as_pointer()), arguments)
 
-    return types.none(function, first, second, types.float64), emit
+    return types.none(function, pointers, types.float64), emit

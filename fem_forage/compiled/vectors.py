@@ -34,6 +34,16 @@ def vector(typing: TypingContext, components: Type, like: Type) -> Intrinsic:
 
 
 @intrinsic
+def as_tuple(typing: TypingContext, value: Type) -> Intrinsic:
+    def emit(
+        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
+    ) -> Value:
+        return values[0]
+
+    return types.UniTuple(value.component, value.count)(value), emit
+
+
+@intrinsic
 def load_vector(typing: TypingContext, array: Type, indices: Type, like: Type) -> Intrinsic:
     """Consecutive rows of lanes, from `array[indices]` on."""
 

@@ -1,41 +1,47 @@
-"""Diffusion, decay and food density at points, whether numbers, zones or functions."""
+"""Diffusion, decay and a source's density at points, whether numbers, zones or functions."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from ..errors import InputError, format_point
+from .field_layout import FieldLayout
 from .layout import Layout
 
+Sign = Literal["positive", "zero or more", "finite"]
 
-def evaluate(key: str, given: Any, points: np.ndarray, *, may_be_zero: bool = False) -> np.ndarray:
-    """A number or a user's function at points of shape (..., d)."""
+
+def evaluate(
+    key: str, given: Any, points: np.ndarray, sign: Sign, each: tuple[int, ...] = ()
+) -> np.ndarray:
+    """A number or a user's function at points of shape (..., d). `each` is a value's shape."""
     if not callable(given):
-        return np.full(points.shape[:-1], given)
+        return np.full(points.shape[:-1], float(given))
     flat = points.reshape(-1, points.shape[-1])
     try:
-        values = np.broadcast_to(np.asarray(given(flat.copy()), float), len(flat))
+        values = np.broadcast_to(np.asarray(given(flat.copy()), float), (len(flat), *each))
     except InputError as error:
         raise InputError(f"{key}: {error}") from None
     except Exception as error:
         raise InputError(
             f"{key}: the function failed ({type(error).__name__}: {error}). It gets points of "
-            f"shape (n, {flat.shape[1]}) and should return n numbers."
+            f"shape (n, {flat.shape[1]}) and should return n {'vectors' if each else 'numbers'}."
         ) from error
-    valid = np.isfinite(values) & (values >= 0 if may_be_zero else values > 0)
-    if not valid.all():
+    has_sign = {"positive": values > 0, "zero or more": values >= 0, "finite": True}[sign]
+    for place in np.argwhere(~(np.isfinite(values) & has_sign))[:1]:
         raise InputError(
-            f"{key}: the function gives {values[~valid][0]:g} at {format_point(flat[~valid][0])}. "
-            f"It should be {'zero or more' if may_be_zero else 'positive'} throughout the water."
+            f"{key}: the function gives {values[tuple(place)]:g} at "
+            f"{format_point(flat[place[0]])}. "
+            f"It should be {sign} throughout the water."
         )
-    return np.array(values).reshape(points.shape[:-1])
+    return np.array(values).reshape(points.shape[:-1] + each)
 
 
-def coefficient(layout: Layout, name: str, points: np.ndarray) -> np.ndarray:
+def coefficient(field: FieldLayout, name: str, points: np.ndarray) -> np.ndarray:
     """`diffusion` or `decay` at points."""
-    scent = layout.scenario.scent
-    values = evaluate(f"scent.{name}", getattr(scent, name), points)
-    for zone, region in zip(scent.zones, layout.zones, strict=True):
+    sign: Sign = "positive" if name == "diffusion" else "zero or more"
+    values = evaluate(f"{field.key}.{name}", getattr(field.table, name) or 0, points, sign)
+    for zone, region in zip(field.table.zones, field.zones.values(), strict=True):
         if getattr(zone, name) is not None:
             values[region.near(points)] = getattr(zone, name)
     return values
@@ -52,10 +58,11 @@ def _samples(layout: Layout) -> np.ndarray:
     return points[wet] if wet.any() else points
 
 
-def shortest_decay_length(layout: Layout) -> float:
+def shortest_decay_length(layout: Layout, field: FieldLayout) -> float:
     """The least sqrt(c / a), over a sample of the water if it varies."""
-    scent = layout.scenario.scent
-    varies = scent.zones or callable(scent.diffusion) or callable(scent.decay)
+    table = field.table
+    varies = table.zones or callable(table.diffusion) or callable(table.decay)
     points = _samples(layout) if varies else np.zeros((1, layout.dimension))
-    ratio = coefficient(layout, "diffusion", points) / coefficient(layout, "decay", points)
-    return float(np.sqrt(ratio.min()))
+    diffusion, decay = (coefficient(field, name, points) for name in ("diffusion", "decay"))
+    fades = (diffusion > 0) & (decay > 0)
+    return float(np.sqrt((diffusion[fades] / decay[fades]).min(initial=np.inf)))

@@ -1,6 +1,7 @@
 """A scenario's shapes resolved into regions."""
 
 import logging
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -9,8 +10,12 @@ import numpy as np
 from ..errors import InputError, format_point, warn
 from ..scenario import shapes
 from ..scenario.base import suggestion
+from ..scenario.fields import SCENT, NamedField
+from ..scenario.names import spelling
 from ..scenario.scenario import Scenario
+from ..scenario.sources import Source
 from .areas.labels import Label
+from .field_layout import FieldLayout, keys_of
 from .flat import Prism
 from .meshes.cells import Cells
 from .meshes.slabs import flattened
@@ -38,14 +43,11 @@ class Layout:
         self.imported: Cells | None = None
         self.outline: Region | None = None
         self._read_water()
-        domain, school = scenario.domain, scenario.school
-        self.obstacles = self._each("domain.obstacles[{}]", domain.obstacles)
-        self.food = self._each("food[{}].shape", [patch.shape for patch in scenario.food])
-        self.zones = self._each("scent.zone[{}].shape", [z.shape for z in scenario.scent.zones])
-        self.start = school.start and self.region("school.start", school.start)
-        for key in ("positions", "velocities"):
-            for length in {len(point) for point in getattr(school, key) or ()}:
-                self._agree(f"school.{key}", length)
+        self.obstacles = self._each("domain.obstacles[{}]", scenario.domain.obstacles)
+        self.fields = {name: self._field(name, each) for name, each in scenario.all_fields.items()}
+        self.food = list(self.fields[SCENT].sources.values())
+        self.starts = {name: self._start(name) for name in scenario.all_species}
+        self.regions = self._each("region[{}].shape", [each.shape for each in scenario.regions])
         self.conditions = [
             {
                 key: self.region(f"outcome[{number}].{key}", shape)
@@ -64,7 +66,7 @@ class Layout:
             return
         content = self._blamed(key, self._content, source, True)
         if isinstance(content, Cells):
-            if any(isinstance(patch.shape, _FLAT) for patch in self.scenario.food):
+            if any(isinstance(patch.shape, _FLAT) for patch in self._all_sources):
                 content = self._flattened(content, key)
             self._grouped = content
             if domain.mesh is not None and not content.is_surface:
@@ -75,17 +77,66 @@ class Layout:
         if self.dimension == 1:
             raise InputError(f"{key}: walls need 2 or 3 dimensions. In 1D, leave the domain out.")
 
+    @property
+    def _all_sources(self) -> list[Source]:
+        return [source for each in self.scenario.all_fields.values() for source in each.sources]
+
+    def _start(self, species: str) -> Region | None:
+        kind = self.scenario.all_species[species]
+        start = kind.start and self.region(self.scenario.key_of(species, "start"), kind.start)
+        for key in ("positions", "velocities"):
+            for length in {len(point) for point in getattr(kind, key) or ()}:
+                self._agree(self.scenario.key_of(species, key), length)
+        return start
+
+    def _field(self, name: str, table: NamedField) -> FieldLayout:
+        def regions(part: str) -> dict[str, Region]:
+            listed = zip(keys_of(scenario, name, part), getattr(table, f"{part}s"), strict=True)
+            return {
+                key: self.region(f"{key}.shape", each.shape, may_be_wall=part == "wall")
+                for key, each in listed
+            }
+
+        scenario = self.scenario
+        key = f"field.{name}" if spelling(name, scenario.fields) else SCENT
+        sources = regions("source")
+        for source_key, source in zip(sources, table.sources, strict=True):
+            if source.path:
+                self._agree(f"{source_key}.path, less its times", len(source.path[0]) - 1)
+        file = self._field_file(key, table.file, table.array or name) if table.file else None
+        changes = name in scenario.exchanged_fields, name in scenario.changing_fields
+        return FieldLayout(
+            name, key, table, sources, regions("zone"), regions("wall"), file, *changes
+        )
+
+    def _field_file(self, key: str, name: str, array: str) -> Cells:
+        source = self.scenario.domain.mesh or self.scenario.domain.outline
+        file = self._data_file(name)
+        if isinstance(source, shapes.File) and source.path == name:
+            file = file.model_copy(update={"scale": source.scale, "offset": source.offset})
+        cells = self._blamed(f"{key}.file", self._content, file)
+        if not isinstance(cells, Cells) or cells.is_surface or not cells.scalars:
+            raise InputError(
+                f"{key}.file: {name} is not a mesh with point or cell data. Save a .vtu."
+            )
+        cells = self._flattened(cells, name) if self.dimension == 2 else cells
+        if not (found := array if array in cells.scalars else spelling(array, cells.scalars)):
+            cure = suggestion(array, cells.scalars)
+            raise InputError(f"{key}.array: {name} has no numbers named '{array}'. {cure}")
+        self._agree(f"{key}.file", cells.points.shape[1])
+        return replace(cells, scalars={found: cells.scalars[found]})
+
     def _read_current(self) -> None:
         self.inlet: Region | None = None
         self.outlet: Region | None = None
         self.flow: Cells | None = None
-        if (current := self.scenario.current) is None:
+        if (current := self.scenario.current) is None or current.values is not None:
             return
         if current.file is None:
             self.inlet = self.region("current.inlet", current.inlet, may_be_wall=True)
             self.outlet = self.region("current.outlet", current.outlet, may_be_wall=True)
             return
-        flow = self._blamed("current.file", self._content, self._flow_file(current.file))
+        flow = self._blamed("current.file", self._content, self._data_file(current.file))
         if not isinstance(flow, Cells) or flow.is_surface or not flow.vectors:
             raise InputError(f"current.file: {current.file} is not a mesh with vector data.")
         flow = self._flattened(flow, current.file) if self.dimension == 2 else flow
@@ -97,7 +148,7 @@ class Layout:
         self._agree("current.file", flow.points.shape[1])
         self.flow = flow
 
-    def _flow_file(self, name: str) -> shapes.File:
+    def _data_file(self, name: str) -> shapes.File:
         """The domain's own file is in the coordinates that were declared for that."""
         source = self.scenario.domain.mesh or self.scenario.domain.outline
         if isinstance(source, shapes.File) and source.path == name:
@@ -117,7 +168,19 @@ class Layout:
     def wall_patches(self) -> dict[str, Region]:
         """The regions that pick out a part of the wall, by their keys."""
         patches = {"current.inlet": self.inlet, "current.outlet": self.outlet}
+        for field in self.fields.values():
+            patches |= {f"{key}.shape": region for key, region in field.walls.items()}
         return {key: region for key, region in patches.items() if region}
+
+    @property
+    def solved_fields(self) -> list[FieldLayout]:
+        return [field for field in self.fields.values() if field.is_solved]
+
+    @property
+    def conforming(self) -> list[Region]:
+        """The regions whose edges the cells follow."""
+        fields = self.fields.values()
+        return [each for field in fields for each in (*field.fixed_sources, *field.zones.values())]
 
     @property
     def groups(self) -> list[str]:

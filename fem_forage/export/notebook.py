@@ -1,25 +1,28 @@
 """How results show themselves in a notebook."""
 
-from ..pictures import canvas, fish_plots, study_plots, water_plots
+from ..pictures import canvas, fish_plots, grid_plots, study_plots, water_plots
 from ..pictures.figures import mesh_figure, single
 from ..results.result import Trial
+from ..results.sensitivity import Sensitivity
 from ..results.study import Study
 from ..results.water import Field, Water
 from .report import frame_html, headlines, paragraph
 
 
 def summary_html(subject: Study | Trial | Water) -> str:
-    if isinstance(subject, Study):
+    if isinstance(subject, Sensitivity):
+        figure, lines = single(grid_plots.sensitivity, subject), headlines(subject)
+    elif isinstance(subject, Study):
         figure, lines = single(study_plots.success, subject), headlines(subject)
     elif isinstance(subject, Trial):
         figure, lines = single(fish_plots.tracks, subject), headlines(subject)
     else:
-        is_scent = isinstance(subject, Field) and canvas.has_scent(subject)
+        is_scent = isinstance(subject, Field) and canvas.has_values(subject)
         figure = single(water_plots.scent, subject) if is_scent else mesh_figure(subject)
         lines = [
             f"{len(subject.cells):,} cells; measure {subject.measure:.6g}; "
             f"{subject.holes} hole(s); {subject.parts} part(s)."
         ]
-    table = frame_html(subject.summary, 40) if isinstance(subject, Study) else ""
+    table = frame_html(subject._main_table(), 40) if isinstance(subject, Study) else ""
     picture = f'<img src="{canvas.png_address(figure, 90)}" alt="{type(subject).__name__}">'
     return "".join(map(paragraph, lines)) + picture + table

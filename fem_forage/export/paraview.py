@@ -7,15 +7,16 @@ from xml.etree import ElementTree
 import meshio
 import numpy as np
 
-from ..field.quadratic import EDGES, corner_gradients, node_points
+from ..field.quadratic import corner_gradients, node_points, with_midpoints
 from ..folders import PathLike, free_file, replacing, write_text
 from ..mesh.mesh import Mesh
-from ..results.frames import scent_at, thinned
+from ..results.frames import species_names, species_numbers, thinned
 from ..results.kinds import require
 from ..results.result import Trial
 from ..results.water import Field, Water
+from ..scenario.fields import SCENT
 
-MOST_FRAMES, MOST_SCENT_FRAMES, _MOST_TRACK_POINTS = 2000, 100, 2_000_000
+MOST_FRAMES, MOST_FIELD_FRAMES, _MOST_TRACK_POINTS = 2000, 100, 2_000_000
 _SIMPLICES = {1: "vertex", 2: "line", 3: "triangle", 4: "tetra"}
 
 
@@ -23,7 +24,7 @@ def _in_space(vectors: np.ndarray) -> np.ndarray:
     return np.pad(vectors, ((0, 0), (0, 3 - vectors.shape[1])))
 
 
-def _write(path: Path, points: np.ndarray, kind: str, cells: np.ndarray, **data: Any) -> None:
+def _write(path: Path, points: np.ndarray, kind: str, cells: np.ndarray, /, **data: Any) -> None:
     fields = {name: _in_space(v) if v.ndim == 2 else v for name, v in data.items()}
     with replacing(path) as partial:
         meshio.vtu.write(partial, meshio.Mesh(_in_space(points), [(kind, cells)], fields))
@@ -45,22 +46,24 @@ def write_mesh(water: Water, folder: Path) -> None:
 
 def _at_nodes(mesh: Mesh, nodes: np.ndarray, at_corners: np.ndarray) -> np.ndarray:
     """Vectors that are linear in each cell, averaged over the cells at each node."""
-    values = np.concatenate([at_corners, at_corners[:, EDGES[mesh.dimension]].mean(axis=2)], axis=1)
+    values = with_midpoints(at_corners)
     sums = [np.bincount(nodes.ravel(), values[..., axis].ravel()) for axis in range(mesh.dimension)]
     return np.asarray(np.transpose(sums / np.bincount(nodes.ravel())))
 
 
-def write_scent(field: Field, path: Path) -> None:
+def write_fields(fields: list[Field], path: Path) -> None:
     """On quadratic cells, so that ParaView interpolates the solution itself."""
-    solved, mesh = field._solved, field._mesh
-    nodes, values = solved.nodes, solved.values
-    data = {
-        "scent": values,
-        "log10_scent": np.log10(np.maximum(values, max(values.max() * 1e-30, 1e-300))),
-        "gradient": _at_nodes(mesh, nodes, corner_gradients(mesh, values[nodes])),
-    }
+    solved, mesh, data = fields[0]._solved, fields[0]._mesh, {}
+    nodes = solved.nodes
     if solved.current_at_corners is not None:
         data["current"] = _at_nodes(mesh, nodes, solved.current_at_corners)
+    for field in fields:
+        name, values = field.name + "_field" * (field.name in data), field._solved.values
+        data[name] = values
+        if name == SCENT:
+            data["log10_scent"] = np.log10(np.maximum(values, max(values.max() * 1e-30, 1e-300)))
+        gradient = _at_nodes(mesh, nodes, corner_gradients(mesh, values[nodes]))
+        data["gradient" if name == SCENT else f"{name}_gradient"] = gradient
     kind = "triangle6" if mesh.dimension == 2 else "tetra10"
     _write(path, node_points(mesh, nodes), kind, nodes, **data)
 
@@ -73,14 +76,40 @@ def _write_walls(mesh: Mesh, path: Path) -> None:
 def _write_tracks(trial: Trial, path: Path) -> None:
     data = thinned(trial, max(2, _MOST_TRACK_POINTS // trial.position.shape[1]))
     frames, size, dimension = data["position"].shape
-    starts = np.arange(max(frames - 1, 1) * size)
+    points, starts = (
+        data["position"].values.reshape(-1, dimension),
+        np.arange(max(frames - 1, 1) * size),
+    )
+    is_there, lines = (
+        np.isfinite(points[:, 0]),
+        np.column_stack([starts, (starts + size) % len(points)]),
+    )
+    lines = (np.cumsum(is_there) - 1)[lines[is_there[lines[:, 1]]]]
+    arrays = {name: np.tile(values, frames) for name, values in _of_each_fish(data).items()}
+    arrays["time"] = data["time"].values.repeat(size)
     _write(
         path,
-        data["position"].values.reshape(-1, dimension),
+        points[is_there],
         "line",
-        np.column_stack([starts, (starts + size) % (frames * size)]),
-        id=np.tile(np.arange(size), frames),
-        time=data["time"].values.repeat(size),
+        lines,
+        **{name: values[is_there] for name, values in arrays.items()},
+    )
+
+
+def _of_each_fish(data: Any) -> dict[str, np.ndarray]:
+    species = {"species": species_numbers(data)} if "species" in data else {}
+    return {"id": np.arange(data.sizes["fish"]), **species}
+
+
+def _write_fish(path: Path, position: np.ndarray, **arrays: np.ndarray) -> None:
+    left = np.flatnonzero(np.isfinite(position[:, 0]))
+    arrays["speed"] = np.linalg.norm(arrays["velocity"], axis=1)
+    _write(
+        path,
+        position[left],
+        "vertex",
+        np.arange(len(left))[:, None],
+        **{name: values[left] for name, values in arrays.items()},
     )
 
 
@@ -90,28 +119,33 @@ def _write_school(trial: Trial, folder: Path) -> None:
         for stale in (folder / "paraview").glob(pattern):
             stale.unlink()
     if field and not field._solved.open_water:
-        write_scent(field, folder / parts.setdefault("scent", "scent.vtu"))
+        write_fields(list(trial.fields.values()), folder / parts.setdefault("scent", "scent.vtu"))
     if field:
         _write_walls(field._mesh, folder / parts.setdefault("walls", "paraview/walls.vtu"))
     _write_tracks(trial, folder / parts.setdefault("tracks", "paraview/tracks.vtu"))
 
     root = ElementTree.Element("VTKFile", type="Collection", version="0.1")
-    collection = ElementTree.SubElement(root, "Collection")
-    data = thinned(trial, MOST_FRAMES)[["position", "velocity", "group"]]
-    times, ids = data["time"].values, np.arange(data.sizes["fish"])
-    frames = np.searchsorted(trial.time.values, times)
-    block, scent_stride = max(1, 200_000 // len(ids)), -(-len(times) // MOST_SCENT_FRAMES)
+    told = {f"{name}_unit": unit for name, unit in trial.scenario.units if unit}
+    told |= {f"species_{number}": name for number, name in enumerate(species_names(trial.data))}
+    collection = ElementTree.SubElement(root, "Collection", told)
+    data = thinned(trial, MOST_FRAMES)
+    times, lasting = data["time"].values, _of_each_fish(data)
+    block, field_stride = max(1, 200_000 // data.sizes["fish"]), -(-len(times) // MOST_FIELD_FRAMES)
+    fields_change = any(map(trial._changes, trial.fields.values()))
     for number, time in enumerate(times):
         if number % block == 0:
-            loaded = [v[number : number + block].values for v in data.data_vars.values()]
+            loaded = [
+                data[name][number : number + block].values
+                for name in ("position", "velocity", "group")
+            ]
         position, velocity, group = (each[number % block] for each in loaded)
         parts["fish"] = f"paraview/fish_{number:04d}.vtu"
-        fields = {"id": ids, "velocity": velocity, "speed": np.linalg.norm(velocity, axis=1)}
-        _write(folder / parts["fish"], position, "vertex", ids[:, None], group=group, **fields)
-        is_due = "scent" in trial.data and (number % scent_stride == 0 or time == times[-1])
-        if is_due and (changed := scent_at(trial, frames[number])):
+        _write_fish(folder / parts["fish"], position, velocity=velocity, group=group, **lasting)
+        if fields_change and (number % field_stride == 0 or time == times[-1]):
             parts["scent"] = f"paraview/scent_{number:04d}.vtu"
-            write_scent(changed, folder / parts["scent"])
+            write_fields(
+                [trial.field(name, time) for name in trial.fields], folder / parts["scent"]
+            )
         for part, (name, file) in enumerate(parts.items()):
             attributes = {
                 "timestep": repr(float(time)),
@@ -125,10 +159,10 @@ def _write_school(trial: Trial, folder: Path) -> None:
 
 
 def write_paraview(result: Trial | Field, folder: PathLike, *, overwrite: bool = False) -> None:
-    """Write a trial as school.pvd with its parts, or a scent as scent.vtu."""
+    """Write a trial as school.pvd with its parts, or a field as scent.vtu."""
     require("write_paraview", result, Trial, Field)
     scent = free_file(Path(folder, "scent.vtu"), overwrite)
     if isinstance(result, Field):
-        write_scent(result, scent)
+        write_fields([result], scent)
     else:
         _write_school(result, free_file(Path(folder, "school.pvd"), overwrite).parent)

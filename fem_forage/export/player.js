@@ -13,8 +13,9 @@ function draw() {
   const backdrop = backdrops[film.backdrop_of[frame]];
   pen.clearRect(0, 0, canvas.width, canvas.height);
   if (backdrop.complete) pen.drawImage(backdrop, 0, 0, canvas.width, canvas.height);
-  pen.fillStyle = film.colour;
-  for (const [across, up, heading] of film.fish[frame]) {
+  for (const [fish, [across, up, heading]] of film.fish[frame].entries()) {
+    if (across === null) continue; // caught
+    pen.fillStyle = film.colours[fish];
     const [x, y] = [across * canvas.width, (1 - up) * canvas.height];
     pen.beginPath();
     pen.moveTo(x, y);
@@ -24,7 +25,7 @@ function draw() {
     pen.arc(x, y, small ? 1.5 : 3.5, 0, 2 * Math.PI);
     pen.fill();
   }
-  clock.textContent = `t = ${film.times[frame]}`;
+  clock.textContent = `t = ${film.times[frame]}${clock.dataset.unit}`;
 }
 
 function pause() {

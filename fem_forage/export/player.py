@@ -1,24 +1,26 @@
 """The report's player: a trial's frames and backdrop, with the script that plays them."""
 
 import json
+from html import escape
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from ..pictures import canvas
-from ..pictures.fish_plots import draw_stage
-from ..results.frames import thinned
+from ..pictures.fish_plots import fish_colours
+from ..pictures.stage import Stage
+from ..results.frames import species_names, thinned
 from ..results.result import Trial
 
 _MOST_POINTS, _MOST_BACKDROPS, _SIDE = 150_000, 20, 720
 
 
-def _backdrop(trial: Trial, frame: int) -> tuple[str, np.ndarray]:
+def _backdrop(stage: Stage, time: float) -> tuple[str, np.ndarray]:
     """A picture that fills its frame, and the corners of what it shows."""
     figure = Figure()
     ax = figure.add_axes((0, 0, 1, 1), xticks=[], yticks=[])
-    draw_stage(ax, trial, frame, _SIDE if "scent" not in trial.data else _SIDE // 2)
+    stage.draw(ax, time, _SIDE // 2 if stage.changes else _SIDE)
     corners = np.transpose([ax.get_xlim(), ax.get_ylim()])
     span = corners[1] - corners[0]
     ax.set_aspect("auto")
@@ -29,9 +31,9 @@ def _backdrop(trial: Trial, frame: int) -> tuple[str, np.ndarray]:
 def player_html(trial: Trial) -> str:
     shown = min(trial.position.shape[1], 2000)
     data = thinned(trial, min(400, _MOST_POINTS // shown), shown)
-    times = data["time"].values
-    stride = -(-len(times) // _MOST_BACKDROPS) if "scent" in data else len(times)
-    backdrops = [_backdrop(trial, n) for n in np.searchsorted(trial.time.values, times[::stride])]
+    times, stage, units = data["time"].values, Stage(trial), trial.scenario.units
+    stride = -(-len(times) // _MOST_BACKDROPS) if stage.changes else len(times)
+    backdrops = [_backdrop(stage, time) for time in times[::stride]]
     low, high = backdrops[0][1]
     places = (canvas.from_above(data["position"]) - low) / (high - low)
     velocity = canvas.from_above(data["velocity"])
@@ -40,17 +42,22 @@ def player_html(trial: Trial) -> str:
         "times": [f"{time:.5g}" for time in times],
         "fish": np.dstack([places.round(4), angles.round(2)]).tolist(),
         "backdrop_of": (np.arange(len(times)) // stride).tolist(),
-        "colour": canvas.FISH_COLOUR,
+        "colours": fish_colours(data),
     }
     text = json.dumps(film, separators=(",", ":")).replace("NaN", "null")
     text = f'{text[:-1]},"backdrops":{json.dumps([address for address, _ in backdrops])}}}'
     width, height = np.maximum((high - low) / np.max(high - low) * _SIDE, 20).round().astype(int)
+    legend = "".join(
+        f'<span style="color: {canvas.species_colour(number)}">● {escape(name)}</span> '
+        for number, name in enumerate(species_names(data))
+    )
     return f"""
 <canvas id="stage" width="{width}" height="{height}" aria-label="The school on its scent"></canvas>
 <div class="controls">
   <button id="play" type="button">Play</button>
   <input id="scrub" type="range" min="0" max="{len(times) - 1}" value="0" aria-label="Time">
-  <output id="clock"></output>
+  <output id="clock" data-unit="{escape(units.suffix("time"))}"></output>
 </div>
+<p>{legend}</p>
 <script id="film" type="application/json">{text}</script>
 <script>{Path(__file__).with_suffix(".js").read_text(encoding="utf-8")}</script>"""

@@ -1,7 +1,7 @@
 """One HTML file that needs no network. Whatever a user typed goes through `escape`."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from html import escape
 from typing import Any
 
@@ -12,11 +12,12 @@ from ..pictures import canvas
 from ..pictures.figures import standard_figures
 from ..results.kinds import require
 from ..results.result import Trial
+from ..results.sensitivity import Sensitivity
 from ..results.study import Study
 from ..results.tables import shown_rows
 from ..scenario.dotted_keys import flatten
 from ..scenario.html import html_table, scenario_html
-from ..trial.rows import EVENTS
+from ..trial.rows import event_of
 from .player import player_html
 
 _MOST_ROWS = 2000
@@ -67,20 +68,39 @@ def frame_html(table: Any, most: int = _MOST_ROWS) -> str:
     return html_table(list(table), shown_rows(table[:most]), caption)
 
 
-def headlines(result: Trial | Study) -> list[str]:
-    """What happened, in a few sentences."""
-    return _findings(result) + [line for line in [result._outdated()] if line]
+def headlines(result: Trial | Study, measure: str | None = None, lowest: bool = False) -> list[str]:
+    """What happened, in a few sentences. For a study, `measure` and `lowest` are as in `best`."""
+    lines = _of_trial(result) if isinstance(result, Trial) else _of_study(result, measure, lowest)
+    return [line for line in [*lines, result._outdated()] if line]
 
 
-def _findings(result: Trial | Study) -> list[str]:
-    if isinstance(result, Study):
-        trials = result.data["trials"].values
-        lines = [f"{trials.sum():,} trials with seed {result.seed}."]
-        return lines + [str(result.best())] if trials.size > 1 and trials.all() else lines
-    lines = [f"Trial {result.number} with seed {result.seed}: {result.outcome}."]
-    values = {name: float(result.data[name]) for name in EVENTS if name in result.data}
-    told = [name for name, value in values.items() if EVENTS[name].headline and np.isfinite(value)]
-    return lines + [EVENTS[name].headline.format(values[name]) for name in told]
+def _of_study(study: Study, measure: str | None, lowest: bool) -> Iterator[str]:
+    trials = study.data["trials"].values
+    yield f"{trials.sum():,} trials with seed {study.seed}."
+    if isinstance(study, Sensitivity):
+        yield study.verdict(measure)
+    elif trials.size > 1 and trials.all():
+        yield str(study.best(measure=measure, lowest=lowest))
+
+
+def _of_trial(trial: Trial) -> Iterator[str]:
+    yield f"Trial {trial.number} with seed {trial.seed}: {trial.outcome}."
+    for name, values in trial.data.items():
+        event, (_, *subjects) = event_of(str(name)), str(name).split(":")
+        if event and event.headline and np.isfinite(value := float(values)):
+            of = f" ({', '.join(subjects)})" * bool(subjects)
+            yield event.headline.format(
+                of=of, value=f"{value:.6g}{trial.scenario.units.suffix(event.dimension)}"
+            )
+    if "speed" in trial.data and not any(
+        kind.cruising_speed for kind in trial.scenario.all_species.values()
+    ):
+        first, last = trial.data["speed"].values[[0, -1]]
+        if last < 0.2 * first:
+            yield (
+                f"The fish slowed from {first:.3g} to {last:.3g}: they only coast, unless "
+                "school.cruising_speed makes them swim."
+            )
 
 
 def provenance_html(result: Trial | Study) -> str:
@@ -103,11 +123,15 @@ def _example_html(study: Study) -> str:
     return "<h2>An example trial</h2>" + paragraph(text) + player_html(study.example)
 
 
-def report_html(result: Trial | Study, images: dict[str, str]) -> str:
-    sections = [*map(paragraph, headlines(result))]
+def report_html(
+    result: Trial | Study, images: dict[str, str], measure: str | None = None, lowest: bool = False
+) -> str:
+    sections = [*map(paragraph, headlines(result, measure, lowest))]
     sections += [paragraph(f"Warning: {caution}") for caution in result._cautions()]
     if isinstance(result, Trial):
         sections += [player_html(result), "<h2>Figures</h2>", gallery(images)]
+    elif isinstance(result, Sensitivity):
+        sections += [gallery(images), frame_html(result.indices(measure))]
     else:
         sections += [
             gallery(images),
@@ -116,9 +140,10 @@ def report_html(result: Trial | Study, images: dict[str, str]) -> str:
         ]
         sections += [
             frame_html(result.summary),
-            folded("School measures", frame_html(result.measures)),
+            folded("School measures", frame_html(result._explained_measures())),
         ]
-    varied = ", ".join(result.varied) if isinstance(result, Study) else ""
+    keys = result.keys if isinstance(result, Sensitivity) else getattr(result, "varied", ())
+    varied = ", ".join(keys)
     sections += ["<h2>Parameters</h2>", paragraph(f"Varied from these: {varied}.") * bool(varied)]
     sections += [
         scenario_html("", result.scenario.to_table()),

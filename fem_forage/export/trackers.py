@@ -12,6 +12,7 @@ from ..folders import PathLike, free_file, replacing
 from ..results.kinds import require
 from ..results.netcdf import new_netcdf
 from ..results.result import Trial
+from ..results.tables import with_units
 from ..scenario.base import suggestion
 
 
@@ -33,6 +34,9 @@ def _write_csv(trial: Trial, path: Path) -> None:
             columns |= {prefix + a: v for a, v in zip(piece["space"].values, values, strict=True)}
         columns["group"] = piece["group"].values
         table = pandas.DataFrame({name: values.ravel() for name, values in columns.items()})
+        if "species" in piece:
+            table["species"] = np.tile(piece["species"].values, len(time))
+        table = with_units(table.dropna(subset="x"), trial.scenario.units)
         table.to_csv(path, mode="a" if place.start else "w", header=not place.start, index=False)
 
 
@@ -56,9 +60,12 @@ def _write_movement(trial: Trial, path: Path) -> None:
     }
     sizes = {name: len(values) for name, values in coordinates.items()}
     with new_netcdf(path) as file:
+        units = trial.scenario.units
+        time_unit = "seconds" if units.time in (None, "s") else units.time
         file.attrs.update(
-            ds_type="poses", fps=rate, time_unit="seconds", source_software="fem_forage"
+            ds_type="poses", fps=rate, time_unit=time_unit, source_software="fem_forage"
         )
+        file.attrs.update({"space_unit": units.length} if units.length else {})
         for name, labels in coordinates.items():
             file.add(name, (name,), labels)
         file.reserve("position", sizes, np.dtype(float))
@@ -68,13 +75,14 @@ def _write_movement(trial: Trial, path: Path) -> None:
         for place, piece in _pieces(data):
             values = piece["position"].values.swapaxes(1, 2)[:, :, None]
             file.put("position", (place,), values)
-            file.put("confidence", (place,), np.ones_like(values[:, 0]))
+            file.put("confidence", (place,), 1.0 * np.isfinite(values[:, 0]))
 
 
 def _write_idtracker(trial: Trial, path: Path) -> None:
     data, rate = _as_film(trial, "idtracker.ai", (2,))
     with h5py.File(path, "w") as file:
         file.attrs["frames_per_second"] = rate
+        file.attrs.update({f"{name}_unit": unit for name, unit in trial.scenario.units if unit})
         trajectories = file.create_dataset("trajectories", data["position"].shape, float)
         for place, piece in _pieces(data):
             trajectories[place] = piece["position"].values

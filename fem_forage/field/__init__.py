@@ -1,1 +1,1 @@
-"""The scent and the current, solved by scikit-fem on quadratic elements."""
+"""The fields and the current, solved by scikit-fem on quadratic elements."""

@@ -12,10 +12,9 @@ from skfem.models.poisson import laplace
 
 from ..domain import simplices
 from ..domain.layout import Layout
-from ..errors import InputError, format_point, warn
-from ..mesh.locator import Locator
-from ..mesh.mesh import Mesh
+from ..errors import InputError, warn
 from ..mesh.patches import touching, wall_patch
+from .given import Samples, given_current
 from .quadratic import corner_gradients
 from .solver import solve
 from .space import Space
@@ -37,9 +36,10 @@ def _potential_flow(space: Space, layout: Layout, speed: float) -> Flow:
 
     The scent is in the same space as φ and sees the same inflow, so its budget closes exactly.
     """
-    assert layout.outlet is not None
+    assert layout.inlet is not None and layout.outlet is not None
     mesh, ones = space.mesh, np.ones(space.basis.N)
-    inlet, outlet = (wall_patch(mesh, region, key) for key, region in layout.wall_patches.items())
+    inlet = wall_patch(mesh, layout.inlet, "current.inlet")
+    outlet = wall_patch(mesh, layout.outlet, "current.outlet")
     shared = inlet.pieces[layout.outlet.near(inlet.pieces.mean(axis=1), touching(mesh))]
     if simplices.face_measures(shared).sum() > 1e-3 * inlet.measure:
         raise InputError("current.outlet: it overlaps current.inlet. Move them apart.")
@@ -60,46 +60,30 @@ def _potential_flow(space: Space, layout: Layout, speed: float) -> Flow:
     return Flow(corner_gradients(mesh, potential[space.nodes]), speed * inflow)
 
 
-def _sampled_flow(mesh: Mesh, layout: Layout, field: str) -> np.ndarray:
-    assert layout.flow is not None
-    source = Mesh(layout.flow.points, layout.flow.cells)
-    vectors = layout.flow.vectors[field][..., : mesh.dimension]
-    if vectors.shape[2] < mesh.dimension or not np.isfinite(vectors).all():
-        raise InputError(f"current.field: '{field}' should hold finite {mesh.dimension}D vectors.")
-    locator, points = Locator(source), mesh.points
-    cells = locator.cells(points)
-    if (outside := cells < 0).any():  # two meshes of one curved wall never quite agree
-        from scipy.spatial import cKDTree
-
-        corners = source.corners
-        distances, cells[outside] = cKDTree(corners.mean(axis=1)).query(points[outside])
-        if (far := distances > np.ptp(corners[cells[outside]], axis=1).max(axis=1)).any():
-            raise InputError(
-                f"current.file: its mesh does not cover the water at "
-                f"{format_point(points[outside][far][0])}. Check its units and its extent."
-            )
-    return np.asarray(locator.interpolate(source.affine_table(vectors), points, cells)[mesh.cells])
-
-
 def solve_flow(space: Space, layout: Layout) -> Flow | None:
     current = layout.scenario.current
     if current is None:
         return None
     if current.speed is not None:
         return _potential_flow(space, layout, current.speed)
-    at_corners = _sampled_flow(space.mesh, layout, current.field)
+    given = current.values
+    if layout.flow:
+        given = Samples.at_corners(current.key, layout.flow, layout.flow.vectors[current.field])
+    at_corners = given_current(current.key, given, space.mesh)
     on_walls = space.sample(space.mesh.affine_table(at_corners), space.walls)
     return Flow(at_corners, _inflow.assemble(space.walls, flow=on_walls))
 
 
-def warn_if_scent_leaks(space: Space, flow: Flow, scent: np.ndarray, source: float) -> None:
-    """Where a current from a file spreads, it makes scent; where it converges, it destroys it."""
+def warn_of_leaks(
+    space: Space, flow: Flow, key: str, name: str, values: np.ndarray, source: float
+) -> None:
+    """Where a given current spreads, it adds to a field; where it converges, it takes from it."""
     divergence = np.trace(space.mesh.affine_table(flow.at_corners)[:, 1:], axis1=1, axis2=2)
-    in_cells = (np.array(space.basis.interpolate(scent)) * space.basis.dx).sum(axis=1)
-    if abs(made := divergence @ in_cells) > 0.02 * source:
+    in_cells = (np.array(space.basis.interpolate(values)) * space.basis.dx).sum(axis=1)
+    if source and abs(made := divergence @ in_cells) > 0.02 * source:
         verb = "makes" if made > 0 else "destroys"
         warn(
-            f"current.file: the current does not conserve water, so it {verb} "
-            f"{abs(made) / source:.0%} as much scent as the food gives off. That is right for a "
+            f"{key}: the current does not conserve water, so it {verb} "
+            f"{abs(made) / source:.0%} as much {name} as its sources give off. That is right for a "
             "depth-averaged flow over an uneven bed; otherwise, use a finer or divergence-free one."
         )

@@ -1,6 +1,6 @@
 """The matrices of ∂U/∂t - ∇·(c ∇U) + u·∇U + a U = f.
 
-No scent passes a wall. Water that flows in is clean, and water that flows out takes its scent.
+Nothing passes a wall but what `walls` adds. Water flows in clean, and out with what it holds.
 With a current, streamline upwinding (SUPG) adds τ u·∇v to each test function v.
 """
 
@@ -12,7 +12,7 @@ from skfem.assembly.form.form import FormExtraParams
 from skfem.helpers import dot, grad
 
 from ..domain.coefficients import coefficient
-from ..domain.layout import Layout
+from ..domain.field_layout import FieldLayout
 from ..domain.simplices import longest_edges
 from .current import Flow
 from .quadratic import shape_derivatives, shape_laplacians, shape_values
@@ -45,11 +45,11 @@ def _mass(u: skfem.DiscreteField, v: skfem.DiscreteField, w: FormExtraParams) ->
 
 
 class Equation:
-    def __init__(self, space: Space, layout: Layout, water: Flow | None) -> None:
+    def __init__(self, space: Space, field: FieldLayout, water: Flow | None) -> None:
         current = space.mesh.affine_table(water.at_corners) if water else None
         self.space, self.current, self._inflow = space, current, water.inflow if water else None
         points = space.points(space.basis)
-        self.terms = {name: coefficient(layout, name, points) for name in ("diffusion", "decay")}
+        self.terms = {name: coefficient(field, name, points) for name in ("diffusion", "decay")}
         self.upwinding = np.zeros((len(points), 1))
         flow = np.zeros((space.mesh.dimension, *points.shape[:2]))
         if current is not None:
@@ -60,7 +60,7 @@ class Equation:
                 12 * self.terms["diffusion"].mean(axis=1) / spacing**2,
                 self.terms["decay"].mean(axis=1),
             ]
-            self.upwinding = 1 / np.linalg.norm(rates, axis=0)[:, None]
+            self.upwinding = 1 / np.maximum(np.linalg.norm(rates, axis=0)[:, None], 1e-100)
         self.terms |= {"flow": flow, "upwind": self.upwinding * flow}
 
     def operator(self) -> spmatrix:
@@ -82,6 +82,24 @@ class Equation:
 
     def mass(self) -> spmatrix:
         return _mass.assemble(self.space.basis, upwind=self.terms["upwind"])
+
+    def lead(self) -> np.ndarray:
+        """For sources at points: the test functions are the shape functions this far downstream.
+
+        It is given as (cell, corner), to add to barycentric coordinates.
+        """
+        shift = self.terms["upwind"].mean(axis=2).T
+        return np.asarray((self.space.mesh.slopes * shift[:, None]).sum(axis=2))
+
+    def longest_interval(self) -> float:
+        """Of implicit Euler: decay is then right to 1 %, and a current adds 10 % to diffusion."""
+        weights = self.space.basis.dx
+        diffusion, decay = (
+            np.average(self.terms[k], weights=weights) for k in ("diffusion", "decay")
+        )
+        speed_squared = np.average((self.terms["flow"] ** 2).sum(axis=0), weights=weights)
+        rate = max(decay / 0.02, speed_squared / (0.2 * diffusion) if diffusion else 0)
+        return float(1 / rate) if rate else np.inf
 
     def tested(self, cells: np.ndarray, barycentric: np.ndarray, shares: np.ndarray) -> np.ndarray:
         """Each cell's test functions summed against a source, given as (cell, point)."""

@@ -1,45 +1,38 @@
-"""A solved scent, and its values at any point."""
+"""A solved field, and its values at any point."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import scipy.sparse
 from numpy.typing import ArrayLike
-from scipy.sparse import spmatrix
 
-from ..mesh.locator import Locator
+from ..mesh.locator import Locator, locator_of
 from ..mesh.mesh import Mesh
-from .quadratic import corner_gradients
-from .transient import Evolution
-
-_MATRICES, _PARTS = ("operator", "mass", "loads"), ("data", "indices", "indptr")
-
-
-def _matrix(arrays: dict[str, np.ndarray], name: str) -> spmatrix:
-    parts = tuple(arrays[f"{name}_{part}"] for part in _PARTS)
-    return scipy.sparse.csr_matrix(parts, tuple(arrays[f"{name}_shape"]))
+from .evolution import Evolution
+from .quadratic import corner_gradients, node_weights
 
 
 @dataclass(eq=False)
-class ScentField:
+class SolvedField:
     mesh: Mesh
     nodes: np.ndarray  # (cell, node): places in `values`
     values: np.ndarray
     current_at_corners: np.ndarray | None = None
-    evolution: Evolution | None = None
-    open_water: bool = False  # the mesh fills the obstacles, and there is no scent
+    evolution: Evolution | None = None  # if it changes from these values
+    open_water: bool = False  # the mesh fills the obstacles, and the field is zero
+
+    @property
+    def locator(self) -> Locator:
+        return locator_of(self.mesh)
 
     @cached_property
-    def locator(self) -> Locator:
-        return Locator(self.mesh)
+    def weights(self) -> np.ndarray:
+        """Of the values, in their integral."""
+        return node_weights(self.mesh, self.nodes)
 
     @cached_property
     def gradient_table(self) -> np.ndarray:
-        return self.table_for(self.values)
-
-    def table_for(self, values: np.ndarray) -> np.ndarray:
-        return self.mesh.affine_table(corner_gradients(self.mesh, values[self.nodes]))
+        return self.mesh.affine_table(corner_gradients(self.mesh, self.values[self.nodes]))
 
     def contains(self, points: ArrayLike) -> np.ndarray:
         """Which points are in the water."""
@@ -68,26 +61,3 @@ class ScentField:
         mean_gradient = (there + self.gradient_table[cells, 0]) / 2
         rise = (mean_gradient * (points - self.mesh.frames[cells, 0])).sum(axis=-1)
         return np.asarray(self.values[self.nodes[cells, 0]] + rise)
-
-    def to_arrays(self) -> dict[str, np.ndarray]:
-        """What `from_arrays` rebuilds the field from."""
-        arrays = {"points": self.mesh.points, "cells": self.mesh.cells, "nodes": self.nodes}
-        arrays |= {"scent": self.values, "open_water": np.array(self.open_water, np.int8)}
-        if self.current_at_corners is not None:
-            arrays["current"] = self.current_at_corners
-        for name in _MATRICES if self.evolution else ():
-            matrix = getattr(self.evolution, name)
-            arrays |= {f"{name}_{part}": getattr(matrix, part) for part in _PARTS}
-            arrays[f"{name}_shape"] = np.array(matrix.shape)
-        return arrays
-
-    @classmethod
-    def from_arrays(cls, stored: dict[str, np.ndarray]) -> "ScentField":
-        arrays = {name: np.array(stored[name]) for name in stored}
-        evolution = None
-        if "mass_data" in arrays:
-            evolution = Evolution(*(_matrix(arrays, name) for name in _MATRICES))
-        mesh, is_open = Mesh(arrays["points"], arrays["cells"]), bool(arrays["open_water"])
-        return cls(
-            mesh, arrays["nodes"], arrays["scent"], arrays.get("current"), evolution, is_open
-        )

@@ -5,6 +5,7 @@ import numpy as np
 from ..mesh.mesh import Mesh
 
 EDGES = {2: [(0, 1), (1, 2), (0, 2)], 3: [(0, 1), (1, 2), (0, 2), (0, 3), (1, 3), (2, 3)]}
+EDGE_ENDS = tuple(EDGES[3])  # for compiled code; a triangle has the first three
 
 
 def shape_values(barycentric: np.ndarray) -> np.ndarray:
@@ -38,9 +39,24 @@ def shape_laplacians(mesh: Mesh) -> np.ndarray:
     return np.concatenate([4 * (slopes**2).sum(axis=2), on_edges], axis=1)
 
 
+def values_at(mesh: Mesh, nodal: np.ndarray, points: np.ndarray, cells: np.ndarray) -> np.ndarray:
+    """From the values at the nodes of each point's cell, given as (..., node)."""
+    return np.asarray((shape_values(mesh.barycentric(points, cells)) * nodal).sum(axis=-1))
+
+
+def node_weights(mesh: Mesh, nodes: np.ndarray) -> np.ndarray:
+    """The integral of each node's shape function."""
+    shares = [0] * 3 + [1 / 3] * 3 if mesh.dimension == 2 else [-1 / 20] * 4 + [1 / 5] * 6
+    return np.bincount(nodes.ravel(), np.outer(mesh.measures, shares).ravel())
+
+
+def with_midpoints(at_corners: np.ndarray) -> np.ndarray:
+    """What is linear in each cell and given as (cell, corner, ...), at all of the cell's nodes."""
+    midpoints = at_corners[:, EDGES[at_corners.shape[1] - 1]].mean(axis=2)
+    return np.concatenate([at_corners, midpoints], axis=1)
+
+
 def node_points(mesh: Mesh, nodes: np.ndarray) -> np.ndarray:
     points = np.empty((nodes.max() + 1, mesh.dimension))
-    corners = mesh.corners
-    midpoints = corners[:, EDGES[mesh.dimension]].mean(axis=2)
-    points[nodes] = np.concatenate([corners, midpoints], axis=1)
+    points[nodes] = with_midpoints(mesh.corners)
     return points

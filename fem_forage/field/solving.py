@@ -1,49 +1,127 @@
-"""From a layout to its scent."""
-
-import math
+"""From a layout to its fields, as they are at the start."""
 
 import numpy as np
 import scipy.sparse
 from scipy.sparse import spmatrix
 
+from ..domain.field_layout import FieldLayout
 from ..domain.layout import Layout
+from ..errors import InputError, format_point
 from ..mesh.build import build_mesh
-from .field import ScentField
+from ..mesh.sizing import Sizing
+from .current import Flow, solve_flow, warn_of_leaks
+from .emission import Emission
+from .equation import Equation
+from .evolution import Evolution
+from .field import SolvedField
+from .fixed_sources import source_load
+from .given import given_values
+from .own_forms import own_terms
 from .quadratic import node_points
-from .transient import Evolution
+from .solver import solve
+from .space import Space
+from .walls import wall_terms
 
 
-def solve_field(layout: Layout) -> ScentField:
-    """The steady scent. Without food it is zero; in open water the mesh is the obstacles'."""
-    from .current import solve_flow, warn_if_scent_leaks
-    from .equation import Equation
-    from .food import food_load
-    from .solver import solve
-    from .space import Space
+def _source_loads(equation: Equation, field: FieldLayout) -> spmatrix:
+    """As (node, source), and empty for those that move."""
+    loads = [scipy.sparse.csr_matrix((0, equation.space.basis.N))]
+    for source, (key, region) in zip(field.table.sources, field.sources.items(), strict=True):
+        load = np.zeros(equation.space.basis.N)
+        if source.path is None:
+            load = source_load(equation, key, region, source.density)
+        loads.append(scipy.sparse.csr_matrix(load))
+    return scipy.sparse.vstack(loads).T.tocsr()
 
-    mesh, sizing = build_mesh(layout)
-    space = Space(mesh)
-    flow = solve_flow(space, layout)
-    values, evolution = np.zeros(space.basis.N), None
-    if layout.food:
-        equation = Equation(space, layout, flow)
-        loads: spmatrix = scipy.sparse.vstack(
-            [
-                scipy.sparse.csr_matrix(food_load(equation, layout, n))
-                for n in range(len(layout.food))
-            ]
-        ).T.tocsr()
-        operator, load = equation.operator(), loads @ np.ones(len(layout.food))
-        values = solve(operator, load, mesh.dimension, symmetric=flow is None)
-        if flow and layout.flow:
-            warn_if_scent_leaks(space, flow, values, load.sum())
-        if math.isfinite(sizing.scent_reach):
-            points = node_points(mesh, space.nodes)
-            resolved = [region.near(points, sizing.scent_reach) for region in layout.food]
-            values[~np.any(resolved, axis=0)] = 0  # what is left there is discretisation noise
-        if layout.scenario.feeding:
-            evolution = Evolution(operator.tocsr(), equation.mass().tocsr(), loads)
-    current = flow.at_corners if flow else None
-    return ScentField(
-        mesh, space.nodes, values, current, evolution, not layout.scenario.domain.bounded
+
+def _evolution(
+    equation: Equation, field: FieldLayout, radius: float
+) -> tuple[Evolution, np.ndarray]:
+    """Also the values that walls hold, or NaN. The equations of those nodes say just that."""
+    space = equation.space
+    walls, (own_operator, own_load) = wall_terms(space, field), own_terms(space, field)
+    operator = (equation.operator() + walls.operator + own_operator).tocsr()
+    mass = equation.mass() if field.is_changing else scipy.sparse.csr_matrix(operator.shape)
+    loads, constant = _source_loads(equation, field), walls.load + own_load
+    is_free, held = np.isnan(walls.held), np.nan_to_num(walls.held)
+    if not is_free.all():
+        free, scale = scipy.sparse.diags(1.0 * is_free), abs(operator.diagonal()) * ~is_free
+        constant = is_free * (constant - operator @ held) + scale * held
+        operator = free @ operator @ free + scipy.sparse.diags(scale)
+        mass, loads = free @ mass @ free, free @ loads
+    matrices = operator.tocsr(), mass.tocsr(), loads.tocsr()
+    emission, limit = Emission.of(field, space.mesh), equation.longest_interval()
+    evolution = Evolution(
+        *matrices, constant, 1.0 * is_free, equation.lead(), radius, limit, emission
     )
+    return evolution, walls.held
+
+
+def _require_a_way_out(space: Space, field: FieldLayout, operator: spmatrix) -> None:
+    """Without one, a part of the water has no steady state, or any number of them."""
+    mesh, part = space.mesh, np.empty(space.basis.N, np.int64)
+    part[space.nodes] = mesh.parts[:, None]
+    leaks, sizes = (
+        np.bincount(part, abs(each))
+        for each in (operator @ np.ones(len(part)), operator.diagonal())
+    )
+    for closed in np.flatnonzero(leaks <= 1e-13 * sizes)[:1]:
+        place = format_point(mesh.corners[np.argmax(mesh.parts == closed)].mean(axis=0))
+        raise InputError(
+            f"{field.key}: it has no steady state to start from, since it does not decay and no "
+            f"wall lets it out{f' of the water at {place}' * (len(sizes) > 1)}. Set initial (to 0, "
+            "say) so that it evolves, or give it a decay, or a wall with a value or an exchange."
+        )
+
+
+def _steady(
+    space: Space, field: FieldLayout, evolution: Evolution, sizing: Sizing, is_still: bool
+) -> np.ndarray:
+    mesh = space.mesh
+    _require_a_way_out(space, field, evolution.operator)
+    loads = evolution.loads_between(0, 0, mesh, space.nodes)
+    load = loads @ evolution.emission.shares(0, 0) + evolution.constant
+    is_symmetric = is_still and field.table.bilinear is None
+    try:
+        values = solve(evolution.operator, load, mesh.dimension, symmetric=is_symmetric)
+    except RuntimeError as error:
+        raise InputError(f"{field.key}: its equation has no one solution ({error}).") from None
+    if field.name in sizing.reaches:
+        points, origins = node_points(mesh, space.nodes), (field.sources | field.walls).values()
+        resolved = [region.near(points, sizing.reaches[field.name]) for region in origins]
+        values[~np.any(resolved, axis=0)] = 0  # what is left there is discretisation noise
+    return values
+
+
+def _solved(
+    space: Space, layout: Layout, field: FieldLayout, sizing: Sizing, flow: Flow | None
+) -> tuple[np.ndarray, Evolution | None]:
+    table, current = field.table, layout.scenario.current
+    values = (
+        np.zeros(space.basis.N)
+        if table.starts_steady
+        else given_values(field, space.mesh, space.nodes)
+    )
+    if not field.is_solved:
+        return values, None
+    flow = flow if table.carried else None
+    evolution, held = _evolution(
+        Equation(space, field, flow), field, sizing.radii.get(field.name, 0.0)
+    )
+    if table.starts_steady:
+        values = _steady(space, field, evolution, sizing, flow is None)
+        if flow and current and current.speed is None:
+            warn_of_leaks(space, flow, current.key, field.name, values, evolution.loads.sum())
+    return np.where(np.isnan(held), values, held), evolution if field.is_changing else None
+
+
+def solve_fields(layout: Layout) -> dict[str, SolvedField]:
+    """A field without sources is zero. In open water the mesh is the obstacles'."""
+    mesh, sizing = build_mesh(layout)
+    space, is_open = Space(mesh), not layout.scenario.domain.bounded
+    flow, fields = solve_flow(space, layout), {}
+    for name, field in layout.fields.items():
+        values, evolution = _solved(space, layout, field, sizing, flow)
+        current = flow.at_corners if flow else None
+        fields[name] = SolvedField(mesh, space.nodes, values, current, evolution, is_open)
+    return fields

@@ -1,28 +1,72 @@
-"""The scent in time while food is eaten: implicit Euler, factorised once for all trials."""
-
-import threading
-from dataclasses import dataclass, field
+"""A field that changes during some trials."""
 
 import numpy as np
-from scipy.sparse import spmatrix
-from scipy.sparse.linalg import SuperLU
 
-from .solver import factorise
+from ..compiled.lanes import aligned
+from ..compiled.types import WIDTH
+from .exchange import Exchange, settle
+from .field import SolvedField
+from .lane_solver import Rows, step_lanes
 
-_LOCK = threading.Lock()
+
+def sheets_for(trials: int) -> int:
+    return -(-trials // WIDTH)
 
 
-@dataclass(eq=False)
-class Evolution:
-    operator: spmatrix
-    mass: spmatrix
-    loads: spmatrix  # (node, patch), for full patches
-    _factors: dict[float, SuperLU] = field(default_factory=dict)
+class Transient:
+    """`values` is (sheet, node, lane), with a lane for each trial, or one for all alike.
 
-    def step(self, values: np.ndarray, remaining: np.ndarray, interval: float) -> np.ndarray:
-        """The scent `interval` later, each patch emitting by the share of it that remains."""
-        with _LOCK:
-            if interval not in self._factors:
-                self._factors[interval] = factorise(self.mass / interval + self.operator)
-        load = self.mass @ values / interval + self.loads @ remaining
-        return np.asarray(self._factors[interval].solve(load))
+    `rates` gives each fish's release and absorption in a step. A field that `is_at_rest` stays
+    exactly as it is until something disturbs it.
+    """
+
+    def __init__(
+        self,
+        field: SolvedField,
+        values: np.ndarray,
+        trials: int,
+        rates: np.ndarray | None,
+        *,
+        is_at_rest: bool,
+    ) -> None:
+        assert field.evolution is not None
+        self.field, self.values, self.trials, self._evolution = (
+            field,
+            values,
+            trials,
+            field.evolution,
+        )
+        values[:] = field.values[:, None]
+        self.exchange = None
+        if rates is not None:
+            self.exchange = Exchange.of(field.mesh, field.nodes, field.evolution, rates, trials)
+        self._is_moving = aligned((len(values), 1, WIDTH), not is_at_rest)
+        self._of_fish, self._work = aligned(values.shape[1:]), aligned(values.shape[1:])
+        self._sources = Rows.of(field.evolution.loads)
+
+    def of_trials(self, trials: np.ndarray, nodes: np.ndarray | slice = slice(None)) -> np.ndarray:
+        sheets, lanes = np.divmod(trials % self.trials, WIDTH)
+        return np.asarray(self.values[sheets, nodes, lanes])
+
+    def advance(
+        self, start: float, interval: float, left: np.ndarray | None = None, pieces: int = 1
+    ) -> None:
+        """`left` is the share of each source that remains uneaten, as (trial, source)."""
+        field, evolution, end = self.field, self._evolution, start + interval
+        if evolution.emission.movers:
+            self._sources = Rows.of(evolution.loads_between(start, end, field.mesh, field.nodes))
+        is_on, stepper = evolution.emission.shares(start, end), evolution.stepper(interval / pieces)
+        for sheet, (values, is_moving) in enumerate(zip(self.values, self._is_moving, strict=True)):
+            trials = range(self.trials)[sheet * WIDTH : (sheet + 1) * WIDTH]
+            shares = is_on[:, None].repeat(WIDTH, axis=1)
+            if left is not None:
+                shares[:, : len(trials)] *= left[trials].T
+                is_moving[0, : len(trials)] += (left[trials] < 1).any(axis=1)
+            if self.exchange:
+                self._of_fish[:] = 0
+                for trial in trials:
+                    settle(self.exchange, trial, values, self._of_fish, interval)
+                is_moving[0, : len(trials)] += self.exchange.totals[trials].any(axis=1)
+            load = evolution.constant, self._sources, shares, self._of_fish
+            for _ in range(pieces if is_moving.any() else 0):
+                step_lanes(stepper, values, *load, is_moving, self._work)

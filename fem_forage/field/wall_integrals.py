@@ -17,9 +17,7 @@ def wall_mass(space: Space, patch: Patch) -> spmatrix:
     mesh = space.mesh
     points, weights = get_quadrature(RefLine if mesh.dimension == 2 else RefTri, 4)
     on_piece = np.column_stack([1 - points.sum(axis=0), points.T])
-    offsets = on_piece @ (patch.pieces - mesh.frames[patch.cells, :1])
-    barycentric = offsets @ mesh.slopes[patch.cells].swapaxes(1, 2)
-    barycentric[..., 0] += 1
+    barycentric = on_piece @ mesh.barycentric(patch.pieces, patch.cells[:, None])
     values, nodes = shape_values(barycentric), space.nodes[patch.cells]
     shares = np.outer(simplices.face_measures(patch.pieces), weights / weights.sum())
     entries = np.einsum("cp,cpi,cpj->cij", shares, values, values)

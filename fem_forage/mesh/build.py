@@ -49,7 +49,7 @@ def _grade_to_outline(sizing: Sizing, layout: Layout, area: BaseGeometry) -> Non
     after = np.concatenate([np.roll(ring, -1, axis=0) - ring for ring in rings]) @ [1, 1j]
     # Cells next to short edges stay well shaped only if they grow gradually.
     sizing.add(vertices, np.maximum(1.5 * np.sqrt(abs(before * after)), sizing.largest / 500), 0.45)
-    if layout.food:
+    if layout.solved_fields:
         refinement = layout.scenario.domain.refinement
         grade_to_corners(sizing, vertices, np.angle(after / before), refinement)
 
@@ -59,7 +59,7 @@ def _plane(layout: Layout) -> tuple[Mesh, Sizing]:
     sizing = plan(layout, area.area)
     _grade_to_outline(sizing, layout, area)
     origin, unit = np.array(area.bounds[:2]), _unit(layout)
-    faces = water.faces(area, layout.food + layout.zones)
+    faces = water.faces(area, layout.conforming)
     job = sizing.scaled(origin, unit)
     job["faces"] = [[(ring - origin) / unit for ring in rings_of(face)] for face in faces]
     for algorithm in (_FRONTAL_DELAUNAY, _MESH_ADAPT):
@@ -85,9 +85,7 @@ def _solid(layout: Layout) -> tuple[Mesh, Sizing]:
     solids = {
         "filled": filled,
         "removed": layout.obstacles if layout.outline else [],
-        "conforming": layout.food
-        + layout.zones
-        + [r for r in layout.wall_patches.values() if r.measure],
+        "conforming": layout.conforming + [r for r in layout.wall_patches.values() if r.measure],
     }
     try:
         made = run_job(
@@ -117,7 +115,7 @@ def _imported(layout: Layout) -> tuple[Mesh, Sizing]:
     )
     _warn_of_seams(mesh)
     sizing = plan(layout, mesh.measures.sum(), float(simplices.longest_edges(mesh.corners).max()))
-    if layout.food and mesh.dimension == 2:
+    if layout.solved_fields and mesh.dimension == 2:
         corners = mesh.points[mesh.boundary.faces[:, 1]]
         grade_to_corners(sizing, corners, turns(mesh)[1], domain.refinement)
     return _refined(mesh, sizing, layout), sizing

@@ -5,6 +5,7 @@ settles the rest: points behind an obstacle, on a wall, outside, or among very s
 """
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,7 +22,7 @@ from .mesh import Mesh
 _WALK_LIMIT = 24
 
 
-class _Index(NamedTuple):
+class CellIndex(NamedTuple):
     frames: np.ndarray
     neighbours: np.ndarray
     low: tuple[float, ...]
@@ -48,7 +49,7 @@ def bucket_number(place: Vector, shape: tuple[int, ...]) -> int:
 
 
 @inlined
-def _walk(index: _Index, point: Vector) -> int:
+def _walk(index: CellIndex, point: Vector) -> int:
     place = floor((point - index.low) * index.per_length)
     place = minimum(maximum(place, 0.0), vector(index.shape, point) - 1.0)
     cell = index.hints[bucket_number(place, index.shape)]
@@ -84,7 +85,7 @@ def _in_box(boxes: np.ndarray, node: int, point: Vector) -> bool:
 
 
 @inlined
-def _search(index: _Index, point: Vector) -> int:
+def _search(index: CellIndex, point: Vector) -> int:
     first_leaf = len(index.leaves)
     best, best_depth, node = -1, -index.tolerance, 1
     while node > 0 and best_depth < 0:
@@ -101,20 +102,23 @@ def _search(index: _Index, point: Vector) -> int:
     return best
 
 
+@inlined
+def cell_of(index: CellIndex, point: Vector) -> int:
+    if not (np.isfinite(dot(point, point)) and _in_box(index.boxes, 1, point)):
+        return -1
+    cell = _walk(index, point)
+    return cell if cell >= 0 else _search(index, point)
+
+
 @kernel
-def _locate(index: _Index, points: np.ndarray, cells: np.ndarray) -> None:
+def _locate(index: CellIndex, points: np.ndarray, cells: np.ndarray) -> None:
     for number in range(len(points)):
-        point, cell = read(points, number, index.low), -1
-        if np.isfinite(dot(point, point)) and _in_box(index.boxes, 1, point):
-            cell = _walk(index, point)
-            if cell < 0:
-                cell = _search(index, point)
-        cells[number] = cell
+        cells[number] = cell_of(index, read(points, number, index.low))
 
 
 @kernel
 def _interpolate(
-    index: _Index, table: np.ndarray, points: np.ndarray, cells: np.ndarray, values: np.ndarray
+    index: CellIndex, table: np.ndarray, points: np.ndarray, cells: np.ndarray, values: np.ndarray
 ) -> None:
     for number in range(len(points)):
         cell = cells[number]
@@ -141,7 +145,7 @@ class Locator:
         tolerance = max(2e-8 * mesh.extent, 2e-13 * abs(mesh.points).max())
         boxes, leaves = box_tree(corners, tree.indices, tolerance)
         self.dimension = mesh.dimension
-        self._index = _Index(
+        self.index = CellIndex(
             frames=mesh.frames,
             neighbours=mesh.neighbours,
             low=tuple(low.tolist()),
@@ -163,12 +167,22 @@ class Locator:
         """The cell of each point in an array of shape (..., d), or -1 outside."""
         points = self.checked(points)
         cells = np.empty(points.shape[:-1], np.int64)
-        _locate(self._index, points.reshape(-1, self.dimension), cells.reshape(-1))
+        _locate(self.index, points.reshape(-1, self.dimension), cells.reshape(-1))
         return cells
 
     def interpolate(self, table: np.ndarray, points: np.ndarray, cells: np.ndarray) -> np.ndarray:
         """The vectors of a `Mesh.affine_table` at located points; NaN outside."""
         values = np.full(points.shape, np.nan)
         flat = (-1, self.dimension)
-        _interpolate(self._index, table, points.reshape(flat), cells.ravel(), values.reshape(flat))
+        _interpolate(self.index, table, points.reshape(flat), cells.ravel(), values.reshape(flat))
         return values
+
+
+_locators: WeakKeyDictionary[Mesh, Locator] = WeakKeyDictionary()
+
+
+def locator_of(mesh: Mesh) -> Locator:
+    """One for all the fields and frames on a mesh."""
+    if mesh not in _locators:
+        _locators[mesh] = Locator(mesh)
+    return _locators[mesh]

@@ -107,6 +107,13 @@ class Mesh:
         cavities = shells - parts
         return parts + 2 * cavities - euler
 
+    def barycentric(self, points: np.ndarray, cells: np.ndarray) -> np.ndarray:
+        """The coordinates of points, given as (..., d), in their cells."""
+        frames = self.frames[cells]
+        found = (frames[..., 1:, :] * (points - frames[..., 0, :])[..., None, :]).sum(axis=-1)
+        found[..., 0] += 1
+        return np.asarray(found)
+
     def affine_table(self, at_corners: np.ndarray) -> np.ndarray:
         """Vectors given as (cell, corner, k), as their first value and their change per axis."""
         change = self.slopes[:, 1:].swapaxes(1, 2) @ (at_corners[:, 1:] - at_corners[:, :1])

@@ -1,4 +1,4 @@
-"""How large cells may be: small against the decay length, smaller at food and corners."""
+"""How large cells may be: small against the decay length, smaller at sources and corners."""
 
 import math
 from dataclasses import dataclass, field
@@ -10,6 +10,7 @@ from scipy.spatial import cKDTree
 
 from .. import limits
 from ..domain.coefficients import shortest_decay_length
+from ..domain.field_layout import FieldLayout
 from ..domain.flat import polygons_of
 from ..domain.layout import Layout
 from ..domain.regions import Region
@@ -40,7 +41,8 @@ class Grading(NamedTuple):
 class Sizing:
     largest: float
     gradings: list[Grading] = field(default_factory=list)
-    scent_reach: float = math.inf
+    reaches: dict[str, float] = field(default_factory=dict)  # of fields that are resolved in part
+    radii: dict[str, float] = field(default_factory=dict)  # of those that fish change
 
     def near(self, centres: np.ndarray, radii: np.ndarray) -> np.ndarray:
         """The smallest size wanted within each radius of each centre."""
@@ -66,20 +68,33 @@ class Sizing:
         return {"largest": self.largest / unit, "gradings": gradings}
 
 
-def _grade_to_food(sizing: Sizing, food: list[Region], refinement: float) -> None:
-    growth = (0.12 if len(food) <= 2 else 0.3) / refinement
-    for region in food if food[0].dimension == 3 else ():
+def _grade_to_sources(sizing: Sizing, sources: list[Region], refinement: float) -> None:
+    growth = (0.12 if len(sources) <= 2 else 0.3) / refinement
+    for region in sources if sources[0].dimension == 3 else ():
         centre, size = np.mean(region.bounds, axis=0)[None], region.extent / 7 / refinement
         if size < sizing.largest:
             sizing.gradings.append(Grading(centre, size, growth, region.extent / 2))
-    if food[0].dimension == 2:
-        patches = [patch for region in food for patch in polygons_of(coarse_polygon(region))]
+    if sources[0].dimension == 2:
+        patches = [patch for region in sources for patch in polygons_of(coarse_polygon(region))]
         sizes = [max(p.area / p.length / 3, p.length / 400) / refinement for p in patches]
         rims = [
             shapely.get_coordinates(p.segmentize(s)) for p, s in zip(patches, sizes, strict=True)
         ]
         growth = (0.1 if len(patches) <= 20 else 0.25) / refinement
         sizing.add(np.concatenate(rims), np.repeat(sizes, [len(rim) for rim in rims]), growth)
+
+
+def _grade_to_paths(sizing: Sizing, field: FieldLayout, refinement: float) -> None:
+    for source, region in zip(field.table.sources, field.sources.values(), strict=True):
+        if source.path:
+            stops = np.array(source.path)[:, 1:]
+            swum = np.append(0, np.linalg.norm(np.diff(stops, axis=0), axis=1).cumsum())
+            width = max(region.extent, swum[-1] / 400, sizing.largest / 4)
+            marks = np.append(np.arange(0, swum[-1], width / 2), swum[-1])
+            points = np.column_stack([np.interp(marks, swum, axis) for axis in stops.T])
+            size = width / (4 if region.dimension == 2 else 2) / refinement
+            if size < sizing.largest:
+                sizing.gradings.append(Grading(points, size, 0.3 / refinement, width / 2))
 
 
 def grade_to_corners(
@@ -108,45 +123,82 @@ def check_count(count: float, layout: Layout) -> None:
     _refuse_count(count, layout.dimension, key, cure)
 
 
-def _resolve_near_food(sizing: Sizing, layout: Layout, length: float) -> None:
-    size, dimension = length / 2 / layout.scenario.domain.refinement, layout.dimension
-    sizing.scent_reach = SCENT_REACH * length
-    boxes = [np.ptp(region.bounds, axis=0) + 2 * sizing.scent_reach for region in layout.food]
+def _cells_of_size(size: float, measure: float, dimension: int) -> float:
+    return measure / _DEFAULTS[dimension].unit_cell / size**dimension
+
+
+def _resolve_in_wide_water(
+    sizing: Sizing, layout: Layout, field: FieldLayout, length: float, measure: float
+) -> None:
+    """Near where the field comes from, if that is known; otherwise everywhere."""
+    size, reach = length / 2 / layout.scenario.domain.refinement, SCENT_REACH * length
+    origins = [*field.sources.values(), *field.walls.values()]
+    if field.is_local:
+        measure = sum(np.prod(np.ptp(region.bounds, axis=0) + 2 * reach) for region in origins)
     _refuse_count(
-        float(np.prod(np.divide(boxes, size), axis=1).sum()) / _DEFAULTS[dimension].unit_cell,
-        dimension,
-        "scent.decay",
+        _cells_of_size(size, measure, layout.dimension),
+        layout.dimension,
+        f"{field.key}.decay",
         f"The decay length sqrt(diffusion / decay) is {length:.3g} and the water is "
-        f"{layout.extent:.3g} wide, so the scent cannot reach across it. Raise scent.diffusion "
-        "or lower scent.decay; `fem-forage init --from FILE` scales them to the water.",
+        f"{layout.extent:.3g} wide, so the {field.name} cannot reach across it. Raise "
+        f"{field.key}.diffusion or lower {field.key}.decay; `fem-forage init --from FILE` scales "
+        "the scent's to the water.",
     )
-    for region in layout.food:
+    if not field.is_local:
+        sizing.largest = min(sizing.largest, size)
+        return
+    sizing.reaches[field.name] = reach
+    for region in origins if size < sizing.largest else ():
         centre, radius = np.mean(region.bounds, axis=0)[None], region.extent / 2
-        if size < sizing.largest:
-            sizing.gradings.append(Grading(centre, size, 0.3, radius + sizing.scent_reach))
+        sizing.gradings.append(Grading(centre, size, 0.3, radius + reach))
+
+
+def _resolve_fish(
+    sizing: Sizing, layout: Layout, field: FieldLayout, radius: float, measure: float
+) -> None:
+    """Unless cells are well within its radius, a fish is pushed about by its own release."""
+    sizing.radii[field.name] = radius
+    sizing.largest = min(sizing.largest, radius / 2 / layout.scenario.domain.refinement)
+    count = _cells_of_size(sizing.largest, measure, layout.dimension)
+    _refuse_count(count, layout.dimension, f"{field.key}.radius", "Cells are half of it. Raise it.")
+
+
+def _resolve_field(sizing: Sizing, layout: Layout, field: FieldLayout, measure: float) -> None:
+    domain, defaults = layout.scenario.domain, _DEFAULTS[layout.dimension]
+    length = shortest_decay_length(layout, field)
+    affordable = (measure / defaults.unit_cell / defaults.budget) ** (1 / layout.dimension)
+    wanted = max(length / defaults.per_decay_length, affordable)
+    # A current carries a field past its decay length.
+    is_still = layout.scenario.current is None or not field.table.carried
+    if domain.cell_size is None and is_still and affordable > length:
+        _resolve_in_wide_water(sizing, layout, field, length, measure)
+    elif domain.cell_size is None:
+        sizing.largest = min(sizing.largest, wanted / domain.refinement)
+    elif is_still and sizing.largest > length:
+        warn(
+            f"domain.cell_size: cells of {sizing.largest:.3g} are larger than the decay length "
+            f"{length:.3g}, so the {field.name} will be wrong and may be negative. Lower or "
+            "remove it."
+        )
+    if field.is_exchanged:
+        usual = min(wanted, measure ** (1 / layout.dimension) / defaults.across_water)
+        _resolve_fish(
+            sizing, layout, field, field.table.radius or float(f"{2 * usual:.2g}"), measure
+        )
 
 
 def plan(layout: Layout, measure: float, coarsest: float | None = None) -> Sizing:
     """Sizes for water of a given area or volume. `coarsest` replaces the default for its shape."""
     domain, dimension = layout.scenario.domain, layout.dimension
-    defaults = _DEFAULTS[dimension]
-    largest = domain.cell_size or coarsest or measure ** (1 / dimension) / defaults.across_water
-    length = shortest_decay_length(layout) if layout.food else math.inf
-    affordable = (measure / defaults.unit_cell / defaults.budget) ** (1 / dimension)
-    is_still = layout.scenario.current is None  # a current carries scent past its decay length
-    too_wide = is_still and domain.cell_size is None and affordable > length
-    if domain.cell_size is None and not too_wide:
-        largest = min(largest, max(length / defaults.per_decay_length, affordable))
-    sizing = Sizing(largest / domain.refinement)
-    if too_wide:
-        _resolve_near_food(sizing, layout, length)
-    elif is_still and sizing.largest > length:
-        warn(
-            f"domain.cell_size: cells of {sizing.largest:.3g} are larger than the decay length "
-            f"{length:.3g}, so the scent will be wrong and may be negative. Lower or remove it."
-        )
-    graded = 1000 * len(layout.food) * domain.refinement**dimension
-    check_count(measure / defaults.unit_cell / sizing.largest**dimension + graded, layout)
-    if layout.food:
-        _grade_to_food(sizing, layout.food, domain.refinement)
+    by_shape = coarsest or measure ** (1 / dimension) / _DEFAULTS[dimension].across_water
+    sizing = Sizing((domain.cell_size or by_shape) / domain.refinement)
+    for each in layout.solved_fields:
+        _resolve_field(sizing, layout, each, measure)
+    sources = [region for each in layout.solved_fields for region in each.fixed_sources]
+    graded = 1000 * len(sources) * domain.refinement**dimension
+    check_count(_cells_of_size(sizing.largest, measure, dimension) + graded, layout)
+    if sources:
+        _grade_to_sources(sizing, sources, domain.refinement)
+    for each in layout.solved_fields:
+        _grade_to_paths(sizing, each, domain.refinement)
     return sizing

@@ -16,14 +16,14 @@ _READERS = {
 _POLYHEDRON = 42
 
 
-def _vectors(arrays: Any) -> dict[str, np.ndarray]:
+def _arrays(arrays: Any) -> dict[str, np.ndarray]:
     from vtkmodules.util.numpy_support import vtk_to_numpy
 
     listed = (arrays.GetArray(number) for number in range(arrays.GetNumberOfArrays()))
     return {
         array.GetName(): vtk_to_numpy(array).copy()
         for array in listed
-        if array and array.GetNumberOfComponents() in (2, 3)
+        if array and array.GetNumberOfComponents() <= 3
     }
 
 
@@ -58,13 +58,13 @@ def _cut_by_faces(grid: Any) -> meshio.Mesh:
             sources += [number] * len(edges)
 
     def with_centres(values: np.ndarray) -> np.ndarray:
-        return np.vstack([values, *(values[list(nodes)].mean(axis=0) for nodes in centres)])
+        return np.concatenate([values, [values[list(nodes)].mean(axis=0) for nodes in centres]])
 
     return meshio.Mesh(
         with_centres(vtk_to_numpy(grid.GetPoints().GetData()).astype(float)),
         [("tetra", np.array(cells))],
-        point_data={name: with_centres(v) for name, v in _vectors(grid.GetPointData()).items()},
-        cell_data={name: [v[sources]] for name, v in _vectors(grid.GetCellData()).items()},
+        point_data={name: with_centres(v) for name, v in _arrays(grid.GetPointData()).items()},
+        cell_data={name: [v[sources]] for name, v in _arrays(grid.GetCellData()).items()},
     )
 
 
@@ -79,6 +79,7 @@ def read(path: str, suffix: str, most_cells: int) -> meshio.Mesh:
     reader.SetFileName(path)
     if suffix == ".vtk":
         reader.ReadAllVectorsOn()
+        reader.ReadAllScalarsOn()
     reader.Update()
     if "ERROR" in complaints.GetOutput().upper() or not reader.GetOutput().GetNumberOfCells():
         raise ValueError("VTK finds it incomplete")
@@ -98,6 +99,6 @@ def read(path: str, suffix: str, most_cells: int) -> meshio.Mesh:
     return meshio.Mesh(
         vtk_to_numpy(grid.GetPoints().GetData()).astype(float),
         [({3: "triangle", 4: "tetra"}.get(corners, "vertex"), cells)],
-        point_data=_vectors(grid.GetPointData()),
-        cell_data={name: [values[kept]] for name, values in _vectors(grid.GetCellData()).items()},
+        point_data=_arrays(grid.GetPointData()),
+        cell_data={name: [values[kept]] for name, values in _arrays(grid.GetCellData()).items()},
     )

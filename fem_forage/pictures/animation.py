@@ -3,17 +3,17 @@
 import shutil
 
 import matplotlib
-import numpy as np
 from matplotlib.animation import FFMpegWriter, PillowWriter
 
 from ..arguments import whole_number
 from ..errors import InputError
 from ..folders import PathLike, free_file, replacing
-from ..results.frames import scent_at, thinned
+from ..results.frames import thinned
 from ..results.kinds import require
 from ..results.result import Trial
 from . import canvas
-from .fish_plots import draw_fish, draw_stage, headings
+from .fish_plots import draw_fish, headings
+from .stage import Stage
 
 _PIXELS = 400
 
@@ -31,9 +31,15 @@ def _ffmpeg() -> str:
 
 
 def animate(
-    trial: Trial, path: PathLike, *, frames: int = 120, fps: int = 20, overwrite: bool = False
+    trial: Trial,
+    path: PathLike,
+    *,
+    frames: int = 120,
+    fps: int = 20,
+    field: str | None = None,
+    overwrite: bool = False,
 ) -> None:
-    """Write the school on its scent as a .gif or .mp4 of about `frames` frames."""
+    """Write the school on its scent or another `field`: a .gif or .mp4 of about `frames` frames."""
     require("animate", trial, Trial)
     path = free_file(path, overwrite)
     if path.suffix.lower() not in (".gif", ".mp4"):
@@ -41,9 +47,10 @@ def animate(
     is_gif, fps = path.suffix.lower() == ".gif", whole_number("fps", fps, 1, 100)
     data = thinned(trial, whole_number("frames", frames, 1, 1000 if is_gif else 100_000), 5000)
     figure = canvas.new_figure(6.4, 4.8)
-    ax = figure.add_subplot(title="t = 0")
-    image = draw_stage(ax, trial, 0, _PIXELS)
-    dots, arrows = draw_fish(ax, data["position"][0], data["velocity"][0])
+    stage = Stage(trial, field)
+    ax = figure.add_subplot(title=stage.title(0))
+    image = stage.draw(ax, 0, _PIXELS)
+    dots, arrows = draw_fish(ax, data.isel(time=0))
     figure.draw_without_rendering()
     figure.set_layout_engine("none")
     with matplotlib.rc_context({} if is_gif else {"animation.ffmpeg_path": _ffmpeg()}):
@@ -54,9 +61,6 @@ def animate(
                 dots.set_offsets(position)
                 arrows.set_offsets(position)
                 arrows.set_UVC(*headings(data["velocity"][frame]).T)
-                if "scent" in data and (
-                    field := scent_at(trial, np.searchsorted(trial.time, time))
-                ):
-                    image.set_data(np.maximum(canvas.raster(field, _PIXELS), image.norm.vmin))
-                ax.set_title(f"t = {time:.4g}")
+                stage.redraw(image, time, _PIXELS)
+                ax.set_title(stage.title(time))
                 writer.grab_frame()

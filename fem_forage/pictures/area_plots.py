@@ -11,6 +11,7 @@ from matplotlib.path import Path
 
 from ..domain.areas.labels import MOST_NUMBERED, Label, spelt
 from ..domain.flat import polygons_of, rings_of
+from ..scenario.units import Units
 from . import canvas
 
 _WATER_COLOUR = "#A6D4F2"
@@ -39,6 +40,6 @@ def areas_figure(labels: Sequence[Label]) -> Figure:
         text = f"{number}:  {spelt(label.point)}{'  (water)' * label.is_water}"
         entries.append(Patch(label=text, **_style(label)))
     bounds = np.reshape(shapely.total_bounds([label.polygon for label in labels]), (2, 2))
-    canvas.frame_axes(ax, *bounds)
+    canvas.frame_axes(ax, bounds[0], bounds[1], Units())
     figure.legend(handles=entries, title="area:  --water-at", loc="outside right upper", fontsize=8)
     return figure

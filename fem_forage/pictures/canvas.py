@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import ListedColormap, LogNorm
+from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from numpy.typing import ArrayLike
@@ -20,12 +20,20 @@ from ..mesh.mesh import Mesh
 from ..results.frames import thinned
 from ..results.result import Trial
 from ..results.water import Field, Water
+from ..scenario.fields import SCENT
+from ..scenario.units import Units
 from ..walls.index import merged_boundary
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#F0E442", "#000000")
 FISH_COLOUR, LAND_COLOUR = "#B2182B", "#E8E4DC"
+_SPECIES_COLOURS = (FISH_COLOUR, "#0072B2", "#000000", "#E69F00", "#CC79A7", "#009E73", "#56B4E9")
 _DECADES = 10
+_LABEL_BOX = {"facecolor": "white", "alpha": 0.6, "linewidth": 0, "pad": 1}
+
+
+def species_colour(number: int) -> str:
+    return _SPECIES_COLOURS[number % len(_SPECIES_COLOURS)]
 
 
 def literal(text: object) -> str:
@@ -84,23 +92,44 @@ def draw_walls(ax: Axes, water: Water) -> None:
     food, start = water._marks["food_outline"], water._marks["start_outline"]
     ax.plot(*food.T, color="#E69F00", linewidth=1.8, label="food")
     ax.plot(*start.T, color="0.25", linewidth=0.8, linestyle="--", label="start")
+    if "region_outline" in water._marks:
+        ax.plot(*water._marks["region_outline"].T, color="0.15", linewidth=0.7, linestyle=":")
+        for name, (x, y) in zip(
+            water._marks["region_name"], water._marks["region_point"], strict=True
+        ):
+            ax.text(
+                x,
+                y,
+                literal(name),
+                size="x-small",
+                ha="center",
+                va="center",
+                clip_on=True,
+                bbox=_LABEL_BOX,
+            )
 
 
-def frame_axes(ax: Axes, low: np.ndarray, high: np.ndarray) -> None:
+def frame_axes(ax: Axes, low: np.ndarray, high: np.ndarray, units: Units) -> None:
     margin = 0.02 * np.max(high - low) or 1.0
     ax.set(xlim=(low[0] - margin, high[0] + margin), ylim=(low[1] - margin, high[1] + margin))
-    ax.set(xlabel="x", ylabel="y", aspect="equal")
+    ax.set(
+        xlabel=literal(units.label("x", "length")),
+        ylabel=literal(units.label("y", "length")),
+        aspect="equal",
+    )
     ax.ticklabel_format(useOffset=False, scilimits=(-3, 8))
     ax.locator_params(nbins=4 if abs(np.array([low, high])).max() > 1e4 else 8)
 
 
-def has_scent(field: Field | None) -> bool:
-    return field is not None and bool(field._solved.values.max() > 0)
+def has_values(field: Field | None) -> bool:
+    return field is not None and bool(field._solved.values.any())
 
 
 def slice_height(field: Field) -> float:
-    """A 3D scent is shown in the level plane through its strongest point."""
+    """A 3D scent is shown in the level plane through its strongest point; others at mid-depth."""
     solved = field._solved
+    if field.name != SCENT:
+        return float(np.mean(solved.mesh.bounds, axis=0)[2])
     return float(
         solved.mesh.corners[solved.values[solved.nodes].mean(axis=1).argmax(), :, 2].mean()
     )
@@ -117,7 +146,11 @@ def raster(field: Field, pixels: int, z: float | None = None) -> np.ndarray:
     return np.concatenate([field.value(strip) for strip in strips])
 
 
-def scent_scale(values: np.ndarray) -> LogNorm:
+def colour_scale(name: str, values: np.ndarray) -> Normalize:
+    """Logarithmic for the scent, which fish follow where it is faintest."""
+    values = values[np.isfinite(values)]
+    if name != SCENT or values.min(initial=0) < -0.1 * values.max(initial=0):
+        return Normalize(values.min(initial=np.inf), values.max(initial=-np.inf), clip=True)
     positive = values[values > 0] if (values > 0).any() else np.ones(1)
     return LogNorm(
         max(positive.min(), positive.max() / 10**_DECADES) / 1.01, positive.max(), clip=True
@@ -125,9 +158,15 @@ def scent_scale(values: np.ndarray) -> LogNorm:
 
 
 def draw_backdrop(
-    ax: Axes, field: Field, *, pixels: int = 700, z: float | None = None, alpha: float = 1.0
+    ax: Axes,
+    field: Field,
+    *,
+    pixels: int = 700,
+    z: float | None = None,
+    alpha: float = 1.0,
+    scale: Normalize | None = None,
 ) -> AxesImage:
-    """The scent in log colours, or plain water if there is none. Gives the image."""
+    """The field in colours, or plain water if it is zero and has no `scale`. Gives the image."""
     (left, bottom, *_), (right, top, *_) = field._mesh.bounds
     values = raster(field, pixels, z)
     options: dict[str, Any] = {"origin": "lower", "extent": (left, right, bottom, top)}
@@ -135,15 +174,17 @@ def draw_backdrop(
     is_open = field._solved.open_water
     if not is_open:
         ax.set_facecolor(LAND_COLOUR)
-    if has_scent(field):
-        scale = scent_scale(values)
+    if scale or has_values(field):
+        scale = scale or colour_scale(
+            field.name, values if field.name == SCENT else field._solved.values
+        )
         image = ax.imshow(
             np.maximum(values, scale.vmin or 0), norm=scale, cmap=pale_viridis(alpha), **options
         )
     else:
         image = ax.imshow(values, cmap=ListedColormap(["0.7" if is_open else "white"]), **options)
     draw_walls(ax, field)
-    frame_axes(ax, *field._mesh.bounds)
+    frame_axes(ax, *field._mesh.bounds, field._units)
     return image
 
 
@@ -157,7 +198,10 @@ def view_bounds(trial: Trial) -> tuple[np.ndarray, np.ndarray]:
     corners = [from_above(field._mesh.bounds)] if field else []
     if field is None or field._solved.open_water:
         corners.append(from_above(thinned(trial, 200, 2000)["position"]).reshape(-1, 2))
-    low, high = np.concatenate(corners).min(axis=0), np.concatenate(corners).max(axis=0)
+    low, high = (
+        np.nanmin(np.concatenate(corners), axis=0),
+        np.nanmax(np.concatenate(corners), axis=0),
+    )
     if field and not field._solved.open_water:
         return low, high
     padding = np.maximum(0.3 * np.max(high - low) - (high - low), 0) / 2

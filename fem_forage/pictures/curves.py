@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ..errors import warn
@@ -103,3 +104,17 @@ def legend_style(labels: list[str]) -> dict[str, Any]:
 def add_legend(ax: Axes, handles: list[Any], labels: list[str], title: str) -> None:
     beside: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
     ax.legend(handles, labels, title=literal(title), **beside, **legend_style(labels))
+
+
+def move_legend_beside(ax: Axes, figure: Figure) -> None:
+    """Beside the whole figure, so that a long one does not push the panels apart."""
+    if legend := ax.get_legend():
+        labels = [text.get_text() for text in legend.get_texts()]
+        handles, title = (
+            [each for each in legend.legend_handles if each],
+            legend.get_title().get_text(),
+        )
+        figure.legend(
+            handles, labels, title=title, loc="outside right upper", **legend_style(labels)
+        )
+        legend.remove()

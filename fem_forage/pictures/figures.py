@@ -1,6 +1,7 @@
 """The standard set of pictures for each kind of result."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,16 +9,23 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..results.result import Trial
+from ..results.sensitivity import Sensitivity
 from ..results.study import Study
 from ..results.water import Water
-from ..trial.rows import SERIES
-from . import canvas, fish_plots, study_plots, water_plots
-from .curves import legend_style
+from ..scenario.fields import SCENT
+from ..scenario.names import folded
+from ..trial.rows import series_of
+from . import canvas, fish_plots, grid_plots, study_plots, time_plots, water_plots
+from .curves import move_legend_beside
+from .occupancy import occupancy
+from .stage import shown_fields
+
+_HEADLINE_MEASURES = ("preference", "surviving_share")  # a sweep draws the first of each unasked
 
 
-def single(draw: Callable[..., Any], subject: Any, **options: Any) -> Figure:
+def single(draw: Callable[..., Any], subject: Any, *arguments: Any, **options: Any) -> Figure:
     figure = canvas.new_figure()
-    draw(subject, ax=figure.add_subplot(**options))
+    draw(subject, *arguments, ax=figure.add_subplot(**options))
     return figure
 
 
@@ -25,59 +33,99 @@ def mesh_figure(water: Water) -> Figure:
     return single(water_plots.mesh, water, projection="3d" if water.points.shape[1] == 3 else None)
 
 
-def snapshots(trial: Trial, times: Sequence[float] | None = None) -> Figure:
+def snapshots(
+    trial: Trial, times: Sequence[float] | None = None, field: str | None = None
+) -> Figure:
     width, height = np.subtract(*canvas.view_bounds(trial)[::-1])
     figure = canvas.new_figure(8, 1.2 + 7 * float(np.clip(height / (width or 1), 0.25, 1)))
     instants = np.linspace(0, trial.time.values[-1], 4) if times is None else times
     for ax, time in zip(figure.subplots(2, 2).flat, instants, strict=True):
-        fish_plots.snapshot(trial, time, ax)
+        fish_plots.snapshot(trial, time, ax, field=field)
         ax.label_outer()
     return figure
 
 
+def _is_pictured(name: str, curves: list[str]) -> bool:
+    """A species' own curve is drawn with the school's, or on request."""
+    series = series_of(name)
+    return (series is None or series.is_pictured) and name.rpartition(":")[0] not in curves
+
+
 def _measures(result: Trial | Study) -> Figure:
-    names = [
-        name
-        for name in study_plots.curves_in(result)
-        if name not in SERIES or SERIES[name].is_pictured
-    ]
+    curves = time_plots.curves_in(result)
+    names = [name for name in curves if _is_pictured(name, curves)][:16]
     rows = -(-len(names) // 2)
     figure = canvas.new_figure(8.5, 2.75 * rows)
     for number, name in enumerate(names):
         ax = figure.add_subplot(rows, 2, number + 1)
-        if legend := study_plots.measure(result, name, ax, legend=number == 0).get_legend():
-            # Beside the whole figure, so that a long one does not push the rows apart.
-            labels, title = (
-                [text.get_text() for text in legend.get_texts()],
-                legend.get_title().get_text(),
-            )
-            handles = [handle for handle in legend.legend_handles if handle]
-            figure.legend(
-                handles, labels, title=title, loc="outside right upper", **legend_style(labels)
-            )
-            legend.remove()
+        move_legend_beside(time_plots.measure(result, name, ax, legend=not figure.legends), figure)
     return figure
 
 
-def standard_figures(result: Trial | Study) -> Iterator[tuple[str, Figure]]:
+def _of_trial(trial: Trial) -> Iterator[tuple[str, Figure]]:
+    yield "tracks", single(fish_plots.tracks, trial)
+    yield "snapshots", snapshots(trial)
+    for field in shown_fields(trial)[1:]:
+        if trial._changes(field):
+            yield f"snapshots_{folded(field.name)}", snapshots(trial, field=field.name)
+    yield "occupancy", single(occupancy, trial)
+
+
+def _along_keys(study: Study, measure: str | None) -> Figure:
+    if len(study.varied) > 2:
+        return grid_plots.small_multiples(study, measure)
+    return single(study_plots.curve, study, measure)
+
+
+def _of_study(study: Study, measure: str | None) -> Iterator[tuple[str, Figure]]:
+    yield "success", _along_keys(study, None)
+    if measure:
+        yield "measure", _along_keys(study, measure)
+    for kind in _HEADLINE_MEASURES:
+        for name in [name for name in study._names("measure") if name.startswith(f"{kind}:")][:1]:
+            yield kind, _along_keys(study, name)
+    yield "outcomes", single(study_plots.outcomes, study)
+    if len(study.varied) == 2:
+        yield "heat_map", single(partial(study_plots.heat_map, measure=measure), study)
+    if len(study.varied) > 2:
+        yield "main_effects", grid_plots.main_effects(study, measure)
+    chosen, latencies = study._quantity(measure=measure).name, study._latencies()
+    if wanted := [name for name in (chosen, "first_capture", "arrival_time") if name in latencies]:
+        yield "latency", single(time_plots.latency, study, wanted[0])
+    if (
+        "visited" in study.data
+        and study.data["visited"][(0,) * (len(study.varied) + 1)].notnull().any()
+    ):
+        yield "occupancy", single(occupancy, study)
+
+
+def standard_figures(
+    result: Trial | Study, measure: str | None = None
+) -> Iterator[tuple[str, Figure]]:
+    """`measure` is the one that a study's user asked about."""
+    if isinstance(result, Sensitivity):
+        yield "sensitivity", single(grid_plots.sensitivity, result, measure)
+        yield "responses", grid_plots.responses(result, measure)
+        return
     if isinstance(result, Study):
-        yield "success", single(study_plots.success, result)
-        yield "outcomes", single(study_plots.outcomes, result)
-        if len(result.varied) == 2:
-            yield "heat_map", single(study_plots.heat_map, result)
-    if canvas.has_scent(result.scent):
-        yield "scent", single(water_plots.scent, result.scent)
+        yield from _of_study(result, measure)
+    for name, field in result.fields.items():
+        if canvas.has_values(field):
+            yield (
+                name if name == SCENT else f"field_{folded(name)}",
+                single(water_plots.scent, field),
+            )
     if isinstance(result, Trial):
-        yield "tracks", single(fish_plots.tracks, result)
-        yield "snapshots", snapshots(result)
-        yield "occupancy", single(fish_plots.occupancy, result)
+        yield from _of_trial(result)
     yield "measures", _measures(result)
 
 
-def write_figures(result: Trial | Study, folder: Path, suffix: str) -> dict[str, str]:
+def write_figures(
+    result: Trial | Study, folder: Path, suffix: str, measure: str | None = None
+) -> dict[str, str]:
     """Save the standard pictures. Gives them as inline images, for the report."""
     images = {}
-    for name, figure in standard_figures(result):
+    for name, figure in standard_figures(result, measure):
         canvas.save(figure, path := folder / f"{name}.{suffix}")
         is_png = suffix == "png"
         images[name] = (

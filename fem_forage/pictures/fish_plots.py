@@ -1,30 +1,21 @@
 """Pictures of one trial. A 3D school is seen from above."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import LogNorm
+from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
-from ..results.frames import scent_at, thinned
+from ..results.frames import species_names, species_numbers, thinned
 from ..results.kinds import require
 from ..results.result import Trial
 from . import canvas
+from .stage import Stage
 
-
-def draw_stage(ax: Axes, trial: Trial, frame: int, pixels: int = 500) -> Any:
-    """The pale backdrop for fish. Gives its image, if any."""
-    field = scent_at(trial, frame)
-    image = field and canvas.draw_backdrop(ax, field, pixels=pixels, alpha=0.45)
-    if (
-        image and trial.scent and "scent" in trial.data
-    ):  # one scale for all frames, with room to fade
-        image.set_norm(canvas.scent_scale(np.outer([1, 0.1], trial.scent._solved.values)))
-    canvas.frame_axes(ax, *canvas.view_bounds(trial))
-    return image
+if TYPE_CHECKING:
+    import xarray
 
 
 def headings(velocity: ArrayLike) -> np.ndarray:
@@ -32,69 +23,91 @@ def headings(velocity: ArrayLike) -> np.ndarray:
     return np.asarray(flat / np.maximum(np.linalg.norm(flat, axis=-1, keepdims=True), 1e-300))
 
 
-def draw_fish(ax: Axes, position: ArrayLike, velocity: ArrayLike) -> tuple[Any, Any]:
-    (x, y), (u, v) = canvas.from_above(position).T, headings(velocity).T
+def fish_colours(data: "xarray.Dataset") -> list[str]:
+    return [canvas.species_colour(number) for number in species_numbers(data)]
+
+
+def name_species(ax: Axes, data: "xarray.Dataset") -> None:
+    if names := species_names(data):
+        dots = [
+            Line2D([], [], color=canvas.species_colour(n), marker="o", markersize=4, linestyle="")
+            for n in range(len(names))
+        ]
+        ax.legend(
+            dots, map(canvas.literal, names), loc="upper right", fontsize="x-small", framealpha=0.6
+        )
+
+
+def draw_fish(ax: Axes, frame: "xarray.Dataset") -> tuple[Any, Any]:
+    (x, y), (u, v) = canvas.from_above(frame["position"]).T, headings(frame["velocity"]).T
     small = len(x) > 200
     arrows = ax.quiver(
         *(x, y, u, v), angles="xy", scale=20 if small else 7, scale_units="inches", units="inches",
         width=0.004 if small else 0.009, color="black", zorder=3,
     )  # fmt: skip
-    return ax.scatter(x, y, s=1 if small else 9, color=canvas.FISH_COLOUR, zorder=4), arrows
+    name_species(ax, frame)
+    return ax.scatter(x, y, s=1 if small else 9, c=fish_colours(frame), zorder=4), arrows
 
 
-def snapshot(trial: Trial, time: float | None = None, ax: Axes | None = None) -> Axes:
-    """The fish and their headings at the saved frame nearest `time` (by default the last)."""
+def snapshot(
+    trial: Trial, time: float | None = None, ax: Axes | None = None, *, field: str | None = None
+) -> Axes:
+    """The fish and their headings at the saved frame nearest `time` (by default the last).
+
+    `field` names what is shown behind them.
+    """
     require("plot.snapshot", trial, Trial)
-    times = trial.time.values
-    if time is not None and not times[0] <= time <= times[-1]:
-        raise InputError(f"time: {time} is outside the trial, which runs from 0 to {times[-1]:g}.")
-    ax, frame = canvas.axes_or_new(ax), -1 if time is None else int(abs(times - time).argmin())
-    draw_stage(ax, trial, frame)
-    draw_fish(ax, trial.position[frame], trial.velocity[frame])
-    ax.set_title(f"t = {times[frame]:g}")
+    frame, stage = trial.data.isel(time=trial._frame(time)), Stage(trial, field)
+    ax, time = canvas.axes_or_new(ax), float(frame["time"])
+    stage.draw(ax, time)
+    draw_fish(ax, frame)
+    ax.set_title(stage.title(time))
     return ax
 
 
-def tracks(trial: Trial, ax: Axes | None = None) -> Axes:
-    """Each fish's path, coloured by time, and where it ends. At most 200 fish are drawn."""
+def _mark_ends(ax: Axes, points: np.ndarray, colours: np.ndarray) -> None:
+    """A fish that was caught gets a cross where it was last seen."""
+    seen = np.isfinite(points[..., 0]).sum(axis=0)
+    ends, is_left = points[seen - 1, np.arange(len(seen))], seen == len(points)
+    ax.scatter(ends[is_left, 0], ends[is_left, 1], s=5, c=list(colours[is_left]), zorder=3)
+    if not is_left.all():
+        ax.scatter(
+            ends[~is_left, 0],
+            ends[~is_left, 1],
+            s=25,
+            c=list(colours[~is_left]),
+            marker="x",
+            zorder=3,
+        )
+
+
+def tracks(trial: Trial, ax: Axes | None = None, *, field: str | None = None) -> Axes:
+    """Each fish's path and its end, coloured by time or species. At most about 200 are drawn."""
     require("plot.tracks", trial, Trial)
-    ax, data = canvas.axes_or_new(ax), thinned(trial, 1000, 200)
-    position, times = data["position"].values, data["time"].values
+    ax, data, units = canvas.axes_or_new(ax), thinned(trial, 1000, 200), trial.scenario.units
+    position, times, colours = data["position"].values, data["time"].values, fish_colours(data)
+    time_label = canvas.literal(units.label("time", "time"))
+    name_species(ax, data)
     if position.shape[2] == 1:
+        if "species" in data:
+            ax.set_prop_cycle(color=colours)
         ax.plot(times, position[..., 0], linewidth=0.8)
-        ax.set(xlabel="time", ylabel="x")
+        ax.set(xlabel=time_label, ylabel=canvas.literal(units.label("x", "length")))
         return ax
-    draw_stage(ax, trial, 0)
+    stage = Stage(trial, field)
+    stage.draw(ax, 0 if canvas.has_values(stage.field) else times[-1])
     points = canvas.from_above(position)
     pieces: Any = np.stack([points[:-1], points[1:]], axis=2).reshape(-1, 2, 2)
-    lines = LineCollection(
-        pieces, cmap="inferno_r", linewidths=0.7, rasterized=len(pieces) > 20_000
-    )
-    lines.set(array=times[1:].repeat(points.shape[1]), clim=(-0.2 * times[-1], times[-1]))
+    lines = LineCollection(pieces, linewidths=0.7, rasterized=len(pieces) > 20_000)
     ax.add_collection(lines, autolim=False)
-    ax.scatter(points[-1, :, 0], points[-1, :, 1], s=5, color=canvas.FISH_COLOUR, zorder=3)
-    ax.figure.colorbar(lines, ax=ax, label="time").ax.set_ylim(0, times[-1] or 1)
-    return ax
-
-
-def occupancy(trial: Trial, ax: Axes | None = None, *, bins: int = 60) -> Axes:
-    """The share of the fish's time spent in each square, over all saved frames."""
-    require("plot.occupancy", trial, Trial)
-    ax, (low, high) = canvas.axes_or_new(ax), canvas.view_bounds(trial)
-    side = np.max(high - low) / bins or 1.0
-    edges = [
-        a + side * np.arange(max(np.ceil((b - a) / side), 1) + 1)
-        for a, b in zip(low, high, strict=True)
-    ]
-    frames, size, _ = trial.position.shape
-    stride, counts = max(1, 500_000 // size), np.zeros([len(each) - 1 for each in edges])
-    for first in range(0, frames, stride):
-        points = canvas.from_above(trial.position[first : first + stride]).reshape(-1, 2)
-        counts += np.histogramdd(points, edges)[0]
-    shares = np.ma.masked_equal(counts.T, 0) / (frames * size)
-    cells = ax.pcolormesh(*edges, shares, norm=LogNorm(), cmap="magma_r", rasterized=True)
-    ax.figure.colorbar(cells, ax=ax, label="share of time")
-    if trial.scent:
-        canvas.draw_walls(ax, trial.scent)
-    canvas.frame_axes(ax, low, high)
+    _mark_ends(ax, points, np.array(colours))
+    if "species" in data:
+        lines.set(color=colours, alpha=0.6)
+        return ax
+    lines.set(
+        cmap="inferno_r",
+        array=times[1:].repeat(points.shape[1]),
+        clim=(-0.2 * times[-1], times[-1]),
+    )
+    ax.figure.colorbar(lines, ax=ax, label=time_label).ax.set_ylim(0, times[-1] or 1)
     return ax

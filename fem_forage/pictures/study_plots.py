@@ -1,4 +1,4 @@
-"""Pictures of a sweep, and of measures over time."""
+"""Pictures of a sweep along its varied keys."""
 
 from typing import Any
 
@@ -7,11 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ..errors import InputError
-from ..results.frames import thinned
+from ..results.estimates import estimate
 from ..results.kinds import require
-from ..results.result import Trial
+from ..results.quantity import Quantity
 from ..results.study import Study
-from ..scenario.base import suggestion
+from ..scenario.headings import dimension_of
+from ..scenario.html import shorten
 from .canvas import COLOURS, axes_or_new, literal
 from .curves import Curves, add_legend, combinations, label_text
 
@@ -21,6 +22,18 @@ def _label_ticks(axis: Any, labels: list[str]) -> None:
     is_long = axis.axis_name == "x" and sum(len(labels[n]) for n in places) > 45
     slant = {"rotation": 45, "ha": "right"} if is_long else {}
     axis.set_ticks(places, [labels[n] for n in places], **slant)
+
+
+def key_label(study: Study, key: str) -> str:
+    return literal(study.scenario.units.label(key, dimension_of(key)) if key else "")
+
+
+def value_label(study: Study, quantity: Quantity, latency: str = "median") -> str:
+    """`latency` names the statistic that is shown of one."""
+    return literal(
+        f"{latency} " * (quantity.kind == "latency")
+        + shorten(quantity.label(study.scenario.units), 70)
+    )
 
 
 def outcomes(study: Study, ax: Axes | None = None) -> Axes:
@@ -35,8 +48,68 @@ def outcomes(study: Study, ax: Axes | None = None) -> Axes:
     ]
     labels = [", ".join(values) for values, _ in combinations(study.data["trials"], study.varied)]
     _label_ticks(ax.xaxis, labels)
-    ax.set(xlabel=literal(", ".join(study.varied)), ylabel="trials")
+    ax.set(xlabel=", ".join(key_label(study, key) for key in study.varied), ylabel="trials")
     add_legend(ax, bars, [label_text(name) for name in names], "outcome")
+    return ax
+
+
+def draw_along(
+    ax: Axes, data: Any, key: str, others: list[str], ceiling: float = np.inf, **style: Any
+) -> Curves:
+    """`value` with its band. One past the `ceiling`, as a median may be, is a triangle on it."""
+    data = data if key else data.expand_dims({key: [""]})
+    is_numeric = data[key].dtype.kind in "if"
+    data = data.sortby(key) if is_numeric else data
+    places = data[key].values if is_numeric else np.arange(data.sizes[key])
+    curves = Curves(data, others)
+    for number, (look, curve) in enumerate(curves):
+        x = places if is_numeric else places + 0.6 * ((number + 0.5) / curves.count - 0.5)
+        look |= {"markersize": 4} if is_numeric else {"markersize": 4, "linestyle": ""}
+        value, (low, high) = (
+            curve["value"].values,
+            np.minimum([curve["low"], curve["high"]], ceiling),
+        )
+        (line,) = ax.plot(x, np.where(np.isinf(value), np.nan, value), **(look | style))
+        if (is_late := np.isinf(value)).any():
+            ax.plot(
+                x[is_late],
+                np.full(is_late.sum(), ceiling),
+                "^",
+                color=line.get_color(),
+                fillstyle="none",
+            )
+        band: dict[str, Any] = {"color": line.get_color(), "alpha": curves.band_alpha}
+        if is_numeric and len(x) > 1:
+            ax.fill_between(x, low, high, linewidth=0, **band)
+        else:
+            ax.vlines(x, low, high, linewidth=8, **band)
+    if not is_numeric:
+        _label_ticks(ax.xaxis, [label_text(value) for value in data[key].values])
+        ax.set_xlim(-0.5, len(places) - 0.5)
+    elif places.dtype.kind == "i":
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.grid(color="0.9")
+    return curves
+
+
+def draw_quantity(
+    ax: Axes, study: Study, quantity: Quantity, data: Any, keys: list[str], **style: Any
+) -> Curves:
+    """Its estimates `data` along the first of the keys, with a curve for the others."""
+    key, *others = keys or [""]
+    ceiling = float(study.data["time"].max()) if quantity.kind == "latency" else np.inf
+    curves = draw_along(ax, data, key, others, ceiling, **style)
+    ax.set(xlabel=key_label(study, key), ylabel=value_label(study, quantity))
+    if quantity.kind == "share" or quantity.name.startswith("preference:"):
+        ax.set_ylim(-0.02, 1.02)
+    return curves
+
+
+def _curves(study: Study, quantity: Quantity, ax: Axes | None, style: dict[str, Any]) -> Axes:
+    ax = axes_or_new(ax)
+    curves = draw_quantity(ax, study, quantity, estimate(quantity), study.varied, **style)
+    if len(study.varied) > 1:
+        curves.explain(ax)
     return ax
 
 
@@ -48,83 +121,38 @@ def success(
     Other varied keys give one curve each. `style` goes to `Axes.plot`.
     """
     require("plot.success", study, Study)
-    ax, name = axes_or_new(ax), study._outcome(outcome)
-    data = study.data[["probability", "low", "high"]].sel(outcome=name)
-    key, *others = study.varied or [""]
-    data = data if key else data.expand_dims({key: [""]})
-    is_numeric = data[key].dtype.kind in "if"
-    data = data.sortby(key) if is_numeric else data
-    places = data[key].values if is_numeric else np.arange(data.sizes[key])
-    curves = Curves(data, others)
-    for number, (look, curve) in enumerate(curves):
-        x = places if is_numeric else places + 0.6 * ((number + 0.5) / curves.count - 0.5)
-        look |= {"markersize": 4} if is_numeric else {"markersize": 4, "linestyle": ""}
-        (line,) = ax.plot(x, curve["probability"], **(look | style))
-        band: dict[str, Any] = {"color": line.get_color(), "alpha": curves.band_alpha}
-        if is_numeric and len(x) > 1:
-            ax.fill_between(x, curve["low"], curve["high"], linewidth=0, **band)
-        else:
-            ax.vlines(x, curve["low"], curve["high"], linewidth=8, **band)
-    if not is_numeric:
-        _label_ticks(ax.xaxis, [label_text(value) for value in data[key].values])
-        ax.set_xlim(-0.5, len(places) - 0.5)
-    elif places.dtype.kind == "i":
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.set(xlabel=literal(key), ylabel=f"probability of {label_text(name)}", ylim=(-0.02, 1.02))
-    ax.grid(color="0.9")
-    if others:
-        curves.explain(ax)
-    return ax
+    return _curves(study, study._quantity(outcome), ax, style)
 
 
-def heat_map(study: Study, ax: Axes | None = None, *, outcome: str | None = None) -> Axes:
-    """An outcome's probability over two varied keys."""
+def curve(study: Study, measure: str, ax: Axes | None = None, **style: Any) -> Axes:
+    """As `success`, for any measure: its mean, or for a latency its median.
+
+    A median that is later than the trials' end is shown as a triangle at that time.
+    """
+    require("plot.curve", study, Study)
+    return _curves(study, study._quantity(measure=measure), ax, style)
+
+
+def heat_map(
+    study: Study, ax: Axes | None = None, *, outcome: str | None = None, measure: str | None = None
+) -> Axes:
+    """An outcome's probability, or a measure, over two varied keys."""
     require("plot.heat_map", study, Study)
     if len(study.varied) != 2:
         raise InputError(f"a heat map needs two varied keys; this study has {len(study.varied)}.")
-    ax, name = axes_or_new(ax), study._outcome(outcome)
-    values = study.probability.sel(outcome=name)
+    ax, quantity = axes_or_new(ax), study._quantity(outcome, measure)
+    values = estimate(quantity)["value"]
     values = values.sortby([key for key in study.varied if values[key].dtype.kind in "if"])
-    image = ax.imshow(values.values.T, origin="lower", vmin=0, vmax=1, aspect="auto")
+    limits: dict[str, Any] = {"vmin": 0, "vmax": 1} if quantity.kind == "share" else {}
+    image = ax.imshow(values.values.T, origin="lower", aspect="auto", **limits)
     for axis, key in zip((ax.xaxis, ax.yaxis), study.varied, strict=True):
         _label_ticks(axis, [label_text(value) for value in values[key].values.tolist()])
-        axis.set_label_text(literal(key))
+        axis.set_label_text(key_label(study, key))
     for (column, row), value in np.ndenumerate(values.values) if max(values.shape) <= 10 else ():
-        colour = "white" if value < 0.6 else "black"
-        ax.text(column, row, f"{value:.2f}", ha="center", va="center", color=colour, size="small")
-    ax.figure.colorbar(image, ax=ax, label=f"probability of {label_text(name)}")
-    return ax
-
-
-def curves_in(result: Trial | Study) -> list[str]:
-    """The names of its measures over time."""
-    if isinstance(result, Study):
-        return [str(name) for name in result.data["series"].values]
-    return [str(name) for name, values in result.data.items() if values.dims == ("time",)]
-
-
-def measure(
-    result: Trial | Study, name: str, ax: Axes | None = None, *, legend: bool = True
-) -> Axes:
-    """A school measure over time; for a study, each point's mean with its 95 % band."""
-    require("plot.measure", result, Trial, Study)
-    if name not in curves_in(result):
-        raise InputError(f"there is no measure '{name}'. {suggestion(name, curves_in(result))}")
-    ax = axes_or_new(ax)
-    ax.set(xlabel="time", ylabel=name.replace("_", " "))
-    if isinstance(result, Trial):
-        data = thinned(result, 5000)
-        ax.plot(data["time"], data[name], color=COLOURS[0])
-        if name == "groups":
-            ax.set_ylim(0, float(data[name].max()) + 1)
-            ax.yaxis.set_major_locator(MaxNLocator(integer=True))
-        return ax
-    series = result.data[["time", "series_mean", "series_low", "series_high"]].sel(series=name)
-    curves = Curves(series, result.varied)
-    for look, curve in curves:
-        time, mean, low, high = (each.values for each in curve.data_vars.values())
-        ax.plot(time, mean, **look, markersize=2.5 * curves.has_patterns, linewidth=1.2)
-        ax.fill_between(time, low, high, color=look["color"], alpha=curves.band_alpha, linewidth=0)
-    if result.varied and legend:
-        curves.explain(ax)
+        colour = "white" if np.isfinite(value) and np.less(image.norm(value), 0.6) else "black"
+        text = (
+            f"{value:.2f}" if limits else f"{value:.3g}".replace("inf", "later").replace("nan", "")
+        )
+        ax.text(column, row, text, ha="center", va="center", color=colour, size="small")
+    ax.figure.colorbar(image, ax=ax, label=value_label(study, quantity))
     return ax

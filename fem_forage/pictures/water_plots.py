@@ -7,18 +7,22 @@ from matplotlib.axes import Axes
 
 from ..results.kinds import require
 from ..results.water import Field, Water
+from ..scenario.fields import SCENT
 from . import canvas
 
 
 def scent(field: Field, ax: Axes | None = None, *, z: float | None = None) -> Axes:
-    """The scent in log colours, with any current. In 3D, the level slice at `z`."""
+    """The scent in log colours or another field, with any current. In 3D, the slice at `z`."""
     require("plot.scent", field, Field)
     ax = canvas.axes_or_new(ax)
     image = canvas.draw_backdrop(ax, field, z=z)
-    if canvas.has_scent(field):
-        ax.figure.colorbar(image, ax=ax, label="scent U")
+    if canvas.has_values(field):
+        ax.figure.colorbar(
+            image, ax=ax, label="scent U" if field.name == SCENT else canvas.literal(field.name)
+        )
     if field.points.shape[1] == 3:
-        ax.set_title(f"z = {canvas.slice_height(field) if z is None else z:.4g}")
+        height = canvas.slice_height(field) if z is None else z
+        ax.set_title(canvas.literal(f"z = {height:.4g}{field._units.suffix('length')}"))
     elif field._solved.current_at_corners is not None:
         low, high = field._mesh.bounds
         stride = np.max(high - low) / 24
@@ -45,7 +49,7 @@ def mesh(water: Water, ax: Axes | None = None) -> Axes:
         x, y, water.cells, color=canvas.COLOURS[0], linewidth=0.1 if many else 0.25, rasterized=many
     )
     canvas.draw_walls(ax, water)
-    canvas.frame_axes(ax, *water._mesh.bounds)
+    canvas.frame_axes(ax, *water._mesh.bounds, water._units)
     ax.grid(color="0.6", linewidth=0.4, linestyle=":")
     return ax
 
@@ -60,7 +64,12 @@ def _walls_in_space(water: Water, ax: Any) -> Axes:
     )
     ax.add_collection3d(Line3DCollection(canvas.wall_lines(cells), colors="black", linewidths=0.6))
     for axis, start, end in zip("xyz", low, high, strict=True):
-        ax.set(**{f"{axis}lim": (start, end), f"{axis}label": axis})
+        ax.set(
+            **{
+                f"{axis}lim": (start, end),
+                f"{axis}label": canvas.literal(water._units.label(axis, "length")),
+            }
+        )
         ax.locator_params(axis, nbins=1 + round(4 * (end - start) / cells.extent))
     ax.set_box_aspect(np.maximum(high - low, 0.15 * cells.extent), zoom=0.85)
     finished: Axes = ax

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 
-def best_set(successes: np.ndarray, trials: np.ndarray, draws: int = 2000) -> np.ndarray:
-    """Which points may have the highest probability, from counts given as (point, block).
+def best_set(
+    successes: np.ndarray, trials: np.ndarray, draws: int = 2000, *, is_share: bool = True
+) -> np.ndarray:
+    """Which points may have the highest mean, from sums and counts given as (point, block).
 
     Points share their random numbers, so whole blocks of trial numbers are resampled for all
     points at once. A point is dropped when it trails the leader by more than the bootstrap
@@ -21,15 +23,17 @@ def best_set(successes: np.ndarray, trials: np.ndarray, draws: int = 2000) -> np
         np.random.default_rng(0).multinomial(blocks, np.full(blocks, 1 / blocks), draws).T * 1.0
     )
     estimate = successes.sum(axis=1) / trials.sum(axis=1)
-    errors = (successes @ weights) / (trials @ weights) - estimate[:, None]
-    floor = 3 / trials.sum(axis=1)  # the bootstrap cannot see an event that never happened
-    kept = np.ones(len(estimate), bool)
+    errors = (successes - estimate[:, None] * trials) @ weights / np.maximum(trials @ weights, 1)
+    floor = (
+        3 * is_share / trials.sum(axis=1)
+    )  # the bootstrap cannot see an event that never happened
+    kept, rounding = np.ones(len(estimate), bool), 1e-12 * abs(estimate).max()
     by_chance = np.quantile(np.ptp(errors, axis=0), 0.95, method="higher")
-    if np.ptp(estimate) <= by_chance + 1e-12:
+    if np.ptp(estimate) <= by_chance + rounding:
         return kept
     while True:
         allowed = np.quantile(errors[kept].max(axis=0) - errors, 0.95, axis=1, method="higher")
-        still = kept & (estimate.max() - estimate <= np.maximum(allowed, floor) + 1e-12)
+        still = kept & (estimate.max() - estimate <= np.maximum(allowed, floor) + rounding)
         if (still == kept).all():
             return kept
         kept = still
@@ -37,14 +41,16 @@ def best_set(successes: np.ndarray, trials: np.ndarray, draws: int = 2000) -> np
 
 @dataclass(frozen=True)
 class Best:
-    """The varied values that give an outcome its highest probability."""
+    """The varied values that are best for an outcome's probability or a measure's mean."""
 
-    outcome: str
+    outcome: str  # or the measure
     values: dict[str, Any]
-    probability: float
+    probability: float  # or the mean
     candidates: list[dict[str, Any]]  # a 95 % confidence set
     shape: str  # "flat", "interior peak", "no interior peak", or "unordered" without numeric keys
-    widest_difference: float  # between two points' probabilities, that their intervals allow
+    widest_difference: float  # between two points, that their intervals allow
+    statistic: str = "probability"
+    lowest: bool = False
 
     def __str__(self) -> str:
         def show(point: dict[str, Any]) -> str:
@@ -53,8 +59,10 @@ class Best:
 
         if self.shape == "flat":
             return (
-                f"The curve is flat: no value gives '{self.outcome}' a higher probability than "
-                "another, beyond sampling error. These trials cannot rule out differences of up to "
+                f"The curve is flat: no value gives '{self.outcome}' a "
+                f"{'lower' if self.lowest else 'higher'} "
+                f"{self.statistic} than another, beyond sampling error. These trials cannot rule "
+                "out differences of up to "
                 f"{self.widest_difference:.2g}."
             )
         members = ", ".join(map(show, self.candidates[:30])) + ", ..." * (len(self.candidates) > 30)
@@ -62,9 +70,12 @@ class Best:
             "interior peak": " The peak is interior: the ends of the range are worse.",
             "no interior peak": " There is no interior peak: an end of the range may be the best.",
         }.get(self.shape, "")
+        found = f"{'lowest' if self.lowest else 'highest'} {self.statistic}: {self.probability:.4g}"
+        if self.statistic == "probability" and not self.lowest:
+            found = f"probability {self.probability:.3f}"
         return (
             f"Best {', '.join(self.values)} for '{self.outcome}': {show(self.values)} "
-            f"(probability {self.probability:.3f}); 95 % confidence set: {members}.{verdict}"
+            f"({found}); 95 % confidence set: {members}.{verdict}"
         )
 
 

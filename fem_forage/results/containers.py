@@ -7,6 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..scenario.units import Units
+from ..trial.habitat import EVOLUTION
+
 if TYPE_CHECKING:
     import xarray
 
@@ -45,9 +48,20 @@ class Container(ABC):
     def append(self, frames: dict[str, tuple[Dimensions, np.ndarray]]) -> None:
         """More frames of some arrays, along their first dimension: time."""
 
+    @abstractmethod
+    def set_unit(self, name: str, unit: str) -> None: ...
+
+    def set_units(self, units: Units, dimensions: dict[str, str]) -> None:
+        """From the physical dimension of each array that is named."""
+        for name, dimension in dimensions.items():
+            if unit := units.of(dimension):
+                self.set_unit(name, unit)
+
     def add_geometry(self, number: int, arrays: dict[str, np.ndarray]) -> None:
         group = self.group(f"geometry_{number}")
         for name, array in arrays.items():
+            if name.startswith(EVOLUTION):
+                continue
             dimensions = tuple(f"{name}_axis_{axis}" for axis in range(array.ndim))
             group.add(name, dimensions, array, packed=array.size > 1000)
 
@@ -58,6 +72,7 @@ class InMemory(Container):
         self.path = None
         self._groups: dict[str, InMemory] = {}
         self._pieces: dict[str, tuple[Dimensions, list[np.ndarray]]] = {}
+        self._attributes: dict[str, dict[str, str]] = {}
 
     def group(self, name: str) -> "InMemory":
         return self._groups.setdefault(name, InMemory())
@@ -87,6 +102,13 @@ class InMemory(Container):
         for name, (dimensions, values) in frames.items():
             self._pieces.setdefault(name, (dimensions, []))[1].append(values)
 
+    def set_unit(self, name: str, unit: str) -> None:
+        self._attributes[name] = {"units": unit}
+
+    def copy_to(self, other: Container) -> None:
+        for name, (dimensions, _) in self._pieces.items():
+            other.add(name, dimensions, self._whole(name))
+
     def _whole(self, name: str) -> np.ndarray:
         pieces = self._pieces[name][1]
         if len(pieces) > 1:
@@ -97,7 +119,10 @@ class InMemory(Container):
         import xarray
 
         held = self._groups[group] if group else self
-        variables = {name: (axes, held._whole(name)) for name, (axes, _) in held._pieces.items()}
+        variables = {
+            name: (axes, held._whole(name), held._attributes.get(name))
+            for name, (axes, _) in held._pieces.items()
+        }
         return xarray.Dataset(variables, attrs=held.attrs)
 
     def geometry(self, number: int) -> dict[str, np.ndarray]:

@@ -4,13 +4,15 @@ import os
 
 from ..errors import InputError
 from .result import Trial
+from .sensitivity import Sensitivity
 from .study import Study
 from .water import Field, Water
 
 _HINTS: dict[type, str] = {
     Trial: "a trial, from ff.simulate; a study has one as its .example",
     Study: "a study, from ff.sweep",
-    Field: "a scent, from ff.solve_scent; a trial or a study has one as its .scent",
+    Sensitivity: "a sensitivity study, from ff.sensitivity",
+    Field: "a field, from ff.solve_field; a trial or a study has one as its .scent",
     Water: "a mesh, from ff.make_mesh; a trial or a study has one as its .scent",
 }
 

@@ -10,11 +10,17 @@ from .containers import InMemory
 from .netcdf import StoredFile
 from .provenance import require_readable
 from .result import Trial
+from .sensitivity import DESIGN, Sensitivity
 from .sqlite_store import STORE_NAME, open_store
 from .study import Study
 from .study_file import write_study
 
 TRACKS_NAME, STUDY_NAME = "tracks.nc", "study.nc"
+
+
+def study_in(source: StoredFile | InMemory) -> Study:
+    study = Study(source)
+    return Sensitivity(source) if DESIGN in study.data.attrs else study
 
 
 def _unfinished(path: Path) -> Study:
@@ -24,7 +30,7 @@ def _unfinished(path: Path) -> Study:
             raise InputError(f"{path.parent} holds no trials yet. Run its sweep again.")
         write_study(result, store, record)
     warn(f"{path.parent} is an unfinished sweep. The same command resumes it.")
-    return Study(result)
+    return study_in(result)
 
 
 def _is_finished(store_path: Path) -> bool:
@@ -48,7 +54,7 @@ def load_result(path: PathLike) -> Trial | Study:
         with h5netcdf.File(path, "r") as stored:
             kind, version = stored.attrs.get("kind"), stored.attrs.get("format_version")
         require_readable(version if kind in ("trial", "study") else None, path)
-        return (Trial if kind == "trial" else Study)(StoredFile(path))
+        return (Trial if kind == "trial" else study_in)(StoredFile(path))
     except (OSError, KeyError, RuntimeError) as error:
         raise InputError(
             f"{path} cannot be opened ({error}). It is damaged, still being written, or no result."

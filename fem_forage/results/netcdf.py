@@ -75,6 +75,9 @@ class NetcdfGroup(Container):
     def put(self, name: str, place: Place, values: np.ndarray) -> None:
         self._group[name][place] = values
 
+    def set_unit(self, name: str, unit: str) -> None:
+        self._group[name].attrs["units"] = unit
+
     @_whole_despite_ctrl_c()
     def append(self, frames: dict[str, tuple[Dimensions, np.ndarray]]) -> None:
         group = self._group

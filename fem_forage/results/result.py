@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from ..corrections import corrected_since
-from ..errors import warn
+from ..errors import InputError, warn
+from ..scenario.fields import SCENT
 from ..scenario.scenario import Scenario
-from ..trial.habitat import Habitat
+from ..trial.habitat import Habitat, array_name
 from ..trial.step_warnings import FLAGS, count_flags, flag_messages
 from .containers import InMemory
 from .netcdf import StoredFile
 from .provenance import oldest_release
-from .water import Field, Shown, field_of
+from .water import Field, Shown, field_named, fields_of
 
 if TYPE_CHECKING:
     import xarray
@@ -36,20 +37,27 @@ class Result(Shown):
     def seed(self) -> int:
         return int(self.data.attrs["seed"])
 
-    @cached_property
-    def _geometry(self) -> dict[str, np.ndarray]:
-        return self._source.geometry(int(self.data.attrs.get("geometry", 0)))
+    def _fields_of(self, geometry: int) -> dict[str, Field]:
+        arrays = self._source.geometry(geometry)
+        return fields_of(Habitat.from_arrays(arrays), arrays, self.scenario.units)
 
     @cached_property
+    def fields(self) -> dict[str, Field]:
+        """Each as it was at the start (of a sweep's first point)."""
+        return self._fields_of(int(self.data.attrs.get("geometry", 0)))
+
+    @property
     def scent(self) -> Field | None:
         """The mesh and the steady scent (of a sweep's first point). None in free space."""
-        return field_of(Habitat.from_arrays(self._geometry), self._geometry)
+        return self.fields.get(SCENT)
 
     def _cautions(self) -> list[str]:
         """What the trials' flags say about the step."""
         data = self.data
         if "trials" in data:
-            return flag_messages((data[name].sum() for name in FLAGS), int(data["trials"].sum()))
+            return flag_messages(
+                (np.sum(data.get(name, 0)) for name in FLAGS), int(data["trials"].sum())
+            )
         return flag_messages(count_flags(np.array(data.get("flags", 0))), 1)
 
     def _warn_of_steps(self) -> None:
@@ -95,6 +103,27 @@ class Trial(Result):
     @property
     def number(self) -> int:
         return int(self.data.attrs["trial"])
+
+    def _frame(self, time: float | None) -> int:
+        """The saved one nearest a time; by default the last."""
+        times = self.time.values
+        if time is not None and not times[0] <= time <= times[-1]:
+            raise InputError(
+                f"time: {time} is outside the trial, which runs from 0 to {times[-1]:g}."
+            )
+        return len(times) - 1 if time is None else int(abs(times - time).argmin())
+
+    def _changes(self, field: Field) -> bool:
+        return array_name(field.name) in self.data
+
+    def field(self, name: str = SCENT, time: float | None = None) -> Field:
+        """A field as it was at the saved frame nearest `time`; by default at the end."""
+        field, frame = field_named(name, self.fields), self._frame(time)
+        return (
+            field._with(self.data[array_name(field.name)][frame].values)
+            if self._changes(field)
+            else field
+        )
 
     def __repr__(self) -> str:
         frames, fish, _ = self.position.shape

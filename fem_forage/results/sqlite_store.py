@@ -12,7 +12,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..trial.habitat import pack, unpack
-from ..trial.rows import converted, row_type
+from ..trial.rows import converted
+from .migration import stored_form, upgraded
 from .provenance import FORMAT_VERSION, require_readable
 from .store import Store
 from .sweep_record import SweepRecord
@@ -24,16 +25,6 @@ _TABLES = """
     CREATE TABLE IF NOT EXISTS batches (
         point TEXT, first INTEGER, stop INTEGER, rows BLOB, PRIMARY KEY (point, first));
 """
-
-
-def _first_row_type(samples: int, dimension: int) -> np.dtype[np.void]:
-    """Of a store that does not note its columns."""
-    events = "arrival_time split_time last_split_time max_groups max_diameter eaten_per_fish"
-    curves = "diameter polarisation velocity_spread nearest_neighbour groups"
-    columns: list[Any] = [("outcome", "<i4"), ("flags", "<i4")]
-    columns += [(name, "<f8") for name in events.split()]
-    columns += [("center", "<f8", (samples, dimension))]
-    return np.dtype(columns + [(name, "<f8", (samples,)) for name in curves.split()])
 
 
 class SqliteStore(Store):
@@ -57,7 +48,7 @@ class SqliteStore(Store):
         return SweepRecord.from_json(text) if text else None
 
     def set_record(self, record: SweepRecord) -> None:
-        self._migrate(row_type(*record.form))
+        self._migrate(record.form.dtype)
         self._set_note("sweep", record.to_json())
 
     @cached_property
@@ -67,14 +58,15 @@ class SqliteStore(Store):
             return np.dtype(
                 [(name, kind, *map(tuple, shape)) for name, kind, *shape in json.loads(columns)]
             )
-        return _first_row_type(*record.form) if (record := self.record) else None
+        record = self.record
+        return stored_form(record.form.samples, record.form.dimension).dtype if record else None
 
     def _migrate(self, kind: np.dtype[np.void]) -> None:
         """Rows that were stored with other observers get today's columns."""
         if self._kind is not None and self._kind != kind:
             for (number,) in self._sql.execute("SELECT rowid FROM batches").fetchall():
                 stored = self._one("SELECT rows FROM batches WHERE rowid = ?", number)
-                rows = converted(np.frombuffer(stored, self._kind), kind)
+                rows = converted(upgraded(np.frombuffer(stored, self._kind)), kind)
                 self._sql.execute(
                     "UPDATE batches SET rows = ? WHERE rowid = ?", (rows.tobytes(), number)
                 )
@@ -115,7 +107,7 @@ class SqliteStore(Store):
 
     def _batch(self, point: str, first: int) -> np.ndarray:
         query = "SELECT rows FROM batches WHERE point = ? AND first = ?"
-        return np.frombuffer(self._one(query, point, first), self._kind)
+        return upgraded(np.frombuffer(self._one(query, point, first), self._kind))
 
 
 def _explained(error: sqlite3.Error, path: Path) -> Exception:

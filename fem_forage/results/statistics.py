@@ -1,10 +1,10 @@
-"""Intervals at 95 %, and paired tests."""
+"""Intervals at 95 %, for single and for paired samples, and paired tests."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import bdtr, ndtri, stdtr, stdtrit
+from scipy.special import bdtr, bdtrik, ndtri, stdtr, stdtrit
 
 Z = float(ndtri(0.975))
 
@@ -47,6 +47,32 @@ class Mean:
         freedom = np.where(self.count > 1, self.count - 1, np.nan)
         half = stdtrit(freedom, 0.975) * np.sqrt(self._squares / freedom / (freedom + 1))
         return mean, mean - half, mean + half
+
+
+def mean_interval(values: np.ndarray) -> tuple[float, float, float]:
+    (running := Mean()).add(values)
+    mean, low, high = running.interval()
+    return float(mean), float(low), float(high)
+
+
+def censored_median(times: np.ndarray) -> tuple[float, float, float]:
+    """With its interval from order statistics. NaN counts as later than all, and gives inf.
+
+    All trials end at one time, so this is the median of Kaplan and Meier's curve.
+    """
+    if not (count := len(times)):
+        return np.nan, np.nan, np.nan
+    ordered = np.concatenate([[0.0], np.sort(np.where(np.isnan(times), np.inf, times)), [np.inf]])
+    below = int(bdtrik(0.025, count, 0.5)) + 1 if bdtr(0, count, 0.5) <= 0.025 else 0
+    middle = (ordered[(count + 1) // 2] + ordered[count // 2 + 1]) / 2
+    return float(middle), float(ordered[below]), float(ordered[count + 1 - below])
+
+
+def paired_shares(gained: int, lost: int, trials: int) -> tuple[float, float]:
+    """The interval of the change in a share (Bonett and Price's adjusted Wald interval)."""
+    up, down = (gained + 1) / (trials + 2), (lost + 1) / (trials + 2)
+    half = Z * ((up + down - (up - down) ** 2) / (trials + 2)) ** 0.5
+    return max(up - down - half, -1.0), min(up - down + half, 1.0)
 
 
 def paired_p_value(gained: int, lost: int) -> float:

@@ -2,12 +2,16 @@
 
 import json
 import re
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Self
 
-from ..scenario.dotted_keys import differences, flatten, split_key
+from ..scenario.dotted_keys import differences, flatten, folded_key
 from ..scenario.grid import canonical_key
+from ..scenario.names import folded
 from ..scenario.scenario import Scenario
+from ..trial.rows import RowForm
+from .migration import upgraded_form
 
 
 @dataclass(frozen=True)
@@ -24,16 +28,21 @@ class SweepRecord:
 
     provenance: dict[str, Any]
     labels: dict[str, list[Any]]
-    form: tuple[int, int]  # the number of samples, and the dimension
+    form: RowForm
     points: list[PointRecord]
     trials: list[int]  # wanted at each point
     finished: bool = False
+    tables: Sequence[str] = ("summary", "measures")  # the CSV files in its folder that are its own
 
     @classmethod
     def from_json(cls, text: str) -> Self:
         fields = json.loads(text)
         points = [PointRecord(**point) for point in fields.pop("points")]
-        return cls(**{**fields, "points": points, "form": tuple(fields["form"])})
+        if isinstance(form := fields.pop("form"), list):
+            return cls(**fields, points=points, form=upgraded_form(*form))
+        return cls(
+            **fields, points=points, form=RowForm(**{**form, "columns": tuple(form["columns"])})
+        )
 
     def to_json(self) -> str:
         return json.dumps(asdict(self))
@@ -53,16 +62,19 @@ class SweepRecord:
 
     def _fixed_keys(self) -> dict[str, Any]:
         """The keys that affect the trials and are not varied."""
-        ignored = (*self.labels, "name", "time.save_interval")
-        prefixes = [split_key(key) for key in ignored]
+        ignored = (*self.labels, "name", "units", "time.save_interval")
+        prefixes = [folded_key(key) for key in ignored]
 
         def is_ignored(key: str) -> bool:
-            parts = re.sub(r"\[(\d+)\]", r".\1", key).split(".")
+            parts = re.sub(
+                r"\[(\d+)\]", r".\1", key if key.startswith("forces.") else folded(key)
+            ).split(".")
             bare = [part for part in parts if not part.isdecimal() and part != "parameters"]
             return any(spelt[: len(p)] == p for spelt in (parts, bare) for p in prefixes)
 
         table = Scenario.from_stored(self.provenance["scenario"], "").to_table()
-        return {key: value for key, value in flatten(table) if not is_ignored(key)}
+        fixed = {key: value for key, value in flatten(table) if not is_ignored(key)}
+        return fixed | {"the order of the species": list(table.get("species", ()))}
 
     def changes_since(self, stored: "SweepRecord") -> list[str]:
         """What makes this a different sweep, in words."""
@@ -86,4 +98,4 @@ class SweepRecord:
         if earlier:
             kept["earlier_versions"] = earlier
         kept["file_digests"] = json.dumps(stored.file_digests | self.file_digests)
-        return replace(self, provenance=kept)
+        return replace(self, provenance=kept, form=self.form.joined(stored.form))

@@ -5,6 +5,8 @@ import io
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from ..scenario.units import Units
+
 if TYPE_CHECKING:
     import pandas
 
@@ -23,9 +25,14 @@ def csv_text(table: "pandas.DataFrame") -> str:
     return buffer.getvalue()
 
 
+def with_units(table: "pandas.DataFrame", units: Units) -> "pandas.DataFrame":
+    """They get columns of their own, so that the headers stay plain names."""
+    return table.assign(**{f"{name}_unit": unit for name, unit in units if unit})
+
+
 def shown_rows(table: "pandas.DataFrame") -> list[list[str]]:
     return [
-        [f"{cell:.4g}" if isinstance(cell, float) else str(cell) for cell in row]
+        [f"{cell:.4g}".replace("nan", "") if isinstance(cell, float) else str(cell) for cell in row]
         for row in table.itertuples(index=False)
     ]
 

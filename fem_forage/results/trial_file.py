@@ -1,16 +1,17 @@
 """One trial with its tracks, as tracks.nc holds it. It is written as it runs."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ..progress import Report, no_report
 from ..scenario.time import Time
 from ..trial.experiment import Experiment
-from ..trial.rows import EVENTS, SERIES
+from ..trial.rows import declaration
 from ..trial.run import Run
 from .containers import AXES, Container, Dimensions
 
-_AXES_OF: dict[str, Dimensions] = {"position": ("fish", "space"), "velocity": ("fish", "space")}
-_AXES_OF |= {name: series.axes for name, series in SERIES.items()}
+_OF_FISH = {"position": "length", "velocity": "length/time"}  # with their dimensions
 
 
 def steps_every(time: Time, interval: float) -> np.ndarray:
@@ -20,8 +21,17 @@ def steps_every(time: Time, interval: float) -> np.ndarray:
 
 def frame_bytes(experiment: Experiment) -> int:
     scenario, field = experiment.scenario, experiment.habitat.field
-    scent = field.values.nbytes if field and scenario.feeding else 0
-    return 8 * (scenario.school.size * (2 * experiment.habitat.dimension + 2) + 9) + scent
+    fields = field.values.nbytes * len(scenario.changing_fields) if field else 0
+    return 8 * (scenario.size * (2 * experiment.habitat.dimension + 2) + 10) + fields
+
+
+def _axes_of(name: str) -> Dimensions:
+    return declared.axes if (declared := declaration(name)) else ("fish", "space")
+
+
+def _dimensions(names: Iterable[str]) -> dict[str, str]:
+    known = {**_OF_FISH, "time": "time"}
+    return {name: each.dimension if (each := declaration(name)) else known[name] for name in names}
 
 
 def _add_coordinates(
@@ -42,6 +52,9 @@ def record_trial(
 ) -> None:
     """Carry out a run of one trial, keeping its frames at the `saved` steps, of which 0 is one."""
     container.attrs.update(kind="trial", trial=run.batch.trials[0], outcome="unfinished")
+    if (scenario := run.scenario).species:
+        sizes = [kind.size for kind in scenario.all_species.values()]
+        container.add("species", ("fish",), np.repeat(list(scenario.species), sizes))
     for number, (done, found) in enumerate(run.stretches(saved)):
         report(done, 1)
         if found:
@@ -49,11 +62,14 @@ def record_trial(
                 "time": (("time",), found.pop("time"))
             }
             frames |= {
-                name: (("time", *_AXES_OF[name]), values[:, 0]) for name, values in found.items()
+                name: (("time", *_axes_of(name)), values[:, 0]) for name, values in found.items()
             }
             if number == 0:
                 _add_coordinates(container, frames)
             container.append(frames)
-    for name in (*EVENTS, "flags"):
+            if number == 0:
+                container.set_units(scenario.units, _dimensions(frames))
+    for name in (*run.form.events, "flags"):
         container.add(name, (), run.rows[name][0])
-    container.attrs["outcome"] = run.scenario.outcome_names[run.rows["outcome"][0]]
+    container.set_units(scenario.units, _dimensions(run.form.events))
+    container.attrs["outcome"] = scenario.outcome_names[run.rows["outcome"][0]]

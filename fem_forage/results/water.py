@@ -1,6 +1,6 @@
-"""The water and the scent as users hold them, with what a picture of them needs."""
+"""The water and its fields as users hold them, with what a picture of them needs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,8 +11,13 @@ from shapely.geometry.base import BaseGeometry
 from ..domain.flat import Prism, polygons_of, rings_of
 from ..domain.layout import Layout
 from ..domain.regions import Ball, Region
-from ..field.field import ScentField
+from ..errors import InputError
+from ..field.field import SolvedField
 from ..mesh.mesh import Mesh
+from ..scenario.base import suggestion
+from ..scenario.fields import SCENT
+from ..scenario.names import spelling
+from ..scenario.units import Units
 from ..trial.habitat import Habitat
 
 
@@ -35,11 +40,25 @@ def _outlines(regions: list[Region]) -> np.ndarray:
     )
 
 
+def _wet_point(region: Region, layout: Layout) -> BaseGeometry:
+    area = _from_above(region)
+    wet = area.intersection(_from_above(layout.outline)) if layout.outline else area
+    return (wet if wet.area else area).point_on_surface()
+
+
 def marks_of(layout: Layout) -> dict[str, np.ndarray]:
-    return {
+    marks = {
         "food_outline": _outlines(layout.food),
-        "start_outline": _outlines([layout.start] if layout.start else []),
+        "start_outline": _outlines([start for start in layout.starts.values() if start]),
     }
+    if layout.regions and layout.dimension > 1:
+        inner = [_wet_point(region, layout) for region in layout.regions]
+        marks["region_outline"], marks["region_point"] = (
+            _outlines(layout.regions),
+            shapely.get_coordinates(inner),
+        )
+        marks["region_name"] = np.array([region.name for region in layout.scenario.regions])
+    return marks
 
 
 class Shown:
@@ -57,6 +76,7 @@ class Water(Shown):
 
     _mesh: Mesh
     _marks: dict[str, np.ndarray]
+    _units: Units
 
     @property
     def points(self) -> np.ndarray:
@@ -86,11 +106,21 @@ class Water(Shown):
 
 
 class Field(Water):
-    """The scent on its mesh. Points have shape (..., d); outside the water, values are NaN."""
+    """A field on its mesh. Points have shape (..., d); outside the water, values are NaN."""
 
-    def __init__(self, solved: ScentField, marks: dict[str, np.ndarray]) -> None:
-        super().__init__(solved.mesh, marks)
-        self._solved = solved
+    def __init__(
+        self, solved: SolvedField, marks: dict[str, np.ndarray], units: Units, name: str = SCENT
+    ) -> None:
+        super().__init__(solved.mesh, marks, units)
+        self._solved, self.name = solved, name
+
+    def _with(self, values: np.ndarray) -> "Field":
+        return Field(replace(self._solved, values=values), self._marks, self._units, self.name)
+
+    @property
+    def total(self) -> float:
+        """∫U over the water."""
+        return float(self._solved.weights @ self._solved.values)
 
     def value(self, points: ArrayLike) -> np.ndarray:
         """U."""
@@ -109,5 +139,12 @@ class Field(Water):
         return self._solved.contains(points)
 
 
-def field_of(habitat: Habitat, marks: dict[str, np.ndarray]) -> Field | None:
-    return Field(habitat.field, marks) if habitat.field else None
+def fields_of(habitat: Habitat, marks: dict[str, np.ndarray], units: Units) -> dict[str, Field]:
+    return {name: Field(solved, marks, units, name) for name, solved in habitat.fields.items()}
+
+
+def field_named(name: str, fields: dict[str, Field]) -> Field:
+    if (found := spelling(name, fields)) is None:
+        cure = suggestion(name, fields) if fields else "Fields need walls around them."
+        raise InputError(f"there is no field '{name}'. {cure}")
+    return fields[found]

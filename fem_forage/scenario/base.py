@@ -107,7 +107,9 @@ def explain(error: ValidationError) -> str:
     problem = error.errors()[0]
     context = problem.get("ctx", {})
     path = [*problem["loc"], context.get("key", "")]
-    key = "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in path if p != "").lstrip(".")
+    key = "".join(
+        f"[{p}]" if isinstance(p, int) else f".{p}" for p in path if p not in ("", "[key]")
+    ).lstrip(".")
     if problem["type"] == "refused":
         message = str(context["message"])
     elif problem["type"] == "missing":
@@ -219,9 +221,9 @@ class Table(BaseModel, metaclass=_Constructor):
         }
         if meant := known.get(typed) or known.get(key):
             return f"Did you mean '{meant}'?"
-        homes = [t.__name__.lower() for t in Table.__subclasses__() if key in t.model_fields]
-        homes.sort(key=lambda home: home == "zone")  # its keys only override those of [scent]
+        from .headings import home_of
+
         is_typo = difflib.get_close_matches(key, cls.file_keys(), cutoff=0.8)
-        if homes and not is_typo and "scenario" not in homes:
-            return f"It belongs in [{homes[0]}]."
+        if not is_typo and (home := home_of(key)):
+            return f"It belongs in {home}."
         return suggestion(key, cls.file_keys())

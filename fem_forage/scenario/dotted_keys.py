@@ -1,5 +1,6 @@
 """Dotted keys such as `food[0].density`: setting them, listing them and comparing by them."""
 
+import difflib
 import os
 import re
 from collections.abc import Iterator
@@ -8,17 +9,41 @@ from typing import Any
 from ..errors import InputError
 from .base import Table, plain, suggestion
 from .from_python import Force
+from .names import folded, spelling
 
-_FILE_NAMES = {"outcomes": "outcome", "zones": "zone"}
+_FILE_NAMES = {
+    name + "s": name for name in ("outcome", "zone", "field", "region", "source", "wall")
+}
+_NAMING = ("field", "species", "follows", "releases", "absorbs", "at_least", "at_most")
 
 
 def split_key(key: str) -> list[str]:
-    parts = re.sub(r"\[(\d+)\]", r".\1", key.strip()).split(".")
-    if not all(re.fullmatch(r"[\w-]+", part) for part in parts):
-        raise InputError(f"'{key}' is not a scenario key. Write it like school.size.")
-    if parts[0] == "forces":
-        return parts
-    return [_FILE_NAMES.get(part.lower(), part.lower().replace("-", "_")) for part in parts]
+    """Keys as files spell them. The names that users gave to things stay as typed."""
+    parts = re.sub(r"\[(\d+)\]", r".\1", key.strip()).replace('"', "").split(".")
+    spelt, is_name = [], False
+    for part in parts:
+        if not re.fullmatch(r"[\w :-]+" if is_name else r"[\w-]+", part):
+            raise InputError(f"'{key}' is not a scenario key. Write it like school.size.")
+        spelt.append(part if is_name else _FILE_NAMES.get(folded(part), folded(part)))
+        is_name = not is_name and spelt[-1] in _NAMING
+    return parts if parts[0] == "forces" else spelt
+
+
+def folded_key(key: str) -> list[str]:
+    """Equal for all spellings of a key."""
+    parts = split_key(key)
+    return parts if parts[0] == "forces" else [folded(part) for part in parts]
+
+
+def refuse_misspelt_name(table: dict[str, Any], key: str) -> None:
+    """A key below a new name adds a species or a field, unless that name is nearly a known one."""
+    kind, *below = split_key(key)
+    if kind in ("field", "species") and len(below) > 1 and not spelling(below[0], table[kind]):
+        for close in difflib.get_close_matches(below[0], table[kind], n=1, cutoff=0.75):
+            raise InputError(
+                f"{key}: the scenario has no {kind} '{below[0]}'. Did you mean '{close}'? To add "
+                f"one, set {kind}.{below[0]} to a whole table."
+            )
 
 
 def assign(table: dict[str, Any], key: str, value: Any) -> None:
@@ -53,6 +78,7 @@ def _assigned(holder: Any, path: list[str], value: Any, key: str) -> Any:
     if step == "forces" and rest and rest[0] not in holder[step]:
         cure = suggestion(rest[0], holder[step]) if holder[step] else "Add it from Python."
         raise InputError(f"{key}: the scenario has no force '{rest[0]}'. {cure}")
+    step = spelling(step, holder) or step
     if not rest and step not in ("mesh", "current") and _renames_file(holder.get(step), value):
         rest = ["file"]
     holder[step] = _assigned(holder.get(step), rest, value, key)
@@ -61,7 +87,7 @@ def _assigned(holder: Any, path: list[str], value: Any, key: str) -> Any:
 
 def flatten(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
     """Each value of a nested table with its dotted key. Lists of numbers stay whole."""
-    if isinstance(value, dict):
+    if isinstance(value, dict) and value:
         for name, item in value.items():
             yield from flatten(item, f"{key}.{name}" if key else name)
     elif isinstance(value, list) and value and isinstance(value[0], dict):

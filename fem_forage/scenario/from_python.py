@@ -4,7 +4,9 @@ import hashlib
 import inspect
 import math
 from collections.abc import Callable, Mapping
+from copy import copy
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from types import CodeType
 from typing import Any, Literal
 
@@ -27,11 +29,36 @@ class Detached:
         )
 
 
+class Solution:
+    """A field that you computed: `Solution(basis, x)` or `Solution(water, at_its_points)`.
+
+    `on` is a scikit-fem basis on triangles or tetrahedra, with the coefficients as `values`; or an
+    `ff.Water`, with a value or a vector for each of its `points`.
+    """
+
+    def __init__(self, on: Any, values: Any) -> None:
+        if not (hasattr(on, "elem") or hasattr(on, "cells")):
+            raise InputError(
+                f"Solution: it needs a scikit-fem basis or an ff.Water first, not {on!r:.60}."
+            )
+        self.on, self.values = on, copy(values)  # which later changes cannot reach
+
+    @property
+    def _parts(self) -> list[Any]:
+        on = self.on
+        return [
+            self.values,
+            *([on.mesh.p, on.element_dofs] if hasattr(on, "elem") else [on.points]),
+        ]
+
+
 def describe(thing: Any) -> dict[str, str]:
     """A name, and a digest that changes when the function or mesh does."""
     if isinstance(thing, Detached):
         return {"python": thing.python, "digest": thing.digest}
-    if hasattr(thing, "cells"):
+    if isinstance(thing, Solution):
+        name, content = "solution", _content(thing._parts)
+    elif hasattr(thing, "cells"):
         cells = [block.data for block in thing.cells]
         name, content = "mesh", _content([thing.points, cells, thing.cell_sets, thing.cell_data])
     else:
@@ -73,6 +100,7 @@ class Force:
     kind: Literal["force", "pair_force"]
     function: Callable[..., Any]
     parameters: Mapping[str, float]
+    fish: int = 0  # how many arguments after the time are fish to ask
 
     def __call__(self, **parameters: float) -> "Force":
         values = dict(self.parameters)
@@ -98,24 +126,32 @@ def _declare(function: Any, kind: Literal["force", "pair_force"], arguments: str
     leading = [p for p in listed[:3] if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]
     if len(leading) < 3 or any(p.default is not p.empty for p in leading):
         raise InputError(f"forces.{function.__name__}: needs three arguments first. {usage}")
-    for parameter in listed[3:]:
+    most = 3 + (1 if kind == "force" else 2)
+    asking = takewhile(lambda p: p.default is p.empty and p.kind != p.KEYWORD_ONLY, listed[3:most])
+    parameters = listed[3 + (fish := len(list(asking))) :]
+    for parameter in parameters:
         if parameter.default is parameter.empty:
             raise InputError(
                 f"forces.{function.__name__}.{parameter.name}: needs a default value. {usage}"
             )
-    defaults = {parameter.name: parameter.default for parameter in listed[3:]}
-    return Force(function.__name__, kind, function, defaults)(**defaults)
+    defaults = {parameter.name: parameter.default for parameter in parameters}
+    return Force(function.__name__, kind, function, defaults, fish)(**defaults)
 
 
 def force(function: Callable[..., Any]) -> Force:
-    """Declare `function(x, v, t, *, parameter=default, ...)`, one fish's acceleration."""
+    """Declare `function(x, v, t, *, parameter=default, ...)`, one fish's acceleration.
+
+    A fourth argument, as in `function(x, v, t, fish)`, can be asked for fields, the nearest wall
+    and more: see docs/extending.md.
+    """
     return _declare(function, "force", "x, v, t")
 
 
 def pair_force(function: Callable[..., Any]) -> Force:
     """Declare `function(dx, dv, t, *, parameter=default, ...)`: what fish j does to fish i.
 
-    `dx` is x_i - x_j and `dv` is v_i - v_j. It is summed over all j other than i.
+    `dx` is x_i - x_j and `dv` is v_i - v_j. It is summed over all j other than i. In
+    `function(dx, dv, t, fish, other)`, i and j can be asked as in `force`.
     """
     return _declare(function, "pair_force", "dx, dv, t")
 

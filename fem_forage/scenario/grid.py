@@ -6,11 +6,11 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 from .. import limits
 from ..errors import InputError
-from .dotted_keys import split_key
+from .dotted_keys import folded_key
 from .scenario import Scenario
 from .typed_values import label
 
@@ -19,14 +19,20 @@ from .typed_values import label
 class Point:
     name: str  # the same for the same values, in any order of keys
     scenario: Scenario
+    first_trial: int = 0  # where points must not share their random numbers
 
 
 def canonical_key(key: str) -> str:
-    return re.sub(r"\.(\d+)\b", r"[\1]", ".".join(split_key(key)))
+    return re.sub(r"\.(\d+)\b", r"[\1]", ".".join(folded_key(key)))
 
 
 def _identity(shown: float | str) -> float | str:
     return shown if isinstance(shown, str) else float(shown)
+
+
+class Points(Protocol):
+    labels: dict[str, list[Any]]  # along each dimension that they are laid out in
+    points: list[Point]
 
 
 class Grid:

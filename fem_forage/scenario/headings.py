@@ -1,9 +1,11 @@
 """The tables of a scenario file, under the headings that a file gives them."""
 
-from typing import get_args
+from typing import get_args, get_origin
 
 from .base import Table
+from .dotted_keys import folded_key
 from .scenario import Scenario
+from .shapes import SHAPES
 
 
 def _table_in(annotation: object) -> type[Table] | None:
@@ -13,11 +15,35 @@ def _table_in(annotation: object) -> type[Table] | None:
 
 
 def tables_by_heading(table: type[Table] = Scenario, prefix: str = "") -> dict[str, type[Table]]:
-    """Such as "[school]" and "[[scent.zone]]"."""
+    """Such as "[school]", "[[scent.zone]]" and "[species.NAME]"."""
     found = {}
     for name, field in table.model_fields.items():
         if inner := _table_in(field.annotation):
-            path = prefix + (field.alias or name)
+            path = prefix + (field.alias or name) + ".NAME" * (get_origin(field.annotation) is dict)
             found[f"[[{path}]]" if field.default == () else f"[{path}]"] = inner
             found |= tables_by_heading(inner, f"{path}.")
     return found
+
+
+def home_of(key: str) -> str | None:
+    """The heading of the first table that has a key, unless it can stand at the top of a file."""
+    if key in Scenario.model_fields:
+        return None
+    tables = tables_by_heading()
+    return next((heading for heading in tables if key in tables[heading].model_fields), None)
+
+
+def dimension_of(key: str) -> str:
+    """Of a dotted key, such as "length" for `food[0].shape.circle.radius`; empty if it has none."""
+    parts = [part for part in folded_key(key) if not part.isdecimal()]
+    if parts[0] in ("field", "species") and len(parts) > 1:
+        parts[1] = "NAME"
+    tables = {heading.strip("[]"): table for heading, table in tables_by_heading().items()}
+    length = max(n for n in range(len(parts) + 1) if not n or ".".join(parts[:n]) in tables)
+    table, below = tables.get(".".join(parts[:length])), parts[length:]
+    if kinds := [part for part in below if part in SHAPES]:
+        table, below = SHAPES[kinds[-1]], below[-1:]
+    if table is None or not below:
+        return ""
+    described = dict(zip(table.file_keys(), table.described().values(), strict=True))
+    return described[below[0]].dimension if below[0] in described else ""

@@ -30,7 +30,7 @@ def find(source: str | os.PathLike[str]) -> Path:
 
 
 def load(source: str | os.PathLike[str], *, trust_script: bool = False) -> Scenario:
-    """Read a scenario file, or one of paper-1-left, paper-1-right, paper-2 and paper-3.
+    """Read a scenario file, or paper-1-left, paper-1-right, paper-2, paper-3, y-maze or flume.
 
     `trust_script` lets it name Gmsh .geo scripts, which can run shell commands.
     """

@@ -1,11 +1,12 @@
-"""The tables [measures] and [[outcome]]: what is asked of each trial."""
+"""The tables [measures], [[region]] and [[outcome]]: what is asked of each trial."""
 
 from typing import Annotated
 
 from pydantic import Field
 
-from .base import Flag, Name, NonNegative, Positive, Table, Whole
+from .base import Flag, Name, NonNegative, Number, OneOrMore, Positive, Table, Whole
 from .key import Key
+from .names import RegionName
 from .shapes import Shape
 
 
@@ -32,6 +33,23 @@ class Measures(Table):
     samples: Annotated[
         Whole, Field(ge=2, le=10_001), Key("instants at which a sweep keeps each trial's measures")
     ] = 11
+    positions: Annotated[
+        Annotated[Whole, Field(ge=0, le=100_000)] | None,
+        Key(
+            "that a sweep keeps of each trial, for occupancy maps; by default 32, with regions 256"
+        ),
+    ] = None
+    choice: Annotated[
+        OneOrMore[Name],
+        Key("the regions that first choice and preference are among; by default all"),
+    ] = ()
+
+
+class Region(Table):
+    """A part of the water in which time and first entry are measured. Regions may overlap."""
+
+    name: Annotated[RegionName, Key("goes into the names of its measures")]
+    shape: Annotated[Shape, Key("where it lies, edges included")]
 
 
 class Outcome(Table):
@@ -46,10 +64,19 @@ class Outcome(Table):
     any_inside: Annotated[Shape | None, Key("some fish ends in this shape")] = None
     center_inside: Annotated[Shape | None, Key("the school's centre ends in this shape")] = None
     arrived: Annotated[Flag | None, Key("whether a fish ever reached the food")] = None
+    species: Annotated[
+        Name | None, Key("the keys above are about this species; by default all but predators")
+    ] = None
+    at_least: Annotated[
+        dict[Name, Number], Key('lower bounds on measures, as in { "survivors:prey" = 8 }')
+    ] = {}
+    at_most: Annotated[
+        dict[Name, Number], Key("upper bounds, as in { captures = 0 } or { arrival_time = 30 }")
+    ] = {}
 
     @property
     def unconditional(self) -> bool:
-        return all(value is None for key, value in self if key != "name")
+        return all(value in (None, {}) for key, value in self if key not in ("name", "species"))
 
 
 def main_outcome(names: list[str]) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, cast
 
 import tomli_w
 from pydantic import (
@@ -20,19 +20,26 @@ from pydantic import (
 )
 from pydantic.json_schema import SkipJsonSchema
 
+from .. import limits
 from ..errors import InputError
 from .base import Name, OneOrMore, Table, explain, refuse
+from .consistency import require_consistent, warn_of_overridden
 from .current import Current
 from .domain import Domain
-from .dotted_keys import assign
+from .dotted_keys import assign, refuse_misspelt_name
+from .fields import SCENT, NamedField, scent_as_field
 from .from_python import Force, describe, detached
 from .key import Key
-from .outcomes import Measures, Outcome
-from .scent import Feeding, Food, Scent
+from .names import TableName, require_distinct, resolved, spelling
+from .outcomes import Measures, Outcome, Region
+from .scent import Feeding, Scent
 from .school import School
+from .sources import Food
+from .species import Species, whole_species
 from .time import Time
+from .units import Units
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -64,16 +71,22 @@ def _parse_forces(given: Any, info: ValidationInfo) -> dict[str, Force]:
 
 
 def _parse_version(given: Any) -> int:
-    if given not in (FORMAT_VERSION, str(FORMAT_VERSION)):
-        refuse(f"{given!r} is not a format this release reads (1). Upgrade fem_forage.")
+    """Format 2 only adds keys, so a file of format 1 is read as it is."""
+    if given not in (1, 2, "1", "2"):
+        refuse(f"{given!r} is not a format this release reads (1 or 2). Upgrade fem_forage.")
     return FORMAT_VERSION
 
 
-def _storable(value: Any) -> Any:
+def _storable(value: Any, keeps_empty: bool = False) -> Any:
+    """An empty table is kept only below [species], where it differs from an inherited one."""
     if isinstance(value, Force):
         return value.as_table()
     if isinstance(value, dict):
-        return {key: _storable(item) for key, item in value.items() if item not in (None, (), {})}
+        return {
+            key: _storable(item, keeps_empty or key == "species")
+            for key, item in value.items()
+            if item not in (None, ()) and (keeps_empty or item != {})
+        }
     if isinstance(value, list | tuple):
         return [_storable(item) for item in value]
     return value if isinstance(value, int | float | str) else describe(value)
@@ -84,22 +97,38 @@ class Scenario(Table):
 
     version: Annotated[
         int,
-        PlainValidator(_parse_version, json_schema_input_type=Literal[1]),
+        PlainValidator(_parse_version, json_schema_input_type=Literal[1, 2]),
         Key("the format of the scenario file"),
     ] = FORMAT_VERSION
     name: Annotated[Name | None, Key("titles the results; by default the file's name")] = None
+    units: Annotated[Units, Key("labels for lengths and times")] = Field(default_factory=Units)
     domain: Annotated[Domain, Key("the water; by default unbounded")] = Field(
         default_factory=Domain
     )
     food: Annotated[OneOrMore[Food], Key("the patches that give off scent")] = ()
     scent: Annotated[Scent, Key("how scent spreads and fades")] = Field(default_factory=Scent)
+    fields: Annotated[
+        dict[TableName, NamedField],
+        Field(alias="field", max_length=limits.FIELDS),
+        Key("more fields, such as oxygen or an alarm substance"),
+    ] = {}
     current: Annotated[Current | None, Key("a steady flow of the water")] = None
     feeding: Annotated[Feeding | None, Key("lets fish eat the food")] = None
     school: Annotated[School, Key("the fish")] = Field(default_factory=School)
+    species: Annotated[
+        dict[TableName, Species],
+        Field(max_length=limits.SPECIES),
+        Key("kinds of fish; with them, the school is their sum"),
+    ] = {}
     time: Annotated[Time, Key("duration, step and scheme")] = Field(default_factory=Time)
     measures: Annotated[Measures, Key("how the school is measured")] = Field(
         default_factory=Measures
     )
+    regions: Annotated[
+        OneOrMore[Region],
+        Field(alias="region", max_length=limits.REGIONS),
+        Key("parts of the water to measure visits to"),
+    ] = ()
     outcomes: Annotated[
         OneOrMore[Outcome], Field(alias="outcome"), Key("names for how a trial can end")
     ] = ()
@@ -111,20 +140,17 @@ class Scenario(Table):
         Key("own forces, from Python only: see `force` and `pair_force`"),
     ] = {}
     _origin: Origin = PrivateAttr(default_factory=Origin)
+    _fields: dict[str, NamedField] = PrivateAttr()
+    _species: dict[str, Species] = PrivateAttr()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if not self.domain.bounded:
-            for key in ("food", "current"):
-                if getattr(self, key):
-                    refuse("needs walls around it. Add domain.outline or domain.mesh.", key)
-            if self.school.start is None and self.school.positions is None:
-                refuse("is needed in unbounded space. Add it, or a domain.", "school.start")
-        if self.feeding and not self.food:
-            refuse("needs something to eat. Add [[food]].", "feeding")
-        for number, outcome in enumerate(self.outcomes[:-1]):
-            if outcome.unconditional:
-                refuse("has no condition, so it must come last.", f"outcome[{number}]")
+        require_distinct(self.fields, "field")
+        others = dict(self.fields)
+        long_form = others.pop(spelling(SCENT, others) or SCENT, None)
+        self._fields = {SCENT: scent_as_field(self.scent, self.food, long_form), **others}
+        self._species = whole_species(self.school, self.species, list(self.all_fields))
+        require_consistent(self)
         return self
 
     def __eq__(self, other: object) -> bool:
@@ -139,8 +165,73 @@ class Scenario(Table):
         return self.name or Path(self._origin.label).stem or "scenario"
 
     @property
+    def all_fields(self) -> dict[str, NamedField]:
+        """The scent first, whichever form it was written in."""
+        return self._fields
+
+    @property
+    def patches(self) -> Sequence[Food]:
+        """[[food]], and any [[field.scent.source]]."""
+        return cast(Sequence[Food], self.all_fields[SCENT].sources)
+
+    @property
+    def exchanged_fields(self) -> list[str]:
+        """Those that fish release or absorb."""
+        named = {name for kind in self._species.values() for name in kind.releases | kind.absorbs}
+        return [name for name in self.all_fields if name in named]
+
+    @property
+    def changing_fields(self) -> list[str]:
+        by_fish = self.exchanged_fields + [SCENT] * bool(self.feeding)
+        return [
+            name for name, f in self.all_fields.items() if f.changes_by_itself or name in by_fish
+        ]
+
+    @property
+    def all_species(self) -> dict[str, Species]:
+        """With the keys that they inherit. Without [species], the school under an empty name."""
+        return self._species
+
+    def key_of(self, species: str, key: str) -> str:
+        """Where a species' key is written, or is to be."""
+        is_own = species and (
+            key in self.species[species].overrides or not getattr(self.school, key)
+        )
+        return f"species.{species}.{key}" if is_own else f"school.{key}"
+
+    @property
+    def size(self) -> int:
+        """Of all species together."""
+        return sum(kind.size for kind in self._species.values())
+
+    @property
+    def school_species(self) -> dict[str, Species]:
+        """Those that count as the school in measures: all but predators."""
+        return {
+            name: kind for name, kind in self._species.items() if not kind.hunts
+        } or self._species
+
+    @property
+    def spacing(self) -> float:
+        """The widest in the school, which sets the defaults of other distances."""
+        return max(kind.spacing for kind in self.school_species.values())
+
+    @property
     def group_distance(self) -> float:
-        return self.measures.group_distance or 5 * self.school.spacing
+        return self.measures.group_distance or 5 * self.spacing
+
+    @property
+    def kept_positions(self) -> int:
+        given = self.measures.positions
+        return (256 if self.regions else 32) if given is None else given
+
+    @property
+    def choice(self) -> list[str]:
+        """The regions that fish choose among."""
+        names = [region.name for region in self.regions]
+        return [
+            resolved(n, names, "region", "measures.choice") for n in self.measures.choice
+        ] or names
 
     @property
     def rules(self) -> Sequence[Outcome]:
@@ -148,7 +239,7 @@ class Scenario(Table):
         if self.outcomes:
             complete = self.outcomes[-1].unconditional
             return self.outcomes if complete else (*self.outcomes, Outcome(name="other"))
-        if self.food:
+        if self.patches:
             return Outcome(name="success", arrived=True), Outcome(name="failure")
         return (Outcome(name="finished"),)
 
@@ -177,9 +268,13 @@ class Scenario(Table):
         """A copy with dotted keys changed: `{"school.size": 5, "food[0].density": 20}`."""
         table = self._keys()
         with self.blamed():
+            for key in values:
+                refuse_misspelt_name(table, key)
             for key, value in values.items():
                 assign(table, key, value)
-        return self.from_table(table, self._origin)
+        changed = self.from_table(table, self._origin)
+        warn_of_overridden(changed, values)
+        return changed
 
     def trusting_scripts(self) -> Self:
         """A copy that may run the Gmsh .geo scripts it names. Scripts can run shell commands."""

@@ -1,13 +1,35 @@
 """The table [school]. Defaults are those of the paper's configuration II."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, PlainValidator, TypeAdapter, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    TypeAdapter,
+    model_validator,
+)
 
 from .. import limits
-from .base import Flag, Many, NonNegative, Number, Point, Positive, Table, Whole, as_points, refuse
+from .base import (
+    Flag,
+    Many,
+    Name,
+    NonNegative,
+    Number,
+    Point,
+    Positive,
+    Table,
+    Whole,
+    as_points,
+    refuse,
+)
 from .key import Key
 from .shapes import Shape
+
+PER_FISH = ("positions", "velocities", "noise")  # keys that may have an entry for each fish
 
 
 def _ordered(exponents: tuple[float, float]) -> tuple[float, float]:
@@ -34,6 +56,13 @@ Exponents = Annotated[tuple[Number, Number], AfterValidator(_ordered)]
 Noise = Annotated[
     Any, PlainValidator(_parse_noise, json_schema_input_type=NonNegative | list[NonNegative])
 ]
+TwoNoises = Annotated[
+    tuple[NonNegative, NonNegative],
+    BeforeValidator(
+        lambda given: [given, given] if isinstance(given, int | float) else given,
+        json_schema_input_type=NonNegative | tuple[NonNegative, NonNegative],
+    ),
+]
 
 
 class School(Table):
@@ -50,7 +79,12 @@ class School(Table):
     ] = None
     velocities: Annotated[
         Velocities | None,
-        Key("at the start: one for all fish, or one each; by default zero", "", "length/time"),
+        Key(
+            "at the start: one for all fish, or one each; by default the cruising speed, in a "
+            "random direction",
+            "",
+            "length/time",
+        ),
     ] = None
     attraction: Annotated[
         NonNegative, Key("how strongly fish keep their spacing", "alpha", "1/time^2")
@@ -93,6 +127,57 @@ class School(Table):
     sense_through_walls: Annotated[
         Flag, Key("false stops fish with a wall between them from interacting")
     ] = True
+    cruising_speed: Annotated[
+        NonNegative, Key("the speed that a fish keeps up by itself", "v0", "length/time")
+    ] = 0.0
+    cruising_rate: Annotated[
+        NonNegative | None,
+        Key("how fast it returns to that speed; by default 1 if it cruises", "lambda", "1/time"),
+    ] = None
+    velocity_noise: Annotated[
+        TwoNoises,
+        Key("random changes of velocity, along and across the heading", "", "length/time^1.5"),
+    ] = (0.0, 0.0)
+    core: Annotated[
+        NonNegative, Key("softens what fish do to each other within so many spacings", "s")
+    ] = 0.0
+    wall_attraction: Annotated[
+        Number, Key("pull toward the nearest wall; negative repels", "A", "length/time^2")
+    ] = 0.0
+    wall_attraction_range: Annotated[
+        Positive | None, Key("over which that fades; by default wall_range", "L", "length")
+    ] = None
+    rheotaxis: Annotated[
+        Number,
+        Key("turning upstream: radians per length of water that flows past", "rho", "1/length"),
+    ] = 0.0
+    follows: Annotated[
+        dict[Name, Number],
+        Key(
+            "pull up the gradient of each field named; negative flees",
+            "",
+            "length^2/(field time^2)",
+        ),
+    ] = {}
+    releases: Annotated[
+        dict[Name, NonNegative],
+        Key("what one fish adds to each field named", "", "field volume/time"),
+    ] = {}
+    absorbs: Annotated[
+        dict[Name, NonNegative],
+        Key("what one fish takes from each, divided by the value around it", "", "volume/time"),
+    ] = {}
+    flight: Annotated[
+        NonNegative | None,
+        Key(
+            "acceleration away from a predator; by default that one's strength",
+            "F",
+            "length/time^2",
+        ),
+    ] = None
+    flight_range: Annotated[
+        Positive | None, Key("over which that fades; by default 5 spacings", "", "length")
+    ] = None
 
     @classmethod
     def complete(cls, table: dict[str, Any]) -> dict[str, Any]:
@@ -104,12 +189,7 @@ class School(Table):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        for key in ("positions", "velocities", "noise"):
-            values = getattr(self, key)
-            shared = key != "positions"
-            if isinstance(values, tuple) and len(values) not in (self.size, shared or self.size):
-                cure = "Give one per fish" + (", or one for all." if shared else ".")
-                refuse(f"has {len(values)} entries, but school.size is {self.size}. {cure}", key)
+        self.require_one_entry_each("school")
         if self.size > limits.FISH_WITHOUT_CUTOFF and self.cutoff is None:
             refuse(
                 f"the limit is {limits.FISH_WITHOUT_CUTOFF:,} fish when all pairs interact. "
@@ -117,3 +197,12 @@ class School(Table):
                 "size",
             )
         return self
+
+    def require_one_entry_each(self, table: str, home: Mapping[str, str] | None = None) -> None:
+        """`home` names the table that each key stands in, if that is not the one being read."""
+        for key in PER_FISH:
+            values, shared = getattr(self, key), key != "positions"
+            if isinstance(values, tuple) and len(values) not in (self.size, shared or self.size):
+                cure = "Give one per fish" + (", or one for all." if shared else ".")
+                place = f"{home[key]}.{key}" if home else key
+                refuse(f"has {len(values)} entries, but {table}.size is {self.size}. {cure}", place)

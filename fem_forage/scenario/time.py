@@ -30,6 +30,14 @@ class Time(Table):
             "time",
         ),
     ] = None
+    field_interval: Annotated[
+        Positive | None,
+        Key(
+            "time between updates of fields that change; by default up to 10 steps",
+            "",
+            "time",
+        ),
+    ] = None
 
     @model_validator(mode="after")
     def _countable(self) -> Self:

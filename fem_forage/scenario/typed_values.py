@@ -42,6 +42,13 @@ def parse_values(key: str, typed: str) -> list[Any]:
     return values
 
 
+def parse_range(key: str, typed: str) -> tuple[Any, ...]:
+    """`0.5..4`, or `0.01..1:log`."""
+    if not (match := re.fullmatch(rf"{_NUMBER}\.\.{_NUMBER}(:\s*log)?", typed.lower())):
+        raise InputError(f"{key}: write its range like 0.5..4 or 0.01..1:log, not '{typed}'.")
+    return float(match[1]), float(match[2]), *["log"] * bool(match[3])
+
+
 def _expand(key: str, match: re.Match[str]) -> list[Any]:
     whole = all(re.fullmatch(r"[-+]?\d+", part) for part in match.groups("1"))
     first, last, stride = map(Decimal, match.groups("1"))

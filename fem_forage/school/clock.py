@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..compiled.types import Lanes
 from .randomness import noise_salts
 
 # Random starts put fish almost on top of each other, and most of the error of a whole run is
@@ -24,6 +25,16 @@ class Ticks(NamedTuple):
     def progress(self) -> np.ndarray:
         """The steps done after each tick: a whole number if it ends a step."""
         return np.asarray((self.indices + 1) / (1 << self.levels))
+
+
+class Tick(NamedTuple):
+    number: int  # among the `Ticks` in hand
+    level: int
+    index_: int
+    time: float  # at its start
+    length: float
+    undragged: Lanes  # see forces/drag.py
+    span: Lanes
 
 
 def _graded_levels(steps: np.ndarray) -> np.ndarray:

@@ -13,13 +13,13 @@ from ..compiled.jit import inlined, kernel
 from ..compiled.machine import keep_rolled
 from ..compiled.types import Vector
 from ..compiled.vectors import dot, read, write
-from .extent import Scratch, count_groups, diameter, scratch_for
+from .extent import Scratch, count_groups, diameter, gather_living, scratch_for
 
 _TRIAL = np.dtype(
     [
         *[(name, np.float64) for name in ("groups", "max_groups", "max_diameter")],
         *[(name, np.float64) for name in ("first_split", "last_split")],  # in steps, or NaN
-        ("was_whole", np.int64),
+        *[(name, np.int64) for name in ("was_whole", "living", "first_living")],
         ("slack", np.float64),  # how much any distance may change, the groups staying the same
         ("headroom", np.float64),  # likewise, the diameter staying below its maximum
     ]
@@ -39,45 +39,55 @@ class Cohesion(NamedTuple):
         states = np.zeros(trials, _TRIAL)
         states["groups"], states["first_split"], states["last_split"] = np.inf, np.nan, np.nan
         seen = np.zeros(shape)
-        return cls(states, seen, reach, (0.0,) * dimension, scratch_for(size))
+        return cls(states, seen, reach, (0.0,) * dimension, scratch_for(size, dimension))
 
-    def follow(self, steps: np.ndarray, position: np.ndarray) -> None:
+    def follow(self, steps: np.ndarray, position: np.ndarray, *, may_be_caught: bool) -> None:
         """`position` is (step, trial, fish, axis)."""
-        _follow(self, steps, np.ascontiguousarray(position).reshape(-1, *self.seen.shape[1:]))
+        schools = np.ascontiguousarray(position).reshape(-1, *self.seen.shape[1:])
+        living = np.isfinite(schools[: None if may_be_caught else 0, :, 0]).sum(axis=1)
+        _follow(self, steps, schools, living)
 
 
 @inlined
 def _squared_stir(
-    position: np.ndarray, school: int, seen: np.ndarray, trial: int, like: Vector
+    position: np.ndarray, school: int, seen: np.ndarray, trial: int, first: int, like: Vector
 ) -> float:
     """The square of a bound on how much any distance has changed since the last look."""
-    common, most = read(position, (school, 0), like) - read(seen, (trial, 0), like), 0.0
-    for fish in range(1, position.shape[1]):
+    common, most = read(position, (school, first), like) - read(seen, (trial, first), like), 0.0
+    for fish in range(first + 1, position.shape[1]):
         keep_rolled()
         moved = read(position, (school, fish), like) - read(seen, (trial, fish), like) - common
-        most = maximum(dot(moved, moved), most)
+        most = maximum(dot(moved, moved), most)  # which passes over a caught fish's NaN
     return 4.0 * most
 
 
 @kernel
-def _follow(cohesion: Cohesion, steps: np.ndarray, position: np.ndarray) -> None:
+def _follow(
+    cohesion: Cohesion, steps: np.ndarray, position: np.ndarray, living: np.ndarray
+) -> None:
     seen, like, scratch = cohesion.seen, cohesion.like, cohesion.scratch
     for frame in range(len(steps)):
         for trial in range(len(seen)):
             state, school = cohesion.trials[trial], frame * len(seen) + trial
-            squared = _squared_stir(position, school, seen, trial, like)
+            squared = _squared_stir(position, school, seen, trial, state.first_living, like)
+            if len(living) and living[school] != state.living:
+                squared, state.living = np.inf, living[school]
             if squared < minimum(state.slack, state.headroom) ** 2:
                 continue
             for fish in range(seen.shape[1]):
                 write(seen, (trial, fish), read(position, (school, fish), like))
+            fish_left = scratch.living[: gather_living(position[school], like, scratch)]
+            if not len(fish_left):
+                continue
+            state.first_living = scratch.numbers[0]
             state.slack -= np.sqrt(squared)
             state.headroom -= np.sqrt(squared)
             if state.headroom <= 0.0:
-                now = diameter(position, school, like, scratch)
+                now = diameter(fish_left, like, scratch)
                 state.max_diameter = max(state.max_diameter, now)
                 state.headroom = state.max_diameter - now
             if state.slack <= 0.0:
-                groups, state.slack = count_groups(position, school, cohesion.reach, like, scratch)
+                groups, state.slack = count_groups(fish_left, cohesion.reach, like, scratch)
                 if groups > state.groups:
                     state.last_split = steps[frame]
                     if state.was_whole and np.isnan(state.first_split):

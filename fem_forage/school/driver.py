@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..compiled.types import WIDTH
 from .clock import Ticks, plan_ticks
 from .rules import Rules
-from .state import Extras, Log, Shoal, World
+from .state import Extras, Log, Shoal, World, empty_shoal
 
 _PIECE_SECONDS, _FILM_BYTES, _PLANNED_STEPS = 0.15, 16_000_000, 8192
 
@@ -26,9 +27,11 @@ class Fish:
     key: np.ndarray
     flags: np.ndarray
     cell: np.ndarray
-    version: np.ndarray
+    trial: np.ndarray
     number: np.ndarray
     clearance: np.ndarray
+    follows: np.ndarray
+    traits: np.ndarray
 
 
 class Frames(NamedTuple):
@@ -54,6 +57,18 @@ class Film(NamedTuple):
             found, self.position[np.searchsorted(self.steps, found)], self.velocity[chosen]
         )
 
+    def cut_before_last(self) -> tuple["Film", "Film"]:
+        last = self.steps[-1]
+        cut = np.searchsorted(self.velocity_steps, last)
+        earlier = (
+            self.steps[:-1],
+            self.position[:-1],
+            self.velocity_steps[:cut],
+            self.velocity[:cut],
+        )
+        later = self.steps[-1:], self.position[-1:], self.velocity_steps[cut:], self.velocity[cut:]
+        return Film(*earlier, float(last - 1)), Film(*later, self.progress)
+
 
 def _among(values: np.ndarray, ordered: np.ndarray) -> np.ndarray:
     return np.searchsorted(ordered, values, "right") > np.searchsorted(ordered, values)
@@ -66,10 +81,16 @@ def _rows(is_filled: np.ndarray) -> np.ndarray:
 class Driver(ABC):
     """Subclasses choose where each fish sits among the rows and lanes, and who meets whom."""
 
-    def __init__(self, world: World, rules: Rules, extras: Extras | None, fish: Fish) -> None:
+    def __init__(
+        self, world: World, rules: Rules, extras: Extras | None, fish: Fish, sizes: list[int]
+    ) -> None:
+        """`sizes` are those of the species."""
         self.world, self.rules, self.extras, self.fish = world, rules, extras, fish
         trials, size = fish.key.shape
-        self.arrival = np.full(trials, np.inf)  # see Log
+        self._species = np.repeat(np.arange(len(sizes)), sizes)
+        self.arrival = np.full((trials, len(sizes)), np.inf)  # see Log
+        self.has_hunters = bool(extras and len(extras.hunt.hunters))
+        self.caught = extras.hunt.caught if extras else np.full((trials, size), np.inf)
         self._ticks_per_piece = max(1, 20_000 // (trials * size * size))
 
     @abstractmethod
@@ -80,9 +101,15 @@ class Driver(ABC):
     def _finish_run(self) -> None:
         """Bring `fish` up to date."""
 
-    def _seat(self, shoal: Shoal, rows: np.ndarray, lanes: np.ndarray) -> None:
+    def _seated(self, row_count: int, rows: np.ndarray, lanes: np.ndarray) -> Shoal:
+        shoal = empty_shoal(
+            row_count, self.world, self.fish.follows.shape[2], self.fish.traits.shape[2]
+        )
         for name, values in vars(self.fish).items():
             getattr(shoal, name)[rows, ..., lanes] = values
+        if self.extras:
+            self.extras.hunt.seats[:] = rows * WIDTH + lanes
+        return shoal
 
     def _collect(self, shoal: Shoal, rows: np.ndarray, lanes: np.ndarray) -> None:
         for name in ("position", "velocity", "held", "flags", "cell", "clearance"):
@@ -99,9 +126,11 @@ class Driver(ABC):
         )
         flat = (-1, trials * size, dimension)
         rows = _rows(is_whole), _rows(is_recorded)
-        self._advance(
-            ticks, Log(position.reshape(flat), velocity.reshape(flat), *rows, size, self.arrival)
-        )
+        films = position.reshape(flat), velocity.reshape(flat)
+        self._advance(ticks, Log(*films, *rows, size, self._species, self.arrival))
+        if self.has_hunters:
+            position[steps[is_whole, None, None] > self.caught] = np.nan
+            velocity[steps[is_recorded, None, None] > self.caught] = np.nan
         return Film(steps[is_whole], position, steps[is_recorded], velocity, float(progress[-1]))
 
     def run(self, first: int, last: int, recorded: np.ndarray, halvings: int) -> Iterator[Film]:

@@ -6,15 +6,16 @@ from ..compiled.jit import inlined, kernel
 from ..compiled.lanes import load, store
 from ..compiled.types import WIDTH
 from ..compiled.vectors import load_vector
-from .clock import Ticks
+from .cells import remember_cells
+from .clock import Tick, Ticks
 from .driver import Driver, Fish
 from .elimination import empty_system, link_column, solve_schools
+from .hunting import catch, chase
 from .moving import move
 from .pairs import pair_pushes, stiffness_of, weigh
-from .reflection import remember_cells
 from .rules import Rules
-from .state import Extras, Log, MaybeExtras, Shoal, World, empty_shoal
-from .stepping import Tick, avoid_walls, feel, tick_at
+from .state import Extras, Log, MaybeExtras, Shoal, World
+from .stepping import avoid_walls, feel, tick_at
 
 _ROWS_AT_ONCE = 20  # enough to overlap the rows' latencies, few enough for the first cache
 
@@ -37,12 +38,22 @@ def _meet(
         load_vector(shoal.velocity, row, position),
         load_vector(shoal.push, row, position),
     )
-    weigh(world, rules, shoal, row, (school, row), tick)
+    weigh(world, rules, shoal, extras, row, (school, row), tick)
     for other in range(school, row):
         offset = position - load_vector(shoal.position, other, position)
         relative = velocity - load_vector(shoal.velocity, other, position)
         push, share, late = pair_pushes(
-            world, rules, shoal, extras, other, position, offset, relative, tick, not rules.euler
+            world,
+            rules,
+            shoal,
+            extras,
+            row,
+            other,
+            position,
+            offset,
+            relative,
+            tick,
+            not rules.euler,
         )
         total += push
         store(system, (line, link_column(other - school, position)), late)
@@ -68,11 +79,12 @@ def _advance_ensemble(
     for first in range(0, len(shoal.key), len(system)):
         last = min(first + len(system), len(shoal.key))
         schools = (last - first) // size
+        trials = range(first // size * WIDTH, min(last // size * WIDTH, len(log.arrival)))
         remember_cells(world, shoal, first, last)
         for number in range(len(ticks.levels)):
             tick = tick_at(rules, ticks, number)
             for row in range(first, last):
-                feel(world, rules, shoal, extras, row, tick)
+                feel(world, rules, shoal, extras, row, ticks, tick)
             for fish in range(1, size):
                 for school in range(schools):
                     top = first + school * size
@@ -87,20 +99,27 @@ def _advance_ensemble(
                         system,
                         top + fish - first,
                     )
+            if extras is not None:
+                for trial in trials:
+                    chase(world.walls, shoal, extras.hunt, trial)
             if not rules.euler:
                 solve_schools(system, shoal.push, first, schools, size, world.walls.like)
-            avoid_walls(world, rules, shoal, first, last, tick)
-            move(world, rules, shoal, ticks, log, first, last, tick)
+            avoid_walls(world, rules, shoal, extras, first, last, tick)
+            move(world, rules, shoal, extras, ticks, log, first, last, tick)
+            if extras is not None:
+                for trial in trials:
+                    catch(world.walls, shoal, extras.hunt, trial, tick)
 
 
 class Ensemble(Driver):
-    def __init__(self, world: World, rules: Rules, extras: Extras | None, fish: Fish) -> None:
-        super().__init__(world, rules, extras, fish)
+    def __init__(
+        self, world: World, rules: Rules, extras: Extras | None, fish: Fish, sizes: list[int]
+    ) -> None:
+        super().__init__(world, rules, extras, fish, sizes)
         trials, size = fish.key.shape
         trial, number = np.indices((trials, size))
         self._seats = trial // WIDTH * size + number, trial % WIDTH
-        self._shoal = empty_shoal(-(-trials // WIDTH) * size, world)
-        self._seat(self._shoal, *self._seats)
+        self._shoal = self._seated(-(-trials // WIDTH) * size, *self._seats)
         rows_at_once = size * max(1, _ROWS_AT_ONCE // size)
         self._system = empty_system(rows_at_once, size, len(world.walls.like))
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..compiled.arithmetic import floor, maximum, minimum, truncate
 from ..compiled.jit import inlined
 from ..compiled.types import Vector
-from ..compiled.vectors import dot, norm, read, vector
+from ..compiled.vectors import dot, norm, read, vector, write
 
 _MARGIN = 0.25  # of the group distance: the most slack that a count of groups looks for
 _FEW = 64  # up to here, testing all pairs beats sorting the fish into cells
@@ -19,37 +19,52 @@ class Scratch(NamedTuple):
     listed: np.ndarray
     buckets: np.ndarray
     radius: np.ndarray
+    living: np.ndarray  # positions, after `gather_living`
+    numbers: np.ndarray  # of the living
 
 
-def scratch_for(size: int) -> Scratch:
-    group, core, listed = np.empty((3, size), np.int64)
+def scratch_for(size: int, dimension: int) -> Scratch:
+    group, core, listed, numbers = np.empty((4, size), np.int64)
     buckets = np.empty(1 if size <= _FEW else 2 << size.bit_length(), np.int64)
-    return Scratch(group, core, listed, buckets, np.empty(size))
+    return Scratch(
+        group, core, listed, buckets, np.empty(size), np.empty((size, dimension)), numbers
+    )
 
 
 @inlined
-def diameter(position: np.ndarray, school: int, like: Vector, scratch: Scratch) -> float:
+def gather_living(school: np.ndarray, like: Vector, scratch: Scratch) -> int:
+    """Puts the fish that have not been caught into the scratch, and gives their number."""
+    count = 0
+    for fish in range(len(school)):
+        write(scratch.living, count, read(school, fish, like))
+        scratch.numbers[count] = fish
+        count += school[fish, 0] == school[fish, 0]
+    return count
+
+
+@inlined
+def diameter(position: np.ndarray, like: Vector, scratch: Scratch) -> float:
     """Only fish far from the centre can be its ends."""
-    size, first = position.shape[1], read(position, (school, 0), like)
+    size, first = len(position), read(position, 0, like)
     shift, outermost, count = 0.0 * first, 0, 0
     for fish in range(size):
-        shift += read(position, (school, fish), like) - first
+        shift += read(position, fish, like) - first
     centre, radius, rim = first + shift / size, scratch.radius, scratch.listed
     for fish in range(size):
-        radius[fish] = norm(read(position, (school, fish), like) - centre)
+        radius[fish] = norm(read(position, fish, like) - centre)
         outermost = fish if radius[fish] > radius[outermost] else outermost
-    end, widest = read(position, (school, outermost), like), 0.0
+    end, widest = read(position, outermost, like), 0.0
     for fish in range(size):
-        offset = read(position, (school, fish), like) - end
+        offset = read(position, fish, like) - end
         widest = max(widest, dot(offset, offset))
     least_radius = np.sqrt(widest) - radius[outermost]
     for fish in range(size):
         rim[count] = fish
         count += radius[fish] > least_radius
     for place in range(count):
-        end = read(position, (school, rim[place]), like)
+        end = read(position, rim[place], like)
         for other in range(place):
-            offset = read(position, (school, rim[other]), like) - end
+            offset = read(position, rim[other], like) - end
             widest = max(widest, dot(offset, offset))
     return np.sqrt(widest)
 
@@ -74,7 +89,7 @@ def _bucket(cell: Vector, neighbour: int, buckets: np.ndarray) -> int:
 
 @inlined
 def _join(
-    position: np.ndarray, school: int, reach: float, seen: float, like: Vector, scratch: Scratch
+    position: np.ndarray, reach: float, seen: float, like: Vector, scratch: Scratch
 ) -> tuple[int, float]:
     """Joins the groups of fish within `reach` whose cores differ, looking as far as `seen`.
 
@@ -83,14 +98,14 @@ def _join(
     group, buckets, joins, slack = scratch.group, scratch.buckets, 0, np.inf
     for bucket in range(len(buckets)):
         buckets[bucket] = -1
-    for fish in range(position.shape[1]):
-        here = read(position, (school, fish), like)
+    for fish in range(len(position)):
+        here = read(position, fish, like)
         cell, root = floor(here / seen), _root(group, fish)
         for neighbour in range(3 ** len(like) if len(buckets) > 1 else 1):
             other = buckets[_bucket(cell, neighbour, buckets)]
             while other >= 0:
                 if scratch.core[other] != scratch.core[fish]:
-                    distance = norm(here - read(position, (school, other), like))
+                    distance = norm(here - read(position, other, like))
                     slack = min(slack, abs(distance - reach))
                     if group[other] != root and distance <= reach:
                         joined = _root(group, other)
@@ -99,28 +114,28 @@ def _join(
                 other = scratch.listed[other]
         bucket = _bucket(cell, 13, buckets)
         scratch.listed[fish], buckets[bucket] = buckets[bucket], fish
-    for fish in range(position.shape[1]):
+    for fish in range(len(position)):
         group[fish] = scratch.core[fish] = _root(group, fish)
     return joins, slack
 
 
 @inlined
 def count_groups(
-    position: np.ndarray, school: int, reach: float, like: Vector, scratch: Scratch
+    position: np.ndarray, reach: float, like: Vector, scratch: Scratch
 ) -> tuple[int, float]:
     """The number of groups, and how much every distance can change without changing it.
 
     Cores are linked well within `reach`, so only the distances between cores can matter soon.
     """
-    count, margin, slack = position.shape[1], _MARGIN * reach, np.inf
-    first = read(position, (school, 0), like)
-    for fish in range(position.shape[1]):  # a head start, which is all that a compact school needs
-        is_close = fish > 0 and norm(read(position, (school, fish), like) - first) <= reach - margin
+    count, margin, slack = len(position), _MARGIN * reach, np.inf
+    first = read(position, 0, like)
+    for fish in range(len(position)):  # a head start, which is all that a compact school needs
+        is_close = fish > 0 and norm(read(position, fish, like) - first) <= reach - margin
         scratch.group[fish] = scratch.core[fish] = 0 if is_close else fish
         count -= is_close
     for linked, seen in ((reach - margin, reach - margin), (reach, reach + margin)):
         slack = np.inf
         if count > 1:
-            joins, slack = _join(position, school, linked, seen, like, scratch)
+            joins, slack = _join(position, linked, seen, like, scratch)
             count -= joins
     return count, min(slack, margin)

@@ -1,25 +1,27 @@
 """The shape of a school at one instant."""
 
+import math
+
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..compiled.jit import inlined, kernel
 from ..compiled.types import Vector
 from ..compiled.vectors import dot, norm, read, write
-from .extent import Scratch, count_groups, diameter, scratch_for
+from .extent import Scratch, count_groups, diameter, gather_living, scratch_for
 
-SCALARS = ("diameter", "polarisation", "velocity_spread", "nearest_neighbour", "groups")
-_DIAMETER, _POLARISATION, _SPREAD, _NEAREST, _GROUPS = range(5)
+SCALARS = ("diameter", "polarisation", "velocity_spread", "nearest_neighbour", "groups", "speed")
+_DIAMETER, _POLARISATION, _SPREAD, _NEAREST, _GROUPS, _SPEED = range(6)
 ALL_PAIRS_SIZE = 10_000  # past this, nearest neighbours are found by a tree
 
 
 @inlined
-def _mean_nearest(position: np.ndarray, school: int, like: Vector, nearest: np.ndarray) -> float:
-    size, total = position.shape[1], 0.0
+def _mean_nearest(position: np.ndarray, like: Vector, nearest: np.ndarray) -> float:
+    size, total = len(position), 0.0
     for fish in range(size):
-        here, closest = read(position, (school, fish), like), np.inf
+        here, closest = read(position, fish, like), np.inf
         for other in range(fish):
-            offset = here - read(position, (school, other), like)
+            offset = here - read(position, other, like)
             closest = min(closest, dot(offset, offset))
             nearest[other] = min(nearest[other], dot(offset, offset))
         nearest[fish] = closest
@@ -39,42 +41,49 @@ def _measure(
     centre: np.ndarray,
     scalars: np.ndarray,
 ) -> None:
-    size = position.shape[1]
     for school in range(len(position)):
-        first = read(position, (school, 0), like)
+        size = gather_living(position[school], like, scratch)
+        points = scratch.living[:size]
+        if size == 0:
+            continue
+        first, speed = read(points, 0, like), 0.0
         shift = drift = heading = 0.0 * first
         for fish in range(size):
-            own = read(velocity, (school, fish), like)
-            shift += read(position, (school, fish), like) - first
-            drift += own
+            own = read(velocity, (school, scratch.numbers[fish]), like)
+            shift += read(points, fish, like) - first
+            drift, speed = drift + own, speed + norm(own)
             if dot(own, own) > 0.0:
                 heading += own / norm(own)
         spread = 0.0
         for fish in range(size):
-            deviation = read(velocity, (school, fish), like) - drift / size
+            deviation = read(velocity, (school, scratch.numbers[fish]), like) - drift / size
             spread += dot(deviation, deviation)
         write(centre, school, first + shift / size)
         scalars[school, _POLARISATION] = min(norm(heading) / size, 1.0)
-        scalars[school, _SPREAD] = np.sqrt(spread / size)
-        scalars[school, _DIAMETER] = diameter(position, school, like, scratch)
-        scalars[school, _GROUPS] = count_groups(position, school, reach, like, scratch)[0]
+        scalars[school, _SPREAD], scalars[school, _SPEED] = np.sqrt(spread / size), speed / size
+        scalars[school, _DIAMETER] = diameter(points, like, scratch)
+        scalars[school, _GROUPS] = count_groups(points, reach, like, scratch)[0]
         for fish in range(size):
-            group[school, fish] = scratch.group[fish]
-        if size <= ALL_PAIRS_SIZE:
-            scalars[school, _NEAREST] = _mean_nearest(position, school, like, scratch.radius)
+            group[school, scratch.numbers[fish]] = scratch.numbers[scratch.group[fish]]
+        if position.shape[1] <= ALL_PAIRS_SIZE:
+            scalars[school, _NEAREST] = _mean_nearest(points, like, scratch.radius)
 
 
 def measure(position: np.ndarray, velocity: np.ndarray, reach: float) -> dict[str, np.ndarray]:
-    """Measures of schools given as (..., fish, axis). A fish's group is its lowest member."""
+    """Measures of schools given as (..., fish, axis), without the fish that are NaN.
+
+    A fish's group is its lowest member, or -1 if it is NaN.
+    """
     *leading, size, dimension = position.shape
-    position = np.ascontiguousarray(position).reshape(-1, size, dimension)
-    velocity = np.ascontiguousarray(velocity).reshape(position.shape)
-    count = len(position)
-    group, centre = np.empty((count, size), np.int64), np.empty((count, dimension))
-    scalars, like = np.empty((count, len(SCALARS))), (0.0,) * dimension
-    _measure(position, velocity, reach, like, scratch_for(size), group, centre, scalars)
+    shape = (count := math.prod(leading)), size, dimension
+    position, velocity = (
+        np.ascontiguousarray(each).reshape(shape) for each in (position, velocity)
+    )
+    group, centre = np.full((count, size), -1), np.full((count, dimension), np.nan)
+    scalars, like = np.full((count, len(SCALARS)), np.nan), (0.0,) * dimension
+    _measure(position, velocity, reach, like, scratch_for(size, dimension), group, centre, scalars)
     for school in range(count if size > ALL_PAIRS_SIZE else 0):
-        points = position[school]
-        scalars[school, _NEAREST] = cKDTree(points).query(points, 2)[0][:, 1].mean()
+        if len(points := position[school, group[school] >= 0]) > 1:
+            scalars[school, _NEAREST] = cKDTree(points).query(points, 2)[0][:, 1].mean()
     found = {"center": centre, "group": group, **dict(zip(SCALARS, scalars.T, strict=True))}
     return {name: values.reshape((*leading, *values.shape[1:])) for name, values in found.items()}

@@ -9,13 +9,13 @@ from ..compiled.machine import prefetch
 from ..compiled.types import WIDTH, Vector
 from ..compiled.vectors import component_sum, dot, load_vector, read_lane, write
 from .arrival import watch_for_arrival
-from .clock import Ticks
-from .forces.senses import field_vector
+from .cells import current_at
+from .clock import Tick, Ticks
 from .randomness import brownian
 from .reflection import follow_step, leaves_cell
 from .rules import Rules
-from .state import UNSTABLE, Log, Shoal, World
-from .stepping import Tick
+from .state import UNSTABLE, Log, MaybeExtras, Shoal, World
+from .traits import own_rules
 
 
 @inlined
@@ -28,8 +28,11 @@ def _capped(velocity: Vector, max_speed: float) -> Vector:
 
 
 @inlined
-def _displace(world: World, rules: Rules, shoal: Shoal, ticks: Ticks, row: int, tick: Tick) -> None:
-    """Speed cap, and displacement by velocity, current and noise. Keeps the start in `scratch`."""
+def _displace(world: World, rules: Rules, shoal: Shoal, row: int, tick: Tick) -> None:
+    """Speed cap, and displacement by velocity, current and noise.
+
+    `scratch` gives the noise's normal numbers, and takes the start.
+    """
     start = load_vector(shoal.position, row, world.walls.like)
     free = load_vector(shoal.push, row, start)
     new = _capped(free + load_vector(shoal.held, row, start), rules.max_speed)
@@ -37,9 +40,8 @@ def _displace(world: World, rules: Rules, shoal: Shoal, ticks: Ticks, row: int, 
     store(shoal.velocity, row, new)
     store(shoal.held, row, new - free)
     if rules.drift > 0.0:
-        velocity += rules.drift * field_vector(shoal, row, len(start) + 1, start)
-    level, index = ticks.levels[tick.number], ticks.indices[tick.number]
-    normals = brownian(load(shoal.key, row), ticks.salts, tick.number, level, index, start)
+        velocity += rules.drift * current_at(shoal, row, start)
+    normals = load_vector(shoal.scratch, row, start)
     shift = fma(load(shoal.noise, row) * sqrt(tick.length), normals, tick.length * velocity)
     store(shoal.scratch, row, start)
     store(shoal.position, row, start + shift)
@@ -84,16 +86,23 @@ def move(
     world: World,
     rules: Rules,
     shoal: Shoal,
+    extras: MaybeExtras,
     ticks: Ticks,
     log: Log,
     first: int,
     last: int,
     tick: Tick,
 ) -> None:
+    for row in range(first, last):  # in a loop of their own, the processor overlaps the draws
+        key = load(shoal.key, row)
+        store(
+            shoal.scratch,
+            row,
+            brownian(key, ticks.salts, tick.number, tick.level, tick.index_, world.walls.like),
+        )
     for row in range(first, last):
-        _displace(world, rules, shoal, ticks, row, tick)
+        _displace(world, own_rules(extras, rules, shoal, row), shoal, row, tick)
     if world.walls.count_:
-        steps = (ticks.indices[tick.number] + 1) / (1 << ticks.levels[tick.number])
-        _reflect(world, shoal, log, first, last, steps)
+        _reflect(world, shoal, log, first, last, (tick.index_ + 1) / (1 << tick.level))
     _record(world, shoal, shoal.position, first, last, log.position, log.position_rows[tick.number])
     _record(world, shoal, shoal.velocity, first, last, log.velocity, log.velocity_rows[tick.number])

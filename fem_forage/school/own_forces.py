@@ -3,7 +3,7 @@
 import re
 import threading
 import traceback
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from types import FunctionType
 from typing import Any
 
@@ -22,10 +22,11 @@ from ..compiled.types import WIDTH, Vector
 from ..compiled.vectors import read_lane, vector, write_lane
 from ..errors import InputError
 from ..scenario.from_python import Detached, Force, describe
-from .state import Extras
+from .asking import Known, StandIn, fish_at
+from .state import Extras, Hunt, Shoal
 
 _POINTER = types.CPointer(types.float64)
-_compiled: dict[tuple[str, str, int], CFunc] = {}
+_compiled: dict[tuple[str, str, int, Known], CFunc] = {}
 _lock = threading.Lock()
 
 
@@ -36,16 +37,21 @@ def _positional(function: Callable[..., Any]) -> FunctionType:
     return FunctionType(code, function.__globals__, function.__name__, None, function.__closure__)
 
 
-def _compile(force: Force, dimension: int) -> CFunc:
+def _compile(force: Force, known: Known) -> CFunc:
     function = numba.njit(error_model="numpy", forceinline=True)(_positional(force.function))
-    like, both_ways = (0.0,) * dimension, force.kind == "pair_force"
+    dimension, both_ways, asked = known.dimension, force.kind == "pair_force", force.fish
+    like, at = (0.0,) * dimension, fish_at(known)
     count = 1 + len(force.parameters)  # one more, as Numba cannot build an empty tuple
+    take = (lambda fish: (), lambda fish: fish[:1], lambda fish: fish)[asked]
+    taken = numba.njit(forceinline=True)(take)
 
     @numba.njit(error_model="numpy", forceinline=True)
-    def call(first: Vector, second: Vector, time: float, values: tuple[float, ...]) -> Vector:
-        return vector(like, like) + function(first, second, time, *values[1:])
+    def call(
+        first: Vector, second: Vector, time: float, fish: Any, values: tuple[float, ...]
+    ) -> Vector:
+        return vector(like, like) + function(first, second, time, *(taken(fish) + values[1:]))
 
-    def on_lanes(data: Any, parameters: Any, time: float) -> None:
+    def on_lanes(data: Any, parameters: Any, traits: Any, other_traits: Any, time: float) -> None:
         buffer = numba.carray(data, (4, dimension, WIDTH))
         values = to_fixed_tuple(numba.carray(parameters, count), count)
         for result in range(2, 4 if both_ways else 3):
@@ -53,24 +59,32 @@ def _compile(force: Force, dimension: int) -> CFunc:
             for lane in range(WIDTH):
                 first = sign * read_lane(buffer, (0, 0, lane), like)
                 second = sign * read_lane(buffer, (1, 0, lane), like)
+                one, other = at(traits, lane), at(other_traits, lane)
                 total = read_lane(buffer, (result, 0, lane), like)
                 try:
-                    total += call(first, second, time, values)
+                    total += call(
+                        first, second, time, (one, other) if result == 2 else (other, one), values
+                    )
                 except Exception:  # cannot cross into the kernel; the NaN is reported instead
                     total += np.nan
                 write_lane(buffer, (result, 0, lane), total)
 
-    return numba.cfunc(types.void(_POINTER, _POINTER, types.float64), error_model="numpy")(on_lanes)
+    return numba.cfunc(types.void(*[_POINTER] * 4, types.float64), error_model="numpy")(on_lanes)
 
 
 def _try_in_python(force: Force, dimension: int) -> None:
     """Python's own errors are clearer than the compiler's, so run the function once as it is."""
     key, sample = f"forces.{force.name}", np.array([0.3, 0.4, 0.5])[:dimension]
+    arguments = (
+        sample,
+        -sample / 7,
+        0.0,
+        *[StandIn(sample)] * force.fish,
+        *force.parameters.values(),
+    )
     try:
         with np.errstate(all="ignore"):
-            result = _positional(force.function)(
-                sample, -sample / 7, 0.0, *force.parameters.values()
-            )
+            result = _positional(force.function)(*arguments)
     except ArithmeticError:  # it may just not be meant for the sample point
         return
     except Exception as error:
@@ -99,42 +113,51 @@ def _readable(force: Force, error: Exception) -> InputError:
     )
 
 
-def compiled(force: Force, dimension: int) -> CFunc:
+def compiled(force: Force, known: Known) -> CFunc:
     if isinstance(force.function, Detached):
         force.function()  # says why it cannot run
-    identity = (describe(force.function)["digest"], force.kind, dimension)
+    known = known if force.fish else Known(known.dimension, (), ())
+    identity = (describe(force.function)["digest"], force.kind, force.fish, known)
     with _lock:
         if identity not in _compiled:
-            _try_in_python(force, dimension)
+            _try_in_python(force, known.dimension)
             try:
-                _compiled[identity] = _compile(force, dimension)
+                _compiled[identity] = _compile(force, known)
             except (NumbaError, numba.core.errors.UnsupportedBytecodeError) as error:
                 raise _readable(force, error) from None
+            except InputError as error:
+                raise InputError(f"forces.{force.name}: {error}") from None
         return _compiled[identity]
 
 
-def extras_for(forces: Iterable[Force], dimension: int, *, walls_hide: bool) -> Extras | None:
+def extras_with(forces: Collection[Force], known: Known, hunt: Hunt, *, walls_hide: bool) -> Extras:
     calls: dict[str, list[tuple[int, int]]] = {"force": [], "pair_force": []}
     parameters: list[float] = []
     for force in forces:
-        calls[force.kind].append((compiled(force, dimension).address, len(parameters)))
+        calls[force.kind].append((compiled(force, known).address, len(parameters)))
         parameters += [0.0, *force.parameters.values()]
-    if not (walls_hide or any(calls.values())):
-        return None
-    tables = [np.array(listed, np.int64).reshape(-1, 2) for listed in calls.values()]
-    buffer = aligned((4, dimension, WIDTH))
-    return Extras(walls_hide, tables[0], tables[1], np.array(parameters), buffer)
+    single, paired = (np.array(listed, np.int64).reshape(-1, 2) for listed in calls.values())
+    buffer, asks = aligned((4, known.dimension, WIDTH)), any(force.fish for force in forces)
+    return Extras(walls_hide, single, paired, np.array(parameters), buffer, asks, hunt)
 
 
 @inlined
 def call_own_forces(
-    extras: Extras, calls: np.ndarray, first: Vector, second: Vector, time: float
+    extras: Extras,
+    calls: np.ndarray,
+    shoal: Shoal,
+    row: int,
+    other: int,
+    first: Vector,
+    second: Vector,
+    time: float,
 ) -> None:
     """Leaves the summed results in rows 2 and 3 of the buffer."""
     store(extras.buffer, 0, first)
     store(extras.buffer, 1, second)
     for result in (2, 3):
         store(extras.buffer, result, where(False, first, 0.0))
+    fish = address_of(shoal.traits, row), address_of(shoal.traits, other)
     for call in range(len(calls)):
-        parameters = address_of(extras.parameters, calls[call, 1])
-        call_address(calls[call, 0], address_of(extras.buffer, 0), parameters, time)
+        data = address_of(extras.buffer, 0), address_of(extras.parameters, calls[call, 1])
+        call_address(calls[call, 0], data + fish, time)

@@ -6,11 +6,12 @@ from ..compiled.lanes import load, store
 from ..compiled.types import Lanes, Vector
 from ..compiled.vectors import dot, load_vector
 from ..walls.rays import cast_lanes
+from .clock import Tick
 from .own_forces import call_own_forces
 from .rules import Rules
 from .state import MaybeExtras, Shoal, World
-from .stepping import Tick
 from .total_force import total_pair_terms
+from .traits import pair_rules, school_together, span_of
 
 
 @inlined
@@ -27,7 +28,13 @@ def stiffness_of(share: Lanes, rules: Rules) -> Lanes:
 
 @inlined
 def weigh(
-    world: World, rules: Rules, shoal: Shoal, row: int, others: tuple[int, int], tick: Tick
+    world: World,
+    rules: Rules,
+    shoal: Shoal,
+    extras: MaybeExtras,
+    row: int,
+    others: tuple[int, int],
+    tick: Tick,
 ) -> None:
     """The terms of a row's pairs with a range of rows, left in those rows' `scratch`.
 
@@ -37,8 +44,14 @@ def weigh(
     for other in range(others[0], others[1]):
         offset = position - load_vector(shoal.position, other, position)
         distance_squared = dot(offset, offset)
-        repulsion, share = total_pair_terms(distance_squared, rules, tick.span)
-        in_range = distance_squared <= rules.cutoff_squared
+        pair, span = (
+            pair_rules(extras, rules, shoal, row, other),
+            span_of(extras, shoal, row, other, tick.span),
+        )
+        repulsion, share = total_pair_terms(distance_squared, pair, span)
+        in_range = distance_squared <= pair.cutoff * pair.cutoff
+        if extras is not None:
+            in_range &= school_together(shoal, row, other)
         store(shoal.scratch, (other, 0), where(in_range, repulsion, 0.0))
         store(shoal.scratch, (other, 1), where(in_range, share, 0.0))
 
@@ -49,6 +62,7 @@ def pair_pushes(
     rules: Rules,
     shoal: Shoal,
     extras: MaybeExtras,
+    row: int,
     other: int,
     position: Vector,
     offset: Vector,
@@ -64,13 +78,18 @@ def pair_pushes(
     taken = early_part(share) if halved else share
     push = recoil = fma(load(shoal.scratch, (other, 0)), offset, -taken * relative)
     if extras is not None:
-        senses = dot(offset, offset) <= rules.cutoff_squared
+        pair = pair_rules(extras, rules, shoal, row, other)
+        senses = dot(offset, offset) <= pair.cutoff * pair.cutoff
         if extras.walls_hide:
-            senses &= cast_lanes(world.walls, position, -offset, senses, 1.0)[0] >= 1.0
+            is_blind = senses & (pair.is_blind > 0.0)
+            senses &= cast_lanes(world.walls, position, -offset, is_blind, 1.0)[0] >= 1.0
         if len(extras.pair_forces):
-            call_own_forces(extras, extras.pair_forces, offset, relative, tick.time)
-            push = fma(tick.span, load_vector(extras.buffer, 2, offset), push)
-            recoil = fma(-tick.span, load_vector(extras.buffer, 3, offset), recoil)
+            call_own_forces(
+                extras, extras.pair_forces, shoal, row, other, offset, relative, tick.time
+            )
+            span = span_of(extras, shoal, row, other, tick.span)
+            push = fma(span, load_vector(extras.buffer, 2, offset), push)
+            recoil = fma(-span, load_vector(extras.buffer, 3, offset), recoil)
         push, recoil = where(senses, push, 0.0), where(senses, recoil, 0.0)
         share, taken = where(senses, share, 0.0), where(senses, taken, 0.0)
     store(shoal.push, other, load_vector(shoal.push, other, position) - recoil)

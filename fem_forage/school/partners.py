@@ -23,10 +23,10 @@ from ..compiled.lanes import (
 from ..compiled.types import WIDTH
 from ..compiled.vectors import dot, load_vector
 from ..walls.packets import nearest
+from .clock import Tick
 from .pairs import pair_pushes, stiffness_of, weigh
 from .rules import Rules
 from .state import MaybeExtras, Shoal, World
-from .stepping import Tick
 
 _LEAST_SHARE = 0.1  # a weaker pair is never kept
 
@@ -81,13 +81,13 @@ def meet(
     )
     own_swap, stiffness, moment = 0 if is_copy else swap, splat(0.0), splat(0.0)
     least = exchange(load(partners.least, row), own_swap)
-    weigh(world, rules, shoal, row, others, tick)
+    weigh(world, rules, shoal, extras, row, others, tick)
     for other in range(others[0], others[1]):
         # An unused lane has no share, and must not pass on its NaN.
         offset = maximum(position - load_vector(shoal.position, other, position), -1e150)
         relative = maximum(velocity - load_vector(shoal.velocity, other, position), -1e150)
         push, share, _ = pair_pushes(
-            world, rules, shoal, extras, other, position, offset, relative, tick, False
+            world, rules, shoal, extras, row, other, position, offset, relative, tick, False
         )
         total, stiffness = total + push, stiffness + stiffness_of(share, rules)
         store(shoal.stiffness, other, load(shoal.stiffness, other) + stiffness_of(share, rules))

@@ -18,6 +18,13 @@ _GOLDEN, _FIRST, _SECOND = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133
 _SIGNED_FIRST, _SIGNED_SECOND = _FIRST - 2**64, _SECOND - 2**64
 _ONE = 0x3FF0000000000000
 MAX_LEVEL = 15
+# Each of these, joined to a fish's key, gives a stream of its own.
+VELOCITY_NOISE, OWN_NOISE, OWN_NUMBERS, HEADING = (
+    0x243F6A8885A308D3,
+    0x13198A2E03707344,
+    0x452821E638D01377,
+    0x082EFA98EC4E6C89,
+)
 
 
 def _mix(values: np.ndarray) -> np.ndarray:
@@ -58,6 +65,12 @@ def _uniform(key: Lanes, salt: int) -> Lanes:
     bits = (bits ^ (bits >> 30)) * _SIGNED_FIRST
     bits = (bits ^ (bits >> 27)) * _SIGNED_SECOND
     return 2.0 - from_bits(((bits ^ (bits >> 31)) >> 12) | _ONE)
+
+
+@inlined
+def numbered_uniform(key: Lanes, number: int) -> Lanes:
+    """In [0, 1)."""
+    return 1.0 - _uniform(key ^ OWN_NUMBERS, number * _SIGNED_FIRST)
 
 
 @inlined

@@ -8,38 +8,15 @@ import numpy as np
 from ..compiled.arithmetic import fma, minimum, where
 from ..compiled.jit import inlined
 from ..compiled.lanes import first_lane, splat
-from ..compiled.machine import prefetch
-from ..compiled.types import WIDTH, Mask, Vector
+from ..compiled.types import Mask, Vector
 from ..compiled.vectors import dot, load_vector, norm, read, read_lane, write_lane
 from ..mesh.locator import coordinate
 from ..walls.packets import NORMAL, wall_vector
 from ..walls.rays import cast
+from .cells import remember_cell
 from .state import STOPPED_SHORT, Shoal, World
 
 CROSSING_LIMIT = 20_000  # cells and walls in one step; past it the fish stays where it was
-
-
-@inlined
-def remember_cell(world: World, shoal: Shoal, row: int, lane: int) -> None:
-    cell, version, like = shoal.cell[row, lane], shoal.version[row, lane], world.walls.like
-    for entry in range(len(like) + 2):
-        write_lane(shoal.frame, (row, entry, 0, lane), read(world.frames, (cell, entry), like))
-    for entry in range(world.fields.shape[2]):
-        value = read(world.fields, (version, cell, entry), like)
-        write_lane(shoal.field, (row, entry, 0, lane), value)
-    for corner in range(len(like) + 1):  # the fish's next cell is one of these
-        other = world.neighbours[cell, corner]
-        prefetch(world.frames, other)
-        prefetch(world.neighbours, other)
-        prefetch(world.fields, (version, other))
-
-
-@inlined
-def remember_cells(world: World, shoal: Shoal, first: int, last: int) -> None:
-    if len(world.frames):
-        for row in range(first, last):
-            for lane in range(WIDTH):
-                remember_cell(world, shoal, row, lane)
 
 
 @inlined

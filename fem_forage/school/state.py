@@ -1,7 +1,8 @@
 """What the kernels work on.
 
 Fish are stored in rows of eight lanes. In an ensemble a row is one fish in eight trials; in a
-large school it is eight fish of one trial. An unused lane has NaN for its position.
+large school it is eight fish of one trial. An unused lane has NaN for its position, and so
+has a fish that was caught.
 """
 
 from typing import Any, NamedTuple
@@ -12,8 +13,17 @@ from ..compiled.lanes import aligned
 from ..compiled.types import WIDTH
 from ..walls.index import Walls
 from ..walls.line_of_sight import Target
+from ..walls.nearest import Pieces
 
-UNSTABLE, STOPPED_SHORT, TOO_TIGHT = 1, 2, 4  # bits of a trial's flags
+UNSTABLE, STOPPED_SHORT, TOO_TIGHT, RAN_DRY = 1, 2, 4, 8  # bits of a trial's flags
+
+
+class Changing(NamedTuple):
+    """The fields that change, whose tables each fish works out for its own cell."""
+
+    fields: np.ndarray  # (changing field, [its number among all, first sheet, 1 if per trial])
+    values: np.ndarray  # (sheet, node, lane)
+    nodes: np.ndarray  # (cell, node)
 
 
 class World(NamedTuple):
@@ -21,21 +31,36 @@ class World(NamedTuple):
 
     frames: np.ndarray  # see Mesh.frames
     neighbours: np.ndarray
-    # (version, cell, row, axis): the affine table of ∇U, then that of any current.
-    # There is one version, or one per trial when fish eat.
-    fields: np.ndarray
+    tables: np.ndarray  # (cell, row, axis): see `cells`
+    changing: Changing
     walls: Walls
+    shore: Pieces  # the walls again, if any fish needs to know the nearest
     food: Target
 
 
+class Hunt(NamedTuple):
+    """See `hunting`. Times are in steps."""
+
+    hunters: np.ndarray
+    prey: np.ndarray  # a record for every fish of a trial
+    seats: np.ndarray  # (trial, fish): 8 * row + lane
+    caught: np.ndarray  # (trial, fish): when, or inf
+    ready: np.ndarray  # (trial, hunter): when it can catch again
+
+
 class Extras(NamedTuple):
-    """Options that would slow the pair loop. Without them, it is compiled without them."""
+    """What fish that differ need, and options that would slow the pair loop.
+
+    Without any of that, the kernels are compiled without it.
+    """
 
     walls_hide: bool
     forces: np.ndarray  # (force, [address, first parameter])
     pair_forces: np.ndarray
     parameters: np.ndarray
     buffer: np.ndarray  # arguments and results of users' forces; one per thread
+    forces_ask: bool  # whether any takes a fish to ask
+    hunt: Hunt
 
 
 # An optional `Extras`. Numba drops the branches for None when it compiles for None.
@@ -50,7 +75,8 @@ class Log(NamedTuple):
     position_rows: np.ndarray  # for each tick, the row that it fills in `position`, or -1
     velocity_rows: np.ndarray
     size: int  # of a school
-    arrival: np.ndarray  # for each trial, when a fish first reached the food, in steps; or inf
+    species: np.ndarray  # of each fish of a school
+    arrival: np.ndarray  # (trial, species): when a fish first reached the food, in steps; or inf
 
 
 class Shoal(NamedTuple):
@@ -63,15 +89,18 @@ class Shoal(NamedTuple):
     key: np.ndarray
     flags: np.ndarray
     cell: np.ndarray
-    version: np.ndarray  # of World.fields
+    trial: np.ndarray  # in the batch
     number: np.ndarray  # in the Log; -1 in an unused lane
     clearance: np.ndarray  # how far the fish can swim before it may reach the food
-    frame: np.ndarray  # each fish's rows of World.frames and World.fields, to spare gathers
-    field: np.ndarray
+    frame: np.ndarray  # each fish's rows of World.frames and World.tables, to spare gathers
+    tables: np.ndarray
+    follows: np.ndarray  # (row, field, lane)
+    traits: np.ndarray  # see `traits`
+    shore: np.ndarray  # a point of a wall, which was the nearest
     scratch: np.ndarray
 
 
-def empty_shoal(rows: int, world: World) -> Shoal:
+def empty_shoal(rows: int, world: World, fields: int, traits: int) -> Shoal:
     dimension = len(world.walls.like)
     vectors, lanes = (rows, dimension, WIDTH), (rows, WIDTH)
     return Shoal(
@@ -84,10 +113,13 @@ def empty_shoal(rows: int, world: World) -> Shoal:
         key=aligned(lanes, dtype=np.int64),
         flags=aligned(lanes, dtype=np.int64),
         cell=aligned(lanes, dtype=np.int64),
-        version=aligned(lanes, dtype=np.int64),
+        trial=aligned(lanes, dtype=np.int64),
         number=aligned(lanes, -1, np.int64),
         clearance=aligned(lanes, np.inf),
         frame=aligned((rows, dimension + 2, dimension, WIDTH)),
-        field=aligned((rows, world.fields.shape[2], dimension, WIDTH)),
+        tables=aligned((rows, world.tables.shape[1], dimension, WIDTH)),
+        follows=aligned((rows, fields, WIDTH)),
+        traits=aligned((rows, traits, WIDTH)),
+        shore=aligned(vectors, np.inf),
         scratch=aligned((rows, dimension + 1, WIDTH)),
     )

@@ -11,15 +11,14 @@ they did in the last tick goes in as a force, and is taken out again before they
 (Douglas and Rachford's splitting).
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..compiled.arithmetic import fma, maximum, minimum, where
 from ..compiled.jit import inlined
-from ..compiled.lanes import load, splat, store
+from ..compiled.lanes import is_used, load, store
 from ..compiled.vectors import dot, load_vector
-from .clock import Ticks
+from .asking import note_senses
+from .clock import Tick, Ticks
 from .forces.drag import dragged
 from .forces.senses import sense
 from .forces.wall import approach_left, wall_ahead, wall_share
@@ -27,47 +26,57 @@ from .own_forces import call_own_forces
 from .rules import Rules
 from .state import MaybeExtras, Shoal, World
 from .total_force import total_acceleration
+from .traits import SPAN, own_rules, span_of
 
 _PRESSED = 0.1  # the sum of a fish's shares
 
 
-class Tick(NamedTuple):
-    number: int
-    time: float  # at its start
-    length: float
-    undragged: float  # see forces/drag.py
-    span: float
-
-
 @inlined
 def tick_at(rules: Rules, ticks: Ticks, number: int) -> Tick:
-    length = rules.step / (1 << ticks.levels[number])
+    level, index = ticks.levels[number], ticks.indices[number]
+    length = rules.step / (1 << level)
     undragged, span = dragged(rules, length)
-    return Tick(number, ticks.indices[number] * length, length, undragged, span)
+    return Tick(number, level, index, index * length, length, undragged, span)
 
 
 @inlined
 def feel(
-    world: World, rules: Rules, shoal: Shoal, extras: MaybeExtras, row: int, tick: Tick
+    world: World,
+    common: Rules,
+    shoal: Shoal,
+    extras: MaybeExtras,
+    row: int,
+    ticks: Ticks,
+    tick: Tick,
 ) -> None:
     """The forces on each fish by itself."""
-    fish = sense(world, shoal, row, tick.time)
-    store(shoal.stiffness, row, splat(rules.drag * tick.span * rules.euler))
+    rules, undragged, span = own_rules(extras, common, shoal, row), tick.undragged, tick.span
+    if extras is not None:
+        undragged, span = dragged(rules, tick.length)
+        store(shoal.traits, (row, SPAN), span)
+    fish = sense(world, rules, shoal, row, ticks.salts, tick)
+    store(shoal.stiffness, row, rules.drag * span * rules.euler)
     if rules.euler:
-        push = (1.0 - rules.drag * tick.span) * fish.velocity
+        push = (1.0 - rules.drag * span) * fish.velocity
     else:
-        push = fma(tick.undragged, fish.velocity, load_vector(shoal.held, row, fish.position))
-        store(shoal.velocity, row, tick.undragged * fish.velocity)
-    push = fma(tick.span, total_acceleration(fish, rules), push)
-    if extras is not None and len(extras.forces):
-        call_own_forces(extras, extras.forces, fish.position, fish.velocity, tick.time)
-        push = fma(tick.span, load_vector(extras.buffer, 2, fish.position), push)
+        push = fma(undragged, fish.velocity, load_vector(shoal.held, row, fish.position))
+        store(shoal.velocity, row, undragged * fish.velocity)
+    push = fma(span, total_acceleration(fish, rules), push)
+    if extras is not None:
+        if extras.forces_ask:
+            note_senses(shoal, row, fish, ticks.salts, tick)
+        if len(extras.forces):
+            call_own_forces(
+                extras, extras.forces, shoal, row, row, fish.position, fish.velocity, tick.time
+            )
+            push = fma(span, load_vector(extras.buffer, 2, fish.position), push)
+        push = where(fish.position[0] == fish.position[0], push, 0.0)  # or it would spoil the solve
     store(shoal.push, row, push)
 
 
 @inlined
 def avoid_walls(
-    world: World, rules: Rules, shoal: Shoal, first: int, last: int, tick: Tick
+    world: World, rules: Rules, shoal: Shoal, extras: MaybeExtras, first: int, last: int, tick: Tick
 ) -> None:
     """Last of the forces, so that the ray follows the velocity the fish will move with."""
     like = world.walls.like
@@ -82,7 +91,7 @@ def avoid_walls(
         heading = load_vector(shoal.velocity if rules.euler else shoal.push, row, like)
         # Neighbours that align within a step press a fish back to the wall as soon as it bounces.
         is_pressed = (load(shoal.stiffness, row) > _PRESSED) & (not rules.euler)
-        brakes = is_pressed | (rules.wall_avoidance > 0.0)
+        brakes = is_pressed | (own_rules(extras, rules, shoal, row).wall_avoidance > 0.0)
         time, normal = wall_ahead(
             world.walls, load_vector(shoal.position, row, like), heading, brakes
         )
@@ -92,15 +101,20 @@ def avoid_walls(
     for row in range(first, last):
         normal, time = load_vector(shoal.scratch, row, like), load(shoal.scratch, (row, len(like)))
         old, free = load_vector(shoal.velocity, row, like), load_vector(shoal.push, row, like)
+        own, span = (
+            own_rules(extras, rules, shoal, row),
+            span_of(extras, shoal, row, row, tick.span),
+        )
         if rules.euler:
-            share = wall_share(time * time * dot(old, old), rules, tick.span)
+            share = wall_share(time * time * dot(old, old), own, span)
             loss = share * dot(old, normal)
             store(shoal.stiffness, row, maximum(load(shoal.stiffness, row), share))
         else:
             held, approach = load_vector(shoal.held, row, like), dot(free, normal)
             left = approach
-            if rules.wall_avoidance > 0.0:
-                left = approach_left(time, normal, free, old, held, rules, tick.span)
+            if is_used(own.wall_avoidance):
+                braked = approach_left(time, normal, free, old, held, own, span)
+                left = where(own.wall_avoidance > 0.0, braked, approach)
             short_of_wall = approach * minimum(time * (0.9 / tick.length), 1.0)
             loss = where(time < np.inf, approach - minimum(left, short_of_wall), 0.0)
         store(shoal.held, row, -loss * normal)

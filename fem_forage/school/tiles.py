@@ -11,7 +11,7 @@ import numpy as np
 
 from ..compiled.types import WIDTH
 
-FEEL, MEET, SOLVE, MOVE = range(4)
+FEEL, MEET, SOLVE, MOVE, CATCH = range(5)
 _TILE_ROWS = 32
 
 
@@ -37,11 +37,9 @@ def _schedule(
     turns.ravel()[order] = np.arange(len(used)) - np.searchsorted(used[order], used[order])
     alone = tasks[:, 1] == tasks[:, 2]  # such a task uses its tile twice in a row
     turns[alone, 1] = turns[alone, 0]
-    solve = len(tasks) - len(own)  # one task for the whole school, which takes no turn on a tile
-    tasks, turns = (
-        np.insert(tasks, solve, [SOLVE, 0, 0], axis=0),
-        np.insert(turns, solve, 0, axis=0),
-    )
+    places = [len(tasks) - len(own), len(tasks)]  # of the tasks of the whole school, on no tile
+    tasks = np.insert(tasks, places, [[SOLVE, 0, 0], [CATCH, 0, 0]], axis=0)
+    turns = np.insert(turns, places, 0, axis=0)
     return Schedule(starts, tasks, turns, np.bincount(used), low, high)
 
 
@@ -59,7 +57,13 @@ def all_pairs(size: int) -> tuple[np.ndarray, Schedule]:
 def cell_lists(position: np.ndarray, cutoff: float) -> tuple[np.ndarray, Schedule]:
     """Seats and tasks for tiles that are columns one cutoff wide, sorted along the last axis."""
     size, dimension = position.shape
-    position = np.nan_to_num(position, posinf=0, neginf=0)  # a diverged run is reported later
+    is_there = np.isfinite(position).all(axis=1)  # a diverged run is reported later
+    if not is_there.all():
+        position = np.where(
+            is_there[:, None],
+            position,
+            np.nan_to_num(position[is_there.argmax()], posinf=0, neginf=0),
+        )
     span = np.ptp(position, axis=0) + cutoff
     side = 2 ** (22 // max(dimension - 1, 1))  # 22 bits of column, 20 of height, 20 of number
     width = np.maximum(cutoff, span[:-1] / (side - 3))

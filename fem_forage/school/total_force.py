@@ -21,7 +21,7 @@ def _both_accelerations(first: Dispatcher, second: Dispatcher) -> Dispatcher:
 
 def _both_pair_terms(first: Dispatcher, second: Dispatcher) -> Dispatcher:
     @inlined
-    def both(distance_squared: Lanes, rules: Rules, span: float) -> tuple[Lanes, Lanes]:
+    def both(distance_squared: Lanes, rules: Rules, span: Lanes) -> tuple[Lanes, Lanes]:
         one, other = first(distance_squared, rules, span), second(distance_squared, rules, span)
         return one[0] + other[0], one[1] + other[1]
 

@@ -12,15 +12,14 @@ from .. import limits
 from ..arguments import checked_seed, thread_count, whole_number
 from ..folders import PathLike
 from ..progress import Report, progress_bar
-from ..results.statistics import Mean, paired_mean_p_value, paired_p_value, wilson
+from ..results.statistics import mean_interval, paired_mean_p_value, paired_p_value, wilson
 from ..results.store import MemoryStore
-from ..results.study_file import MEASURES
 from ..results.tables import aligned_text, shown_rows
 from ..scenario.grid import Grid
 from ..scenario.html import html_table
 from ..scenario.loading import as_scenario
 from ..scenario.scenario import Scenario
-from ..trial.rows import CURVES, EVENTS, SERIES, SHARES
+from ..trial.rows import FINAL, RowForm, converted, kind_of, series_of, values_of
 from ..trial.step_warnings import warn_of_flags
 from .plan import Plan, Progress, check_effort
 
@@ -30,8 +29,7 @@ if TYPE_CHECKING:
 STEP_HALVINGS = 2
 MESH_REFINEMENT = {2: 2.0, 3: 1.4}  # about three to four times the cells
 TOLERANCE = 0.03  # of a measure's size: a smaller change does not count, however certain it is
-CHECKED = (*MEASURES, *(f"average_{name}" for name in CURVES))
-_KEPT = np.dtype([("outcome", np.int32), ("flags", np.int32), *[(n, float) for n in CHECKED]])
+_AVERAGE = "average_"  # before the name of a series, its mean over the run
 
 
 @dataclass(frozen=True)
@@ -59,7 +57,7 @@ class Check:
         outcomes, measures = self.table.query("moved"), self.measures.query("moved")
         changes = {*outcomes["change"], *measures["change"]}
         cures = {
-            "step": "lower time.step or use the stable scheme",
+            "step": "lower time.step (and any time.field_interval) or use the stable scheme",
             "mesh": "raise domain.refinement",
         }
         cure = " and ".join(
@@ -87,26 +85,29 @@ def _finer(scenario: Scenario, dimension: int) -> Scenario:
     return scenario.with_values({"domain.refinement": refinement})
 
 
-def _kept(rows: np.ndarray) -> np.ndarray:
-    values = {name: rows[name] for name in ("outcome", "flags", *EVENTS)}
-    values |= {name: share.holds(rows) for name, share in SHARES.items()}
-    for name in CURVES:
-        values[f"final_{name}"] = rows[name][:, -1]
-        values[f"average_{name}"] = rows[name][:, 1:].mean(axis=1)
-    kept = np.empty(len(rows), _KEPT)
-    for name, column in values.items():
-        kept[name] = column
-    return kept
+def _checked(form: RowForm) -> list[str]:
+    return form.measures + [_AVERAGE + name for name in form.curves]
+
+
+def _kept(rows: np.ndarray, form: RowForm) -> np.ndarray:
+    rows = converted(rows, form.dtype)
+    values = {name: rows[name] for name in ("outcome", "flags")}
+    values |= {name: values_of(rows, name) for name in form.measures}
+    values |= {_AVERAGE + name: rows[name][:, 1:].mean(axis=1) for name in form.curves}
+    return np.rec.fromarrays(
+        list(values.values()), [(name, each.dtype) for name, each in values.items()]
+    )
 
 
 def _rows(
     plan: Plan, halvings: int, trials: int, seed: int, threads: int, report: Report
 ) -> np.ndarray:
     """Outcome, flags and measures as (point, trial)."""
-    kept, progress = np.empty((len(plan.layouts), trials), _KEPT), Progress(plan, report)
+    kind = _kept(np.zeros(0, plan.form.dtype), plan.form).dtype
+    kept, progress = np.empty((len(plan.layouts), trials), kind), Progress(plan, report)
 
     def receive(point: int, done: range, rows: np.ndarray) -> None:
-        kept[point, done.start : done.stop] = _kept(rows)
+        kept[point, done.start : done.stop] = _kept(rows, plan.form)
         progress.advance(point, done)
 
     everything = [[range(trials)]] * len(kept)
@@ -131,12 +132,12 @@ def _compare_shares(before: np.ndarray, after: np.ndarray) -> dict[str, Any]:
 
 def _size(name: str, rows: np.ndarray, mean: float) -> float:
     """What a measure's change is set against. Some fade to nothing as the school settles."""
-    if name in SHARES:
+    if kind_of(name) == "share":
         return 0.0
-    curve = name.partition("_")[2]
-    scale = SERIES[curve].scale if curve in CURVES else None
+    curve = name.removeprefix(FINAL).removeprefix(_AVERAGE)
+    scale = series.scale if (series := series_of(curve)) else None
     if scale == "average":
-        return max(mean, float(rows[f"average_{curve}"].mean()))
+        return float(np.fmax(abs(mean), abs(mean_interval(rows[_AVERAGE + curve])[0])))
     return abs(mean) if scale is None else float(scale)
 
 
@@ -146,15 +147,13 @@ def _compare_measure(name: str, before: np.ndarray, after: np.ndarray) -> dict[s
     if not in_both.any():
         return None
     old, new = before[name][in_both], after[name][in_both]
-    if name in SHARES:
+    if kind_of(name) == "share":
         shares = _compare_shares(old > 0, new > 0)
         mean, low, high, p_value = (
             shares[key] for key in ("probability", "low", "high", "p_value")
         )
     else:
-        running = Mean()
-        running.add(old)
-        (mean, low, high), p_value = map(float, running.interval()), paired_mean_p_value(new - old)
+        (mean, low, high), p_value = mean_interval(old), paired_mean_p_value(new - old)
     tolerance = TOLERANCE * _size(name, before, mean)
     found = {"trials": len(old), "mean": mean, "low": low, "high": high, "refined": new.mean()}
     return found | {"tolerance": tolerance, "p_value": p_value}
@@ -190,7 +189,9 @@ def check(
     given.solve(MemoryStore())
     variants = {"none": (given, 0), "step": (given, STEP_HALVINGS)}
     if scenario.domain.bounded:
-        fine.points = [replace(p, scenario=_finer(p.scenario, given.form[1])) for p in grid.points]
+        fine.points = [
+            replace(p, scenario=_finer(p.scenario, given.form.dimension)) for p in grid.points
+        ]
         (finer := Plan(scenario, fine)).solve(MemoryStore())
         variants |= {"mesh": (finer, 0), "both": (finer, STEP_HALVINGS)}
     found = {}
@@ -211,7 +212,7 @@ def check(
                 before["outcome"] == kind, found[change][point]["outcome"] == kind
             )
             outcomes.append({**values, "outcome": name, "change": change, **compared})
-        for name, change in product(CHECKED, found):
+        for name, change in product(_checked(given.form), found):
             if means := _compare_measure(name, before, found[change][point]):
                 measures.append({**values, "measure": name, "change": change, **means})
     table, means_table = pandas.DataFrame(outcomes), pandas.DataFrame(measures)

@@ -22,6 +22,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..scenario.domain import Domain
+from ..scenario.fields import NamedField
+from ..scenario.from_python import Solution
 from ..scenario.scent import Scent
 from ..trial.experiment import Experiment
 from ..trial.habitat import Habitat, RecentHabitats, pack, unpack
@@ -91,10 +93,22 @@ def run_parcel(
 
 def _portable(experiment: Experiment) -> bytes:
     """Without the habitat, nor the meshes and functions that only went into making it."""
+
+    def stripped(field: NamedField) -> NamedField:
+        sources = tuple(source.model_copy(update={"density": 0.0}) for source in field.sources)
+        keys = {key: 1.0 for key, value in field if callable(value) or isinstance(value, Solution)}
+        return field.model_copy(update={**keys, "sources": sources})
+
     scenario = experiment.scenario
-    food = tuple(patch.model_copy(update={"density": 0.0}) for patch in scenario.food)
-    bare = scenario.model_copy(update={"domain": Domain(), "scent": Scent(), "food": food})
-    return bytes(cloudpickle.dumps(replace(experiment, scenario=bare, habitat=Habitat(0, None))))
+    bare = scenario.model_copy(
+        update={"domain": Domain(), "scent": Scent(), "food": (), "fields": {}}
+    )
+    bare._fields = {name: stripped(field) for name, field in scenario.all_fields.items()}
+    if scenario.current:
+        bare = bare.model_copy(
+            update={"current": scenario.current.model_copy(update={"values": None})}
+        )
+    return bytes(cloudpickle.dumps(replace(experiment, scenario=bare, habitat=Habitat(0, {}))))
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,22 @@
-"""The water and its scent, before any fish."""
+"""The water and its fields, before any fish."""
 
+import math
+from numbers import Real
 from typing import Any
 
+from .. import limits
+from ..compiled.lanes import aligned
+from ..compiled.types import WIDTH
 from ..domain.layout import Layout, read_layout
-from ..errors import InputError
+from ..errors import InputError, warn
+from ..field.transient import Transient
 from ..folders import PathLike
-from ..results.water import Field, Water, marks_of
+from ..results.water import Field, Water, field_named, fields_of, marks_of
+from ..scenario.fields import SCENT
 from ..scenario.loading import as_scenario, geometry_scenario
 from ..scenario.scenario import Scenario
-from ..trial.habitat import solve_habitat
+from ..trial.coupling import long_intervals, steps_between_updates
+from ..trial.habitat import Habitat, solve_habitat
 
 
 def water_of(layout: Layout) -> Water:
@@ -16,7 +24,7 @@ def water_of(layout: Layout) -> Water:
 
     require_walls(layout, or_obstacles=True)
     with layout.scenario.blamed():
-        return Water(build_mesh(layout)[0], marks_of(layout))
+        return Water(build_mesh(layout)[0], marks_of(layout), layout.scenario.units)
 
 
 def make_mesh(source: Any, *, trust_script: bool = False) -> Water:
@@ -24,13 +32,36 @@ def make_mesh(source: Any, *, trust_script: bool = False) -> Water:
     return water_of(read_layout(geometry_scenario(source, trust_script=trust_script)))
 
 
-def solve_scent(scenario: Scenario | PathLike) -> Field:
-    """Mesh the water and solve for the steady scent."""
-    layout = read_layout(as_scenario(scenario))
+def _evolved(field: Field, scenario: Scenario, habitat: Habitat, time: float) -> Field:
+    if field.name in scenario.exchanged_fields or (field.name == SCENT and scenario.feeding):
+        warn(f"{field.name}: fish change it, and this leaves them out. To see that, run a trial.")
+    for doubt in long_intervals(scenario, habitat):
+        warn(doubt)
+    count = math.ceil(time / scenario.time.after(steps_between_updates(scenario, habitat)) - 1e-9)
+    if count > limits.STEPS:
+        raise InputError(f"time: that takes {count:.3g} updates; the limit is {limits.STEPS:,}.")
+    changing = Transient(
+        field._solved, aligned((1, len(field._solved.values), WIDTH)), 1, None, is_at_rest=False
+    )
+    for number in range(count):
+        changing.advance(number * time / count, time / count)
+    return field._with(changing.values[0, :, 0].copy())
+
+
+def solve_field(scenario: Scenario | PathLike, name: str = SCENT, *, time: float = 0.0) -> Field:
+    """Mesh the water and solve for a field: as it starts, or as it is at `time` without fish."""
+    if isinstance(time, bool) or not isinstance(time, Real) or not 0 <= time < math.inf:
+        raise InputError(f"time: should be a number from 0 on, not {time!r}.")
+    layout = read_layout(scenario := as_scenario(scenario))
     require_walls(layout)
-    solved = solve_habitat(layout).field
-    assert solved is not None
-    return Field(solved, marks_of(layout))
+    habitat = solve_habitat(layout)
+    field = field_named(name, fields_of(habitat, marks_of(layout), scenario.units))
+    return _evolved(field, scenario, habitat, time) if time and field._solved.evolution else field
+
+
+def solve_scent(scenario: Scenario | PathLike) -> Field:
+    """Mesh the water and solve for the scent at the start."""
+    return solve_field(scenario)
 
 
 def require_walls(layout: Layout, *, or_obstacles: bool = False) -> None:

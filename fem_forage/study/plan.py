@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
+from functools import reduce
 
 import numpy as np
 
@@ -16,12 +17,14 @@ from ..results.provenance import provenance
 from ..results.store import MemoryStore, Store
 from ..results.sweep_record import PointRecord, SweepRecord
 from ..results.water import marks_of
-from ..scenario.grid import Grid
+from ..scenario.grid import Points
 from ..scenario.scenario import Scenario
 from ..school.clock import effort
 from ..school.crowd import CROWD_SIZE
+from ..trial.examining import examine
 from ..trial.experiment import Experiment
 from ..trial.habitat import Habitat, RecentHabitats, habitat_key, solve_habitat
+from ..trial.rows import RowForm
 from ..trial.run import sample_steps
 from ..trial.starts import Starts
 from .dispatch import Job, run_elsewhere, run_here
@@ -31,17 +34,25 @@ Receive = Callable[[int, range, np.ndarray], None]  # a point's number, some tri
 
 def trial_cost(scenario: Scenario) -> float:
     """Rough seconds per trial, to size batches and weigh progress. No result depends on it."""
-    school = scenario.school
-    partners = min(school.size, 300) if school.cutoff else school.size
+    size, has_cutoff = scenario.size, all(kind.cutoff for kind in scenario.all_species.values())
     ticks = effort(scenario.time.steps, graded=scenario.time.is_stable)
-    return 1e-9 * ticks * school.size * (25 + 0.6 * partners) + 0.3 * bool(scenario.feeding)
+    own_fields = len(scenario.exchanged_fields) + bool(scenario.feeding)
+    return (
+        1e-9
+        * ticks
+        * (size * (25 + 0.6 * min(size, 300 if has_cutoff else size)) + 3e4 * own_fields)
+    )
 
 
 def _batch_size(scenario: Scenario, seconds: float) -> int:
-    if scenario.school.size >= CROWD_SIZE:
+    if scenario.size >= CROWD_SIZE:
         return 1
-    most = min(2048, 500_000 // scenario.measures.samples)
-    return WIDTH * int(np.clip(seconds / trial_cost(scenario), WIDTH, most) // WIDTH)
+    if scenario.exchanged_fields or scenario.feeding:  # each trial holds fields of its own
+        return WIDTH
+    if scenario.changing_fields:  # each batch solves them, for all its trials
+        seconds += 1e-3 * scenario.time.steps
+    most = min(2048, 500_000 // max(scenario.measures.samples, scenario.kept_positions // 4))
+    return WIDTH * int(np.clip(seconds / trial_cost(scenario), WIDTH, max(most, WIDTH)) // WIDTH)
 
 
 def check_effort(points: int, trials: int, precision: float | None) -> None:
@@ -55,29 +66,40 @@ def check_effort(points: int, trials: int, precision: float | None) -> None:
         )
 
 
+def _shifted(trials: range, by: int) -> range:
+    return range(trials.start + by, trials.stop + by)
+
+
 class Plan:
     """Reads every point's shapes at once, so that bad input shows before any work is done."""
 
-    def __init__(self, scenario: Scenario, grid: Grid) -> None:
+    def __init__(
+        self, scenario: Scenario, grid: Points, notes: dict[str, str] | None = None
+    ) -> None:
+        """`notes` go into the result's attributes."""
+        self._notes = notes or {}
         self.scenario, self.grid, reader = scenario, grid, ShapeReader(scenario.origin)
         self.layouts = [read_layout(grid.points[0].scenario, reader)]
         with scenario.blamed():
             self.layouts += [Layout(point.scenario, reader) for point in grid.points[1:]]
-        forms = {(layout.scenario.measures.samples, layout.dimension) for layout in self.layouts}
-        if len(forms) > 1:
+        forms = {RowForm.of(layout.scenario, layout.dimension): None for layout in self.layouts}
+        if len({(form.samples, form.positions, form.dimension) for form in forms}) > 1:
             raise InputError(
-                f"{', '.join(grid.labels)}: measures.samples and the dimension must stay the same "
-                "within a sweep. Run separate sweeps."
+                f"{', '.join(grid.labels)}: measures.samples, measures.positions and the dimension "
+                "must stay the same within a sweep. Run separate sweeps."
             )
-        self.form, self.keys = forms.pop(), [habitat_key(layout) for layout in self.layouts]
+        self.form, self.keys = (
+            reduce(RowForm.joined, forms),
+            [habitat_key(each) for each in self.layouts],
+        )
         self._by_habitat = sorted(range(len(self.keys)), key=self.keys.__getitem__)
         self._recent = RecentHabitats()
-        self._starts: dict[int, Starts] = {}
+        self._starts: dict[int, dict[str, Starts]] = {}
         self._store: Store = MemoryStore()
 
     def record(self, seed: int) -> SweepRecord:
         files = {name: d for layout in self.layouts for name, d in layout.file_digests.items()}
-        noted = provenance(self.layouts[0], seed)
+        noted = provenance(self.layouts[0], seed) | self._notes
         noted |= {"scenario": self.scenario.to_toml(), "file_digests": json.dumps(files)}
         points = []
         for point, key in zip(self.grid.points, self.keys, strict=True):
@@ -91,9 +113,12 @@ class Plan:
         Only a few fields stay at hand; the others are taken from the store again.
         """
         self._store = store
-        for number in self._by_habitat:
-            layout = self.layouts[number]
-            self._starts[number] = Experiment.prepare(layout, self._habitat(number)).starts
+        examine(map(self._prepared, self._by_habitat))
+
+    def _prepared(self, number: int) -> Experiment:
+        experiment = Experiment.prepare(self.layouts[number], self._habitat(number))
+        self._starts[number] = experiment.starts
+        return experiment
 
     def _habitat(self, number: int) -> Habitat:
         key, layout, store = self.keys[number], self.layouts[number], self._store
@@ -110,7 +135,13 @@ class Plan:
     def experiment(self, number: int, halvings: int = 0) -> Experiment:
         layout, habitat, starts = self.layouts[number], self._habitat(number), self._starts[number]
         return Experiment(
-            layout.scenario, habitat, starts, layout.food, layout.conditions, halvings
+            layout.scenario,
+            habitat,
+            starts,
+            layout.food,
+            layout.regions,
+            layout.conditions,
+            halvings,
         )
 
     def _jobs(self, gaps: list[list[range]], seconds: float, halvings: int) -> Iterator[Job]:
@@ -119,6 +150,7 @@ class Plan:
                 experiment = self.experiment(number, halvings)
                 size = _batch_size(experiment.scenario, seconds)
                 for gap in gaps[number]:
+                    gap = _shifted(gap, self.grid.points[number].first_trial)
                     for first in range(0, len(gap), size):
                         yield Job(number, experiment, gap[first : first + size])
 
@@ -135,7 +167,8 @@ class Plan:
         """Run some ranges of trials at each point. Batches are received in any order."""
 
         def deliver(job: Job, rows: np.ndarray) -> None:
-            receive(job.point, job.trials, rows)
+            trials = _shifted(job.trials, -self.grid.points[job.point].first_trial)
+            receive(job.point, trials, rows)
 
         if executor:
             run_elsewhere(self._jobs(gaps, 0.5, halvings), seed, executor, deliver)

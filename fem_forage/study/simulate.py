@@ -20,6 +20,7 @@ from ..results.trial_file import frame_bytes, record_trial, steps_every
 from ..results.water import marks_of
 from ..scenario.loading import as_scenario
 from ..scenario.scenario import Scenario
+from ..trial.examining import examine
 from ..trial.experiment import Experiment
 from ..trial.habitat import solve_habitat
 from ..trial.run import Run
@@ -49,6 +50,7 @@ def simulate(
     layout = read_layout(as_scenario(scenario))
     warn_of_outdated_replay(layout.scenario.title, layout.scenario.origin.release)
     experiment, time = Experiment.prepare(layout, solve_habitat(layout)), layout.scenario.time
+    examine([experiment])
     saved = steps_every(time, time.save_interval or time.duration / _FRAMES)
 
     def write(container: Container) -> None:

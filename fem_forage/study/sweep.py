@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Iterable, Mapping
-from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -16,6 +15,8 @@ from ..corrections import warn_of_outdated_replay
 from ..folders import PathLike
 from ..progress import progress_bar
 from ..results.containers import Container, InMemory
+from ..results.loading import study_in
+from ..results.sensitivity import DESIGN
 from ..results.statistics import trials_for_width
 from ..results.store import MemoryStore, Store
 from ..results.study import Study
@@ -25,7 +26,7 @@ from ..results.trial_file import frame_bytes, record_trial, steps_every
 from ..scenario.grid import Grid
 from ..scenario.loading import as_scenario
 from ..scenario.scenario import Scenario
-from ..trial.rows import row_type
+from ..trial.rows import converted
 from ..trial.run import Run
 from .plan import Plan, Progress, check_effort
 from .sweep_folder import begin_or_resume, finish, store_in
@@ -37,28 +38,31 @@ def _next_stage(store: Store, record: SweepRecord, precision: float) -> list[int
     """It follows from the trials before it alone, so a resumed sweep has the same stages."""
     stage = []
     for point, wanted in zip(record.points, record.trials, strict=True):
-        slabs = store.slabs(point.name, wanted, row_type(*record.form))
+        slabs = store.slabs(point.name, wanted, record.form.dtype)
         counts = [np.bincount(rows["outcome"], minlength=len(point.outcomes)) for _, rows in slabs]
         stage.append(trials_for_width(np.sum(counts, axis=0), precision))
     return stage
 
 
 @dataclass(frozen=True)
-class _Effort:
+class Effort:
     trials: int
     precision: float | None
     threads: int
-    executor: Executor | None
+    executor: Any  # a `concurrent.futures.Executor`, a Dask client, or None
     shows_progress: bool
 
     def fill(self, plan: Plan, store: Store, record: SweepRecord) -> SweepRecord:
         """Compute the trials that the store lacks. Gives the record with their final numbers."""
         names, stage = [point.name for point in record.points], [self.trials] * len(record.points)
+        executor = self.executor
+        if hasattr(executor, "get_executor"):
+            executor = executor.get_executor(pure=False)
         with progress_bar(f"Sweeping {plan.scenario.title}", self.shows_progress) as report:
             progress = Progress(plan, report)
 
             def receive(point: int, trials: range, rows: np.ndarray) -> None:
-                store.add(names[point], trials, rows)
+                store.add(names[point], trials, converted(rows, record.form.dtype))
                 progress.advance(point, trials)
 
             while stage != record.trials:
@@ -66,7 +70,7 @@ class _Effort:
                 store.set_record(record)
                 gaps = [store.missing(*each) for each in zip(names, stage, strict=True)]
                 progress.expect(gaps)
-                plan.run(gaps, record.seed, receive, threads=self.threads, executor=self.executor)
+                plan.run(gaps, record.seed, receive, threads=self.threads, executor=executor)
                 if self.precision is not None:
                     stage = _next_stage(store, record, self.precision)
             report(1, 1)
@@ -85,6 +89,7 @@ def _write_result(
     scenario, geometry = experiment.scenario, record.geometries[record.points[best].habitat]
     example.attrs.update(record.provenance, scenario=scenario.to_toml(), geometry=geometry)
     example.attrs.pop("earlier_versions", None)  # it is computed now, whenever the others were
+    example.attrs.pop(DESIGN, None)
     frames = int(np.clip(_EXAMPLE_BYTES // frame_bytes(experiment), 1, _EXAMPLE_FRAMES))
     saved = steps_every(scenario.time, scenario.time.duration / frames)
     record_trial(example, Run(experiment, record.seed, range(1), threads), saved)
@@ -115,23 +120,30 @@ def sweep(
     seed = None if seed is None else checked_seed(seed)
     grid = Grid(scenario, {} if vary is None else vary)
     check_effort(len(grid.points), trials, precision)
-    plan = Plan(scenario, grid)
-    warn_of_outdated_replay(scenario.title, scenario.origin.release)
-    if hasattr(executor, "get_executor"):
-        executor = executor.get_executor(pure=False)
-    effort = _Effort(trials, precision, threads, executor, progress)
+    effort = Effort(trials, precision, threads, executor, progress)
+    return carry_out(Plan(scenario, grid), effort, seed, out, overwrite)
+
+
+def carry_out(
+    plan: Plan, effort: Effort, seed: int | None, out: PathLike | None, overwrite: bool
+) -> Study:
+    """In memory, or in a folder from which it resumes."""
+    warn_of_outdated_replay(plan.scenario.title, plan.scenario.origin.release)
     if out is None:
         plan.solve(held := MemoryStore())
         record = effort.fill(plan, held, plan.record(checked_seed(seed)))
-        _write_result(plan, held, record, threads, result := InMemory())
-        study = Study(result)
+        _write_result(plan, held, record, effort.threads, result := InMemory())
+        study = study_in(result)
     else:
         with store_in(Path(out), overwrite) as store:
             record = effort.fill(
                 plan, store, begin_or_resume(plan, store, Path(out), seed, overwrite)
             )
             study = finish(
-                partial(_write_result, plan, store, record, threads), record, store, Path(out)
+                partial(_write_result, plan, store, record, effort.threads),
+                record,
+                store,
+                Path(out),
             )
     study._warn_of_steps()
     return study

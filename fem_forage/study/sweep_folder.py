@@ -10,7 +10,7 @@ from ..corrections import corrected_since
 from ..errors import InputError, warn
 from ..folders import free_folder, remove, replacing, require_room, write_text
 from ..results.containers import Container
-from ..results.loading import STUDY_NAME, TRACKS_NAME
+from ..results.loading import STUDY_NAME, TRACKS_NAME, study_in
 from ..results.netcdf import StoredFile, new_netcdf
 from ..results.provenance import oldest_release
 from ..results.sqlite_store import STORE_NAME, SqliteStore, open_store
@@ -18,8 +18,16 @@ from ..results.store import Store
 from ..results.study import Study
 from ..results.sweep_record import SweepRecord
 from ..results.tables import csv_text
-from ..trial.rows import row_type
 from .plan import Plan
+
+_TABLES = ("summary", "measures", "trials", "latency", "sensitivity")
+
+
+def stored_seed(folder: Path) -> int | None:
+    if not (folder / STORE_NAME).is_file():
+        return None
+    with open_store(folder / STORE_NAME) as store:
+        return None if store.is_empty or store.record is None else store.record.seed
 
 
 @contextmanager
@@ -67,6 +75,10 @@ def begin_or_resume(
     """Stored trials are discarded only once the new sweep has proved sound."""
     stored = None if overwrite or store.is_empty else store.record
     record = plan.record(stored.seed if stored and seed is None else checked_seed(seed))
+    users = [
+        n for n in _TABLES if stored and n not in stored.tables and (folder / f"{n}.csv").exists()
+    ]
+    record = replace(record, tables=[name for name in _TABLES if name not in users])
     with store.all_or_nothing():
         if stored:
             record = _resumed(record, stored, folder)
@@ -80,12 +92,19 @@ def begin_or_resume(
 def finish(
     write: Callable[[Container], None], record: SweepRecord, store: Store, folder: Path
 ) -> Study:
-    needed = sum(record.trials) * row_type(*record.form).itemsize + 1e6
+    needed = sum(record.trials) * record.form.dtype.itemsize + 1e6
     require_room(folder, needed, "Free some space.")
     with replacing(folder / STUDY_NAME) as partial, new_netcdf(partial) as file:
         write(file)
-    study = Study(StoredFile(folder / STUDY_NAME))
-    write_text(folder / "summary.csv", csv_text(study.summary))
-    write_text(folder / "measures.csv", csv_text(study.measures))
+    study = study_in(StoredFile(folder / STUDY_NAME))
+    tables = study._tables()
+    for name in _TABLES:
+        path = folder / f"{name}.csv"
+        if name in tables and name in record.tables:
+            write_text(path, csv_text(tables[name]))
+        elif name in tables:
+            warn(f"{path} is not this sweep's, and is left as it is. Rename it, and sweep again.")
+        elif name in record.tables:  # of an earlier, smaller sweep here
+            remove(path)
     store.set_record(replace(record, finished=True))
     return study

@@ -1,4 +1,4 @@
-"""Some trials under way. This is where the field and the fish are advanced together."""
+"""Some trials under way. This is where the fields and the fish are advanced together."""
 
 from collections.abc import Iterator
 
@@ -10,8 +10,11 @@ from ..school.driver import Driver, Film, Fish
 from ..school.ensemble import Ensemble
 from ..school.randomness import fish_keys
 from ..school.rules import rules_of
+from ..school.state import RAN_DRY
+from ..school.traits import traits_of
+from .coupling import Coupling
 from .experiment import Experiment
-from .food_supply import FoodSupply, feeding_steps
+from .starts import start_velocities
 
 
 class Batch:
@@ -19,71 +22,89 @@ class Batch:
 
     def __init__(self, experiment: Experiment, seed: int, trials: range, threads: int = 1) -> None:
         self.experiment, self.trials = experiment, trials
-        scenario, habitat = experiment.scenario, experiment.habitat
-        world, at_food, self.supply = habitat.world, experiment.at_food, None
-        world = world._replace(food=at_food.target) if at_food else world
-        fish = self._fish(fish_keys(seed, np.array(trials), scenario.school.size))
-        if scenario.feeding and habitat.field:
-            self.supply = FoodSupply(scenario, habitat.field, len(trials))
-            world = world._replace(fields=np.repeat(world.fields, len(trials), axis=0))
-            fish.version[:] = np.arange(len(trials))[:, None]
-        parts = world, rules_of(scenario), experiment.extras(), fish
+        scenario, world, extras = (
+            experiment.scenario,
+            experiment.world,
+            experiment.extras(len(trials)),
+        )
+        self.coupling = None
+        if any(field.evolution for field in experiment.habitat.fields.values()):
+            self.coupling = Coupling(experiment, len(trials))
+            world = world._replace(changing=self.coupling.changing)
+        fish = self._fish(fish_keys(seed, np.array(trials), scenario.size), has_traits=bool(extras))
+        parts = (
+            world,
+            rules_of(scenario),
+            extras,
+            fish,
+            [k.size for k in scenario.all_species.values()],
+        )
         self.driver: Driver = Crowd(*parts, threads) if experiment.is_crowd else Ensemble(*parts)
-        if at_food:
-            self.driver.arrival[at_food.covers(fish.position).any(axis=1)] = 0
 
-    def _fish(self, keys: np.ndarray) -> Fish:
-        school, habitat = self.experiment.scenario.school, self.experiment.habitat
-        position = self.experiment.starts.draw(habitat, keys)
+    def _fish(self, keys: np.ndarray, *, has_traits: bool) -> Fish:
+        experiment, habitat, known = self.experiment, self.experiment.habitat, self.experiment.known
+        position, velocity = np.empty((2, *keys.shape, habitat.dimension))
+        noise, follows = np.empty(keys.shape), np.empty((*keys.shape, len(known.fields)))
+        for name, starts in experiment.starts.items():
+            kind, own = experiment.scenario.all_species[name], experiment.fish_of(name)
+            own_keys = np.ascontiguousarray(keys[:, own])
+            position[:, own] = starts.draw(habitat, own_keys)
+            velocity[:, own] = start_velocities(kind, own_keys, habitat.dimension)
+            noise[:, own] = kind.noise
+            follows[:, own] = [kind.follows.get(field, 0) for field in known.fields]
         zeros = cell = np.zeros(keys.shape, np.int64)
         if habitat.field and habitat.bounded:
             cell = habitat.field.locator.cells(position)
+        traits = np.zeros((*keys.shape, 0))
+        if has_traits:
+            traits = traits_of(experiment.scenario, keys, known.trait_count)
         return Fish(
             position=position,
-            velocity=np.zeros_like(position) + np.array(school.velocities or 0.0),
+            velocity=velocity,
             held=np.zeros_like(position),
-            noise=zeros + np.array(school.noise),
+            noise=noise,
             key=keys,
             flags=zeros,
             cell=cell,
-            version=zeros.copy(),
+            trial=np.indices(keys.shape)[0],
             number=np.arange(keys.size).reshape(keys.shape),
-            clearance=np.full(keys.shape, 0.0 if self.experiment.food else np.inf),
+            clearance=np.full(keys.shape, 0.0 if experiment.at_lasting_food else np.inf),
+            follows=follows,
+            traits=traits,
         )
+
+    @property
+    def flags(self) -> np.ndarray:
+        flags = np.bitwise_or.reduce(self.driver.fish.flags, axis=1)
+        return np.asarray(flags | RAN_DRY * (self.coupling.ran_dry if self.coupling else 0))
 
     def films(self, recorded: np.ndarray) -> Iterator[Film]:
         """The start and every step, a stretch at a time, with velocities at the `recorded` steps.
 
-        A meal's step is a film of its own, so the food supply is always that of the film in hand.
+        The fields and the food are always those of the recorded steps of the film in hand.
         """
-        scenario, fish, start = self.experiment.scenario, self.driver.fish, np.zeros(1, np.int64)
+        fish, start, coupling = self.driver.fish, np.zeros(1, np.int64), self.coupling
         yield Film(start, fish.position[None], start, fish.velocity[None], 0.0)
-        steps, halvings = scenario.time.steps, self.experiment.halvings
-        if not self.supply:
-            yield from map(self._checked, self.driver.run(0, steps, recorded, halvings))
-            return
-        stride = max(1, feeding_steps(scenario) >> halvings)
+        steps, halvings = self.experiment.scenario.time.steps, self.experiment.halvings
+        stride = coupling.stride if coupling else steps
         for first in range(0, steps, stride):
             last = min(first + stride, steps)
-            yield from self._until_meal(self.supply, first, last, recorded)
-
-    def _until_meal(
-        self, supply: FoodSupply, first: int, last: int, recorded: np.ndarray
-    ) -> Iterator[Film]:
-        experiment, driver = self.experiment, self.driver
-        for steps in ((first, last - 1), (last - 1, last)):
-            for film in map(self._checked, driver.run(*steps, recorded, experiment.halvings)):
-                near = [reach.covers(film.position) for reach in experiment.edible]
-                supply.graze(np.stack(near, axis=-1), driver.rules.step)
-                if film.progress == last:
-                    supply.eat()
-                    supply.spread(experiment.scenario.time.after(last - first), driver.world.fields)
+            for film in map(self._checked, self.driver.run(first, last, recorded, halvings)):
+                if coupling:
+                    coupling.follow(film, is_last=film.progress == last)
+                if coupling and film.progress == last:
+                    if (film.velocity_steps < last).any():
+                        earlier, film = film.cut_before_last()
+                        yield earlier
+                    coupling.update(first, last)
                 yield film
 
     def _checked(self, film: Film) -> Film:
         scenario, steps = self.experiment.scenario, film.progress
         latest = np.concatenate([film.position[-1:], film.velocity[-1:]])
-        finite = (abs(latest) < 1e100).all(axis=(0, 2, 3))
+        finite = ((abs(latest) < 1e100).all(axis=(0, 3)) | (self.driver.caught < np.inf)).all(
+            axis=1
+        )
         if finite.all():
             return film
         when = f"trial {self.trials[finite.argmin()]} before t = {scenario.time.after(steps):.4g}"

@@ -1,31 +1,36 @@
-"""Fish eat the patches near them, and each trial's scent follows."""
+"""Fish eat the patches near them. Predators do not."""
 
 import numpy as np
 
-from ..field.field import ScentField
-from ..scenario.scenario import Scenario
+from .experiment import Experiment
+from .reach import PatchWatch
 
 
 class FoodSupply:
-    """The food and scent of several trials."""
+    """The food of several trials."""
 
-    def __init__(self, scenario: Scenario, field: ScentField, trials: int) -> None:
+    def __init__(self, experiment: Experiment, trials: int) -> None:
+        scenario = experiment.scenario
         assert scenario.feeding is not None
-        self._rate, self._field = scenario.feeding.rate, field
-        self._full = np.array([patch.amount for patch in scenario.food])
-        self.remaining = np.tile(self._full, (trials, 1))
-        self.eaten = np.zeros((trials, scenario.school.size))
-        self._appetite = np.zeros((*self.eaten.shape, len(self._full)))
-        self.scent = np.tile(field.values, (trials, 1))
+        self._time, self._eaters = scenario.time, experiment.fish_of()
+        self._bite = scenario.feeding.rate * (scenario.time.duration / scenario.time.steps)
+        self.full = np.array([patch.amount for patch in scenario.patches])
+        self.remaining = np.tile(self.full, (trials, 1))
+        self.eaten = np.zeros((trials, scenario.size))
+        self._appetite = np.zeros((*self.eaten.shape, len(self.full)))
+        self._watches = [
+            PatchWatch(reach, patch, self.eaten[:, self._eaters].size, whole_steps=False)
+            for reach, patch in zip(experiment.edible, scenario.patches, strict=True)
+        ]
 
-    def graze(self, in_reach: np.ndarray, step: float) -> None:
-        """Note the fish's appetite in some steps, from `in_reach` as (step, trial, fish, patch).
-
-        A fish near several patches divides it.
-        """
-        for near in in_reach & (self.remaining[:, None] > 0):
+    def graze(self, steps: np.ndarray, position: np.ndarray) -> None:
+        """Note the fish's appetite in some steps. A fish near several patches divides it."""
+        times, position = self._time.after(steps), position[:, :, self._eaters]
+        in_reach = np.stack([watch.follow(times, position) for watch in self._watches], axis=-1)
+        in_reach &= self.remaining[:, None] > 0
+        for near in in_reach[in_reach.any(axis=(1, 2, 3))]:
             patches = np.maximum(near.sum(axis=2, keepdims=True), 1)
-            self._appetite += near * (self._rate * step) / patches
+            self._appetite[:, self._eaters] += near * self._bite / patches
 
     def eat(self) -> None:
         """Serve what was noted since the last meal. A patch running out is shared."""
@@ -35,18 +40,3 @@ class FoodSupply:
         bites = appetite * (served / np.where(demand > 0, demand, 1))[:, None]
         self.eaten += bites.cumsum(axis=2)[..., -1]
         self.remaining -= served
-
-    def spread(self, interval: float, tables: np.ndarray) -> None:
-        """Advance the scent, and write its gradient tables. Untouched food leaves it steady."""
-        assert self._field.evolution is not None
-        for trial in np.flatnonzero((self.remaining < self._full).any(axis=1)):
-            shares = self.remaining[trial] / self._full
-            self.scent[trial] = self._field.evolution.step(self.scent[trial], shares, interval)
-            table = self._field.table_for(self.scent[trial])
-            tables[trial, :, : table.shape[1]] = table
-
-
-def feeding_steps(scenario: Scenario) -> int:
-    """Steps between two meals, each followed by one step of the scent."""
-    assert scenario.feeding is not None
-    return scenario.time.steps_in(scenario.feeding.interval or 25 * scenario.time.step)

@@ -13,12 +13,19 @@ from typing import Any
 import numpy as np
 
 from .. import corrections
+from ..compiled.lanes import aligned
 from ..domain.layout import Layout
-from ..field.field import ScentField
+from ..field.evolution import Evolution
+from ..field.field import SolvedField
+from ..mesh.mesh import Mesh
 from ..scenario.dotted_keys import flatten
-from ..school.state import World
-from ..walls.index import index_walls, no_walls
+from ..scenario.fields import SCENT
+from ..school.state import Changing, World
+from ..walls.index import index_walls, merged_boundary, no_walls
 from ..walls.line_of_sight import no_target
+from ..walls.nearest import Pieces
+
+EVOLUTION = "evolution:"  # begins the names of the arrays that only running needs
 
 
 def digest(data: Any) -> str:
@@ -26,16 +33,18 @@ def digest(data: Any) -> str:
 
 
 def habitat_key(layout: Layout) -> str:
-    """Equal for scenarios that have the same mesh, scent and current."""
-    table = layout.scenario.to_table()
-    parts = {key: table.get(key) for key in ("domain", "food", "scent", "current")}
+    """Equal for scenarios that have the same mesh, fields and current."""
+    scenario = layout.scenario
+    table = scenario.to_table()
+    parts = {key: table.get(key) for key in ("domain", "food", "scent", "field", "current")}
     for patch in parts["food"] or ():
         del patch["amount"]
     (parts["current"] or {}).pop("drift", None)
     text = json.dumps(parts)
     files = {name: value for name, value in layout.file_digests.items() if json.dumps(name) in text}
     # A field that was stored before a correction is solved again.
-    return digest([parts, files, "feeding" in table, layout.dimension, corrections.LATEST])
+    changes = list(scenario.all_fields), scenario.changing_fields, scenario.exchanged_fields
+    return digest([parts, files, changes, layout.dimension, corrections.LATEST])
 
 
 class RecentHabitats(OrderedDict[str, "Habitat"]):
@@ -58,12 +67,12 @@ _solved = RecentHabitats()
 
 def solve_habitat(layout: Layout) -> "Habitat":
     if not (layout.scenario.domain.bounded or layout.obstacles):
-        return Habitat(layout.dimension, None)
-    from ..field.solving import solve_field
+        return Habitat(layout.dimension, {})
+    from ..field.solving import solve_fields
 
     def solve() -> Habitat:
         with layout.scenario.blamed():
-            return Habitat(layout.dimension, solve_field(layout))
+            return Habitat(layout.dimension, solve_fields(layout))
 
     # A function may read state that its digest does not see, so it is always asked again.
     keys = (key for key, _ in flatten(layout.scenario.to_table()))
@@ -71,10 +80,26 @@ def solve_habitat(layout: Layout) -> "Habitat":
     return solve() if has_python else _solved.fetch(habitat_key(layout), solve)
 
 
+def array_name(field: str) -> str:
+    """Of its values at the nodes, in stored files."""
+    return field if field == SCENT else f"field:{field}"
+
+
+def _table(field: SolvedField) -> np.ndarray:
+    """See school/cells.py."""
+    at_first_corner = field.values[field.nodes[:, :1], None].repeat(field.mesh.dimension, axis=2)
+    return np.concatenate([field.gradient_table, at_first_corner], axis=1)
+
+
 @dataclass(eq=False)
 class Habitat:
     dimension: int
-    field: ScentField | None  # None in free space
+    fields: dict[str, SolvedField]  # the scent first; none in free space
+
+    @property
+    def field(self) -> SolvedField | None:
+        """The scent, which has the mesh and the current as every field does."""
+        return self.fields.get(SCENT)
 
     @property
     def bounded(self) -> bool:
@@ -85,27 +110,67 @@ class Habitat:
 
     @cached_property
     def world(self) -> World:
+        """As if no field changed, and without food or a shore."""
         field, d = self.field, self.dimension
         walls = index_walls(field.mesh, water_is_outside=field.open_water) if field else no_walls(d)
-        if field is None or field.open_water:
-            cells = np.zeros((0, d + 2, d)), np.zeros((0, d + 1), np.int64)
-            return World(*cells, np.zeros((1, 0, d + 1, d)), walls, no_target(d))
-        tables = [field.gradient_table]
-        if field.current_at_corners is not None:
-            tables.append(field.mesh.affine_table(field.current_at_corners))
-        fields = np.concatenate(tables, axis=1)[None]
-        return World(field.mesh.frames, field.mesh.neighbours, fields, walls, no_target(d))
+        frames, neighbours, tables = (
+            np.zeros((0, d + 2, d)),
+            np.zeros((0, d + 1), np.int64),
+            np.zeros((0, 0, d)),
+        )
+        if field and not field.open_water:
+            parts = [_table(each) for each in self.fields.values()]
+            if field.current_at_corners is not None:
+                parts += [
+                    field.mesh.affine_table(field.current_at_corners),
+                    np.zeros((len(field.nodes), 1, d)),
+                ]
+            frames, neighbours = field.mesh.frames, field.mesh.neighbours
+            tables = aligned((len(frames), sum(part.shape[1] for part in parts), d))
+            np.concatenate(parts, axis=1, out=tables)
+        nodes = field.nodes if field else np.zeros((0, 0), np.int64)
+        steady = Changing(np.zeros((0, 3), np.int64), np.zeros((0, 0, 0)), nodes)
+        return World(frames, neighbours, tables, steady, walls, Pieces.none(d), no_target(d))
+
+    @cached_property
+    def shore(self) -> Pieces:
+        if self.field is None:
+            return Pieces.none(self.dimension)
+        mesh = self.field.mesh
+        return Pieces.of(
+            merged_boundary(mesh)[0] if self.dimension == 2 else mesh.points[mesh.boundary.faces]
+        )
 
     def to_arrays(self) -> dict[str, np.ndarray]:
-        return {
-            "dimension": np.array(self.dimension),
-            **(self.field.to_arrays() if self.field else {}),
-        }
+        arrays = {"dimension": np.array(self.dimension)}
+        if field := self.field:
+            arrays |= {"points": field.mesh.points, "cells": field.mesh.cells, "nodes": field.nodes}
+            arrays["open_water"] = np.array(field.open_water, np.int8)
+            if field.current_at_corners is not None:
+                arrays["current"] = field.current_at_corners
+        for name, field in self.fields.items():
+            arrays[array_name(name)] = field.values
+            parts = field.evolution.to_arrays() if field.evolution else {}
+            arrays |= {f"{EVOLUTION}{name}:{part}": values for part, values in parts.items()}
+        return arrays
 
     @classmethod
-    def from_arrays(cls, arrays: dict[str, np.ndarray]) -> "Habitat":
-        field = ScentField.from_arrays(arrays) if "points" in arrays else None
-        return cls(int(arrays["dimension"]), field)
+    def from_arrays(cls, stored: dict[str, np.ndarray]) -> "Habitat":
+        arrays = {name: np.array(stored[name]) for name in stored}
+
+        def below(prefix: str) -> dict[str, np.ndarray]:
+            return {k.removeprefix(prefix): v for k, v in arrays.items() if k.startswith(prefix)}
+
+        fields = {}
+        if "points" in arrays:
+            mesh, is_open = Mesh(arrays["points"], arrays["cells"]), bool(arrays["open_water"])
+            for name, values in {SCENT: arrays[SCENT], **below(array_name(""))}.items():
+                parts = below(f"{EVOLUTION}{name}:")
+                evolution = Evolution.from_arrays(parts) if parts else None
+                fields[name] = SolvedField(
+                    mesh, arrays["nodes"], values, arrays.get("current"), evolution, is_open
+                )
+        return cls(int(arrays["dimension"]), fields)
 
 
 def pack(arrays: dict[str, np.ndarray]) -> bytes:

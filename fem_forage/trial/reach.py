@@ -1,19 +1,48 @@
 """Which fish are at the food: inside it, or in reach along a clear line through water."""
 
+import math
+
 import numpy as np
 
 from ..domain.regions import Region
+from ..field.emission import place_on
+from ..scenario.sources import Source
 from ..walls.index import Walls
-from ..walls.line_of_sight import index_target, sees_rim
+from ..walls.line_of_sight import Watch, index_target
 
 
 class Reach:
+    """Of some patches, where they were drawn."""
+
     def __init__(self, patches: list[Region], distance: float, walls: Walls) -> None:
-        self._patches, self._walls = patches, walls
+        self.patches, self.walls = patches, walls
         self.target = index_target([patch.rim() for patch in patches], distance, walls.rounding)
 
     def covers(self, points: np.ndarray) -> np.ndarray:
-        found = sees_rim(self.target, self._walls, points)
-        for patch in self._patches:
+        watch = Watch.of(self.target, self.walls, math.prod(points.shape[:-1]), whole_steps=False)
+        found = watch.follow(points[None])[0]
+        for patch in self.patches:
             found |= patch.near(points)
         return found
+
+
+class PatchWatch:
+    """Follows some fish and one patch, which may move, come and go."""
+
+    def __init__(self, reach: Reach, patch: Source, fish: int, *, whole_steps: bool) -> None:
+        (self._region,), self._patch = reach.patches, patch
+        self._watch = Watch.of(reach.target, reach.walls, fish, whole_steps=whole_steps)
+
+    def follow(self, times: np.ndarray, position: np.ndarray) -> np.ndarray:
+        """Which fish are at it in the steps that end at `times`, as (step, trial, fish)."""
+        shifts = np.zeros((len(times), position.shape[-1]))
+        if self._patch.path:
+            shifts = place_on(np.array(self._patch.path), times) - np.mean(
+                self._region.bounds, axis=0
+            )
+        found = self._watch.follow(position, shifts) | self._region.near(
+            position - shifts[:, None, None]
+        )
+        on, off = np.transpose(self._patch.spells)
+        is_there = ((on < np.maximum(times, 1e-300)[:, None]) & (times[:, None] <= off)).any(axis=1)
+        return np.asarray(found & is_there[:, None, None])

@@ -12,7 +12,7 @@ from ..school.driver import Frames
 from .batch import Batch
 from .experiment import Experiment
 from .outcomes import outcome_numbers
-from .rows import OBSERVERS, SAMPLED, blank_rows, row_type
+from .rows import OBSERVERS, RowForm, blank_rows
 
 NO_FRAMES = np.zeros(0, np.int64)
 
@@ -33,22 +33,23 @@ class Run:
 
     def __init__(self, experiment: Experiment, seed: int, trials: range, threads: int = 1) -> None:
         self.batch, self.scenario = Batch(experiment, seed, trials, threads), experiment.scenario
-        self._observers = [kind(self.batch) for kind in OBSERVERS]
+        self._observers = [kind(self.batch) for kind in OBSERVERS if kind.columns(self.scenario)]
         self._samples = sample_steps(self.scenario)
-        self.rows = blank_rows(
-            len(trials), row_type(len(self._samples), experiment.habitat.dimension)
-        )
+        self.form = RowForm.of(self.scenario, experiment.habitat.dimension)
+        self.rows = blank_rows(len(trials), self.form.dtype)
 
     def stretches(self, saved: np.ndarray = NO_FRAMES) -> Iterator[Stretch]:
         """Runs the trials, giving their frames at the sorted steps in `saved`."""
         time = self.scenario.time
         work = effort(time.steps, graded=time.is_stable)
         for film in self.batch.films(np.union1d(saved, self._samples)):
-            for observer in self._observers:
+            for observer in self._observers if len(film.steps) else ():
                 observer.follow(film.steps, film.position)
-            self._sample(film.at(self._samples))
-            done = effort(film.progress, graded=time.is_stable) / work
-            yield Stretch(done, self._measured(film.at(saved)))
+            done, frames = effort(film.progress, graded=time.is_stable) / work, {}
+            if len(film.velocity_steps):
+                self._sample(film.at(self._samples))
+                frames = self._measured(film.at(saved))
+            yield Stretch(done, frames)
         self._finish()
 
     def _sample(self, frames: Frames) -> None:
@@ -61,7 +62,7 @@ class Run:
         for observer in self._observers:
             if any(series.is_sampled for series in observer.series):
                 for name, values in observer.measure(frames).items():
-                    if name in SAMPLED:
+                    if name in self.form.columns:
                         self.rows[name][:, samples] = values[places].swapaxes(0, 1)
 
     def _measured(self, frames: Frames) -> dict[str, np.ndarray]:
@@ -78,8 +79,8 @@ class Run:
         for observer in self._observers:
             for name, values in observer.finish().items():
                 rows[name] = values
-        rows["flags"] = np.bitwise_or.reduce(fish.flags, axis=1)
-        rows["outcome"] = outcome_numbers(self.batch.experiment, rows, fish.position)
+        rows["flags"] = self.batch.flags
+        rows["outcome"] = outcome_numbers(self.batch.experiment, self.form, rows, fish.position)
 
 
 def run_trials(

@@ -1,15 +1,18 @@
-"""Where fish start: uniform over the wet part of the start region, or as given."""
+"""How fish start: uniform over the wet part of the start region, or as given."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
 
 from ..domain.layout import Layout
 from ..domain.regions import Region
 from ..errors import InputError, format_point, warn
 from ..mesh.sizing import SCENT_REACH
-from ..school.randomness import uniforms
+from ..scenario.fields import SCENT
+from ..scenario.school import School
+from ..school.randomness import HEADING, uniforms
 from .habitat import Habitat
 
 _HINT = "`fem-forage mesh` draws the water with axes to pick coordinates from."
@@ -45,41 +48,54 @@ class Starts:
         return points.reshape(*keys.shape, dimension)
 
 
-def _given(layout: Layout, habitat: Habitat) -> Starts:
-    points = np.array(layout.scenario.school.positions)
+def start_velocities(kind: School, keys: np.ndarray, dimension: int) -> np.ndarray:
+    """A fish that cruises needs a heading of its own, or the faintest pull would give it one."""
+    given = np.zeros((*keys.shape, dimension)) + np.array(kind.velocities or 0.0)
+    if not kind.cruising_speed:
+        return given
+    normals = ndtri(uniforms(keys.ravel() ^ HEADING, 0, dimension) + 2.0**-54).reshape(given.shape)
+    cruising = kind.cruising_speed * normals / np.linalg.norm(normals, axis=2, keepdims=True)
+    return np.where(
+        given.any(axis=2, keepdims=True), given, cruising * (1e-9 if kind.velocities else 1)
+    )
+
+
+def _given(key: str, points: np.ndarray, habitat: Habitat) -> Starts:
     for fish in np.flatnonzero(~habitat.contains(points))[:1]:
         raise InputError(
-            f"school.positions[{fish}]: {format_point(points[fish])} is outside the water. {_HINT}"
+            f"{key}[{fish}]: {format_point(points[fish])} is outside the water. {_HINT}"
         )
     return Starts(None, points.min(axis=0), points.max(axis=0), points)
 
 
-def _wet_sample(starts: Starts, habitat: Habitat) -> np.ndarray:
+def _wet_sample(key: str, starts: Starts, habitat: Habitat) -> np.ndarray:
     for count in (2_000, 500_000) if (starts.high > starts.low).all() else ():
         points = np.random.default_rng(0).uniform(starts.low, starts.high, (count, len(starts.low)))
         if len(wet := points[starts.accepts(habitat, points)]) >= 10:
             return np.asarray(wet)
-    raise InputError(f"school.start: it lies outside the water, or all but a sliver does. {_HINT}")
+    raise InputError(f"{key}: it lies outside the water, or all but a sliver does. {_HINT}")
 
 
-def plan_starts(layout: Layout, habitat: Habitat) -> Starts:
+def plan_starts(layout: Layout, habitat: Habitat, species: str) -> Starts:
     """Also warns if the food cannot be reached or smelt from the start."""
-    if layout.scenario.school.positions is not None:
-        starts = _given(layout, habitat)
+    scenario, start = layout.scenario, layout.starts[species]
+    kind, key = scenario.all_species[species], scenario.key_of(species, "start")
+    if kind.positions is not None:
+        starts = _given(scenario.key_of(species, "positions"), np.array(kind.positions), habitat)
         sample = np.array(starts.given)
     else:
-        boxes = [layout.start.bounds] if layout.start else []
+        boxes = [start.bounds] if start else []
         if habitat.field and habitat.bounded:
             boxes.append(layout.outline.bounds if layout.outline else habitat.field.mesh.bounds)
         lows, highs = zip(*boxes, strict=True)
-        starts = Starts(layout.start, np.max(lows, axis=0), np.min(highs, axis=0))
-        sample = _wet_sample(starts, habitat)
-    if layout.food:
-        _warn_if_out_of_reach(habitat, sample)
+        starts = Starts(start, np.max(lows, axis=0), np.min(highs, axis=0))
+        sample = _wet_sample(key, starts, habitat)
+    if layout.food and not (kind.hunts or layout.fields[SCENT].table.changes_by_itself):
+        _warn_if_out_of_reach(key, habitat, sample)
     return starts
 
 
-def _warn_if_out_of_reach(habitat: Habitat, sample: np.ndarray) -> None:
+def _warn_if_out_of_reach(key: str, habitat: Habitat, sample: np.ndarray) -> None:
     field = habitat.field
     assert field is not None
     if not (strongest := field.values.max()) > 0:
@@ -89,12 +105,12 @@ def _warn_if_out_of_reach(habitat: Habitat, sample: np.ndarray) -> None:
     cut_off = ~scented[part[field.locator.cells(sample)]]
     if cut_off.any():
         warn(
-            f"school.start: {'all' if cut_off.all() else 'part'} of it is cut off from the food by "
+            f"{key}: {'all' if cut_off.all() else 'part'} of it is cut off from the food by "
             "walls or obstacles: fish that start there can neither smell nor reach it."
         )
     elif np.median(field.value(sample)) < strongest * math.exp(2 - SCENT_REACH):
         warn(
-            "school.start: the scent cannot reach it. It is too many decay lengths, "
+            f"{key}: the scent cannot reach it. It is too many decay lengths, "
             "sqrt(diffusion / decay), from the food: less than 1e-10 of the scent is left there. "
             "Raise scent.diffusion, lower scent.decay, or start nearer."
         )

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import warn
 from ..school.reflection import CROSSING_LIMIT
-from ..school.state import STOPPED_SHORT, TOO_TIGHT, UNSTABLE
+from ..school.state import RAN_DRY, STOPPED_SHORT, TOO_TIGHT, UNSTABLE
 
 # The name of each count in a study, its bit, and its message.
 FLAGS = {
@@ -25,6 +25,11 @@ FLAGS = {
         TOO_TIGHT,
         "in {} the school packed tighter than the step resolves, so its diameter and spacing may "
         "be off. Lower the step until `fem-forage check` passes.",
+    ),
+    "depleted_trials": (
+        RAN_DRY,
+        "in {} fish would have absorbed more between two updates of a field than was around them, "
+        "so they took too little. Lower time.field_interval, or raise the field's radius.",
     ),
 }
 

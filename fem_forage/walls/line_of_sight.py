@@ -7,15 +7,15 @@ So food that is half hidden by a wall can be reached by the half that shows.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import cKDTree
 
-from ..compiled.arithmetic import fma, maximum
+from ..compiled.arithmetic import fma
 from ..compiled.jit import inlined, kernel
 from ..compiled.types import Vector
-from ..compiled.vectors import dot, norm, read
+from ..compiled.vectors import norm, read, write
 from ..domain import simplices
-from ..mesh.box_tree import LEAF_SIZE, box_tree, node_after
+from ..mesh.box_tree import LEAF_SIZE, node_after
 from .index import Walls
+from .nearest import Pieces, to_box, to_piece
 from .rays import cast
 
 _DETAIL = 1 / 32  # of the reach: how finely the edge of a wall's shadow is found
@@ -23,16 +23,13 @@ _MOST_PIECES = 50_000  # past this, pieces are not cut further
 
 
 class Target(NamedTuple):
-    pieces: np.ndarray  # (piece, corner, axis)
-    boxes: np.ndarray
-    leaves: np.ndarray
+    rim: Pieces
     reach: float
     tolerance: float  # part of `reach`; a path is followed in strides of at least this
 
 
 def no_target(dimension: int) -> Target:
-    boxes, leaves = np.zeros((0, 2, dimension)), np.zeros((0, LEAF_SIZE), np.int64)
-    return Target(np.zeros((0, dimension, dimension)), boxes, leaves, 0.0, 0.0)
+    return Target(Pieces.none(dimension), 0.0, 0.0)
 
 
 def index_target(rims: list[np.ndarray], reach: float, rounding: float) -> Target:
@@ -43,65 +40,32 @@ def index_target(rims: list[np.ndarray], reach: float, rounding: float) -> Targe
         if not is_large.any():
             break
         pieces = np.concatenate([pieces[~is_large], simplices.halved(pieces[is_large])])
-    boxes, leaves = box_tree(pieces, cKDTree(pieces.mean(axis=1)).indices, 0.0)
-    return Target(np.ascontiguousarray(pieces), boxes, leaves, reach + tolerance, tolerance)
+    return Target(Pieces.of(pieces), reach + tolerance, tolerance)
 
 
 @inlined
-def _to_segment(start: Vector, end: Vector) -> Vector:
-    """The point nearest the origin."""
-    along = end - start
-    share = -dot(start, along) / max(dot(along, along), 1e-300)
-    return fma(min(max(share, 0.0), 1.0), along, start)
+def _clearance(target: Target, walls: Walls, point: Vector, shift: Vector) -> float:
+    """How far a point can move before it may be in reach: 0 if only walls hide it, -1 if it is.
 
-
-@inlined
-def _to_piece(pieces: np.ndarray, piece: int, point: Vector) -> Vector:
-    """The shortest way from a point to a segment or a triangle."""
-    count = len(point)
-    first, last = (
-        read(pieces, (piece, 0), point) - point,
-        read(pieces, (piece, count - 1), point) - point,
-    )
-    best = _to_segment(first, last)
-    if count < 3:
-        return best
-    middle = read(pieces, (piece, 1), point) - point
-    u, v = middle - first, last - first
-    uu, uv, vv, pu, pv = dot(u, u), dot(u, v), dot(v, v), dot(first, u), dot(first, v)
-    area = uu * vv - uv * uv
-    s, t = (uv * pv - vv * pu) / area, (uv * pu - uu * pv) / area
-    if s >= 0.0 and t >= 0.0 and s + t <= 1.0:
-        return first + s * u + t * v
-    for way in (_to_segment(first, middle), _to_segment(middle, last)):
-        best = way if dot(way, way) < dot(best, best) else best
-    return best
-
-
-@inlined
-def _clearance(target: Target, walls: Walls, point: Vector) -> float:
-    """How far a point can move before it may be in reach: 0 if only walls hide it, -1 if it is."""
-    least, node, blocked = np.inf, 1, point + np.inf
+    The target has moved by `shift`.
+    """
+    rim, relative, least, node, blocked = target.rim, point - shift, np.inf, 1, point + np.inf
     while node > 0:
-        low, high = read(target.boxes, (node, 0), point), read(target.boxes, (node, 1), point)
-        gap = norm(maximum(maximum(low - point, point - high), 0.0)) - target.reach
+        low, high = read(rim.boxes, (node, 0), point), read(rim.boxes, (node, 1), point)
+        gap = norm(to_box(rim.boxes, node, relative)) - target.reach
         if gap >= least or gap > 0.5 * norm(high - low):
             least = min(least, gap)
-        elif node < len(target.leaves):
+        elif node < len(rim.leaves):
             node *= 2
             continue
         else:
             for place in range(LEAF_SIZE):
-                way = _to_piece(
-                    target.pieces, target.leaves[node - len(target.leaves), place], point
-                )
+                way = to_piece(rim.corners, rim.leaves[node - len(rim.leaves), place], relative)
                 least = min(least, max(norm(way) - target.reach, 0.0))
                 if norm(way) <= target.reach and norm(way - blocked) >= _DETAIL * target.reach:
                     # A rim that lies on a wall belongs to the water on its other side, if any.
-                    if (
-                        not cast(walls, point, way, 2.0)[0] * norm(way)
-                        <= norm(way) + walls.rounding
-                    ):
+                    free = cast(walls, point, way, 2.0)[0] * norm(way)
+                    if not free <= norm(way) + walls.rounding:
                         return -1.0
                     blocked = way
         node = node_after(node)
@@ -109,26 +73,61 @@ def _clearance(target: Target, walls: Walls, point: Vector) -> float:
 
 
 @inlined
-def clearance_along(target: Target, walls: Walls, start: Vector, end: Vector) -> float:
-    """The clearance at the end of a straight leg, or -1 if any point of the leg is in reach."""
-    length, done = norm(end - start), 0.0
+def clearance_along(
+    target: Target, walls: Walls, start: Vector, end: Vector, before: Vector, after: Vector
+) -> float:
+    """The clearance at the end of a straight leg, or -1 if any point of the leg is in reach.
+
+    Meanwhile the target's shift goes from `before` to `after`.
+    """
+    length, done = norm(end - start - (after - before)), 0.0
     while True:
         point = fma(done / length, end - start, start) if done < length else end
-        clearance = _clearance(target, walls, point)
+        shift = fma(done / length, after - before, before) if done < length else after
+        clearance = _clearance(target, walls, point, shift)
         if clearance < 0.0 or done >= length:
             return clearance
         done += max(clearance or _DETAIL * target.reach, target.tolerance)
 
 
+class Watch(NamedTuple):
+    """Follows some fish through their steps, and looks only at those that may be in reach."""
+
+    target: Target
+    walls: Walls
+    whole_steps: bool  # otherwise only the steps' ends count
+    last: np.ndarray  # (fish, axis), and then a row for the target's shift
+    clearance: np.ndarray
+
+    @classmethod
+    def of(cls, target: Target, walls: Walls, count: int, *, whole_steps: bool) -> "Watch":
+        last = np.full((count + 1, len(walls.like)), np.nan)
+        return cls(target, walls, whole_steps, last, np.zeros(count))
+
+    def follow(self, position: np.ndarray, shifts: np.ndarray | None = None) -> np.ndarray:
+        """In which steps each fish has the rim in reach. `position` is (step, ..., axis)."""
+        found, dimension = np.zeros(position.shape[:-1], bool), position.shape[-1]
+        flat = np.ascontiguousarray(position).reshape(-1, len(self.clearance), dimension)
+        shifts = np.zeros((len(flat), dimension)) if shifts is None else shifts
+        _follow(self, flat, np.ascontiguousarray(shifts), found.reshape(flat.shape[:2]))
+        return found
+
+
 @kernel
-def _sees_rim(target: Target, walls: Walls, points: np.ndarray, found: np.ndarray) -> None:
-    for number in range(len(points)):
-        found[number] = _clearance(target, walls, read(points, number, walls.like)) < 0.0
-
-
-def sees_rim(target: Target, walls: Walls, points: np.ndarray) -> np.ndarray:
-    """Which points of the water, of shape (..., d), have the rim in reach."""
-    found = np.empty(points.shape[:-1], bool)
-    flat = np.ascontiguousarray(points).reshape(-1, points.shape[-1])
-    _sees_rim(target, walls, flat, found.reshape(-1))
-    return found
+def _follow(watch: Watch, position: np.ndarray, shifts: np.ndarray, found: np.ndarray) -> None:
+    like, count = watch.walls.like, len(watch.clearance)
+    for step in range(len(position)):
+        before, after = read(watch.last, count, like), read(shifts, step, like)
+        write(watch.last, count, after)
+        for fish in range(count):
+            start, end = read(watch.last, fish, like), read(position, (step, fish), like)
+            write(watch.last, fish, end)
+            moved = norm(end - start - (after - before))  # NaN at first, and for a caught fish
+            watch.clearance[fish] -= moved
+            if not watch.clearance[fish] > 0.0 and end[0] == end[0]:
+                is_leg = watch.whole_steps and moved == moved
+                start, since = (start, before) if is_leg else (end, after)
+                watch.clearance[fish] = clearance_along(
+                    watch.target, watch.walls, start, end, since, after
+                )
+                found[step, fish] = watch.clearance[fish] < 0.0

@@ -56,6 +56,16 @@ def rays_to_plane(packets: np.ndarray, wall: int, start: Vector, direction: Vect
 
 
 @inlined
+def any_faces(
+    packets: np.ndarray, wall: int, start: Vector, direction: Vector, rounding: float
+) -> bool:
+    """Whether any of eight rays starts on a wall's wet side and heads toward its plane."""
+    normal = wall_vector(packets, wall, NORMAL, start)
+    height = dot(normal, start - wall_vector(packets, wall, CORNER, start))
+    return lane_bits(minimum(dot(normal, direction), rounding - height) >= 0.0) != 0
+
+
+@inlined
 def rays_to_wall(
     packets: np.ndarray, wall: int, start: Vector, direction: Vector, rounding: float
 ) -> Lanes:

@@ -3,30 +3,28 @@
 from typing import Any
 
 import numpy as np
-from numba.extending import overload
 
 from ..compiled.arithmetic import minimum, where
-from ..compiled.jit import HELPER_OPTIONS, inlined
+from ..compiled.jit import either, inlined
 from ..compiled.lanes import first_lane, lane_bits, lane_of, only_lane, splat
 from ..compiled.types import WIDTH, Lanes, Mask, Vector
 from ..compiled.vectors import vector
 from .bucket_grid import heading_of, trace_grid
 from .index import Walls
 from .line_table import LineTable, bundle_of, bundles_of, trace_table
-from .packets import NORMAL, nearest, ray_to_packet, rays_to_plane, rays_to_wall, wall_vector
+from .packets import (
+    NORMAL,
+    any_faces,
+    nearest,
+    ray_to_packet,
+    rays_to_plane,
+    rays_to_wall,
+    wall_vector,
+)
 
 
 def _by_lookup(for_table: Any, for_grid: Any) -> Any:
-    """A compiled function that is one of the two, by the type of its first argument."""
-
-    def either(lookup: Any, *arguments: Any) -> Any:
-        raise TypeError("exists in compiled code only")
-
-    @overload(either, jit_options=HELPER_OPTIONS, strict=False)
-    def choose(lookup: Any, *arguments: Any) -> Any:
-        return (for_table if lookup.instance_class is LineTable else for_grid).py_func
-
-    return either
+    return either(lambda lookup: lookup.instance_class is LineTable, for_table, for_grid)
 
 
 _enter, _enter_lanes = _by_lookup(bundle_of, heading_of), _by_lookup(bundles_of, heading_of)
@@ -57,8 +55,10 @@ def cast_lanes(
         for wall in range(walls.count_):
             if wall < walls.enclosing:
                 reach = rays_to_plane(walls.packets, wall, start, direction)
-            else:
+            elif any_faces(walls.packets, wall, start, direction, walls.rounding):
                 reach = rays_to_wall(walls.packets, wall, start, direction, walls.rounding)
+            else:
+                continue
             normal = where(reach < best, wall_vector(walls.packets, wall, NORMAL, start), normal)
             best = minimum(reach, best)
         return where(wanted, best, np.inf), normal

@@ -28,7 +28,9 @@ def things():
     [
         (ff.plot.scent, []),
         (ff.plot.mesh, ["water"]),
-        *((draw, ["trial"]) for draw in (ff.plot.tracks, ff.plot.snapshot, ff.plot.occupancy)),
+        *((draw, ["trial"]) for draw in (ff.plot.tracks, ff.plot.snapshot)),
+        (ff.plot.occupancy, ["trial", "study"]),
+        (ff.plot.sensitivity, []),
         *((draw, ["study"]) for draw in (ff.plot.success, ff.plot.outcomes, ff.plot.heat_map)),
         (lambda given: ff.plot.measure(given, "diameter"), ["trial", "study"]),
         (lambda given: ff.write_report(given, "a.html"), ["trial", "study"]),

@@ -158,7 +158,7 @@ def test_plots_take_and_return_axes_and_keep_names_literal(trial, tmp_path):
         "success": study,
         "heat_map": study,
     }
-    for function in ff.plot.__all__:
+    for function in (*subjects, "measure", "occupancy", "snapshot", "tracks"):
         figure, ax = plt.subplots()
         extra = ["diameter"] * (function == "measure")
         assert getattr(ff.plot, function)(subjects.get(function, trial), *extra, ax=ax) is ax

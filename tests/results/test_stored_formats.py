@@ -1,6 +1,7 @@
 """Files written by earlier releases. Never regenerate them; add a folder for each new format."""
 
 import shutil
+import warnings
 from pathlib import Path
 
 import h5py
@@ -71,6 +72,41 @@ def test_overwriting_recomputes_a_sweep_of_release_0_1(stored):
     again = ff.sweep(*arguments, trials=4, seed=7, out=stored / "unfinished", overwrite=True)
     assert again.data.equals(ff.sweep(*arguments, trials=4, seed=7).data)
     assert "corrected" not in again._repr_html_()
+
+
+def test_format_1_answers_todays_questions(stored):
+    with pytest.warns(ff.ModelWarning, match="unfinished"):
+        unfinished = ff.load_result(stored / "unfinished")
+    study = ff.load_result(stored / "study.nc")
+    assert unfinished.per_trial.equals(study.per_trial[:4])
+    shares = study.measures.pivot(index="school.size", columns="measure", values="mean")
+    for name in ("arrived", "split", "together"):
+        assert study.per_trial.groupby("school.size")[name].mean().tolist() == shares[name].tolist()
+    assert len(study.compare(2, 3)) and len(study.latency()) and len(study.medians)
+
+
+def test_resuming_format_1_leaves_a_users_own_table_alone(stored):
+    (own := stored / "unfinished" / "trials.csv").write_text("mine")
+    with pytest.warns(ff.ModelWarning, match="corrected|trials.csv is not this sweep's"):
+        ff.sweep(stored / "scenario.toml", {"school.size": [2, 3]}, trials=4, out=own.parent)
+    assert own.read_text() == "mine"
+
+
+def test_format_2_opens_whole_and_resumes(tmp_path):
+    stored = shutil.copytree(DATA / "format-2", tmp_path / "stored")
+    trial, study = (ff.load_result(stored / name) for name in ("tracks.nc", "study.nc"))
+    assert trial.scenario == ff.load(stored / "scenario.toml") == study.scenario
+    assert trial.field("alarm").total == pytest.approx(float(trial.data["released:alarm"]))
+    assert study.data["survivors:prey"][1, 0] == trial.data["survivors:prey"] == 2
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*other package versions")
+        resumed = ff.sweep(
+            stored / "scenario.toml",
+            {"species.prey.size": [2, 3]},
+            trials=4,
+            out=stored / "unfinished",
+        )
+    assert resumed.per_trial[:4].equals(study.per_trial[:4]) and len(resumed.per_trial) == 8
 
 
 def test_a_later_format_asks_for_an_upgrade(stored):

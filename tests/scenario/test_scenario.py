@@ -43,7 +43,7 @@ PAPER_2 = BUILT_IN["paper-2"].read_text()
         ("school.start={rectangle=[[2.1,3],[2.4,3.5]]}", "school.start"),
         ("school.start={rectangle=[[7,7],[8,8]]}", "school.start"),
         ("outcome[0]={name='first'}", "must come last"),
-        ("version=2", "Upgrade"),
+        ("version=3", "Upgrade"),
         ("scent.decay={python='os.system',digest=''}", "never runs code"),
     ],
 )

@@ -56,7 +56,7 @@ def test_each_file_and_layout_is_read_once_and_each_field_solved_once(
         counted(monkeypatch, shape_reading, "read_file"),
         counted(monkeypatch, Layout, "__init__"),
     )
-    solved = counted(monkeypatch, solving, "solve_field")
+    solved = counted(monkeypatch, solving, "solve_fields")
     vary = {"scent.decay": [0.01, 0.02, 0.03, 0.04], "school.size": [2, 3]}
     ff.sweep(
         scenario, vary, trials=2, out=tmp_path / "out" if overwrite else None, overwrite=overwrite

@@ -3,7 +3,7 @@ import pytest
 from helpers import NO_FORCES, fitted_rate
 
 import fem_forage as ff
-from fem_forage.field import transient
+from fem_forage.field import evolution
 
 TANK = {"outline": ff.Rectangle((0, 0), (2, 1)), "cell_size": 0.25}
 
@@ -33,8 +33,8 @@ def test_food_is_conserved_to_rounding_and_never_negative():
 
 
 def test_eating_is_a_sweep_measure_that_replays_and_factorises_once(monkeypatch):
-    calls, factorise = [], transient.factorise
-    monkeypatch.setattr(transient, "factorise", lambda m: calls.append(1) or factorise(m))
+    calls, factorise = [], evolution.factorise
+    monkeypatch.setattr(evolution, "factorise", lambda m: calls.append(1) or factorise(m))
     scenario = two_patches().with_values({"feeding.interval": 0.5})
     study = ff.sweep(scenario, {"feeding.rate": [0.01, 0.07]}, trials=10, seed=1)
     eaten = study.data["eaten_per_fish"]

@@ -41,14 +41,17 @@ def random_water(seed, scale=1.0, shift=0.0):
     size=st.sampled_from([1, 7, 40]),
     scheme=st.sampled_from(["stable", "euler"]),
     avoidance=st.sampled_from([0, 1]),
+    cruises=st.booleans(),
 )
-def test_no_fish_leaves_a_random_domain(seed, frame, step, noise, size, scheme, avoidance):
+def test_no_fish_leaves_a_random_domain(seed, frame, step, noise, size, scheme, avoidance, cruises):
     scale = frame[0]
     outline, obstacles = random_water(seed, *frame)
     water = outline.difference(shapely.union_all([shapely.Polygon(), *obstacles]))
     school = {"size": size, "noise": noise * scale, "wall_avoidance": avoidance}
     school |= {"spacing": 0.5 * scale, "wall_range": 0.2 * scale, "max_speed": 3 * scale}
     school |= {"velocities": [scale, 0.3 * scale]}
+    if cruises:
+        school |= dict.fromkeys(("cruising_speed", "velocity_noise", "wall_attraction"), scale)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "time.step: Euler")
         domain = {"outline": outline, "obstacles": obstacles}

@@ -33,6 +33,7 @@ class Cells:
     vectors: dict[str, np.ndarray] = field(default_factory=dict)  # (cell, corner, space)
     notes: tuple[str, ...] = ()
     crs: str = ""  # its coordinate system, if it says
+    scalars: dict[str, np.ndarray] = field(default_factory=dict)  # (cell, corner)
 
     @property
     def is_surface(self) -> bool:
@@ -152,26 +153,32 @@ def from_meshio(mesh: "meshio.Mesh") -> Cells:
     if dimension == 2 and points.shape[1] == 3:
         axes, note = _plane(points, cells)
         notes += [note] * bool(note)
-    vectors = _vectors(mesh, {number: split[number] for number in filling}, cells)
+    arrays = _arrays(mesh, {number: split[number] for number in filling}, cells)
+    vectors = {name: values for name, values in arrays.items() if values.shape[2] > 1}
+    scalars = {name: values[..., 0] for name, values in arrays.items() if name not in vectors}
     if axes is not None:
         points = points @ axes.T
         vectors = {name: v @ axes.T if v.shape[2] == 3 else v for name, v in vectors.items()}
-    return _cleaned(Cells(points, weld[cells], groups, vectors, tuple(notes)))
+    return _cleaned(Cells(points, weld[cells], groups, vectors, tuple(notes), scalars=scalars))
 
 
-def _vectors(
-    mesh: "meshio.Mesh", split: dict[int, Any], cells: np.ndarray
-) -> dict[str, np.ndarray]:
-    """Vector data at each corner of each simplex."""
+def _is_data(name: str, values: np.ndarray) -> bool:
+    is_numeric = np.asarray(values).dtype.kind in "fiu"
+    return is_numeric and np.shape(values)[1:] in ((), (1,), (2,), (3,)) and "gmsh:" not in name
+
+
+def _arrays(mesh: "meshio.Mesh", split: dict[int, Any], cells: np.ndarray) -> dict[str, np.ndarray]:
+    """Numbers and vectors at each corner of each simplex, as (cell, corner, component)."""
     found = {}
     for name, blocks in mesh.cell_data.items():
-        if np.shape(blocks[next(iter(split))])[1:] in ((2,), (3,)):
+        if _is_data(name, blocks[next(iter(split))]):
             values = np.concatenate([blocks[n][source] for n, (_, source) in split.items()])
-            found[name] = np.repeat(values[:, None].astype(float), cells.shape[1], axis=1)
+            found[name] = values.astype(float).reshape(len(cells), 1, -1).repeat(cells.shape[1], 1)
     for name, values in mesh.point_data.items():
-        if np.shape(values)[1:] in ((2,), (3,)) and not name.startswith("gmsh:"):
+        if _is_data(name, values):
+            values = np.asarray(values, float).reshape(len(values), -1)
             for number in split:
-                values = split_block(values.astype(float), mesh.cells[number], mesh.points)[0]
+                values = split_block(values, mesh.cells[number], mesh.points)[0]
             found[name] = values[cells]
     return found
 
@@ -199,5 +206,6 @@ def _cleaned(raw: Cells) -> Cells:
         raw,
         cells=cells,
         vectors={name: values[keep] for name, values in raw.vectors.items()},
+        scalars={name: values[keep] for name, values in raw.scalars.items()},
         notes=raw.notes + dropped * (not keep.all()),
     )

@@ -48,5 +48,6 @@ def flattened(slab: Cells) -> Cells:
             )
             for name, values in slab.vectors.items()
         },
+        scalars={name: values[corners].reshape(-1, 3) for name, values in slab.scalars.items()},
         notes=(f"It is one cell thick, and is read as flat: x is its {first}, y its {second}.",),
     )

@@ -1,6 +1,6 @@
 """Unstructured grids in netCDF: the UGRID convention, which most coastal models write, and FVCOM's.
 
-Velocities are taken at the last time, and averaged over any layers.
+Velocities and other data are taken at the last time, and averaged over any layers.
 """
 
 import io
@@ -18,6 +18,7 @@ from ..maps.projection import WGS84
 from ..reader import Opened, Reader
 from .cells import Cells, from_meshio
 
+_MOST_SCALAR_VALUES = 20_000_000  # in one instant of a variable
 _EAST_AND_NORTH = [("x_velocity", "y_velocity"), ("eastward", "northward")]
 _USUAL_PAIRS = [
     ("u", "v"),
@@ -103,7 +104,13 @@ def _velocity_pairs(dataset: Any) -> list[tuple[str, str]]:
 def _latest(variable: Any, along: str) -> np.ndarray:
     last = variable.isel({name: -1 for name in variable.dims if "time" in name.lower()})
     values = _values(last.transpose(along, ...)).reshape(variable.sizes[along], -1)
-    return np.asarray(np.nansum(values, axis=1) / np.isfinite(values).sum(axis=1).clip(1))
+    layers = np.isfinite(values).sum(axis=1)
+    return np.asarray(np.nansum(values, axis=1) / np.where(layers > 0, layers, np.nan))
+
+
+def _is_small_and_real(variable: Any) -> bool:
+    sizes = [size for name, size in variable.sizes.items() if "time" not in name.lower()]
+    return variable.dtype.kind == "f" and variable.size and np.prod(sizes) < _MOST_SCALAR_VALUES
 
 
 def _cells(dataset: Any) -> Cells:
@@ -125,20 +132,29 @@ def _cells(dataset: Any) -> Cells:
         for count, numbers in by_count.items()
     ]
     mesh, notes = meshio.Mesh(np.column_stack([_values(x), _values(y)]), blocks), list[str]()
+
+    def place_of(variable: Any) -> str | None:
+        return next((name for name in (along, x.dims[0]) if name in variable.dims), None)
+
+    def add(name: str, place: str, values: np.ndarray) -> None:
+        if place == along:
+            mesh.cell_data[name] = [values[numbers] for numbers in by_count.values()]
+        else:
+            mesh.point_data[name] = values
+
+    for name, variable in dataset.variables.items():
+        if (place := place_of(variable)) and _is_small_and_real(variable):
+            add(name, place, _latest(variable, place))
     for pair in _velocity_pairs(dataset):
         east, north = (dataset.variables[name] for name in pair)
-        place = next((name for name in (along, x.dims[0]) if name in east.dims), None)
-        if place:
-            vectors = np.column_stack([_latest(east, place), _latest(north, place)])
+        if place := place_of(east):
             name = pair[0] if notes else "velocity"
             notes.append(
                 f"The field '{name}' is its {' and '.join(pair)}, "
                 "at the last time and averaged over any layers."
             )
-            if place == along:
-                mesh.cell_data[name] = [vectors[numbers] for numbers in by_count.values()]
-            else:
-                mesh.point_data[name] = vectors
+            velocity = np.column_stack([_latest(east, place), _latest(north, place)])
+            add(name, place, np.nan_to_num(velocity))  # dry cells have none
     cells = from_meshio(mesh)
     return replace(cells, crs=_system(dataset, x), notes=(*cells.notes, *notes))
 

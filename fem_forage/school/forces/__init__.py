@@ -1,6 +1,6 @@
 """The terms of the fish's equation, one to a file. `total_force` finds and adds them.
 
-A file may define `acceleration`, of a fish by itself, as `scent` does, and `pair_terms`, as
+A file may define `acceleration`, of a fish by itself, as `following` does, and `pair_terms`, as
 `schooling` does. Drag and the wall are stiff, and have their own places in the scheme.
 
 A damping term -w v takes the *share* w dt of v. Under Euler that overshoots once it passes 2. The

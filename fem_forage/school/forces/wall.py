@@ -27,7 +27,7 @@ def wall_ahead(
 
 
 @inlined
-def wall_share(distance_squared: Lanes, rules: Rules, span: float) -> Lanes:
+def wall_share(distance_squared: Lanes, rules: Rules, span: Lanes) -> Lanes:
     """Of the velocity toward a wall so far ahead: the paper's v - Rf(x, v) is 2 (v·n) n."""
     low, high = weights(distance_squared, rules.wall)
     return where(distance_squared < np.inf, (low + high) * (2.0 * rules.wall_avoidance * span), 0.0)
@@ -35,7 +35,7 @@ def wall_share(distance_squared: Lanes, rules: Rules, span: float) -> Lanes:
 
 @inlined
 def approach_left(
-    time: Lanes, normal: Vector, free: Vector, old: Vector, held: Vector, rules: Rules, span: float
+    time: Lanes, normal: Vector, free: Vector, old: Vector, held: Vector, rules: Rules, span: Lanes
 ) -> Lanes:
     """The speed toward the wall that the stable scheme leaves of the velocity `free`.
 

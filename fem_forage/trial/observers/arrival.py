@@ -1,25 +1,62 @@
-"""When a fish first reaches the food. The kernels find that, as it needs each step's bounces."""
+"""When a fish first reaches the food.
+
+The kernels find that for food that stays put, as it needs each step's bounces.
+"""
 
 import numpy as np
 
-from ..observer import Event, Observer, Share
+from ...scenario.scenario import Scenario
+from ..batch import Batch
+from ..observer import Event, Observer, about, for_each_group
+from ..reach import PatchWatch
 
 
 class Arrival(Observer):
     events = (
+        Event("arrived", "a fish reached the food", kind="share"),
         Event(
             "arrival_time",
             "first time a fish is in reach of the food",
-            "First arrival at the food: t = {:g}.",
+            "time",
+            "latency",
+            "First arrival at the food{of}: t = {value}.",
         ),
     )
-    shares = (
-        Share("arrived", "a fish reached the food", lambda rows: np.isfinite(rows["arrival_time"])),
-    )
+
+    @classmethod
+    def columns(cls, scenario: Scenario) -> list[str]:
+        return for_each_group(super().columns(scenario), scenario)
+
+    def __init__(self, batch: Batch) -> None:
+        super().__init__(batch)
+        experiment, position = batch.experiment, batch.driver.fish.position
+        self._first = np.full(position.shape[:2], np.inf)  # in steps, as far as it is found here
+        if experiment.at_lasting_food:
+            self._first[experiment.at_lasting_food.covers(position)] = 0
+        self._watches = [
+            PatchWatch(reach, self.scenario.patches[number], self._first.size, whole_steps=True)
+            for number, reach in experiment.at_other_food.items()
+        ]
+
+    def follow(self, steps: np.ndarray, position: np.ndarray) -> None:
+        for watch in self._watches:
+            is_there = watch.follow(self.scenario.time.after(steps), position)
+            first = np.where(is_there.any(axis=0), steps[is_there.argmax(axis=0)], np.inf)
+            self._first = np.minimum(self._first, first)
 
     def finish(self) -> dict[str, np.ndarray]:
-        steps = self.batch.driver.arrival
-        return {"arrival_time": self.scenario.time.after(np.where(steps < np.inf, steps, np.nan))}
+        sizes = [kind.size for kind in self.scenario.all_species.values()]
+        first, found = (
+            np.minimum(self._first, self.batch.driver.arrival.repeat(sizes, axis=1)),
+            dict[str, np.ndarray](),
+        )
+        for group, fish in self.groups.items():
+            steps = first[:, fish].min(axis=1, initial=np.inf)
+            found |= {
+                about("arrived", group): steps < np.inf,
+                about("arrival_time", group): self.times(steps),
+            }
+        return found
 
 
 OBSERVER = Arrival

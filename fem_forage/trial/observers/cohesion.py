@@ -4,44 +4,44 @@ import numpy as np
 
 from ...school.cohesion import Cohesion
 from ..batch import Batch
-from ..observer import Event, Observer, Share
-
-
-def _has_split(rows: np.ndarray) -> np.ndarray:
-    return np.isfinite(rows["split_time"])
-
-
-def _stayed_together(rows: np.ndarray) -> np.ndarray:
-    return np.asarray(~_has_split(rows) & (rows["groups"][:, -1] == 1))
+from ..observer import Event, Observer
 
 
 class Splits(Observer):
     events = (
+        Event("split", "the school split after it had been one group", kind="share"),
+        Event("together", "it never split, and ended as one group", kind="share"),
         Event(
             "split_time",
             "first time a school that has been one group is several",
-            "The school first split at t = {:g}.",
+            "time",
+            "latency",
+            "The school first split at t = {value}.",
         ),
-        Event("last_split_time", "last time the number of groups rose"),
+        Event("last_split_time", "last time the number of groups rose", "time"),
         Event("max_groups", "largest number of groups, the start included"),
-        Event("max_diameter", "largest diameter, the start included"),
-    )
-    shares = (
-        Share("split", "the school split after it had been one group", _has_split),
-        Share("together", "it never split, and ended as one group", _stayed_together),
+        Event("max_diameter", "largest diameter, the start included", "length"),
     )
 
     def __init__(self, batch: Batch) -> None:
         super().__init__(batch)
-        shape = batch.driver.fish.position.shape
+        shape = batch.driver.fish.position[:, self.groups[None]].shape
         self._cohesion = Cohesion.unseen(shape, self.scenario.group_distance)
 
     def follow(self, steps: np.ndarray, position: np.ndarray) -> None:
-        self._cohesion.follow(steps, position)
+        if self._cohesion.seen.size:
+            self._cohesion.follow(
+                steps,
+                position[:, :, self.groups[None]],
+                may_be_caught=self.batch.driver.has_hunters,
+            )
 
     def finish(self) -> dict[str, np.ndarray]:
         found, time = self._cohesion.trials, self.scenario.time
+        has_split = np.isfinite(found["first_split"])
         return {
+            "split": has_split,
+            "together": ~has_split & (found["groups"] == 1),
             "split_time": time.after(found["first_split"]),
             "last_split_time": time.after(found["last_split"]),
             "max_groups": found["max_groups"],

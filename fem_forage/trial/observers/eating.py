@@ -2,34 +2,44 @@
 
 import numpy as np
 
+from ...scenario.scenario import Scenario
 from ...school.driver import Frames
-from ..observer import Event, Observer, Series
+from ..observer import Event, Observer, Series, about, for_each_group, ratio, row_sums
 
 
 class Eating(Observer):
     events = (
-        Event("eaten_per_fish", "food eaten per fish, if fish eat", "Food eaten per fish: {:.6g}."),
+        Event(
+            "eaten_per_fish",
+            "food eaten per fish, if fish eat",
+            headline="Food eaten per fish{of}: {value}.",
+        ),
     )
     series = (
-        Series("food_remaining", "of each patch, if fish eat", ("patch",)),
-        Series("food_eaten", "by each fish so far, if fish eat", ("fish",)),
-        Series("scent", "at each node of the mesh, if fish eat", ("node",)),
+        Series("food_remaining", "of each patch, if fish eat", axes=("patch",)),
+        Series("food_eaten", "by each fish so far, if fish eat", axes=("fish",)),
     )
 
+    @classmethod
+    def columns(cls, scenario: Scenario) -> list[str]:
+        if scenario.feeding is None:
+            return ["eaten_per_fish"]
+        return [*for_each_group(["eaten_per_fish"], scenario), "food_remaining", "food_eaten"]
+
     def measure(self, frames: Frames) -> dict[str, np.ndarray]:
-        if (supply := self.batch.supply) is None:
+        if not (supply := self.batch.coupling and self.batch.coupling.supply):
             return {}
-        state = {
-            "food_remaining": supply.remaining,
-            "food_eaten": supply.eaten,
-            "scent": supply.scent,
-        }
+        state = {"food_remaining": supply.remaining, "food_eaten": supply.eaten}
         return {name: now[None].repeat(len(frames.steps), axis=0) for name, now in state.items()}
 
     def finish(self) -> dict[str, np.ndarray]:
-        if (supply := self.batch.supply) is None:
+        if not (supply := self.batch.coupling and self.batch.coupling.supply):
             return {}
-        return {"eaten_per_fish": np.array([trial.mean() for trial in supply.eaten])}
+        eaten = {group: supply.eaten[:, fish] for group, fish in self.groups.items()}
+        return {
+            about("eaten_per_fish", group): ratio(row_sums(each), np.array(each.shape[1]))
+            for group, each in eaten.items()
+        }
 
 
 OBSERVER = Eating

@@ -1,4 +1,4 @@
-"""Food as a load vector, with the exact total whether or not the cells follow its edge."""
+"""A source as a load vector, with the exact total whether or not the cells follow its edge."""
 
 from functools import cache
 from typing import Any
@@ -10,7 +10,6 @@ from skfem.quadrature import get_quadrature
 
 from ..domain.coefficients import evaluate
 from ..domain.flat import Flat
-from ..domain.layout import Layout
 from ..domain.meshes.cells import Cells
 from ..domain.regions import Region
 from ..domain.water import coarse_polygon
@@ -50,9 +49,8 @@ def _wet_measure(mesh: Mesh, region: Region, cells: np.ndarray, sampled: float) 
     return region.measure if is_whole else sampled
 
 
-def food_load(equation: Equation, layout: Layout, number: int) -> np.ndarray:
-    space = equation.space
-    mesh, region, key = space.mesh, layout.food[number], f"food[{number}]"
+def source_load(equation: Equation, key: str, region: Region, density: Any) -> np.ndarray:
+    space, mesh = equation.space, equation.space.mesh
     followed = Flat(coarse_polygon(region)) if mesh.dimension == 2 else region
     barycentric, weights = _rule(mesh.dimension)
     candidates = cells_near(mesh, region)
@@ -63,8 +61,7 @@ def food_load(equation: Equation, layout: Layout, number: int) -> np.ndarray:
         shares = inside * weights * mesh.measures[cells, None]
         sampled += shares.sum()
         if inside.any():
-            density = layout.scenario.food[number].density
-            shares[inside] *= evaluate(f"{key}.density", density, points[inside], may_be_zero=True)
+            shares[inside] *= evaluate(f"{key}.density", density, points[inside], "zero or more")
         np.add.at(load, space.nodes[cells], equation.tested(cells, barycentric, shares))
     if not sampled:
         raise InputError(

@@ -1,4 +1,4 @@
-"""Fish swim up the gradient of the scent."""
+"""Fish swim up the gradient of the scent, and of any other field that they follow."""
 
 from ...compiled.jit import inlined
 from ...compiled.types import Vector
@@ -8,4 +8,4 @@ from .senses import Senses
 
 @inlined
 def acceleration(fish: Senses, rules: Rules) -> Vector:
-    return rules.sensitivity * fish.scent_gradient
+    return fish.pull

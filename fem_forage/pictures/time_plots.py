@@ -1,0 +1,92 @@
+"""Pictures of what happens over time."""
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from ..errors import InputError
+from ..results.frames import species_names, thinned
+from ..results.kinds import require
+from ..results.quantity import column_label
+from ..results.result import Trial
+from ..results.study import Study
+from ..scenario.base import suggestion
+from ..scenario.names import spelling
+from ..trial.observer import about
+from .canvas import COLOURS, axes_or_new, literal, species_colour
+from .curves import Curves, add_legend
+
+
+def curves_in(result: Trial | Study) -> list[str]:
+    """The names of its measures over time."""
+    if isinstance(result, Study):
+        return [str(name) for name in result.data["series"].values]
+    return [str(name) for name, values in result.data.items() if values.dims == ("time",)]
+
+
+def _time_label(result: Trial | Study) -> str:
+    return literal(result.scenario.units.label("time", "time"))
+
+
+def _of_trial(ax: Axes, trial: Trial, name: str, *, legend: bool) -> None:
+    data = thinned(trial, 5000)
+    species = {
+        each: species_colour(n)
+        for n, each in enumerate(species_names(data))
+        if about(name, each) in data
+    }
+    ax.plot(
+        data["time"],
+        data[name],
+        color="0.6" if species else COLOURS[0],
+        linewidth=3 if species else 1.5,
+    )
+    for each, colour in species.items():
+        ax.plot(data["time"], data[about(name, each)], color=colour, linewidth=1)
+    if species and legend:
+        add_legend(ax, list(ax.lines), ["the school", *map(literal, species)], "")
+    if name.partition(":")[0] in ("groups", "alive"):
+        ax.set_ylim(0, ax.get_ylim()[1] + 0.9)
+        ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+
+
+def measure(
+    result: Trial | Study, name: str, ax: Axes | None = None, *, legend: bool = True
+) -> Axes:
+    """A measure over time, with each species' own; for a study, each point's mean and 95 % band."""
+    require("plot.measure", result, Trial, Study)
+    if (found := spelling(name, curves_in(result))) is None:
+        raise InputError(f"there is no measure '{name}'. {suggestion(name, curves_in(result))}")
+    ax = axes_or_new(ax)
+    ax.set(xlabel=_time_label(result), ylabel=literal(column_label(found, result.scenario.units)))
+    if isinstance(result, Trial):
+        _of_trial(ax, result, found, legend=legend)
+        return ax
+    series = result.data[["time", "series_mean", "series_low", "series_high"]].sel(series=found)
+    curves = Curves(series, result.varied)
+    for look, curve in curves:
+        time, mean, low, high = (each.values for each in curve.data_vars.values())
+        ax.plot(time, mean, **look, markersize=2.5 * curves.has_patterns, linewidth=1.2)
+        ax.fill_between(time, low, high, color=look["color"], alpha=curves.band_alpha, linewidth=0)
+    if result.varied and legend:
+        curves.explain(ax)
+    return ax
+
+
+def latency(study: Study, measure: str = "arrival_time", ax: Axes | None = None) -> Axes:
+    """The share of trials in which it has happened by each time, with its 95 % band."""
+    require("plot.latency", study, Study)
+    ax, curves = axes_or_new(ax), Curves(study._share_by_time(measure), study.varied)
+    for look, curve in curves:
+        time, share, low, high = (curve[name].values for name in ("time", "share", "low", "high"))
+        ax.plot(
+            time, share, **look, markersize=2.5 * curves.has_patterns, markevery=10, linewidth=1.2
+        )
+        ax.fill_between(time, low, high, color=look["color"], alpha=curves.band_alpha, linewidth=0)
+    name = literal(column_label(study._quantity(measure=measure).name))
+    ax.set(
+        xlabel=_time_label(study), ylabel="share of trials by then", title=name, ylim=(-0.02, 1.02)
+    )
+    ax.grid(color="0.9")
+    if study.varied:
+        curves.explain(ax)
+    return ax

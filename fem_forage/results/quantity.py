@@ -1,0 +1,103 @@
+"""One number of each trial of a sweep: whether it had some outcome, or a measure."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..scenario.units import Units
+from ..trial.rows import FINAL, declaration, event_of, kind_of
+from .migration import SHARES, share_of
+
+if TYPE_CHECKING:
+    import xarray
+
+_AT_ONCE = 5_000_000  # values read from the file
+
+
+def column_label(column: str, units: Units | None = None) -> str:
+    """For an axis."""
+    name, *subjects = column.split(":")
+    if name == "preference":
+        subjects[:2] = [" over ".join(subjects[:2])]
+    text = ": ".join(filter(None, [name.replace("_", " "), ", ".join(subjects)]))
+    return (
+        units.label(text, declared.dimension)
+        if units and (declared := declaration(column))
+        else text
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Quantity:
+    data: "xarray.Dataset"  # of the study
+    name: str
+    is_outcome: bool = False
+
+    @property
+    def kind(self) -> str:
+        return "share" if self.is_outcome else kind_of(self.name)
+
+    @property
+    def dimension(self) -> str:
+        return (
+            declared.dimension
+            if not self.is_outcome and (declared := declaration(self.name))
+            else ""
+        )
+
+    @property
+    def horizon(self) -> float:
+        """The shortest duration, up to which all points can be compared."""
+        return float(self.data["time"][..., -1].min())
+
+    @property
+    def statistic(self) -> str:
+        """What the mean of `comparable` values is."""
+        latency = (
+            f"mean, with {self.horizon:g} for all later times" if self.kind == "latency" else "mean"
+        )
+        return "probability" if self.kind == "share" else latency
+
+    def label(self, units: Units) -> str:
+        return f"probability of {self.name}" if self.is_outcome else column_label(self.name, units)
+
+    def _of(self, data: "xarray.Dataset", outcomes: np.ndarray) -> np.ndarray:
+        if self.is_outcome:
+            return np.asarray(outcomes == list(data["outcome"].values).index(self.name))
+        if self.name in SHARES and self.name not in data:
+            return share_of(self.name, data)
+        column = (
+            data[self.name] if event_of(self.name) else data[self.name.removeprefix(FINAL)][..., -1]
+        )
+        return np.asarray(column.values)
+
+    def at_points(self) -> Iterator[np.ndarray]:
+        """At each point in turn, for each trial that was run."""
+        grid, parts = self.data["trials"], [self.data]
+        if self.data["outcome_index"].size > _AT_ONCE:
+            parts = [
+                self.data.isel(dict(zip(grid.dims, place, strict=True)))
+                for place in np.ndindex(grid.shape)
+            ]
+        for part in parts:
+            outcomes, most = part["outcome_index"].values, part.sizes["trial"]
+            values = self._of(part, outcomes).astype(float).reshape(-1, most)
+            yield from (
+                row[was_run]
+                for row, was_run in zip(values, outcomes.reshape(-1, most) >= 0, strict=True)
+            )
+
+    def comparable(self) -> Iterator[np.ndarray]:
+        """Likewise, but a latency that was not seen by the horizon counts as that."""
+        horizon = self.horizon
+        for values in self.at_points():
+            yield np.fmin(values, horizon) if self.kind == "latency" else values
+
+    def meaning(self) -> str:
+        """Of its row in the table of measures."""
+        text = declared.meaning if (declared := declaration(self.name)) else ""
+        if self.kind == "latency":
+            return f"{text}; the mean is of only the trials in which it happened, so use the median"
+        return f"{text}, at the end" if self.name.startswith(FINAL) else text

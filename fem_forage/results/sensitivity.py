@@ -1,0 +1,117 @@
+"""A sensitivity study as users hold it."""
+
+import json
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .quantity import Quantity
+from .sobol import Indices, sobol
+from .study import Study
+
+if TYPE_CHECKING:
+    import pandas
+
+DESIGN = "design"  # the attribute that tells it from a sweep
+POINT = "point"  # the dimension along which its points lie
+TRIALS_APART = 10_000
+
+
+class Sensitivity(Study):
+    """Which keys matter. Its points lie along one dimension, and `values` has their keys."""
+
+    @cached_property
+    def _design(self) -> dict[str, Any]:
+        return dict(json.loads(self.data.attrs[DESIGN]))
+
+    @property
+    def keys(self) -> list[str]:
+        return list(self._design["ranges"])
+
+    @property
+    def values(self) -> "pandas.DataFrame":
+        import pandas
+
+        return pandas.DataFrame(self._design["values"], columns=self.keys)
+
+    def _chosen(self, measure: str | None = None) -> Quantity:
+        return self._quantity(measure=measure or self._design["measure"])
+
+    def _by_sample(self, quantity: Quantity) -> np.ndarray:
+        """As (sample, point, trial), with NaN for trials that have not run."""
+        values = np.full(self.data["outcome_index"].shape, np.nan)
+        for row, found in zip(values, quantity.comparable(), strict=True):
+            row[: len(found)] = found
+        return values.reshape(-1, len(self.keys) + 2, values.shape[1])
+
+    def _indices(self, measure: str | None) -> Indices | None:
+        quantity = self._chosen(measure)
+        if quantity.name not in self._known:
+            self._known[quantity.name] = sobol(self._by_sample(quantity))
+        return self._known[quantity.name]
+
+    @cached_property
+    def _known(self) -> dict[str, Indices | None]:
+        return {}
+
+    def indices(self, measure: str | None = None) -> "pandas.DataFrame":
+        """Each key's first-order and total index, for the measure that was asked for or another.
+
+        They are shares of the variance of its expected value. `noise_share` is the share of the
+        variance between single trials that no key explains.
+        """
+        import pandas
+
+        found, table = (
+            self._indices(measure),
+            {"key": self.keys, "measure": self._chosen(measure).name},
+        )
+        for name in ("first_order", "total", "noise_share"):
+            bounds: Any = getattr(found, name) if found else [np.nan] * 3
+            table |= dict(zip((name, f"{name}_low", f"{name}_high"), bounds, strict=True))
+        return pandas.DataFrame(table)
+
+    def verdict(self, measure: str | None = None) -> str:
+        found, name = self._indices(measure), self._chosen(measure).name
+        if found is None:
+            return (
+                f"No indices: some points have fewer than two trials with '{name}'. Run more "
+                "trials, or choose another measure."
+            )
+        if not found.is_clear:
+            return (
+                f"No indices: over these ranges '{name}' does not change by more than the trials' "
+                "own noise. Widen them, or run more trials."
+            )
+        ranked = ", ".join(
+            f"{self.keys[n]} ({found.total[0, n]:.2f})" for n in np.argsort(-found.total[0])
+        )
+        return (
+            f"What matters for '{name}', by total index: {ranked}. Chance makes "
+            f"{found.noise_share[0]:.0%} of the variance between single trials."
+        )
+
+    def _main_table(self, measure: str | None = None) -> "pandas.DataFrame":
+        return self.indices(measure).drop(columns="measure")
+
+    @property
+    def per_trial(self) -> "pandas.DataFrame":
+        """With each point's values, and the trials' numbers as `simulate` takes them."""
+        table = self.values.rename_axis(POINT).reset_index().merge(super().per_trial, on=POINT)
+        table["trial"] += first_trial(*np.divmod(table[POINT], len(self.keys) + 2))
+        return table
+
+    def _tables(self) -> dict[str, "pandas.DataFrame"]:
+        return {"sensitivity": self.indices(), **self._table_of_trials()}
+
+    def __repr__(self) -> str:
+        return (
+            f"<Sensitivity to {', '.join(self.keys)}, seed {self.seed}: "
+            f"{int(self.data['trials'].sum()):,} trials>"
+        )
+
+
+def first_trial(sample: Any, place: Any) -> Any:
+    """Were all samples to share their random numbers, the noise would never average out."""
+    return TRIALS_APART * (2 * sample + (place == 1))

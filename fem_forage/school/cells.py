@@ -1,0 +1,111 @@
+"""Each fish's copy of its cell, and the fields and the current that follow from it.
+
+A cell's table has d + 2 rows for each field: the gradient at its first corner, the gradient's
+change along each axis, and the value at that corner. Any current follows in the same form.
+"""
+
+from ..compiled.arithmetic import fma, where
+from ..compiled.jit import inlined
+from ..compiled.lanes import load
+from ..compiled.machine import keep_rolled, prefetch
+from ..compiled.types import WIDTH, Lanes, Vector
+from ..compiled.vectors import dot, load_vector, read, vector, write_lane
+from ..field.quadratic import EDGE_ENDS
+from .state import Changing, Shoal, World
+
+_CACHED_CELLS = 20_000  # a smaller mesh stays in the processor's cache
+
+
+@inlined
+def _at_node(changing: Changing, sheet: int, cell: int, node: int, lane: int) -> float:
+    return changing.values[sheet, changing.nodes[cell, node], lane]
+
+
+@inlined
+def _work_out_table(world: World, shoal: Shoal, row: int, lane: int, number: int) -> None:
+    """In barycentric coordinates, U = Σ value λ + Σ bulge λ λ' over the corners and the edges."""
+    changing, like, cell = world.changing, world.walls.like, shoal.cell[row, lane]
+    trial, corners = shoal.trial[row, lane] * changing.fields[number, 2], len(like) + 1
+    sheet, place = changing.fields[number, 1] + (trial >> 3), trial & 7
+    first, base = (
+        changing.fields[number, 0] * (corners + 1),
+        _at_node(changing, sheet, cell, 0, place),
+    )
+    gradient = along_x = along_y = along_z = vector(like, like)
+    for corner in range(1, corners):
+        rise = _at_node(changing, sheet, cell, corner, place) - base
+        gradient = fma(rise, read(world.frames, (cell, corner + 1), like), gradient)
+    for edge in range(corners * len(like) // 2):
+        one, other = EDGE_ENDS[edge]
+        ends = _at_node(changing, sheet, cell, one, place) + _at_node(
+            changing, sheet, cell, other, place
+        )
+        bulge = 4.0 * _at_node(changing, sheet, cell, corners + edge, place) - 2.0 * ends
+        a, b = (
+            bulge * read(world.frames, (cell, one + 1), like),
+            read(world.frames, (cell, other + 1), like),
+        )
+        gradient = fma(bulge * (one == 0), b, gradient)
+        along_x, along_y = along_x + a[0] * b + b[0] * a, along_y + a[1] * b + b[1] * a
+        along_z += a[-1] * b + b[-1] * a
+    for entry, value in enumerate((gradient, along_x, along_y, along_z)):
+        write_lane(shoal.tables, (row, first + entry, 0, lane), value)
+    shoal.tables[row, first + corners, 0, lane] = base  # in 2D, where `along_z` was put
+
+
+@inlined
+def remember_cell(world: World, shoal: Shoal, row: int, lane: int) -> None:
+    cell, like = shoal.cell[row, lane], world.walls.like
+    for entry in range(len(like) + 2):
+        write_lane(shoal.frame, (row, entry, 0, lane), read(world.frames, (cell, entry), like))
+    for first in range(0, world.tables.shape[1], len(like) + 2):
+        keep_rolled()
+        for entry in range(len(like) + 2):
+            value = read(world.tables, (cell, first + entry), like)
+            write_lane(shoal.tables, (row, first + entry, 0, lane), value)
+    for number in range(len(world.changing.fields)):
+        _work_out_table(world, shoal, row, lane, number)
+    if len(world.frames) < _CACHED_CELLS:
+        return
+    for corner in range(len(like) + 1):  # the fish's next cell is one of these
+        other = world.neighbours[cell, corner]
+        prefetch(world.frames, other)
+        prefetch(world.neighbours, other)
+        prefetch(world.tables, other)
+
+
+@inlined
+def remember_cells(world: World, shoal: Shoal, first: int, last: int) -> None:
+    if len(world.frames):
+        for row in range(first, last):
+            for lane in range(WIDTH):
+                remember_cell(world, shoal, row, lane)
+
+
+@inlined
+def gradient_at(shoal: Shoal, row: int, field: int, position: Vector) -> Vector:
+    first = field * (len(position) + 2)
+    offset = position - load_vector(shoal.frame, (row, 0), position)
+    value = load_vector(shoal.tables, (row, first), offset)
+    for axis in range(len(offset)):
+        value = fma(offset[axis], load_vector(shoal.tables, (row, first + 1 + axis), offset), value)
+    return value
+
+
+@inlined
+def value_at(shoal: Shoal, row: int, field: int, position: Vector) -> Lanes:
+    """The gradient is linear, so the trapezoid rule from the first corner is exact."""
+    first = field * (len(position) + 2)
+    slope = gradient_at(shoal, row, field, position) + load_vector(
+        shoal.tables, (row, first), position
+    )
+    offset = position - load_vector(shoal.frame, (row, 0), position)
+    return fma(0.5, dot(slope, offset), load(shoal.tables, (row, first + len(position) + 1)))
+
+
+@inlined
+def current_at(shoal: Shoal, row: int, position: Vector) -> Vector:
+    fields = shoal.follows.shape[1]
+    if shoal.tables.shape[1] > fields * (len(position) + 2):
+        return gradient_at(shoal, row, fields, position)  # its rows come after the last field's
+    return where(False, position, 0.0)

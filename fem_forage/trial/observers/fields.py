@@ -1,0 +1,68 @@
+"""How much there is of each field, what the fish meet of it, and what they add and take."""
+
+import numpy as np
+
+from ...field.exchange import ABSORBED, RELEASED
+from ...field.quadratic import values_at
+from ...scenario.fields import SCENT
+from ...scenario.scenario import Scenario
+from ...school.driver import Frames
+from ..observer import Event, Observer, Series, about, for_each_group, ratio, row_sums
+
+
+def _sensed(scenario: Scenario) -> list[str]:
+    changing = scenario.changing_fields
+    return [name for name in scenario.all_fields if name != SCENT or name in changing]
+
+
+class Fields(Observer):
+    events = (
+        Event("released", "what all fish released into the field"),
+        Event("absorbed", "what all fish took from it"),
+    )
+    series = (
+        Series("total", "the field's integral over the water", scale="average"),
+        Series("sensed", "its mean value where the fish are", scale="average"),
+    )
+
+    @classmethod
+    def columns(cls, scenario: Scenario) -> list[str]:
+        return [
+            *(
+                about(event.name, name)
+                for event in cls.events
+                for name in scenario.exchanged_fields
+            ),
+            *(about("total", name) for name in scenario.changing_fields),
+            *for_each_group((about("sensed", name) for name in _sensed(scenario)), scenario),
+        ]
+
+    def measure(self, frames: Frames) -> dict[str, np.ndarray]:
+        fields, coupling = self.batch.experiment.habitat.fields, self.batch.coupling
+        cells, trials = (
+            fields[SCENT].locator.cells(frames.position),
+            np.arange(len(self.batch.trials)),
+        )
+        found, nodes, is_there = {}, fields[SCENT].nodes[cells], cells >= 0
+        for name in _sensed(self.scenario):
+            field, nodal = fields[name], fields[name].values[nodes]
+            if changing := coupling and coupling.fields.get(name):
+                nodal = changing.of_trials(trials[:, None, None], nodes)
+                totals = row_sums(changing.of_trials(trials[: changing.trials]) * field.weights)
+                found[about("total", name)] = np.broadcast_to(totals, cells.shape[:2])
+            values = np.where(is_there, values_at(field.mesh, nodal, frames.position, cells), 0)
+            for group, fish in self.groups.items():
+                mean = ratio(row_sums(values[..., fish]), row_sums(is_there[..., fish]))
+                found[about("sensed", name, group)] = mean
+        return found
+
+    def finish(self) -> dict[str, np.ndarray]:
+        found = {}
+        for name, field in self.batch.coupling.fields.items() if self.batch.coupling else ():
+            if field.exchange:
+                found[about("released", name)] = field.exchange.totals[:, RELEASED]
+                found[about("absorbed", name)] = field.exchange.totals[:, ABSORBED]
+        return found
+
+
+OBSERVER = Fields

@@ -1,0 +1,97 @@
+"""Time in each region, first entry, first choice and preference."""
+
+from itertools import combinations
+
+import numpy as np
+
+from ...scenario.scenario import Scenario
+from ..batch import Batch
+from ..observer import Event, Observer, about, for_each_group, ratio, row_sums
+from ..stays import Stays
+
+_MOST_PAIRED = 5  # regions
+
+
+def _pairs(scenario: Scenario) -> list[tuple[str, str]]:
+    choice = scenario.choice
+    return list(combinations(choice if len(choice) <= _MOST_PAIRED else choice[:2], 2))
+
+
+class Regions(Observer):
+    events = (
+        Event(
+            "time_share",
+            "share of the fish's time spent in the region",
+            headline="Share of time{of}: {value}.",
+        ),
+        Event("first_entry", "first time a fish is in the region", "time", "latency"),
+        Event(
+            "first_choice", "it was entered first, of those that no fish started in", kind="share"
+        ),
+        Event("preference", "time in the first region, as a share of the time in both"),
+    )
+
+    @classmethod
+    def columns(cls, scenario: Scenario) -> list[str]:
+        names = [
+            about(kind, region.name)
+            for kind in ("time_share", "first_entry")
+            for region in scenario.regions
+        ]
+        names += [
+            about("first_choice", name) for name in scenario.choice if len(scenario.choice) > 1
+        ]
+        names += [about("preference", *pair) for pair in _pairs(scenario)]
+        return for_each_group(names, scenario)
+
+    def __init__(self, batch: Batch) -> None:
+        super().__init__(batch)
+        named = zip(self.scenario.regions, batch.experiment.regions, strict=True)
+        self._stays = {
+            each.name: Stays(region, batch.driver.fish.position) for each, region in named
+        }
+
+    def follow(self, steps: np.ndarray, position: np.ndarray) -> None:
+        for stays in self._stays.values():
+            stays.follow(steps, position)
+
+    def _first_choices(self, fish: np.ndarray | slice) -> dict[str, np.ndarray]:
+        """If several fish enter in one step, the lowest number decides, which favours no region."""
+        names = self.scenario.choice
+        entries = np.array([self._stays[name].entry[:, fish] for name in names])
+        size = entries.shape[2]
+        ranks = (entries * size + np.arange(size)).min(axis=2, initial=np.inf)
+        is_open = ranks >= size  # no fish started there
+        ranks[~is_open] = np.inf
+        has_chosen = (ranks.min(axis=0) < np.inf) & (is_open.sum(axis=0) > 1)
+        chosen = np.where(has_chosen, ranks.argmin(axis=0), np.nan)
+        return {
+            name: np.where(np.isnan(chosen), np.nan, chosen == n) for n, name in enumerate(names)
+        }
+
+    def finish(self) -> dict[str, np.ndarray]:
+        lives, found = np.minimum(self.batch.driver.caught, self.scenario.time.steps), {}
+        for group, fish in self.groups.items():
+            times = {
+                name: row_sums(each.time_inside(lives)[:, fish])
+                for name, each in self._stays.items()
+            }
+            for name, stays in self._stays.items():
+                found[about("time_share", name, group)] = ratio(
+                    times[name], row_sums(lives[:, fish])
+                )
+                found[about("first_entry", name, group)] = self.times(
+                    stays.entry[:, fish].min(axis=1, initial=np.inf)
+                )
+            for name, chosen in (
+                self._first_choices(fish).items() if len(self.scenario.choice) > 1 else ()
+            ):
+                found[about("first_choice", name, group)] = chosen
+            for one, other in _pairs(self.scenario):
+                found[about("preference", one, other, group)] = ratio(
+                    times[one], times[one] + times[other]
+                )
+        return found
+
+
+OBSERVER = Regions
