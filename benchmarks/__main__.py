@@ -3,12 +3,22 @@ import platform
 import sys
 import warnings
 
-from . import accuracy, against_release, large_school, location, packing, resources, throughput
+from . import (
+    accuracy,
+    against_release,
+    coupling,
+    large_school,
+    location,
+    packing,
+    resources,
+    throughput,
+)
 
 SECTIONS = {
     "ensembles": throughput.ensembles,
     "release": against_release.step_and_small_runs,
     "geometry": throughput.geometry,
+    "coupling": coupling.species_and_fields,
     "location": location.million_points,
     "large-school": large_school.all_pairs,
     "cutoff": large_school.cutoff,

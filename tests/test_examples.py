@@ -68,6 +68,39 @@ def eat_two_patches(trial, **_):
     assert left[left[:, 0] > 0, 1].min() == 2 and (left[-1] == 0).all()
 
 
+def few_leaders(led, **_):
+    unled, few, many = (led.sel({"species.leader.size": count}) for count in (0, 2, 12))
+    assert abs(unled.mean() - 0.25) < 0.12 and few[0] > few[-1] + 0.2 and (many > 0.85).all()
+
+
+def predator_tactics(study, **_):
+    captures = study.data["captures"].mean("trial")
+    assert (captures[-1] > 3 * captures[0]).all() and (captures <= 30 / 3).all()
+    assert study.compare((1, "nearest"), (1, "center"))["difference"].abs().max() == 0
+
+
+def alarm_substance(study, trial, **_):
+    staying, fleeing = study.data["sensed:alarm:minnow"].mean("trial")[:, -1]
+    assert fleeing < staying / 2
+    assert trial.field("alarm").total == pytest.approx(20 * (1 - np.exp(-1)), rel=0.01)
+
+
+def keller_segel(lopsided, multiples, size, **_):
+    found = lopsided.mean("trial").values
+    by_chance = np.sqrt(2 / np.pi / (12 * size * (1 - multiples[:3])))
+    np.testing.assert_allclose(found[:3], by_chance, rtol=0.35)
+    assert found[3] > 2 * found[2] and found[4] > 0.35
+
+
+def own_equation(trial, **_):
+    for x in (0.5, 1.5, 3):  # the same discharge passes each section, and the pillar's too
+        section = np.column_stack([np.full(600, x), np.linspace(0, 1.5, 600)])
+        assert 1.5 * np.nansum(trial.scent.current(section)[:, 0]) / 599 == pytest.approx(
+            0.225, rel=0.02
+        )
+    assert trial.data["sensed:oxygen"][0] < 0.2 < 0.8 < trial.data["sensed:oxygen"][-1]
+
+
 @pytest.mark.parametrize("name", sorted(path.stem for path in EXAMPLES.glob("[a-z]*.py")))
 def test_example_shows_what_it_says(name, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(EXAMPLES)

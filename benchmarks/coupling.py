@@ -1,0 +1,35 @@
+"""What species, active swimming and changing fields cost."""
+
+from typing import Any
+
+import fem_forage as ff
+
+from .timing import best_seconds, show
+
+_PIKE = {"size": 1, "hunts": {"prey": "prey", "reach": 0}}
+_ALARM = {"diffusion": 0.1, "decay": 0.2}
+# Each case's keys, and its number of trials.
+CASES: dict[str, tuple[dict[str, Any], int]] = {
+    "the paper's school": ({}, 256),
+    "cruising, with velocity noise": (
+        {"school.cruising_speed": 0.2, "school.velocity_noise": 0.1},
+        256,
+    ),
+    "drawn to the nearest wall": ({"school.wall_attraction": 0.01}, 256),
+    "a region": ({"region": {"name": "food", "shape": ff.Circle((3.5, 0.5), 0.5)}}, 256),
+    "two species": ({"species": {"a": {"size": 5}, "b": {"size": 5, "sensitivity": 1}}}, 256),
+    "nine prey and a predator": ({"species": {"prey": {"size": 9}, "pike": _PIKE}}, 256),
+    "food that moves": ({"food.path": [[0, 3.5, 0.1], [60, 3.5, 2]]}, 256),
+    "food that is eaten": ({"feeding.rate": 0.001}, 16),
+    "a field that fish release into": ({"field.alarm": _ALARM, "school.releases.alarm": 1}, 16),
+}
+
+
+def species_and_fields() -> None:
+    """milliseconds per trial of a sweep of configuration II, with ten fish"""
+    costs = {}
+    for name, (keys, trials) in CASES.items():
+        scenario = ff.load("paper-2").with_values(keys)
+        seconds = best_seconds(lambda s=scenario, n=trials: ff.sweep(s, trials=n, seed=1))
+        costs[name] = 1e3 * seconds / trials
+        show(name, f"{costs[name]:.1f}", f"{costs[name] / next(iter(costs.values())):.1f} x")
