@@ -12,7 +12,9 @@ from skfem.helpers import ddot, div, dot, grad
 import fem_forage as ff
 
 out = output_folder(__file__)
-tank = ff.Domain(outline=ff.Rectangle((0, 0), (4, 1.5)), obstacles=ff.Circle((1.5, 0.75), 0.3))
+# A current is linear in each cell, so the gaps beside the pillar need several cells across.
+pillar = ff.Circle((1.5, 0.75), 0.3)
+tank = ff.Domain(outline=ff.Rectangle((0, 0), (4, 1.5)), obstacles=pillar, cell_size=0.06)
 water = ff.make_mesh(ff.Scenario(domain=tank))
 mesh = skfem.MeshTri(water.points.T.copy(), water.cells.T.copy())
 

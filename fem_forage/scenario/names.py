@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import Annotated, TypeVar
 
 from pydantic import AfterValidator
@@ -11,6 +12,7 @@ from .base import Name, refuse, suggestion
 Value = TypeVar("Value")
 
 
+@lru_cache(maxsize=4096)
 def folded(name: str) -> str:
     return re.sub(r"[\s-]", "_", name.strip().casefold())
 

@@ -41,7 +41,7 @@ def things():
 )
 def test_the_wrong_kind_of_result_is_named_with_the_right_one(things, call, takes):
     for kind in things.keys() - takes:
-        with pytest.raises(ff.InputError, match=r"got .* It needs a \w+, from ff\."):
+        with pytest.raises(ff.InputError, match=r"got .* It needs a [\w ]+, from ff\."):
             call(things[kind])
 
 

@@ -188,7 +188,8 @@ def test_food_and_start_in_degrees_land_on_the_map(tmp_path, crs):
     found = Layout(scenario)
     island = shapely.Polygon(found.outline.polygon(0).interiors[0])
     assert found.food[0].center == pytest.approx(island.centroid.coords[0], abs=1e-4)
-    assert found.food[0].radius == 0.2 and found.start.polygon(0).hausdorff_distance(island) < 1e-6
+    assert found.food[0].radius == 0.2
+    assert found.starts[""].polygon(0).hausdorff_distance(island) < 1e-6
     assert ff.Scenario.from_stored(scenario.to_toml(), "").school.start == scenario.school.start
     with pytest.warns(ff.ModelWarning, match="looks like longitude.*lonlat"):
         Layout(scenario.with_values({"food.shape": ff.Circle((25.01, 60.005), 0.2)}))
