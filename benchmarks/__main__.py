@@ -7,6 +7,7 @@ from . import (
     accuracy,
     against_release,
     coupling,
+    fitting,
     large_school,
     location,
     packing,
@@ -27,6 +28,7 @@ SECTIONS = {
     "tenfold": resources.tenfold,
     "million": resources.million_trials,
     "accuracy": accuracy.time_to_accuracy,
+    "fit": fitting.recovery,
 }
 
 if unknown := set(sys.argv[1:]) - set(SECTIONS):

@@ -56,6 +56,9 @@ if TYPE_CHECKING:  # for editors and type checkers
     from .study.sensitivity import sensitivity
     from .study.simulate import simulate
     from .study.sweep import sweep
+    from .tracking.fit import fit
+    from .tracking.fitting.result import Fit
+    from .tracking.tracks import tracks
 
 _HOMES = {
     "errors": ("InputError", "ModelWarning"),
@@ -85,6 +88,9 @@ _HOMES = {
     "study.sweep": ("sweep",),
     "study.sensitivity": ("sensitivity",),
     "study.check": ("check",),
+    "tracking.tracks": ("tracks",),
+    "tracking.fit": ("fit",),
+    "tracking.fitting.result": ("Fit",),
     "pictures.animation": ("animate",),
     "export.trackers": ("export_tracks",),
     "export.paraview": ("write_paraview",),

@@ -101,6 +101,17 @@ def own_equation(trial, **_):
     assert trial.data["sensed:oxygen"][0] < 0.2 < 0.8 < trial.data["sensed:oxygen"][-1]
 
 
+def film_to_maze(fit, study, **_):
+    from _synthetic_film import FISH
+
+    assert fit.scenario.school.spacing == pytest.approx(FISH["spacing"], rel=0.1)
+    for key in ("attraction", "alignment", "cruising_speed", "velocity_noise"):
+        assert getattr(fit.scenario.school, key) == pytest.approx(FISH[key], rel=0.35)
+    _, model, alone, paper, _ = fit.distances["fitted"]
+    assert model < 0.7 * min(alone, paper)
+    assert (study.probability.sel(outcome="success").diff("school.sensitivity") > 0).all()
+
+
 @pytest.mark.parametrize("name", sorted(path.stem for path in EXAMPLES.glob("[a-z]*.py")))
 def test_example_shows_what_it_says(name, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(EXAMPLES)

@@ -11,12 +11,13 @@ from ..folders import free_folder, write_text
 from . import options as o
 
 if TYPE_CHECKING:
+    from ..pictures.figures import Pictured
     from ..results.result import Trial
     from ..results.study import Study
 
 
 def write_pictures(
-    result: "Trial | Study",
+    result: "Pictured",
     folder: Path,
     picture: str,
     measure: str | None = None,
@@ -29,6 +30,17 @@ def write_pictures(
     write_text(folder / "report.html", report_html(result, images, measure, lowest))
 
 
+def present_trial(result: "Trial", out: Path, picture: str) -> None:
+    from ..export.headlines import headlines
+    from ..export.paraview import write_paraview
+
+    write_paraview(result, out, overwrite=True)
+    write_pictures(result, out, picture)
+    print(*headlines(result), sep="\n")
+    print(f"ParaView: {out / 'school.pvd'}\nReport: {out / 'report.html'}")
+    print(f"Picture: {out / f'tracks.{picture}'}")
+
+
 def _present(
     study: "Study",
     folder: Path,
@@ -38,7 +50,7 @@ def _present(
     lowest: bool = False,
 ) -> None:
     """`first` names the picture to look at."""
-    from ..export.report import headlines
+    from ..export.headlines import headlines
     from ..results.tables import aligned_text, shown_rows
 
     write_pictures(study, folder, picture, measure, lowest)
@@ -81,14 +93,7 @@ def run(
         threads=threads,
         progress=True,
     )
-    from ..export.paraview import write_paraview
-    from ..export.report import headlines
-
-    write_paraview(result, out, overwrite=True)
-    write_pictures(result, out, picture)
-    print(*headlines(result), sep="\n")
-    print(f"ParaView: {out / 'school.pvd'}\nReport: {out / 'report.html'}")
-    print(f"Picture: {out / f'tracks.{picture}'}")
+    present_trial(result, out, picture)
 
 
 def sweep(

@@ -16,7 +16,7 @@ import typer
 from ..errors import InputError
 from ..mesher.libraries import MissingLibraryError
 from ..version import __version__
-from . import compute, prepare, share
+from . import compute, films, prepare, share
 
 app = typer.Typer(
     help="Fish schools that forage on a finite-element scent field.",
@@ -29,6 +29,7 @@ app = typer.Typer(
 _COMMANDS: list[Callable[..., None]] = [
     *(prepare.init, prepare.schema, prepare.mesh, prepare.field),
     *(compute.run, compute.sweep, compute.sensitivity, compute.check, compute.reproduce),
+    *(films.tracks, films.fit),
     *(share.plot, share.compare, share.export),
 ]
 for _command in _COMMANDS:

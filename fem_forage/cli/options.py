@@ -66,11 +66,15 @@ TrustScript = Annotated[
 ]
 
 
-def changed(scenario: "Scenario", settings: list[str] | None) -> "Scenario":
+def read_settings(settings: list[str] | None) -> dict[str, Any]:
     from ..scenario.typed_values import parse_value, split_assignment
 
     pairs = [split_assignment(typed, "--set school.size=5") for typed in settings or ()]
-    return scenario.with_values({key: parse_value(value) for key, value in pairs})
+    return {key: parse_value(value) for key, value in pairs}
+
+
+def changed(scenario: "Scenario", settings: list[str] | None) -> "Scenario":
+    return scenario.with_values(read_settings(settings))
 
 
 def read_scenario(name: str, settings: list[str] | None, trust_script: bool) -> "Scenario":

@@ -2,10 +2,8 @@
 
 import json
 import logging
-import os
-import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -14,29 +12,6 @@ from ..errors import InputError, format_point
 from ..folders import free_file, write_text
 from . import geometry_options as g
 from . import options as o
-
-if TYPE_CHECKING:
-    from ..scenario.scenario import Scenario
-
-
-def _relative(path: Path, folder: Path) -> str:
-    return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
-
-
-def _relocated(content: str, scenario: "Scenario", folder: Path) -> str:
-    """The text with the files it names re-pointed from a new folder."""
-    from ..scenario.dotted_keys import flatten
-
-    names = {value for key, value in flatten(scenario.to_table()) if key.endswith(".file")}
-
-    def repoint(match: re.Match[str]) -> str:
-        name = match[2].replace("\\\\", "\\")
-        if name not in names:
-            return match[0]
-        target = scenario.origin.folder / name.replace("\\", "/")
-        return json.dumps(_relative(target, folder), ensure_ascii=False)
-
-    return re.sub(r"""(["'])([^"'\n]+)\1""", repoint, content)
 
 
 def init(
@@ -65,6 +40,7 @@ def init(
 
     from ..scenario.comments import with_comments
     from ..scenario.loading import find, names_geometry
+    from ..scenario.relocation import relative, relocated
     from ..scenario.scenario import Origin, Scenario
 
     free_file(file, overwrite)
@@ -74,13 +50,13 @@ def init(
         from ..domain.layout import read_layout
         from ..study.fit_to_geometry import fitted_text
 
-        layout, name = read_layout(scenario), _relative(Path(source), file.parent)
+        layout, name = read_layout(scenario), relative(Path(source), file.parent)
         domain = {"mesh" if layout.imported else "outline": {"file": name, **keys}}
         said = layout.notes + layout.warnings
         content = fitted_text(layout, domain, [note.replace(source, name) for note in said])
     else:
         content = text.decode(text.read_bytes(find(source), limits.SCENARIO_BYTES))[0]
-        content = _relocated(content, scenario, file.parent)
+        content = relocated(content, scenario, file.parent)
     if settings:
         content = o.changed(
             Scenario.from_table(tomllib.loads(content), Origin()), settings

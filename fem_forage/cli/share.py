@@ -1,6 +1,7 @@
 """Commands that work on a stored result: plot, compare and export."""
 
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -43,16 +44,37 @@ def _sweep(path: Path) -> "Study":
     return result
 
 
+def _trial(path: Path) -> "Trial":
+    from ..results.study import Study
+
+    loaded = _loaded(path)
+    trial = loaded.example if isinstance(loaded, Study) else loaded
+    if trial is None:
+        raise InputError(f"{path} is an unfinished sweep and has no tracks. Resume it first.")
+    return trial
+
+
 def plot(
     result: o.ResultName,
     out: o.Out,
     measure: o.Measure = None,
     lowest: o.Lowest = False,
+    film: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="Also draw these filmed fish, from `tracks`, over the trial."
+        ),
+    ] = None,
     picture: o.Format = o.Picture.png,
     overwrite: o.Overwrite = False,
 ) -> None:
     """Draw a stored result's pictures and report.html again, from the result alone."""
     free_folder(out, overwrite)
+    if film:
+        from ..pictures import canvas, figures, fish_plots
+
+        figure = figures.single(partial(fish_plots.tracks, film=_trial(film)), _trial(result))
+        canvas.save(figure, out / f"with_film.{picture}")
     write_pictures(_sweep(result) if measure else _loaded(result), out, picture, measure, lowest)
     print(f"Report: {out / 'report.html'}")
 
@@ -100,12 +122,7 @@ def export(
         write_text(path, csv_text(with_units(study.per_trial, study.scenario.units)))
         print(f"Wrote {out}")
         return
-    from ..results.study import Study
-
-    loaded = _loaded(result)
-    trial = loaded.example if isinstance(loaded, Study) else loaded
-    if trial is None:
-        raise InputError(f"{result} is an unfinished sweep and has no tracks. Resume it first.")
+    trial = _trial(result)
     if to is Target.paraview:
         from ..export.paraview import write_paraview
 

@@ -6,7 +6,8 @@ from ..results.result import Trial
 from ..results.sensitivity import Sensitivity
 from ..results.study import Study
 from ..results.water import Field, Water
-from .report import frame_html, headlines, paragraph
+from .headlines import headlines
+from .page import frame_html, paragraph
 
 
 def summary_html(subject: Study | Trial | Water) -> str:

@@ -84,7 +84,7 @@ def _write_tracks(trial: Trial, path: Path) -> None:
         np.isfinite(points[:, 0]),
         np.column_stack([starts, (starts + size) % len(points)]),
     )
-    lines = (np.cumsum(is_there) - 1)[lines[is_there[lines[:, 1]]]]
+    lines = (np.cumsum(is_there) - 1)[lines[is_there[lines].all(axis=1)]]
     arrays = {name: np.tile(values, frames) for name, values in _of_each_fish(data).items()}
     arrays["time"] = data["time"].values.repeat(size)
     _write(

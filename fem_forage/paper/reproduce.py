@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 
 from ..arguments import checked_seed, thread_count
 from ..errors import InputError, ModelWarning
-from ..export import report
+from ..export import page
+from ..export.report import provenance_html
 from ..folders import PathLike, free_folder, write_text
 from ..pictures import canvas, study_plots, water_plots
 from ..pictures.figures import single, snapshots
@@ -75,13 +76,13 @@ def _section(configuration: Configuration, studies: dict[str, Study], folder: Pa
     for name, figure in figures.items():
         canvas.save(figure, path := folder / f"{name}.png")
         images[name] = canvas.image_address(path.read_bytes())
-    sections = [f"<h2>Configuration {configuration.title}</h2>", report.gallery(images)]
+    sections = [f"<h2>Configuration {configuration.title}</h2>", page.gallery(images)]
     for scheme, study in studies.items():
         unstable, trials = (int(study.data[name].sum()) for name in ("unstable_trials", "trials"))
         title = f"{scheme}: {trials:,} trials" + f", unstable in {unstable:,}" * (scheme == "euler")
-        sections.append(report.folded(title, report.frame_html(study.summary)))
+        sections.append(page.folded(title, page.frame_html(study.summary)))
     parameters = scenario_html("", studies["stable"].scenario.to_table())
-    return "".join([*sections, report.folded("Parameters", parameters)])
+    return "".join([*sections, page.folded("Parameters", parameters)])
 
 
 def reproduce(
@@ -130,10 +131,8 @@ def reproduce(
     table = table.sort_values(["configuration", "claim"], kind="stable", ignore_index=True)
     write_text(folder / "claims.csv", csv_text(table))
     effort = f"A quick run: {_QUICK_TRIALS} trials at six sizes. " if quick else ""
-    head = [report.paragraph(f"{_INTRODUCTION} {effort}Seed {seed}."), "<h2>Claims</h2>"]
-    head += [report.frame_html(table), report.paragraph(RULES)]
-    tail = report.folded("Provenance", report.provenance_html(studies["stable"]))
-    write_text(
-        folder / "report.html", report.page("The paper reproduced", [*head, *sections, tail])
-    )
+    head = [page.paragraph(f"{_INTRODUCTION} {effort}Seed {seed}."), "<h2>Claims</h2>"]
+    head += [page.frame_html(table), page.paragraph(RULES)]
+    tail = page.folded("Provenance", provenance_html(studies["stable"]))
+    write_text(folder / "report.html", page.page("The paper reproduced", [*head, *sections, tail]))
     return table

@@ -14,12 +14,14 @@ from ..results.study import Study
 from ..results.water import Water
 from ..scenario.fields import SCENT
 from ..scenario.names import folded
+from ..tracking.fitting.result import Fit
 from ..trial.rows import series_of
-from . import canvas, fish_plots, grid_plots, study_plots, time_plots, water_plots
+from . import canvas, fish_plots, fit_plots, grid_plots, study_plots, time_plots, water_plots
 from .curves import move_legend_beside
 from .occupancy import occupancy
 from .stage import shown_fields
 
+Pictured = Trial | Study | Fit
 _HEADLINE_MEASURES = ("preference", "surviving_share")  # a sweep draws the first of each unasked
 
 
@@ -99,10 +101,11 @@ def _of_study(study: Study, measure: str | None) -> Iterator[tuple[str, Figure]]
         yield "occupancy", single(occupancy, study)
 
 
-def standard_figures(
-    result: Trial | Study, measure: str | None = None
-) -> Iterator[tuple[str, Figure]]:
+def standard_figures(result: Pictured, measure: str | None = None) -> Iterator[tuple[str, Figure]]:
     """`measure` is the one that a study's user asked about."""
+    if isinstance(result, Fit):
+        yield from fit_plots.fit_figures(result)
+        return
     if isinstance(result, Sensitivity):
         yield "sensitivity", single(grid_plots.sensitivity, result, measure)
         yield "responses", grid_plots.responses(result, measure)
@@ -121,7 +124,7 @@ def standard_figures(
 
 
 def write_figures(
-    result: Trial | Study, folder: Path, suffix: str, measure: str | None = None
+    result: Pictured, folder: Path, suffix: str, measure: str | None = None
 ) -> dict[str, str]:
     """Save the standard pictures. Gives them as inline images, for the report."""
     images = {}

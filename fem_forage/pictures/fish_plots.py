@@ -65,10 +65,10 @@ def snapshot(
     return ax
 
 
-def _mark_ends(ax: Axes, points: np.ndarray, colours: np.ndarray) -> None:
+def _mark_ends(ax: Axes, points: np.ndarray, colours: np.ndarray, *, is_filmed: bool) -> None:
     """A fish that was caught gets a cross where it was last seen."""
-    seen = np.isfinite(points[..., 0]).sum(axis=0)
-    ends, is_left = points[seen - 1, np.arange(len(seen))], seen == len(points)
+    last = len(points) - 1 - np.isfinite(points[::-1, :, 0]).argmax(axis=0)
+    ends, is_left = points[last, np.arange(len(last))], (last == len(points) - 1) | is_filmed
     ax.scatter(ends[is_left, 0], ends[is_left, 1], s=5, c=list(colours[is_left]), zorder=3)
     if not is_left.all():
         ax.scatter(
@@ -81,10 +81,19 @@ def _mark_ends(ax: Axes, points: np.ndarray, colours: np.ndarray) -> None:
         )
 
 
-def tracks(trial: Trial, ax: Axes | None = None, *, field: str | None = None) -> Axes:
-    """Each fish's path and its end, coloured by time or species. At most about 200 are drawn."""
+def tracks(
+    trial: Trial, ax: Axes | None = None, *, field: str | None = None, film: Trial | None = None
+) -> Axes:
+    """Each fish's path and its end, coloured by time or species. At most about 200 are drawn.
+
+    A `film` is drawn over them in blue, for as long as the trial lasts.
+    """
     require("plot.tracks", trial, Trial)
-    ax, data, units = canvas.axes_or_new(ax), thinned(trial, 1000, 200), trial.scenario.units
+    ax, data, units = (
+        canvas.axes_or_new(ax),
+        thinned(trial, max(1000, 20_000 // trial.position.shape[1]), 200),
+        trial.scenario.units,
+    )
     position, times, colours = data["position"].values, data["time"].values, fish_colours(data)
     time_label = canvas.literal(units.label("time", "time"))
     name_species(ax, data)
@@ -100,7 +109,19 @@ def tracks(trial: Trial, ax: Axes | None = None, *, field: str | None = None) ->
     pieces: Any = np.stack([points[:-1], points[1:]], axis=2).reshape(-1, 2, 2)
     lines = LineCollection(pieces, linewidths=0.7, rasterized=len(pieces) > 20_000)
     ax.add_collection(lines, autolim=False)
-    _mark_ends(ax, points, np.array(colours))
+    if film is not None:
+        require("plot.tracks", film, Trial)
+        filmed = film.position.sel(time=slice(times[-1])).values
+        filmed = canvas.from_above(filmed[:: 1 + len(filmed) // 2000, :200])
+        ax.plot(
+            filmed[..., 0],
+            filmed[..., 1],
+            color=canvas.COLOURS[0],
+            linewidth=0.7,
+            scalex=False,
+            scaley=False,
+        )
+    _mark_ends(ax, points, np.array(colours), is_filmed=bool(trial.quality))
     if "species" in data:
         lines.set(color=colours, alpha=0.6)
         return ax

@@ -1,5 +1,6 @@
 """A result as users hold it, and the simplest kind: one trial. Files are read as they are used."""
 
+import json
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
@@ -18,6 +19,8 @@ from .water import Field, Shown, field_named, fields_of
 
 if TYPE_CHECKING:
     import xarray
+
+FILM = "film"  # the attribute with the quality of filmed tracks
 
 
 class Result(Shown):
@@ -103,6 +106,11 @@ class Trial(Result):
     @property
     def number(self) -> int:
         return int(self.data.attrs["trial"])
+
+    @property
+    def quality(self) -> dict[str, float] | None:
+        """Of filmed fish: gaps, jumps, fragments and tracking noise. None if it is simulated."""
+        return dict(json.loads(self.data.attrs[FILM])) if FILM in self.data.attrs else None
 
     def _frame(self, time: float | None) -> int:
         """The saved one nearest a time; by default the last."""

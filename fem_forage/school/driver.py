@@ -34,6 +34,9 @@ class Fish:
     traits: np.ndarray
 
 
+Parts = tuple[World, Rules, Extras | None, Fish, list[int]]  # what a `Driver` is made of
+
+
 class Frames(NamedTuple):
     steps: np.ndarray  # steps done at each frame
     position: np.ndarray  # (frame, trial, fish, axis)

@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from .. import limits
 from ..arguments import checked_seed, thread_count, whole_number
 from ..corrections import warn_of_outdated_replay
-from ..domain.layout import read_layout
+from ..domain.layout import Layout, read_layout
 from ..errors import InputError
 from ..folders import PathLike, free_folder, remove, require_room
 from ..progress import progress_bar
@@ -20,6 +23,7 @@ from ..results.trial_file import frame_bytes, record_trial, steps_every
 from ..results.water import marks_of
 from ..scenario.loading import as_scenario
 from ..scenario.scenario import Scenario
+from ..trial.batch import Batch
 from ..trial.examining import examine
 from ..trial.experiment import Experiment
 from ..trial.habitat import solve_habitat
@@ -44,26 +48,45 @@ def simulate(
     """
     seed, threads = checked_seed(seed), thread_count(threads)
     trial = whole_number("trial", trial, 0, 2**62)
-    folder = None if out is None else free_folder(out, overwrite)
-    if folder and (folder / STORE_NAME).exists():
-        raise InputError(f"{folder} holds a sweep. Write the run to another folder.")
+    folder = run_folder(out, overwrite)
     layout = read_layout(as_scenario(scenario))
     warn_of_outdated_replay(layout.scenario.title, layout.scenario.origin.release)
     experiment, time = Experiment.prepare(layout, solve_habitat(layout)), layout.scenario.time
     examine([experiment])
     saved = steps_every(time, time.save_interval or time.duration / _FRAMES)
+    run = Run(Batch(experiment, seed, range(trial, trial + 1), threads))
+    result = recorded(run, layout, provenance(layout, seed), saved, folder, overwrite, progress)
+    result._warn_of_steps()
+    return result
+
+
+def run_folder(out: PathLike | None, overwrite: bool) -> Path | None:
+    folder = None if out is None else free_folder(out, overwrite)
+    if folder and (folder / STORE_NAME).exists():
+        raise InputError(f"{folder} holds a sweep. Write the run to another folder.")
+    return folder
+
+
+def recorded(
+    run: Run,
+    layout: Layout,
+    attributes: dict[str, Any],
+    saved: np.ndarray,
+    folder: Path | None,
+    overwrite: bool,
+    progress: bool,
+) -> Trial:
+    """Carry out a run of one trial, into a folder or into memory."""
+    experiment = run.batch.experiment
 
     def write(container: Container) -> None:
-        container.attrs.update(provenance(layout, seed))
+        container.attrs.update(attributes)
         container.add_geometry(0, experiment.habitat.to_arrays() | marks_of(layout))
         with progress_bar("Swimming", progress) as report:
-            run = Run(experiment, seed, range(trial, trial + 1), threads)
             record_trial(container, run, saved, report)
 
     size = len(saved) * frame_bytes(experiment)
-    result = _on_disk(write, size, folder, overwrite) if folder else _in_memory(write, size)
-    result._warn_of_steps()
-    return result
+    return _on_disk(write, size, folder, overwrite) if folder else _in_memory(write, size)
 
 
 def _on_disk(write: Callable[[Container], None], size: int, folder: Path, overwrite: bool) -> Trial:

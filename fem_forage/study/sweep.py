@@ -26,6 +26,7 @@ from ..results.trial_file import frame_bytes, record_trial, steps_every
 from ..scenario.grid import Grid
 from ..scenario.loading import as_scenario
 from ..scenario.scenario import Scenario
+from ..trial.batch import Batch
 from ..trial.rows import converted
 from ..trial.run import Run
 from .plan import Plan, Progress, check_effort
@@ -92,7 +93,7 @@ def _write_result(
     example.attrs.pop(DESIGN, None)
     frames = int(np.clip(_EXAMPLE_BYTES // frame_bytes(experiment), 1, _EXAMPLE_FRAMES))
     saved = steps_every(scenario.time, scenario.time.duration / frames)
-    record_trial(example, Run(experiment, record.seed, range(1), threads), saved)
+    record_trial(example, Run(Batch(experiment, record.seed, range(1), threads)), saved)
     container.attrs["has_example"] = 1
 
 

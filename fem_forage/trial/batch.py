@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..school.crowd import Crowd
-from ..school.driver import Driver, Film, Fish
+from ..school.driver import Driver, Film, Fish, Parts
 from ..school.ensemble import Ensemble
 from ..school.randomness import fish_keys
 from ..school.rules import rules_of
@@ -39,17 +39,28 @@ class Batch:
             fish,
             [k.size for k in scenario.all_species.values()],
         )
-        self.driver: Driver = Crowd(*parts, threads) if experiment.is_crowd else Ensemble(*parts)
+        self.driver = self._driver(parts, threads)
 
-    def _fish(self, keys: np.ndarray, *, has_traits: bool) -> Fish:
-        experiment, habitat, known = self.experiment, self.experiment.habitat, self.experiment.known
+    def _driver(self, parts: Parts, threads: int) -> Driver:
+        return Crowd(*parts, threads) if self.experiment.is_crowd else Ensemble(*parts)
+
+    def _start(self, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Positions and velocities."""
+        experiment, habitat = self.experiment, self.experiment.habitat
         position, velocity = np.empty((2, *keys.shape, habitat.dimension))
-        noise, follows = np.empty(keys.shape), np.empty((*keys.shape, len(known.fields)))
         for name, starts in experiment.starts.items():
             kind, own = experiment.scenario.all_species[name], experiment.fish_of(name)
             own_keys = np.ascontiguousarray(keys[:, own])
             position[:, own] = starts.draw(habitat, own_keys)
             velocity[:, own] = start_velocities(kind, own_keys, habitat.dimension)
+        return position, velocity
+
+    def _fish(self, keys: np.ndarray, *, has_traits: bool) -> Fish:
+        experiment, habitat, known = self.experiment, self.experiment.habitat, self.experiment.known
+        position, velocity = self._start(keys)
+        noise, follows = np.empty(keys.shape), np.empty((*keys.shape, len(known.fields)))
+        for name in experiment.starts:
+            kind, own = experiment.scenario.all_species[name], experiment.fish_of(name)
             noise[:, own] = kind.noise
             follows[:, own] = [kind.follows.get(field, 0) for field in known.fields]
         zeros = cell = np.zeros(keys.shape, np.int64)

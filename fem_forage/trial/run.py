@@ -31,12 +31,12 @@ def sample_steps(scenario: Scenario) -> np.ndarray:
 class Run:
     """Some trials, observed. Once `stretches` is used up, `rows` holds one row for each."""
 
-    def __init__(self, experiment: Experiment, seed: int, trials: range, threads: int = 1) -> None:
-        self.batch, self.scenario = Batch(experiment, seed, trials, threads), experiment.scenario
+    def __init__(self, batch: Batch) -> None:
+        self.batch, self.scenario = batch, batch.experiment.scenario
         self._observers = [kind(self.batch) for kind in OBSERVERS if kind.columns(self.scenario)]
         self._samples = sample_steps(self.scenario)
-        self.form = RowForm.of(self.scenario, experiment.habitat.dimension)
-        self.rows = blank_rows(len(trials), self.form.dtype)
+        self.form = RowForm.of(self.scenario, batch.experiment.habitat.dimension)
+        self.rows = blank_rows(len(batch.trials), self.form.dtype)
 
     def stretches(self, saved: np.ndarray = NO_FRAMES) -> Iterator[Stretch]:
         """Runs the trials, giving their frames at the sorted steps in `saved`."""
@@ -91,7 +91,7 @@ def run_trials(
     stop: threading.Event | None = None,
 ) -> np.ndarray:
     """One row for each trial, without its tracks."""
-    run = Run(experiment, seed, trials, threads)
+    run = Run(Batch(experiment, seed, trials, threads))
     for _ in run.stretches():
         if stop and stop.is_set():
             raise InterruptedError

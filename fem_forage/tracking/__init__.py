@@ -1,0 +1,1 @@
+"""Filmed fish: the readers of trackers' files, statistics of tracks, and the fit."""

@@ -1,0 +1,99 @@
+"""The model's parameters from filmed fish."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any
+
+from ..arguments import checked_seed, thread_count
+from ..errors import InputError, warn
+from ..folders import PathLike, free_folder
+from ..progress import progress_bar
+from ..scenario.dotted_keys import folded_key
+from ..scenario.scenario import Scenario
+from .arena import arena_and_scenario, setting_of
+from .film import Film
+from .fitting.clips import CLIPS, halves_of
+from .fitting.fitter import Fitter, Runner
+from .fitting.imitation import Imitation
+from .fitting.judging import BATCHES, judge
+from .fitting.models import FITTED, asked_model, rivals
+from .fitting.result import Fit
+from .fitting.search import SEARCH_RUNS, SPREAD_RUNS
+from .reading import Reading, read_films
+from .replay import with_film
+
+_RUNS = 3 * SEARCH_RUNS + SPREAD_RUNS + CLIPS * (1 + 4 * BATCHES)
+
+
+def _imitation(
+    film: Film, arena: Any, scenario: Any, scale: float, fixed: Mapping[str, Any]
+) -> Imitation:
+    setting, film = setting_of(film, arena, scenario, scale)
+    time = setting.time.model_dump(exclude_none=True)
+    if scenario is None:
+        time = {"duration": float(f"{len(film.position) / film.fps:.3g}"), "step": 1 / film.fps}
+    setting = with_film(setting, film, time).with_values(fixed)
+    is_set = ["time", "step"] in map(folded_key, fixed)
+    return Imitation(halves_of(film), setting, setting.time.step if is_set else None)
+
+
+@contextmanager
+def _runner(seed: int, threads: int, progress: bool) -> Iterator[Runner]:
+    pool = ThreadPoolExecutor(threads)
+    try:
+        with progress_bar("Fitting", progress) as report:
+            yield Runner(pool, seed, report, _RUNS)
+            report(1, 1)
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def fit(
+    films: Any,
+    *,
+    fps: float | None = None,
+    scale: float = 1.0,
+    unit: str | None = None,
+    arena: Any = None,
+    scenario: Scenario | PathLike | None = None,
+    keys: Sequence[str] | None = None,
+    fixed: Mapping[str, Any] | None = None,
+    fish: int | None = None,
+    keypoint: str | None = None,
+    seed: int | None = None,
+    out: PathLike | None = None,
+    overwrite: bool = False,
+    threads: int | None = None,
+    progress: bool = False,
+) -> Fit:
+    """Fit the model to the first half of a film, or of each in a list, and judge it on the second.
+
+    Films are read as in `tracks`. `keys` are those to fit; by default, and for "active" among
+    them, those of the active model. `fixed` sets keys, and keeps them out of that default.
+    `out` gets fitted.toml, fit.csv and distances.csv. See docs/films.md.
+    """
+    seed, threads, fixed = checked_seed(seed), thread_count(threads), dict(fixed or {})
+    folder = None if out is None else free_folder(out, overwrite)
+    arena, scenario = arena_and_scenario(arena, scenario)
+    read = read_films(films, Reading(fps, scale, unit, fish, keypoint))
+    if len({film.unit for film in read} - {None}) > 1:
+        listed = ", ".join(f"{film.name} in {film.unit}" for film in read if film.unit)
+        raise InputError(f"the films have different units: {listed}. Convert them to one.")
+    imitations = [_imitation(film, arena, scenario, scale, fixed) for film in read]
+    keys = [keys] if isinstance(keys, str) else keys
+    asked = asked_model(imitations, keys, fixed, has_own_fish=scenario is not None)
+    with _runner(seed, threads, progress) as runner:
+        fitter = Fitter(imitations, asked, runner)
+        solution = fitter.solve()
+        half_widths = fitter.half_widths(solution)
+        models = {FITTED: asked.values(solution.point)}
+        for name, rival in rivals(imitations, asked, solution.point).items():
+            models[name] = rival.values(Fitter(imitations, rival, runner).solve().point)
+        judgements = [judge(each, models, runner) for each in imitations]
+    result = Fit(asked, solution.point, half_widths, judgements, seed)
+    for doubt in result.warnings:
+        warn(doubt)
+    if folder:
+        result._write(folder)
+    return result

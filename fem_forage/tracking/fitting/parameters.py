@@ -1,0 +1,148 @@
+"""The keys that are fitted: where each starts, and how it is varied."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...scenario.base import suggestion
+from ...scenario.dotted_keys import flatten, folded_key, split_key
+from ...scenario.scenario import Scenario
+from ...scenario.school import School
+from .imitation import Imitation
+
+PAIR_KEYS = ("school.spacing", "school.attraction", "school.alignment", "school.core")
+NOISES = ("school.velocity_noise[0]", "school.velocity_noise[1]")
+SWIMMING_KEYS = ("school.cruising_speed", "school.cruising_rate", *NOISES)
+WALL_KEYS = ("school.wall_avoidance", "school.wall_range")
+HUGGING_KEYS = ("school.wall_attraction", "school.wall_attraction_range")
+PULL, CAP, JITTER = "school.sensitivity", "school.max_speed", "school.noise"
+ACTIVE = "active"  # among chosen keys, it stands for the default ones
+MOST_KEYS = 40
+_SIGNED = {"sensitivity", "wall_attraction", "rheotaxis", "follows", "forces", "flux", "drift"}
+_COUNTS = {
+    "version",
+    "size",
+    "time",
+    "measures",
+    "outcome",
+    "region",
+    "start",
+    "positions",
+    "velocities",
+}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """At the coordinate 0 it has its starting value; a change of 1 is about a factor of e."""
+
+    key: str
+    start: float
+    size: float | None = None  # if it can have either sign: below this it varies evenly
+
+    def value(self, coordinate: float) -> float:
+        coordinate = min(max(coordinate, -30), 30)
+        if self.size is None:
+            return self.start * math.exp(coordinate)
+        return self.size * math.sinh(math.asinh(self.start / self.size) + coordinate)
+
+    @property
+    def prior(self) -> float:
+        """So wide that it matters only where the film says nothing. Exponents move less."""
+        return 0.5 if "exponents" in self.key else 2.0
+
+    @property
+    def dimension(self) -> str:
+        table, name, *_ = (
+            part
+            for n, part in enumerate(split_key(self.key))
+            if n != 1 or not self.key.startswith("species")
+        )
+        is_known = table in ("school", "species") and name in School.model_fields
+        return School.described()[name].dimension if is_known else ""
+
+
+def values_at(parameters: Sequence[Parameter], point: np.ndarray) -> dict[str, float]:
+    return {
+        each.key: each.value(coordinate)
+        for each, coordinate in zip(parameters, point.tolist(), strict=True)
+    }
+
+
+def guesses(imitation: Imitation) -> dict[str, float]:
+    """Values of the right size, from how fast the fish swim and turn and how they are spread."""
+    seen, memory = imitation.yardstick.seen, imitation.halves.memory
+    speed, to_wall = float(seen["speed"].mean()), float(np.median(seen["wall_distance"]))
+    apart = (
+        float(np.median(seen["nearest_neighbour"])) if len(seen["nearest_neighbour"]) else to_wall
+    )
+    push = speed / memory
+    found = dict(zip(PAIR_KEYS, [0.6 * apart, push / apart, 0.3 / memory, 0.5], strict=True))
+    noises = [float(seen["speed"].std()) * math.sqrt(2 / memory), speed / math.sqrt(memory)]
+    found |= dict(zip(SWIMMING_KEYS, [speed, 1 / memory, *noises], strict=True))
+    found |= dict(zip(WALL_KEYS, [0.5 / memory, min(to_wall, speed * memory) / 2], strict=True))
+    found |= dict(zip(HUGGING_KEYS, [0.2 * push, 2 * to_wall], strict=True))
+    found |= {JITTER: 0.1 * speed * math.sqrt(memory), CAP: float(np.quantile(seen["speed"], 0.99))}
+    if slope := imitation.usual_gradient:
+        found[PULL] = 0.2 * push / slope
+    return found
+
+
+def active_keys(imitations: Sequence[Imitation]) -> list[str]:
+    is_school = any(each.halves.film.size > 1 for each in imitations)
+    has_food = any(each.usual_gradient for each in imitations)
+    return [*PAIR_KEYS * is_school, *SWIMMING_KEYS, *WALL_KEYS, *HUGGING_KEYS, *[PULL] * has_food]
+
+
+def numbers_in(scenario: Scenario) -> dict[str, Any]:
+    """Every key that is or can be a number, with its value or None."""
+    table = scenario.to_table()
+    table["forces"] = {name: dict(force.parameters) for name, force in scenario.forces.items()}
+    table["school"] = dict(scenario.school) | table["school"]
+    for name, kind in scenario.all_species.items() if scenario.species else ():
+        table["species"][name] = dict(kind) | {"hunts": None}
+    numbers: dict[str, Any] = {}
+
+    def add(key: str, value: Any) -> None:
+        if isinstance(value, list | tuple):
+            for place, item in enumerate(value):
+                add(f"{key}[{place}]", item)
+        elif isinstance(value, float | None) and not _COUNTS & set(split_key(key)[:3]):
+            numbers[key] = value
+
+    for key, value in flatten(table):
+        add(key, value)
+    return numbers
+
+
+def spelt_out(key: str, numbers: dict[str, Any]) -> list[str]:
+    """As `numbers` has it. A key that holds several numbers stands for all of them."""
+    wanted = folded_key(key)
+    for prefix in ([], ["school"]):
+        if found := [
+            each for each in numbers if folded_key(each)[: len(prefix + wanted)] == prefix + wanted
+        ]:
+            return found
+    raise InputError(
+        f"{key}: it is not a real number in the scenario, so it cannot be fitted. "
+        f"{suggestion(key, numbers)}"
+    )
+
+
+def parameter(key: str, given: float | None, guess: float | None) -> Parameter:
+    """It starts from the scenario's value if that is of a possible size, or from the guess."""
+    start = given if given and math.isfinite(given) else None
+    if guess and not (start and 0.03 < abs(start / guess) < 30):
+        start = guess
+    if start is None:
+        raise InputError(
+            f"{key}: it is {given} in the scenario, which gives the fit no size to start from. "
+            "Set it to a rough guess."
+        )
+    if start < 0 or _SIGNED & set(split_key(key)):
+        return Parameter(key, start, abs(start) / 2)
+    return Parameter(key, start)

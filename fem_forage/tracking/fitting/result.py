@@ -1,0 +1,134 @@
+"""A fit as users hold it, and its files."""
+
+import textwrap
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...folders import write_text
+from ...results.tables import aligned_text, csv_text, shown_rows
+from ...scenario.comments import with_comments
+from ...scenario.dotted_keys import flatten
+from ...scenario.relocation import relocated
+from ...scenario.scenario import Scenario
+from . import verdict
+from .judging import FILM, Judgement
+from .models import Model
+
+if TYPE_CHECKING:
+    import pandas
+
+_WIDEST_DETERMINED = 4  # the ratio of an interval's ends
+
+
+class Fit:
+    """What `fit` gives. Print it for the parameters and the verdict."""
+
+    def __init__(
+        self,
+        model: Model,
+        point: np.ndarray,
+        half_widths: np.ndarray,
+        judgements: list[Judgement],
+        seed: int,
+    ) -> None:
+        self._model, self._point, self._half_widths = model, point, half_widths
+        self._judgements, self.seed = judgements, seed
+
+    @property
+    def values(self) -> dict[str, float]:
+        """The keys that the fit set, as `Scenario.with_values` takes them, for another tank."""
+        fixed = self._model.fixed
+        return fixed | {
+            key: float(f"{value:.4g}") for key, value in self._model.values(self._point).items()
+        }
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        """The fitted fish in the first film's arena and coordinates."""
+        step = min(each.imitation.step for each in self._judgements)
+        return self._judgements[0].imitation.scenario.with_values(
+            self.values | {"time.step": float(f"{step:.6g}")}
+        )
+
+    @cached_property
+    def parameters(self) -> "pandas.DataFrame":
+        """Each fitted key with its 95 % interval, and whether the film determines it."""
+        import pandas
+
+        rows = []
+        for each, at, half in zip(self._model.free, self._point, self._half_widths, strict=True):
+            low, high = each.value(at - half), each.value(at + half)
+            is_determined = 1 / _WIDEST_DETERMINED < low / high < _WIDEST_DETERMINED
+            unit = self.scenario.units.of(each.dimension)
+            rows.append((each.key, self.values[each.key], low, high, is_determined, unit))
+        return pandas.DataFrame(rows, columns=["key", "value", "low", "high", "determined", "unit"])
+
+    @cached_property
+    def distances(self) -> "pandas.DataFrame":
+        """From each film's second half to its first and to each model, from 0 (alike) to 1."""
+        import pandas
+
+        return pandas.DataFrame(
+            {
+                "film": each.imitation.halves.film.name,
+                "compared": subject,
+                **each.distances(subject),
+            }
+            for each in self._judgements
+            for subject in each.subjects
+            if subject != FILM
+        )
+
+    @cached_property
+    def verdict(self) -> list[str]:
+        """How well it fits, in sentences."""
+        lines = [line for each in self._judgements for line in verdict.findings(each)]
+        lines.append(verdict.on_parameters(self.parameters))
+        if not any(each.imitation.usual_gradient for each in self._judgements):
+            lines.append(
+                "The film has no food, so it says nothing of the scent's pull, school.sensitivity."
+            )
+        return lines
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """Reasons not to trust it."""
+        return [
+            *self._model.doubts,
+            *(line for each in self._judgements for line in verdict.doubts(each)),
+        ]
+
+    def __repr__(self) -> str:
+        table = aligned_text(list(self.parameters), shown_rows(self.parameters))
+        return "\n".join([table, *self.verdict])
+
+    def _scenario_text(self, folder: Path) -> str:
+        scenario = self.scenario.with_values({"forces": {}})
+        names = ", ".join(each.imitation.halves.film.name for each in self._judgements)
+        said = [
+            f"Fitted to {names} with seed {self.seed}; fit.csv has the intervals.",
+            *self.verdict[-2:],
+            *self.warnings,
+        ]
+        for name, force in self.scenario.forces.items():
+            said.append(
+                f"A file cannot hold the force {name}. Add it from Python with "
+                f"{dict(force.parameters)}."
+            )
+        for key in (key for key, _ in flatten(scenario.to_table()) if key.endswith(".python")):
+            said.append(
+                f"A file cannot hold {key.removesuffix('.python')}, which was given in Python. "
+                "Replace it."
+            )
+        comments = "".join(
+            f"# {line}\n" for text in said for line in textwrap.wrap(" ".join(text.split()), 98)
+        )
+        return comments + "\n" + with_comments(relocated(scenario.to_toml(), scenario, folder))
+
+    def _write(self, folder: Path) -> None:
+        write_text(folder / "fitted.toml", self._scenario_text(folder))
+        write_text(folder / "fit.csv", csv_text(self.parameters))
+        write_text(folder / "distances.csv", csv_text(self.distances))

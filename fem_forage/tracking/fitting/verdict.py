@@ -1,0 +1,101 @@
+"""What a fit is worth, in words."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from .judging import FIRST_HALF, QUARTER_STEP, Judgement
+from .models import ALONE, FITTED, PAPER
+from .statistics import STATISTICS
+
+_MEANINGLESS = 0.015  # seeds alone move a distance by about this much
+_STEP_MATTERS = 0.02
+_POOR, _ALIKE = 0.2, 0.2  # distances: of a statistic that is missed, and the most between halves
+_FEWEST_MEMORIES = 30  # in a half
+
+
+def _beside_rival(judgement: Judgement, rival: str) -> tuple[str, bool]:
+    """A sentence, and whether the film tells the two apart."""
+    lead, error = judgement.lead_over(rival)
+    is_told = abs(lead) > max(2 * error, _MEANINGLESS)
+    finding = "worse than the fit" if lead > 0 else "better than the fit"
+    finding = finding if is_told else "which this film cannot tell from the fit"
+    distance = judgement.distances(rival)["fitted"]
+    return (
+        f"{rival.capitalize()}, refitted: {distance:.3f}, {finding} (by {abs(lead):.3f} ± "
+        f"{2 * error:.3f}).",
+        is_told,
+    )
+
+
+def findings(judgement: Judgement) -> Iterator[str]:
+    halves, own = judgement.imitation.halves, judgement.distances(FITTED)
+    yield (
+        f"{halves.film.name}: fitted on its first {halves.duration:.3g} s and judged on the next. "
+        "Distances run from 0 (alike) to 1."
+    )
+    unfitted = f", and {own['unfitted']:.3f} in statistics that were not fitted" * (
+        own["unfitted"] >= 0
+    )
+    yield f"The fitted model is {own['fitted']:.3f} from the unseen half{unfitted}."
+    yield f"The two halves of the film are {judgement.distances(FIRST_HALF)['fitted']:.3f} apart."
+    yield from (
+        _beside_rival(judgement, rival)[0]
+        for rival in (ALONE, PAPER)
+        if rival in judgement.subjects
+    )
+    yield (
+        "At a quarter of the step, the fit's distance is "
+        f"{judgement.distances(QUARTER_STEP)['fitted']:.3f}."
+    )
+
+
+def doubts(judgement: Judgement) -> Iterator[str]:
+    imitation = judgement.imitation
+    halves, name = imitation.halves, imitation.halves.film.name
+    own, between = judgement.distances(FITTED), judgement.distances(FIRST_HALF)
+    is_untold = ALONE in judgement.subjects and not _beside_rival(judgement, ALONE)[1]
+    is_brief = halves.duration < _FEWEST_MEMORIES * halves.memory
+    if is_brief or (is_untold and between["fitted"] > 0.8 * own["fitted"]):
+        reason = (
+            "these fish from fish that ignore each other" if is_untold else "how good the fit is"
+        )
+        yield (
+            f"{name}: it is too short to tell {reason}. Film for longer, or fit several films "
+            "together."
+        )
+    elif between["fitted"] > _ALIKE:
+        yield (
+            f"{name}: the fish behave differently in its two halves, so the second is a poor test "
+            "of the first."
+        )
+    missed = [
+        each for each in imitation.yardstick.names if own[each] > max(_POOR, 1.5 * between[each])
+    ]
+    if missed:
+        labels = "; ".join(f"{STATISTICS[each].label} ({own[each]:.2f})" for each in missed)
+        yield f"{name}: the model misses {labels}. Do not rely on it for those."
+    if abs(judgement.distances(QUARTER_STEP)["fitted"] - own["fitted"]) > _STEP_MATTERS:
+        yield (
+            f"{name}: the fit leans on the step's error. Fit again with --set "
+            f"time.step={imitation.step / 4:.2g}."
+        )
+    if halves.memory * halves.film.fps < 3:
+        yield (
+            f"{name}: the fish turn within three frames, which is too fast for this frame rate to "
+            "show."
+        )
+    if (used := 2 * halves.duration * halves.film.fps / len(halves.film.position)) < 0.8:
+        yield (
+            f"{name}: only its first {used:.0%} is used, to keep the fit to minutes. Cut it into "
+            "several films to use more."
+        )
+
+
+def on_parameters(table: Any) -> str:
+    loose = table["key"][~table["determined"]].tolist()
+    if not loose:
+        return "The film determines every fitted key."
+    return (
+        f"The film does not determine {', '.join(loose)}: each interval spans more than a factor "
+        "of 4, or includes 0. Such values serve the model, but say little about the fish."
+    )

@@ -1,0 +1,1 @@
+"""One kind of tracker's file to a module, each with a `READER`. See `detections`."""

@@ -1,0 +1,123 @@
+"""HDF5 and netCDF: idtracker.ai, SLEAP, DeepLabCut, `movement`, and this package's own tracks."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from ...errors import InputError
+from ..detections import (
+    LEAST_LIKELIHOOD,
+    Detections,
+    Reader,
+    frames_at,
+    of_poses,
+    rate_of,
+    require_size,
+)
+from .deeplabcut import of_columns
+from .plain_pickle import plain_content
+
+
+def _whole(dataset: h5py.Dataset) -> np.ndarray:
+    require_size((*dataset.shape, max(1, dataset.dtype.itemsize // 8)))
+    if dataset.external or dataset.is_virtual:
+        raise InputError(f"{dataset.name} is kept in another file. Save it all in one.")
+    return np.asarray(dataset[()])
+
+
+def _texts(dataset: h5py.Dataset) -> list[str]:
+    return [each.decode("utf-8", "replace") for each in _whole(dataset)]
+
+
+def _of_pandas(group: h5py.Group, keypoint: str | None) -> Detections:
+    """Without pandas' own reader, which would unpickle the file's attributes."""
+    if "table" in group:
+        columns = plain_content(bytes(group["table"].attrs["values_block_0_kind"]))
+        return of_columns(columns, _whole(group["table"])["values_block_0"], keypoint)
+    levels = [
+        np.array(_texts(group[f"block0_items_level{n}"]))[_whole(group[f"block0_items_label{n}"])]
+        for n in range(int(group.attrs["block0_items_nlevels"]))
+    ]
+    return of_columns(np.transpose(levels).tolist(), _whole(group["block0_values"]), keypoint)
+
+
+def _of_sleap_analysis(file: h5py.File, keypoint: str | None) -> Detections:
+    order = json.loads(file["tracks"].attrs.get("dims", '["track", "xy", "node", "frame"]'))
+    poses = _whole(file["tracks"]).transpose(
+        [order.index(n) for n in ("frame", "track", "node", "xy")]
+    )
+    return of_poses(poses, _texts(file["node_names"]), keypoint, unit="px")
+
+
+def _of_sleap_project(path: Path, keypoint: str | None) -> Detections:
+    try:
+        import sleap_io
+    except ImportError:
+        raise InputError(
+            "a .slp file needs sleap-io. Run: pip install sleap-io. Or export Analysis HDF5."
+        ) from None
+    labels = sleap_io.load_slp(str(path), open_videos=False)
+    if len(labels.videos) > 1:
+        raise InputError(f"it holds {len(labels.videos)} videos. Export each as Analysis HDF5.")
+    return of_poses(labels.numpy(), list(labels.skeleton.node_names), keypoint, unit="px")
+
+
+def _of_dataset(data: Any, keypoint: str | None) -> Detections:
+    names = {"individuals": "fish", "individual": "fish", "keypoints": "keypoint"}
+    data = data.rename({old: new for old, new in names.items() if old in data.dims})
+    position, told = data["position"], data.attrs
+    require_size(position.shape)
+    if told.get("source_software") == "DeepLabCut" and "confidence" in data:
+        position = position.where(~(data["confidence"] < LEAST_LIKELIHOOD))
+    position = position.expand_dims(
+        {name: [""] for name in ("fish", "keypoint") if name not in position.dims}
+    )
+    fps, times = rate_of(told.get("fps")), data["time"].values
+    if told.get("kind") == "trial":  # whose last frame may come early
+        is_even = len(times) < 3 or np.isclose(times[-1] - times[-2], times[1] - times[0])
+        position = position[..., : len(times) - (not is_even), :, :]
+        fps = frames_at(times[: position.sizes["time"]])[1]
+    poses = position.transpose("time", "fish", "keypoint", "space").values
+    unit = told.get("space_unit") or position.attrs.get("units")
+    return of_poses(
+        poses, [str(name) for name in position["keypoint"].values], keypoint, fps=fps, unit=unit
+    )
+
+
+def _read_netcdf(path: Path, keypoint: str | None, engine: str) -> Detections:
+    import xarray
+
+    with xarray.open_dataset(
+        path, engine=engine, decode_times=False, decode_timedelta=False
+    ) as data:
+        return _of_dataset(data, keypoint)
+
+
+def _read(path: Path, keypoint: str | None) -> Detections:
+    if not h5py.is_hdf5(path):
+        return _read_netcdf(path, keypoint, "scipy")
+    with h5py.File(path, "r") as file:
+        if any(isinstance(file.get(name, getlink=True), h5py.ExternalLink) for name in file):
+            raise InputError("a part of it is kept in another file. Save it all in one.")
+        if "trajectories" in file:
+            fps = rate_of(file.attrs.get("frames_per_second"))
+            unit = told if isinstance(told := file.attrs.get("length_unit"), str) else "px"
+            return Detections.of_array(_whole(file["trajectories"]), fps=fps, unit=unit)
+        if "node_names" in file:
+            return _of_sleap_analysis(file, keypoint)
+        for group in (each for each in file.values() if "pandas_type" in each.attrs):
+            return _of_pandas(group, keypoint)
+        names = list(file)
+    if "pred_points" in names:
+        return _of_sleap_project(path, keypoint)
+    if "position" not in names:
+        raise InputError(
+            "it is HDF5, but not of idtracker.ai, SLEAP, DeepLabCut or movement. Export CSV."
+        )
+    return _read_netcdf(path, keypoint, "h5netcdf")
+
+
+READER = Reader("HDF5", lambda head: head.startswith((b"\x89HDF", b"CDF")), _read)

@@ -1,0 +1,161 @@
+"""From the files that a user names to films."""
+
+import logging
+import math
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import limits, text
+from ..arguments import whole_number
+from ..discovery import declared_in
+from ..errors import InputError, warn
+from .detections import Detections, Reader
+from .film import Film
+from .formats.arrays import of_content
+from .fragments import as_fish
+
+_READERS = declared_in(f"{__package__}.formats", "READER", Reader)
+_ONE_FISH = re.compile(r"(.*)_(?:fish|id)(\d+)\.(?:npz|csv)", re.IGNORECASE)  # as TRex names them
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a user may say of a film beside its file."""
+
+    fps: float | None = None
+    scale: float = 1.0
+    unit: str | None = None
+    fish: int | None = None
+    keypoint: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in (("fps", 1 if self.fps is None else self.fps), ("scale", self.scale)):
+            if isinstance(value, bool) or not (isinstance(value, Real) and 0 < value < math.inf):
+                raise InputError(f"{name}: should be a number above 0, not {value!r}.")
+        if self.fish is not None:
+            whole_number("fish", self.fish, 1, limits.FISH)
+
+
+def _read_file(path: Path, keypoint: str | None) -> Detections:
+    text.require_readable(path, limits.FILM_BYTES)
+    with path.open("rb") as file:
+        head = file.read(8)
+    reader = next(each for each in _READERS if each.suits(head))
+    try:
+        return reader.read(path, keypoint)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except MemoryError:
+        raise
+    except Exception as error:  # a damaged file can raise anything in the libraries that read it
+        raise InputError(
+            f"{path}: it cannot be read as {reader.name} ({type(error).__name__}: {error}). "
+            "Export it again, or as CSV."
+        ) from None
+
+
+def _together(parts: list[Detections]) -> Detections:
+    firsts = np.cumsum([0, *(int(part.track.max(initial=0)) + 1 for part in parts)])
+    return replace(
+        parts[0],
+        frame=np.concatenate([part.frame for part in parts]),
+        track=np.concatenate(
+            [part.track + first for part, first in zip(parts, firsts, strict=False)]
+        ),
+        point=np.concatenate([part.point for part in parts]),
+    )
+
+
+def _seen_only(found: Detections) -> Detections:
+    """With frames and tracks numbered from 0."""
+    is_seen, notes = np.isfinite(found.point).all(axis=1), found.notes
+    for mark in (0, -1):
+        if (is_marked := (found.point == mark).all(axis=1)).sum() > 1 and not is_marked.all():
+            is_seen &= ~is_marked
+            notes += (f"{is_marked.sum():,} places at exactly ({mark}, {mark}) count as not seen.",)
+    if not is_seen.any():
+        raise InputError("no fish is seen in it.")
+    frame, track = found.frame[is_seen], np.unique(found.track[is_seen], return_inverse=True)[1]
+    order = np.lexsort((frame, track))
+    for twice in order[1:][(np.diff(frame[order]) == 0) & (np.diff(track[order]) == 0)][:1]:
+        raise InputError(
+            f"frame {frame[twice]} has one fish twice. Name the column of the fish's identities "
+            "id, and keep one film in a file."
+        )
+    return replace(
+        found, frame=frame - frame.min(), track=track, point=found.point[is_seen], notes=notes
+    )
+
+
+def _film(name: str, found: Detections, reading: Reading, digests: dict[str, str]) -> Film:
+    fps = reading.fps or found.fps
+    try:
+        position, fragments = as_fish(found := _seen_only(found), reading.fish)
+        if fps is None:
+            raise InputError("it does not say its frame rate. Pass --fps (in Python, fps=).")
+        if len(position) < 2:
+            raise InputError("it has only one frame.")
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    if found.fps and abs(fps / found.fps - 1) > 0.01:
+        warn(f"{name}: it says {found.fps:g} frames a second, but {fps:g} are used as given.")
+    notes = tuple(f"{name}: {note}" for note in found.notes)
+    for note in notes:
+        logging.getLogger("fem_forage").info("%s", note)
+    unit = reading.unit or (found.unit if reading.scale == 1 else None)
+    return Film(name, position * reading.scale, float(fps), unit, notes, digests, fragments)
+
+
+def _groups(paths: list[Path]) -> dict[str, list[Path]]:
+    """The files of each film, by its name. TRex writes one for each fish."""
+    groups: dict[str, list[Path]] = {}
+    for given in paths:
+        listed = [given]
+        if given.is_dir():
+            listed = sorted(
+                (each for each in given.iterdir() if _ONE_FISH.fullmatch(each.name)),
+                key=lambda each: (len(each.name), each.name),
+            )
+            if not listed:
+                raise InputError(
+                    f"{given} is a folder without TRex's files of single fish. Name a file."
+                )
+        for path in listed:
+            match = _ONE_FISH.fullmatch(path.name)
+            groups.setdefault(
+                str(path.with_name(match[1] or "fish") if match else path), []
+            ).append(path)
+    return groups
+
+
+def read_films(sources: Any, reading: Reading) -> list[Film]:
+    """From files, folders of TRex's files, and arrays of (frame, fish, axis)."""
+    listed = (
+        list(sources)
+        if isinstance(sources, Sequence) and not isinstance(sources, str)
+        else [sources]
+    )
+    paths = [Path(each) for each in listed if isinstance(each, str | os.PathLike)]
+    films = []
+    for name, group in _groups(paths).items():
+        found = _together([_read_file(path, reading.keypoint) for path in dict.fromkeys(group)])
+        digests = {path.name: text.file_digest(path) for path in group}
+        films.append(
+            _film(group[0].name if len(group) == 1 else Path(name).name, found, reading, digests)
+        )
+    for array in (each for each in listed if not isinstance(each, str | os.PathLike)):
+        try:
+            found = of_content(np.asarray(getattr(array, "position", array)))
+        except (InputError, ValueError) as error:
+            raise InputError(f"a film should be a file or an array: {error}") from None
+        films.append(_film(f"film {len(films) + 1}", found, reading, {}))
+    if not films:
+        raise InputError("no film is given.")
+    return films

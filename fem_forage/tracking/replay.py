@@ -1,0 +1,84 @@
+"""A film played as a trial, so that the same observers measure it."""
+
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..scenario.scenario import Scenario
+from ..school.clock import Ticks
+from ..school.driver import Driver, Frames, Parts
+from ..school.state import Log
+from ..trial.batch import Batch
+from ..trial.experiment import Experiment
+from ..trial.run import Run
+from ..walls.line_of_sight import Watch
+from .film import Film
+
+
+def with_film(scenario: Scenario, film: Film, time: dict[str, Any]) -> Scenario:
+    """With the film's number of fish and its units, and no start of its own."""
+    keys: dict[str, Any] = {"time": time, "name": scenario.name or film.name}
+    keys["units"] = {"length": scenario.units.length or film.unit, "time": "s"}
+    if any(kind.hunts for kind in scenario.all_species.values()):
+        raise InputError(f"{scenario.title}: a film cannot be read with predators. Remove `hunts`.")
+    if scenario.species and scenario.size != film.size:
+        raise InputError(
+            f"{scenario.title}: its species have {scenario.size} fish, but {film.name} has "
+            f"{film.size}. The film's fish are taken in the species' order."
+        )
+    if not scenario.species:
+        keys |= {"school.size": film.size, "school.velocities": None}
+        if scenario.domain.bounded:
+            keys["school.positions"] = None
+        if isinstance(noise := scenario.school.noise, tuple):
+            keys["school.noise"] = float(np.mean(noise))
+    return scenario.with_values(keys)
+
+
+class _Playback(Driver):
+    """Each tick is a frame."""
+
+    def __init__(self, parts: Parts, position: np.ndarray, velocity: np.ndarray) -> None:
+        super().__init__(*parts)
+        self._position, self._velocity = position, velocity
+        self._watch = Watch.of(
+            self.world.food, self.world.walls, position.shape[1], whole_steps=True
+        )
+
+    def _advance(self, ticks: Ticks, log: Log) -> None:
+        frames = ticks.indices + 1
+        log.position[:] = self._position[frames]
+        log.velocity[:] = self._velocity[frames[log.velocity_rows >= 0]]
+        if len(self.world.food.rim.leaves):
+            frame, fish = np.nonzero(self._watch.follow(log.position))
+            np.minimum.at(log.arrival[0], log.species[fish], frames[frame])
+
+    def _finish_run(self) -> None:
+        self.fish.position = self._position[-1:]
+
+
+class _Replay(Batch):
+    def __init__(self, experiment: Experiment, film: Film) -> None:
+        self._tracks = film.filled(), film.velocity()
+        super().__init__(experiment, 0, range(1))
+
+    def _start(self, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self._tracks[0][:1], self._tracks[1][:1]
+
+    def _driver(self, parts: Parts, threads: int) -> Driver:
+        return _Playback(parts, *self._tracks)
+
+
+class FilmRun(Run):
+    """What is followed through time sees the gaps bridged. A frame has only the fish seen."""
+
+    def __init__(self, experiment: Experiment, film: Film) -> None:
+        super().__init__(_Replay(experiment, film))
+        self._is_seen = film.is_seen
+
+    def _measured(self, frames: Frames) -> dict[str, np.ndarray]:
+        unseen = np.where(self._is_seen[frames.steps], 0, np.nan)[:, None, :, None]
+        return super()._measured(
+            Frames(frames.steps, frames.position + unseen, frames.velocity + unseen)
+        )

@@ -1,0 +1,83 @@
+"""Filmed fish as a result."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from ..domain.layout import Layout, read_layout
+from ..errors import InputError
+from ..folders import PathLike
+from ..results.provenance import provenance
+from ..results.result import FILM, Trial
+from ..scenario.scenario import Scenario
+from ..scenario.school import School
+from ..study.simulate import recorded, run_folder
+from ..trial.experiment import Experiment
+from ..trial.habitat import solve_habitat
+from .arena import arena_and_scenario, require_inside, sample_of, setting_of
+from .film import Film
+from .reading import Reading, read_films
+from .replay import FilmRun, with_film
+
+
+def experiment_of(scenario: Scenario, film: Film) -> tuple[Layout, Experiment]:
+    layout = read_layout(scenario)
+    if layout.dimension != film.position.shape[2]:
+        raise InputError(
+            f"{film.name}: it is {film.position.shape[2]}D, but the arena is {layout.dimension}D."
+        )
+    habitat = solve_habitat(layout)
+    require_inside(film, habitat.contains(sample_of(film)))
+    return layout, Experiment.prepare(layout, habitat)
+
+
+def typical_spacing(film: Film) -> float:
+    """The median distance to the nearest fish; for a lone one, a twentieth of its range."""
+    frames = film.position[:: 1 + film.position.size * film.size // 2_000_000]
+    if film.size < 1500:
+        distances = np.linalg.norm(frames[:, :, None] - frames[:, None], axis=3)
+        nearest = np.where(distances > 0, distances, np.inf).min(axis=2)
+        if np.isfinite(nearest).any():
+            return float(np.median(nearest[np.isfinite(nearest)]))
+    return float(np.ptp(sample_of(film), axis=0).max()) / max(20, film.size**0.5) or 1.0
+
+
+def tracks(
+    film: Any,
+    *,
+    fps: float | None = None,
+    scale: float = 1.0,
+    unit: str | None = None,
+    arena: Any = None,
+    scenario: Scenario | PathLike | None = None,
+    fish: int | None = None,
+    keypoint: str | None = None,
+    out: PathLike | None = None,
+    overwrite: bool = False,
+) -> Trial:
+    """Read a tracker's file, or an array of (frame, fish, axis), as a trial. See docs/films.md.
+
+    `scale` multiplies the coordinates, which are then in `unit`. `arena` is a geometry file or a
+    shape, and is otherwise inferred. A `scenario` gives the arena with its food and regions.
+    `fish` is their number, if there are more tracks than fish, and `keypoint` the part to follow.
+    """
+    folder = run_folder(out, overwrite)
+    read, *others = read_films(film, Reading(fps, scale, unit, fish, keypoint))
+    if others:
+        raise InputError(f"{read.name} and {others[0].name} are different films. Give one.")
+    setting, read = setting_of(read, *arena_and_scenario(arena, scenario), scale)
+    if setting.school.spacing == School.model_fields["spacing"].default and not setting.patches:
+        setting = setting.with_values({"school.spacing": float(f"{typical_spacing(read) / 2:.3g}")})
+    frames = len(read.position)
+    # Euler's scheme has one tick to a step.
+    time = {"duration": (frames - 1) / read.fps, "step": 1 / read.fps, "scheme": "euler"}
+    setting = with_film(setting, read, time)
+    if not (setting.outcomes or setting.patches):
+        setting = setting.with_values({"outcome": {"name": "filmed"}})
+    layout, experiment = experiment_of(setting, read)
+    attributes = provenance(layout, 0) | {FILM: json.dumps(read.quality), "title": read.name}
+    attributes["notes"] = "\n".join([*read.notes, *layout.notes])
+    attributes["file_digests"] = json.dumps(layout.file_digests | read.file_digests)
+    run = FilmRun(experiment, read)
+    return recorded(run, layout, attributes, np.arange(frames), folder, overwrite, progress=False)
