@@ -4,6 +4,7 @@ import difflib
 import os
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 from ..errors import InputError
@@ -19,6 +20,11 @@ _NAMING = ("field", "species", "follows", "releases", "absorbs", "at_least", "at
 
 def split_key(key: str) -> list[str]:
     """Keys as files spell them. The names that users gave to things stay as typed."""
+    return list(_parts(key))
+
+
+@lru_cache(maxsize=1024)  # a sweep or a fit sets the same few thousands of times
+def _parts(key: str) -> tuple[str, ...]:
     parts = re.sub(r"\[(\d+)\]", r".\1", key.strip()).replace('"', "").split(".")
     spelt, is_name = [], False
     for part in parts:
@@ -26,7 +32,7 @@ def split_key(key: str) -> list[str]:
             raise InputError(f"'{key}' is not a scenario key. Write it like school.size.")
         spelt.append(part if is_name else _FILE_NAMES.get(folded(part), folded(part)))
         is_name = not is_name and spelt[-1] in _NAMING
-    return parts if parts[0] == "forces" else spelt
+    return tuple(parts if parts[0] == "forces" else spelt)
 
 
 def folded_key(key: str) -> list[str]:

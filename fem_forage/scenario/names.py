@@ -35,7 +35,8 @@ TableName = Annotated[Name, AfterValidator(_fit_for_keys)]
 
 def spelling(name: str, known: Iterable[str]) -> str | None:
     """The known name that is meant, if any."""
-    return next((each for each in known if folded(each) == folded(name)), None)
+    wanted = folded(name)
+    return next((each for each in known if folded(each) == wanted), None)
 
 
 def resolved(name: str, known: Iterable[str], kind: str, key: str) -> str:

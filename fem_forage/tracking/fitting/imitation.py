@@ -116,9 +116,7 @@ class Imitation:
             position = self._runs(values, seed, [0], count * length)
         else:
             position = self._runs(values, seed, list(range(count)), length)
-        return self.yardstick.tally(
-            clips.showing(position.reshape(clips.position.shape)), is_for_search=True
-        )
+        return self.yardstick.tally(clips.showing(position.reshape(clips.position.shape)))
 
     def second_half(self, values: Mapping[str, Any], seed: int, halvings: int = 0) -> list[Clips]:
         """Some unbroken runs, which have seen none of its frames."""

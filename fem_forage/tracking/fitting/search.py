@@ -122,7 +122,7 @@ class _Memory:
         return np.linalg.lstsq(self._moments, self._products)[0]
 
     def curvature(self, weights: np.ndarray) -> np.ndarray:
-        """The slopes' own noise adds to it, and would stall the search. A part stays, to damp it."""
+        """The slopes' noise adds to it, and would stall the search. A part stays, to damp it."""
         inverse = np.linalg.pinv(self._moments)
         spurious = np.sum(weights * self.noise) / 2 * inverse @ self._squared_moments @ inverse
         return np.asarray(

@@ -8,8 +8,9 @@ import numpy as np
 
 from ...scenario.from_python import Force
 from ...trial.habitat import Habitat
-from .clips import CLIPS, Clips
+from .clips import Clips
 from .own_terms import own_term
+from .sums import histograms, lagged_sums
 from .surroundings import PAIR_BANDS, WALL_BANDS, Scene, survey
 
 BINS = 20
@@ -41,9 +42,7 @@ class Tally:
     """Sums, with a first axis of clips. Those of several clips or runs can be added."""
 
     counts: np.ndarray  # (statistic, bin)
-    lagged: (
-        np.ndarray
-    )  # (lag, 3): pairs of frames, products of velocities, squared changes of speed
+    lagged: np.ndarray  # see `lagged_sums`
     gram: np.ndarray  # (2, term, term), of whole vectors and of their parts along the heading
 
     def __add__(self, other: "Tally") -> "Tally":
@@ -170,48 +169,15 @@ class Yardstick:
             "bearing": np.degrees(_angle(around.bearing)),
             "relative_heading": np.degrees(_angle(around.agreement)),
         }
-        return values, self._lagged(seen, speed), np.moveaxis(around.gram, 3, 0)
+        return values, lagged_sums(seen, speed, self.lags), np.moveaxis(around.gram, 3, 0)
 
     def values(self, clips: Clips) -> dict[str, np.ndarray]:
         return {name: each[np.isfinite(each)] for name, each in self._measured(clips)[0].items()}
 
-    def _lagged(self, velocity: np.ndarray, speed: np.ndarray) -> np.ndarray:
-        def products(early: np.ndarray, late: np.ndarray, lag: int) -> np.ndarray:
-            return np.asarray(
-                np.einsum(
-                    "fk,fk->k",
-                    *(
-                        each.reshape(len(each), -1)
-                        for each in (early[: len(early) - lag], late[lag:])
-                    ),
-                )
-                .reshape(-1, CLIPS)
-                .sum(axis=0)
-            )
-
-        is_known = np.isfinite(speed)
-        velocity, speed = np.where(is_known[:, :, None], velocity, 0), np.where(is_known, speed, 0)
-        known, squared, sums = is_known * 1.0, speed**2, []
-        for lag in self.lags:
-            changes = (
-                products(squared, known, lag)
-                + products(known, squared, lag)
-                - 2 * products(speed, speed, lag)
-            )
-            sums.append([products(known, known, lag), products(velocity, velocity, lag), changes])
-        return np.moveaxis(np.array(sums), 2, 0)
-
-    def tally(self, clips: Clips, *, is_for_search: bool = False) -> Tally:
-        """A search needs no counts of what is not fitted."""
+    def tally(self, clips: Clips) -> Tally:
         values, lagged, gram = self._measured(clips)
-        counts = np.zeros((CLIPS, len(self.names), BINS))
-        for row, name in enumerate(self.names):
-            if STATISTICS[name].is_fitted or not is_for_search:
-                # Sorting is quicker than a search for each value, and puts NaN last.
-                ordered = np.sort(values[name].reshape(-1, CLIPS).T.astype(np.float32, order="C"))
-                ends = np.array([-np.inf, *self._edges[name], np.inf], np.float32)
-                counts[:, row] = np.diff([each.searchsorted(ends, "right") for each in ordered])
-        return Tally(counts, lagged, gram)
+        counts = [histograms(values[name], self._edges[name]) for name in self.names]
+        return Tally(np.stack(counts, axis=1), lagged, gram)
 
     def responses(self, total: Tally) -> tuple[np.ndarray, np.ndarray]:
         """The regression's coefficients, in usual sizes, and what it leaves along and across."""
