@@ -97,7 +97,7 @@ def side_by_side(judgement: Judgement) -> Figure:
         ax.set_prop_cycle(color=canvas.COLOURS[:6])
         ax.plot(position[:frames, :100, 0], position[:frames, :100, 1], linewidth=1)
         ax.set_title(
-            f"{subject}, with {frames * imitation.halves.interval:.2g} s of tracks", size="medium"
+            f"{subject}, with {frames * imitation.halves.interval:.3g} s of tracks", size="medium"
         )
     return figure
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from scipy.spatial import cKDTree
 from shapely import affinity
 from shapely.geometry.base import BaseGeometry
 
@@ -100,6 +101,21 @@ def inferred_outline(film: Film) -> tuple[shapes.BaseShape, str]:
     return offers[name][1], name
 
 
+def _share_of_walls_visited(water: Scenario, film: Film) -> float:
+    """Seen from above."""
+    outline, points = read_layout(water).outline, sample_of(film)[:, :2]
+    assert outline is not None
+    width = float(np.ptp(points, axis=0).max())
+    is_flat = film.position.shape[2] == 2
+    area = (
+        outline.polygon(width / 200)
+        if is_flat
+        else shapely.box(*outline.bounds[0][:2], *outline.bounds[1][:2])
+    )
+    along = shapely.line_interpolate_point(area.boundary, np.linspace(0, 1, 200), normalized=True)
+    return float(np.mean(cKDTree(points).query(shapely.get_coordinates(along))[0] < 0.06 * width))
+
+
 def _page_height(path: Path) -> float | None:
     """What y was taken from to make it point up, in a drawing or an image."""
     if path.suffix.lower() in _IMAGES:
@@ -166,20 +182,23 @@ def setting_of(
     film: Film, arena: Any, base: Scenario | None, scale: float
 ) -> tuple[Scenario, Film]:
     """A scenario with the film's water, and the film with a note on it."""
-    note = ""
+    note, doubt = "", ""
     if arena is not None:
         water, note = _laid_over(arena, film, scale)
     elif base is None or not (base.domain.bounded or base.domain.obstacles):
         outline, name = inferred_outline(film)
         water = geometry_scenario(outline)
         note = f"The arena is inferred from the tracks, as {name}. Check it, or pass --arena."
+        if (share := _share_of_walls_visited(water, film)) < 0.75:
+            doubt = f"the fish came near only {share:.0%} of the inferred walls. Pass the --arena."
     else:
         water = base
     if base is not None and water is not base:
         water = base.with_values({"domain": water.domain})
     if note:
         logging.getLogger("fem_forage").info("%s: %s", film.name, note)
-    return water, replace(film, notes=film.notes + (f"{film.name}: {note}",) * bool(note))
+    notes, doubts = ((f"{film.name}: {text}",) * bool(text) for text in (note, doubt))
+    return water, replace(film, notes=film.notes + notes, doubts=doubts)
 
 
 def require_inside(film: Film, is_wet: np.ndarray) -> None:

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+JITTER_IN_NOISE = 36 / 140  # of a random walk's variance per frame, `tracking_noise` takes this
 _JUMP = 6  # times the step that a tenth of all steps exceed
 
 
@@ -17,6 +18,7 @@ class Film:
     notes: tuple[str, ...] = ()
     file_digests: dict[str, str] = field(default_factory=dict)
     fragments: int = 0  # the tracks in its file, if those were joined into fewer fish
+    doubts: tuple[str, ...] = ()  # that matter to a fit
 
     @property
     def size(self) -> int:

@@ -15,6 +15,7 @@ from ...scenario.scenario import Scenario
 from ...trial.batch import Batch
 from ...trial.experiment import Experiment
 from ..arena import sample_of
+from ..film import JITTER_IN_NOISE
 from ..tracks import experiment_of
 from .clips import Clips, Halves
 from .own_terms import reads_the_clock
@@ -105,7 +106,9 @@ class Imitation:
         position = np.concatenate(
             [film.at(saved).position for film in batch.films(saved) if len(film.velocity_steps)]
         )
-        noise = np.random.default_rng(seed).normal(0, self.halves.tracking_noise, position.shape)
+        jitter = JITTER_IN_NOISE * batch.driver.fish.noise[..., None] ** 2 / self.halves.film.fps
+        size = np.sqrt(np.maximum(self.halves.tracking_noise**2 - jitter, 0))
+        noise = size * np.random.default_rng(seed).standard_normal(position.shape)
         return np.asarray((position + noise).swapaxes(0, 1))
 
     def first_half(self, values: Mapping[str, Any], seed: int) -> Tally:

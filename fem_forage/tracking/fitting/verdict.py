@@ -5,7 +5,6 @@ from typing import Any
 
 from .judging import FIRST_HALF, QUARTER_STEP, Judgement
 from .models import ALONE, FITTED, PAPER
-from .statistics import STATISTICS
 
 _MEANINGLESS = 0.015  # seeds alone move a distance by about this much
 _STEP_MATTERS = 0.02
@@ -53,6 +52,7 @@ def doubts(judgement: Judgement) -> Iterator[str]:
     imitation = judgement.imitation
     halves, name = imitation.halves, imitation.halves.film.name
     own, between = judgement.distances(FITTED), judgement.distances(FIRST_HALF)
+    yield from halves.film.doubts
     is_untold = ALONE in judgement.subjects and not _beside_rival(judgement, ALONE)[1]
     is_brief = halves.duration < _FEWEST_MEMORIES * halves.memory
     if is_brief or (is_untold and between["fitted"] > 0.8 * own["fitted"]):
@@ -72,7 +72,7 @@ def doubts(judgement: Judgement) -> Iterator[str]:
         each for each in imitation.yardstick.names if own[each] > max(_POOR, 1.5 * between[each])
     ]
     if missed:
-        labels = "; ".join(f"{STATISTICS[each].label} ({own[each]:.2f})" for each in missed)
+        labels = ", ".join(f"{each.replace('_', ' ')} ({own[each]:.2f})" for each in missed)
         yield f"{name}: the model misses {labels}. Do not rely on it for those."
     if abs(judgement.distances(QUARTER_STEP)["fitted"] - own["fitted"]) > _STEP_MATTERS:
         yield (
