@@ -29,6 +29,7 @@ SECTIONS = {
     "million": resources.million_trials,
     "accuracy": accuracy.time_to_accuracy,
     "fit": fitting.recovery,
+    "zebrafish": fitting.zebrafish,
 }
 
 if unknown := set(sys.argv[1:]) - set(SECTIONS):

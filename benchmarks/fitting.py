@@ -20,6 +20,16 @@ def true_value(key: str) -> float:
     return FISH[name][int(place[0])] if place else FISH[name]
 
 
+def zebrafish() -> None:
+    """distances from the unseen half of a public film, for seeds 1 to 5"""
+    film = ROOT.parent / "shared" / "tracks" / "zebrafish5_idtracker.txt"
+    for seed in range(1, 6) if film.exists() else ():
+        began = time.perf_counter()
+        found = ff.fit(film, fps=32, seed=seed)
+        print(found, found.distances.drop(columns="film").round(3).to_string(), sep="\n")
+        show(f"seed {seed}", f"{time.perf_counter() - began:.0f} s")
+
+
 def recovery() -> None:
     """fits to 20 synthetic films of 3 fish, five minutes each: median error, and 95 % intervals"""
     errors, are_covered, began = [], [], time.perf_counter()

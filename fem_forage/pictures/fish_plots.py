@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
@@ -81,6 +82,15 @@ def _mark_ends(ax: Axes, points: np.ndarray, colours: np.ndarray, *, is_filmed: 
         )
 
 
+def _draw_film(ax: Axes, film: Trial, until: float) -> None:
+    require("plot.tracks", film, Trial)
+    position = film.position.sel(time=slice(until)).values
+    x, y = np.moveaxis(canvas.from_above(position[:: 1 + len(position) // 2000, :200]), 2, 0)
+    lines = ax.plot(x, y, color=canvas.COLOURS[0], linewidth=0.7, scalex=False, scaley=False)
+    key = Legend(ax, lines[:1], ["filmed"], loc="lower right", bbox_to_anchor=(1, 1), frameon=False)
+    ax.add_artist(key).set_clip_on(False)  # beside any legend of species
+
+
 def tracks(
     trial: Trial, ax: Axes | None = None, *, field: str | None = None, film: Trial | None = None
 ) -> Axes:
@@ -110,17 +120,7 @@ def tracks(
     lines = LineCollection(pieces, linewidths=0.7, rasterized=len(pieces) > 20_000)
     ax.add_collection(lines, autolim=False)
     if film is not None:
-        require("plot.tracks", film, Trial)
-        filmed = film.position.sel(time=slice(times[-1])).values
-        filmed = canvas.from_above(filmed[:: 1 + len(filmed) // 2000, :200])
-        ax.plot(
-            filmed[..., 0],
-            filmed[..., 1],
-            color=canvas.COLOURS[0],
-            linewidth=0.7,
-            scalex=False,
-            scaley=False,
-        )
+        _draw_film(ax, film, times[-1])
     _mark_ends(ax, points, np.array(colours), is_filmed=bool(trial.quality))
     if "species" in data:
         lines.set(color=colours, alpha=0.6)

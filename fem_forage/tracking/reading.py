@@ -82,6 +82,8 @@ def _seen_only(found: Detections) -> Detections:
             notes += (f"{is_marked.sum():,} places at exactly ({mark}, {mark}) count as not seen.",)
     if not is_seen.any():
         raise InputError("no fish is seen in it.")
+    if unseen := len(np.setdiff1d(found.track, found.track[is_seen])):
+        notes += (f"Tracks that have no position at all are left out: {unseen}.",)
     frame, track = found.frame[is_seen], np.unique(found.track[is_seen], return_inverse=True)[1]
     order = np.lexsort((frame, track))
     for twice in order[1:][(np.diff(frame[order]) == 0) & (np.diff(track[order]) == 0)][:1]:

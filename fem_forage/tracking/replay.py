@@ -15,6 +15,8 @@ from ..trial.run import Run
 from ..walls.line_of_sight import Watch
 from .film import Film
 
+_OF_SEVERAL = {"diameter", "polarisation", "velocity_spread"}  # one fish seen does not tell these
+
 
 def with_film(scenario: Scenario, film: Film, time: dict[str, Any]) -> Scenario:
     """With the film's number of fish and its units, and no start of its own."""
@@ -78,7 +80,11 @@ class FilmRun(Run):
         self._is_seen = film.is_seen
 
     def _measured(self, frames: Frames) -> dict[str, np.ndarray]:
-        unseen = np.where(self._is_seen[frames.steps], 0, np.nan)[:, None, :, None]
-        return super()._measured(
+        is_seen = self._is_seen[frames.steps]
+        unseen = np.where(is_seen, 0, np.nan)[:, None, :, None]
+        found = super()._measured(
             Frames(frames.steps, frames.position + unseen, frames.velocity + unseen)
         )
+        for name in found.keys() & _OF_SEVERAL if is_seen.shape[1] > 1 else ():
+            found[name][is_seen.sum(axis=1) < 2] = np.nan
+        return found

@@ -70,7 +70,7 @@ def test_the_statistics_of_two_fish_on_a_circle_are_exact():
     exact = {
         "speed": 40 * np.sin(0.1),
         "turning": 0.4,
-        "polarization": 0.5**0.5,
+        "polarisation": 0.5**0.5,
         "wall_distance": 3,
         "relative_heading": 90,
     }

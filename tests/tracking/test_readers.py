@@ -107,6 +107,11 @@ def spreadsheet(path):
     path.write_text(text, encoding="utf-16")
 
 
+def merged_header(path):
+    text = wide_table().to_csv(header=False)
+    path.write_text(f",Nemo,,Dory,,Gill,\nframe,x,y,x,y,x,y\n{text}Total,1,2,3,4,5,6\n")
+
+
 def timed(path):
     table = long_table().dropna()
     table.assign(time=table.pop("frame") / 25).to_csv(path, index=False)
@@ -126,6 +131,8 @@ WRITERS = {
     "bare.csv": (lambda path: wide_table().to_csv(path, header=False), None),
     "zeros.csv": (lambda path: long_table().fillna(0).to_csv(path, index=False), None),
     "spreadsheet.csv": (spreadsheet, None),
+    "merged.csv": (merged_header, None),
+    "reversed.csv": (lambda path: wide_table().iloc[:, ::-1].to_csv(path, index=False), None),
     "timed.csv": (timed, 25),
     "dlc.csv": (with_movement("to_dlc_file", split_individuals=False), None),
     "dlc.h5": (with_movement("to_dlc_file", split_individuals=False), None),
@@ -194,6 +201,7 @@ def test_a_pickle_runs_no_code(tmp_path):
     [
         ("", "no table of numbers|empty"),
         ("frame,a,b\n0,1,2\n1,2,3\n", "none of its columns are x and y"),
+        ("x1,y1,x2\n0,1,2\n1,2,3\n", "'x2' has no partner"),
         ("frame,x,y\n0,1,2\n0,5,6\n1,2,3\n", "frame 0 has one fish twice"),
         ("frame,x,y\n0,1,2\n1,lost,3\n2,3,4\n", "line 3, column 2: 'lost' is not a number"),
         ("0,0,1,2\n0,1,5,6\n1,0,2,3\n1,1,6,7\n", "can be read in several ways"),

@@ -64,14 +64,15 @@ def test_a_drawing_made_over_the_video_is_laid_on_it_and_scaled_with_it(tmp_path
 
 def test_a_film_with_gaps_is_stored_drawn_and_exported(cli, tmp_path):
     position = ff.simulate(paper("y-maze", time__duration=6), seed=1).position.values.astype(float)
-    position[20:60, 1] = position[100:103] = position[-5:, 0] = np.nan
+    position[20:60, 1] = position[100:103] = position[-5:, 0] = position[150, 1:] = np.nan
     np.save(name := "a <b> $1$.npy", position)
     ran = cli("tracks", name, "--fps", 25, "--unit", "cm", "--out", "film")
     assert ran.code == 0 and "5 filmed fish" in ran.out and "inferred" in ran.err
     assert "<b>" not in (tmp_path / "film" / "report.html").read_text(encoding="utf-8")
     trial = ff.load_result("film")
     np.testing.assert_allclose(trial.position, position, rtol=1e-6)
-    assert trial.quality["gaps"] == 7 and np.isfinite(trial.data["diameter"][30])
+    assert trial.quality["gaps"] == 11
+    assert np.isfinite(trial.data["diameter"][[30, 101, 150]]).values.tolist() == [1, 0, 0]
     trial.close()
     lines = meshio.read("film/paraview/tracks.vtu")
     assert len(lines.cells[0]) == np.isfinite(np.diff(position[..., 0], axis=0)).sum()

@@ -28,7 +28,7 @@ class Statistic(NamedTuple):
 STATISTICS = {
     "speed": Statistic("speed", "length/time", True),
     "nearest_neighbour": Statistic("distance to nearest neighbour", "length", True),
-    "polarization": Statistic("polarization", "", True, 1),
+    "polarisation": Statistic("polarisation", "", True, 1),
     "wall_distance": Statistic("distance to wall", "length", True),
     "turning": Statistic("turning (radians/s)", "", True),
     "pair_distance": Statistic("mean distance to the others", "length", False),
@@ -84,7 +84,7 @@ def _headings(velocity: np.ndarray) -> np.ndarray:
         return np.asarray(velocity / np.sqrt(_dot(velocity, velocity))[..., None, :])
 
 
-def _polarization(headings: np.ndarray) -> np.ndarray:
+def _polarisation(headings: np.ndarray) -> np.ndarray:
     counted, total = np.isfinite(headings[:, :, 0]).sum(axis=1), np.nansum(headings, axis=1)
     return np.asarray(np.sqrt(_dot(total, total)) / np.where(counted > 1, counted, np.nan))
 
@@ -162,7 +162,7 @@ class Yardstick:
         values = {
             "speed": speed,
             "nearest_neighbour": around.nearest,
-            "polarization": _polarization(_headings(bridged)),
+            "polarisation": _polarisation(_headings(bridged)),
             "wall_distance": around.wall_distance,
             "turning": _angle(_dot(headings[:-1], headings[1:])) / self.interval,
             "pair_distance": around.mean_distance,

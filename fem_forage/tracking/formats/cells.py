@@ -11,6 +11,7 @@ from ...errors import InputError
 _SEPARATORS = "\t;|,"
 _MISSING = {"", "na", "nan", "n/a", "#n/a", "null", "none", "-", "--", "?", ".", "inf", "-inf"}
 _NUMBER = re.compile(r"[-+\u2212]?[\d.,' \xa0\u202f]*\d\.?([eE][-+]?\d+)?")
+_SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|median|sd|min|max):?", re.IGNORECASE)
 _MOST_HEADER_ROWS = 200
 
 
@@ -91,11 +92,17 @@ def cells_of(text: str) -> Cells:
     except csv.Error as error:
         raise InputError(f"it is not a table ({error}).") from None
     first = next((n for n, row in enumerate(rows[:_MOST_HEADER_ROWS]) if _is_data(row)), None)
-    if first is None or len(rows) != len(numbered):
+    if len(rows) != len(numbered):
+        raise InputError("a quoted cell in it spans several lines. Take out that line break.")
+    if first is None:
         raise InputError(
             "it is no table of numbers, nor a file of a tracker that is known. Export CSV."
         )
-    last = next(n for n in range(len(rows), first, -1) if _is_data(rows[n - 1]))
+    last = len(rows)
+    while last > first + 1 and (
+        not _is_data(rows[last - 1]) or any(map(_SUMMARY.fullmatch, rows[last - 1]))
+    ):
+        last -= 1
     width = max(map(len, rows[first:last]))
     table = np.array([row + [""] * (width - len(row)) for row in rows[first:last]], object)
     header = [(row + [""] * width)[:width] for row in rows[:first]]

@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
+from ...errors import InputError
+
 _UNITS = {"px": "px", "pixel": "px", "pixels": "px", "mm": "mm", "cm": "cm", "m": "m"}
 _FILLERS = {"pos", "position", "coord", "coords", "coordinate", "location", *_UNITS}
 _NOT_PLACES = {"v", "a", "d", "vel", "velocity", "speed", "acc", "acceleration", "midline"}
@@ -40,9 +42,29 @@ def _words(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", parted.lower())
 
 
-def header_of(names: list[str]) -> Header:
+def _told_apart(names: list[str], above: list[str] | None) -> list[str]:
+    """x, y, x, y are several points, which the row above may name in merged cells."""
+    titles = list(above or [""] * len(names))
+    for n in range(1, len(titles)):
+        titles[n] = titles[n] or titles[n - 1]
+    repeated = [n for n, name in enumerate(names) if name and names.count(name) > 1]
+    is_titled = len({(titles[n], names[n]) for n in repeated}) == len(repeated)
+    told = list(names)
+    for n in repeated:
+        told[n] = f"{titles[n] if is_titled else names[:n].count(names[n])} {names[n]}"
+    return told
+
+
+def _in_order(labels: list[str]) -> list[str]:
+    """Numbered fish by their numbers, wherever their columns stand."""
+    if not all(re.search(r"\d", label) for label in labels):
+        return labels
+    return sorted(labels, key=lambda label: [int(each) for each in re.findall(r"\d+", label)])
+
+
+def header_of(names: list[str], above: list[str] | None = None) -> Header:
     header, axes = Header(), dict[str, dict[str, int]]()
-    for column, name in enumerate(names):
+    for column, name in enumerate(_told_apart(names, above)):
         words, bare = _words(name), _words(re.sub(r"[(\[].*", "", name))
         for role, pattern in _ROLES.items():
             if pattern.fullmatch("".join(bare)) and role not in header.roles:
@@ -54,7 +76,14 @@ def header_of(names: list[str]) -> Header:
                 axes.setdefault(label, {}).setdefault(axis[0], column)
                 header.unit = next((_UNITS[word] for word in words if word in _UNITS), header.unit)
     is_solid = all("z" in columns for columns in axes.values())
-    for label, columns in axes.items():
-        if {"x", "y"} <= columns.keys():
-            header.points[label] = [columns[axis] for axis in "xyz"[: 2 + is_solid]]
+    whole = _in_order([label for label, columns in axes.items() if {"x", "y"} <= columns.keys()])
+    for label in axes.keys() - whole if whole else ():
+        if re.sub(r"\d+", "", label) == re.sub(r"\d+", "", whole[0]):
+            raise InputError(
+                f"column '{names[min(axes[label].values())]}' has no partner. Each fish needs an "
+                "x and a y."
+            )
+    header.points = {
+        label: [axes[label][axis] for axis in "xyz"[: 2 + is_solid]] for label in whole
+    }
     return header

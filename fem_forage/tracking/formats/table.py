@@ -117,19 +117,27 @@ def _of_header(
     return Detections(*entries, fps, header.unit, notes)
 
 
+def _of_deeplabcut(cells: Cells, keypoint: str | None) -> Detections:
+    named = [
+        n
+        for n, name in enumerate(cells.header[-1])
+        if name.lower() in ("x", "y", "z", "likelihood")
+    ]
+    levels = [row for row in cells.header if all(row[n] for n in named)]
+    values = np.column_stack([cells.numbers(n) for n in named])
+    return of_columns([[row[n] for row in levels] for n in named], values, keypoint)
+
+
 def _read(path: Path, keypoint: str | None) -> Detections:
     cells = cells_of(text.decode(path.read_bytes())[0])
-    levels = [
-        row
-        for row in cells.header
-        if row[0].lower() in ("scorer", "individuals", "bodyparts", "coords")
-    ]
-    if len(levels) >= 3:
-        named = [n for n in range(1, len(cells.columns)) if levels[-1][n]]
-        values = np.column_stack([cells.numbers(n) for n in named])
-        return of_columns([[row[n] for row in levels] for n in named], values, keypoint)
-    for row in reversed(cells.header):
-        if (header := header_of(row)).points:
+    if (
+        len(cells.header) >= 3
+        and {"coords", "likelihood"} & set(map(str.lower, cells.header[-1]))
+        and sum(all(row[1:3]) for row in cells.header) >= 3
+    ):
+        return _of_deeplabcut(cells, keypoint)
+    for place, row in reversed(list(enumerate(cells.header))):
+        if (header := header_of(row, cells.header[place - 1] if place else None)).points:
             return _of_header(cells, header, keypoint, ())
     if cells.header and all(cells.header[-1][1:]):
         raise InputError(
