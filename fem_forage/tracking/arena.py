@@ -9,111 +9,17 @@ from typing import Any
 
 import numpy as np
 import shapely
-from scipy.spatial import cKDTree
 from shapely import affinity
-from shapely.geometry.base import BaseGeometry
 
 from ..domain.layout import read_layout
 from ..domain.water import meshed_area
 from ..errors import InputError, warn
-from ..scenario import shapes
 from ..scenario.loading import as_scenario, geometry_scenario, names_geometry
 from ..scenario.scenario import Scenario
 from .film import Film
+from .inferred_arena import as_shape, inferred_outline, share_of_walls_visited
 
-_STRAYS = 2e-4  # the share of positions on any side that may be false detections
-_MARGIN = 0.005  # of the width
 _IMAGES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".gif")
-
-
-def sample_of(film: Film, most: int = 100_000) -> np.ndarray:
-    points = film.position[film.is_seen]
-    return np.asarray(points[:: 1 + len(points) // most])
-
-
-def _without_strays(points: np.ndarray) -> np.ndarray:
-    angles = np.arange(16) * np.pi / 8
-    reaches = points[:, :2] @ [np.cos(angles), np.sin(angles)]
-    limit = np.quantile(reaches, 1 - _STRAYS, axis=0) + 2 * _MARGIN * np.ptp(reaches, axis=0)
-    return np.asarray(points[(reaches <= limit).all(axis=1)])
-
-
-def _rounded(values: Any, width: float) -> Any:
-    return np.round(values, 4 - int(np.floor(np.log10(width)))).tolist()
-
-
-def _as_shape(area: BaseGeometry, width: float) -> shapes.BaseShape:
-    if area.geom_type == "Polygon" and not area.interiors:
-        return shapes.Polygon(_rounded(shapely.get_coordinates(area)[:-1], width))
-    return shapes.Wkt(wkt=shapely.to_wkt(area, 4 - int(np.floor(np.log10(width)))))
-
-
-def _visited(points: np.ndarray, width: float) -> BaseGeometry:
-    """The outline of the tracks, with its bays and any large islands."""
-    cell = width / 40
-    corners = np.unique(np.floor(points / (cell / 4)), axis=0) * (cell / 4) + cell / 8
-    area = shapely.union_all(shapely.buffer(shapely.points(corners), 2 * cell, quad_segs=3)).buffer(
-        -1.7 * cell
-    )
-    largest = max(shapely.get_parts(area), key=lambda part: part.area)
-    islands = [ring for ring in largest.interiors if shapely.Polygon(ring).area > 9 * cell**2]
-    return shapely.Polygon(largest.exterior, islands).simplify(cell / 8)
-
-
-def inferred_outline(film: Film) -> tuple[shapes.BaseShape, str]:
-    """The simplest shape that the tracks fill, and its name."""
-    points = _without_strays(sample_of(film))
-    low, high = points.min(axis=0), points.max(axis=0)
-    if not (high - low).min() > 1e-3 * (width := float(np.max(high - low))):
-        raise InputError(
-            f"{film.name}: its tracks span no area to infer an arena from. Pass --arena."
-        )
-    margin = _MARGIN * width
-    corners = _rounded([low - margin, high + margin], width)
-    if len(low) == 3:
-        return shapes.Box(*corners), "a box"
-    hull = shapely.convex_hull(shapely.multipoints(points))
-    is_dense = len(points) > 5000  # a few tracks leave any arena mostly empty
-    if (
-        is_dense
-        and (visited := _visited(points, width)).area < 0.75 * hull.area
-        and shapely.contains_xy(visited, *points.T).mean() > 0.99
-    ):
-        return _as_shape(visited, width), "the outline of the tracks"
-    circle, turned = shapely.minimum_bounding_circle(hull), shapely.oriented_envelope(hull)
-    radius = _rounded(shapely.minimum_bounding_radius(hull) + margin, width)
-    offers = {
-        "a rectangle": (np.prod(high - low) * 0.95, shapes.Rectangle(*corners)),
-        "a circle": (
-            circle.area,
-            shapes.Circle(_rounded(circle.centroid.coords[0], width), radius),
-        ),
-        "a turned rectangle": (
-            turned.area,
-            _as_shape(turned.buffer(margin, join_style="mitre"), width),
-        ),
-        "the convex hull": (
-            hull.area / 0.85,
-            _as_shape(hull.buffer(margin, quad_segs=1).simplify(margin / 3), width),
-        ),
-    }
-    name = min(offers, key=lambda each: offers[each][0])
-    return offers[name][1], name
-
-
-def _share_of_walls_visited(water: Scenario, film: Film) -> float:
-    """Seen from above."""
-    outline, points = read_layout(water).outline, sample_of(film)[:, :2]
-    assert outline is not None
-    width = float(np.ptp(points, axis=0).max())
-    is_flat = film.position.shape[2] == 2
-    area = (
-        outline.polygon(width / 200)
-        if is_flat
-        else shapely.box(*outline.bounds[0][:2], *outline.bounds[1][:2])
-    )
-    along = shapely.line_interpolate_point(area.boundary, np.linspace(0, 1, 200), normalized=True)
-    return float(np.mean(cKDTree(points).query(shapely.get_coordinates(along))[0] < 0.06 * width))
 
 
 def _page_height(path: Path) -> float | None:
@@ -155,7 +61,7 @@ def _laid_over(source: Any, film: Film, scale: float) -> tuple[Scenario, str]:
             )
             for way, each in ways.items()
         }
-    points = sample_of(film, 5000)
+    points = film.sample(5000)
 
     def misfit(way: str) -> tuple[float, float]:
         outside = 1 - shapely.contains_xy(ways[way], *points.T).mean()
@@ -163,7 +69,7 @@ def _laid_over(source: Any, film: Film, scale: float) -> tuple[Scenario, str]:
 
     way = min(ways, key=misfit)
     width = float(np.ptp(np.reshape(ways[way].bounds, (2, 2)), axis=0).max())
-    shape = _as_shape(shapely.union_all(shapely.get_parts(ways[way])), width)
+    shape = as_shape(shapely.union_all(shapely.get_parts(ways[way])), width)
     return geometry_scenario(shape), f"The arena is taken {way}." * bool(way)
 
 
@@ -189,7 +95,7 @@ def setting_of(
         outline, name = inferred_outline(film)
         water = geometry_scenario(outline)
         note = f"The arena is inferred from the tracks, as {name}. Check it, or pass --arena."
-        if (share := _share_of_walls_visited(water, film)) < 0.75:
+        if (share := share_of_walls_visited(water, film)) < 0.75:
             doubt = f"the fish came near only {share:.0%} of the inferred walls. Pass the --arena."
     else:
         water = base
@@ -205,7 +111,7 @@ def require_inside(film: Film, is_wet: np.ndarray) -> None:
     """From which of the film's positions are in the water."""
     outside = 1 - is_wet.mean()
     problem = f"{film.name}: {outside:.0%} of its positions are outside the arena."
-    low, high = (np.round(each(sample_of(film), axis=0), 2).tolist() for each in (np.min, np.max))
+    low, high = (np.round(each(film.sample(), axis=0), 2).tolist() for each in (np.min, np.max))
     cure = f"The tracks span {low} to {high}; check --scale, and that both have the same origin."
     if outside > 0.2:
         raise InputError(f"{problem} {cure}")

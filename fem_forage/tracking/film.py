@@ -41,6 +41,11 @@ class Film:
         is_broken = self.is_jump | ~(self.is_seen[1:] & self.is_seen[:-1])
         return np.cumsum(np.pad(is_broken, ((1, 0), (0, 0))), axis=0)
 
+    def sample(self, most: int = 100_000) -> np.ndarray:
+        """Some of the places where fish were seen."""
+        points = self.position[self.is_seen]
+        return np.asarray(points[:: 1 + len(points) // most])
+
     def filled(self, longest: float = np.inf) -> np.ndarray:
         """The positions, with straight lines through gaps of up to so many frames."""
         return interpolated(self.position, longest)

@@ -9,7 +9,6 @@ from ..arguments import checked_seed, thread_count
 from ..errors import InputError, warn
 from ..folders import PathLike, free_folder
 from ..progress import progress_bar
-from ..scenario.dotted_keys import folded_key
 from ..scenario.scenario import Scenario
 from .arena import arena_and_scenario, setting_of
 from .film import Film
@@ -18,6 +17,7 @@ from .fitting.fitter import Fitter, Runner
 from .fitting.imitation import Imitation
 from .fitting.judging import BATCHES, judge
 from .fitting.models import FITTED, asked_model, rivals
+from .fitting.parameters import ACTIVE, is_among
 from .fitting.result import Fit
 from .fitting.search import SEARCH_RUNS, SPREAD_RUNS
 from .reading import Reading, read_films
@@ -27,15 +27,19 @@ _RUNS = 3 * SEARCH_RUNS + SPREAD_RUNS + CLIPS * (1 + 4 * BATCHES)
 
 
 def _imitation(
-    film: Film, arena: Any, scenario: Any, scale: float, fixed: Mapping[str, Any]
+    film: Film, arena: Any, scenario: Scenario | None, scale: float, fixed: Mapping[str, Any]
 ) -> Imitation:
     setting, film = setting_of(film, arena, scenario, scale)
     time = setting.time.model_dump(exclude_none=True)
     if scenario is None:
         time = {"duration": float(f"{len(film.position) / film.fps:.3g}"), "step": 1 / film.fps}
     setting = with_film(setting, film, time).with_values(fixed)
-    is_set = ["time", "step"] in map(folded_key, fixed)
-    return Imitation(halves_of(film), setting, setting.time.step if is_set else None)
+    if setting.size != film.size:
+        raise InputError(
+            f"school.size: {film.name} has {film.size} fish. Do not set it; --fish joins tracks."
+        )
+    step = setting.time.step if is_among("time.step", fixed) else None
+    return Imitation(halves_of(film), setting, step)
 
 
 @contextmanager
@@ -71,7 +75,7 @@ def fit(
 
     Films are read as in `tracks`. `keys` are those to fit; by default, and for "active" among
     them, those of the active model. `fixed` sets keys, and keeps them out of that default.
-    `out` gets fitted.toml, fit.csv and distances.csv. See docs/films.md.
+    `out` gets fitted.toml, fit.csv and distances.csv. See docs/fitting.md.
     """
     seed, threads, fixed = checked_seed(seed), thread_count(threads), dict(fixed or {})
     folder = None if out is None else free_folder(out, overwrite)
@@ -81,19 +85,19 @@ def fit(
         listed = ", ".join(f"{film.name} in {film.unit}" for film in read if film.unit)
         raise InputError(f"the films have different units: {listed}. Convert them to one.")
     imitations = [_imitation(film, arena, scenario, scale, fixed) for film in read]
-    keys = [keys] if isinstance(keys, str) else keys
+    keys = [ACTIVE] if keys is None else [keys] if isinstance(keys, str) else keys
     asked = asked_model(imitations, keys, fixed, has_own_fish=scenario is not None)
     with _runner(seed, threads, progress) as runner:
         fitter = Fitter(imitations, asked, runner)
         solution = fitter.solve()
         half_widths = fitter.half_widths(solution)
         models = {FITTED: asked.values(solution.point)}
-        for name, rival in rivals(imitations, asked, solution.point).items():
+        for name, rival in rivals(imitations, models[FITTED]).items():
             models[name] = rival.values(Fitter(imitations, rival, runner).solve().point)
         judgements = [judge(each, models, runner) for each in imitations]
     result = Fit(asked, solution.point, half_widths, judgements, seed)
-    for doubt in result.warnings:
-        warn(doubt)
     if folder:
         result._write(folder)
+    for doubt in result.warnings:
+        warn(doubt)
     return result

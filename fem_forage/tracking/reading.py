@@ -16,9 +16,11 @@ from .. import limits, text
 from ..arguments import whole_number
 from ..discovery import declared_in
 from ..errors import InputError, warn
+from ..results.result import Trial
 from .detections import Detections, Reader
 from .film import Film
 from .formats.arrays import of_content
+from .formats.hdf5 import of_dataset
 from .fragments import as_fish
 
 _READERS = declared_in(f"{__package__}.formats", "READER", Reader)
@@ -137,27 +139,34 @@ def _groups(paths: list[Path]) -> dict[str, list[Path]]:
     return groups
 
 
+def _of_files(name: str, paths: list[Path], reading: Reading) -> Film:
+    found = _together([_read_file(path, reading.keypoint) for path in dict.fromkeys(paths)])
+    if (count := len(set(paths))) > 1:
+        note = f"By their names, {count} files are taken as TRex's single fish of one film."
+        found = replace(found, notes=(note, *found.notes))
+    return _film(name, found, reading, {path.name: text.file_digest(path) for path in paths})
+
+
+def _of_memory(name: str, given: Any, reading: Reading) -> Film:
+    try:
+        is_trial = isinstance(given, Trial)
+        found = of_dataset(given.data, None) if is_trial else of_content(np.asarray(given))
+    except (InputError, ValueError) as error:
+        raise InputError(f"a film should be a file or an array: {error}") from None
+    return _film(name, found, reading, {})
+
+
 def read_films(sources: Any, reading: Reading) -> list[Film]:
-    """From files, folders of TRex's files, and arrays of (frame, fish, axis)."""
-    listed = (
-        list(sources)
-        if isinstance(sources, Sequence) and not isinstance(sources, str)
-        else [sources]
-    )
-    paths = [Path(each) for each in listed if isinstance(each, str | os.PathLike)]
-    films = []
-    for name, group in _groups(paths).items():
-        found = _together([_read_file(path, reading.keypoint) for path in dict.fromkeys(group)])
-        digests = {path.name: text.file_digest(path) for path in group}
-        films.append(
-            _film(group[0].name if len(group) == 1 else Path(name).name, found, reading, digests)
-        )
-    for array in (each for each in listed if not isinstance(each, str | os.PathLike)):
-        try:
-            found = of_content(np.asarray(getattr(array, "position", array)))
-        except (InputError, ValueError) as error:
-            raise InputError(f"a film should be a file or an array: {error}") from None
-        films.append(_film(f"film {len(films) + 1}", found, reading, {}))
+    """From files and folders of TRex's files; then trials, and arrays of (frame, fish, axis)."""
+    is_list = isinstance(sources, Sequence) and not isinstance(sources, str)
+    listed, films = list(sources) if is_list else [sources], []
+    groups = _groups([Path(each) for each in listed if isinstance(each, str | os.PathLike)])
+    short_names = [Path(name).name for name in groups]
+    for (name, paths), short in zip(groups.items(), short_names, strict=True):
+        films.append(_of_files(short if short_names.count(short) == 1 else name, paths, reading))
+    for given in listed:
+        if not isinstance(given, str | os.PathLike):
+            films.append(_of_memory(f"film {len(films) + 1}", given, reading))
     if not films:
         raise InputError("no film is given.")
     return films

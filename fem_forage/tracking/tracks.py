@@ -15,7 +15,7 @@ from ..scenario.school import School
 from ..study.simulate import recorded, run_folder
 from ..trial.experiment import Experiment
 from ..trial.habitat import solve_habitat
-from .arena import arena_and_scenario, require_inside, sample_of, setting_of
+from .arena import arena_and_scenario, require_inside, setting_of
 from .film import Film
 from .reading import Reading, read_films
 from .replay import FilmRun, with_film
@@ -28,7 +28,7 @@ def experiment_of(scenario: Scenario, film: Film) -> tuple[Layout, Experiment]:
             f"{film.name}: it is {film.position.shape[2]}D, but the arena is {layout.dimension}D."
         )
     habitat = solve_habitat(layout)
-    require_inside(film, habitat.contains(sample_of(film)))
+    require_inside(film, habitat.contains(film.sample()))
     return layout, Experiment.prepare(layout, habitat)
 
 
@@ -40,7 +40,7 @@ def typical_spacing(film: Film) -> float:
         nearest = np.where(distances > 0, distances, np.inf).min(axis=2)
         if np.isfinite(nearest).any():
             return float(np.median(nearest[np.isfinite(nearest)]))
-    return float(np.ptp(sample_of(film), axis=0).max()) / max(20, film.size**0.5) or 1.0
+    return float(np.ptp(film.sample(), axis=0).max()) / max(20, film.size**0.5) or 1.0
 
 
 def tracks(

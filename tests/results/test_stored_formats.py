@@ -109,6 +109,12 @@ def test_format_2_opens_whole_and_resumes(tmp_path):
     assert resumed.per_trial[:4].equals(study.per_trial[:4]) and len(resumed.per_trial) == 8
 
 
+def test_a_film_of_format_2_opens():
+    with ff.load_result(DATA / "format-2" / "film.nc") as film:
+        assert film.quality["gaps"] == 1 and film.position.shape == (30, 2, 2)
+        assert np.isnan(film.position[11, 0]).all() and film.position[29, 1, 0] == 30
+
+
 def test_a_later_format_asks_for_an_upgrade(stored):
     with h5py.File(stored / "tracks.nc", "r+") as file:
         file.attrs["format_version"] = 99

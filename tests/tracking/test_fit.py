@@ -151,6 +151,22 @@ def test_an_own_force_that_changes_in_time_is_fitted_to_films_of_two_sizes(hurri
     assert not ff.load(tmp_path / "fitted.toml").forces
 
 
+def test_one_species_key_is_fitted(hurried):
+    def two_kinds(speed):
+        return swimmers(species={"slow": {"size": 2}, "fast": {"size": 1, "cruising_speed": speed}})
+
+    film, keys = ff.simulate(two_kinds(25), seed=1), ["species.fast.cruising_speed"]
+    found = ff.fit(film, scenario=two_kinds(12), keys=keys, seed=1)
+    assert found.values[keys[0]] == pytest.approx(25, rel=0.2)
+
+
+def test_what_a_lone_fish_cannot_show_is_called_a_guess(hurried):
+    found = ff.fit(ff.simulate(swimmers(1), seed=1), keys=["cruising_speed"], seed=1)
+    assert found.scenario.school.cruising_speed == pytest.approx(10, rel=0.25)
+    assert "school.spacing" in found.warnings[0] and "rough guesses" in found.warnings[0]
+    assert "nearest_neighbour" not in found.distances and len(found.distances) == 4
+
+
 def test_own_forces_are_evaluated_along_tracks_as_python_would():
     @ff.pair_force
     def spring(dx, dv, t, *, stiffness=2.0):
@@ -172,6 +188,7 @@ def test_own_forces_are_evaluated_along_tracks_as_python_would():
         (400, {"keys": ["school.aligment"]}, "school.alignment"),
         (400, {"keys": ["school.size"]}, "cannot be fitted"),
         (400, {"keys": ["drag"]}, "no size to start from"),
+        (400, {"fixed": {"school.size": 9}}, "has 3 fish"),
         (400, {"keys": []}, "0 numbers to fit"),
         (400, {"arena": ff.Circle((0, 0), 5)}, "outside the arena"),
     ],

@@ -1,1 +1,1 @@
-"""Fitting the model to films by simulation, and judging the fit. docs/films.md has the method."""
+"""Fitting the model to films by simulation, and judging the fit. docs/fitting.md has the method."""

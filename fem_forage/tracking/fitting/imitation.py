@@ -14,7 +14,6 @@ from ...scenario.dotted_keys import split_key
 from ...scenario.scenario import Scenario
 from ...trial.batch import Batch
 from ...trial.experiment import Experiment
-from ..arena import sample_of
 from ..film import JITTER_IN_NOISE
 from ..tracks import experiment_of
 from .clips import Clips, Halves
@@ -74,7 +73,7 @@ class Imitation:
         frames, stride = self.halves.first.frames, self.halves.stride
         early = replace(self.halves.film, position=self.halves.film.position[: frames.max() + 1])
         frames, habitat = np.append(frames[:, 0], frames.max()), self.habitat
-        wet = sample_of(early)[habitat.contains(sample_of(early))]
+        wet = early.sample()[habitat.contains(early.sample())]
         position = early.filled()[frames]
         is_absent = np.isnan(position[..., 0])
         position[is_absent] = np.random.default_rng(0).choice(wet, is_absent.sum())

@@ -1,19 +1,22 @@
 """The model that is asked for and its two rivals, each with what is free and what is held."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from ... import limits
 from ...errors import InputError
-from ...scenario.dotted_keys import folded_key, split_key
+from ...scenario.scenario import Scenario
 from . import parameters as p
 from .imitation import Imitation
 from .parameters import Parameter
 
 FITTED, ALONE, PAPER = "fitted model", "fish that ignore each other", "the paper's model"
+_NOT_IN_PAPER = ["core", "cruising_speed", "cruising_rate", "velocity_noise"]
+_NOT_IN_PAPER += ["wall_attraction", "rheotaxis", "drag"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,113 +34,80 @@ def _as_in_school(key: str) -> str:
     return "school." + key.split(".", 2)[2] if key.startswith("species.") else key
 
 
+def _largest(imitations: Sequence[Imitation]) -> Imitation:
+    return max(imitations, key=lambda each: each.halves.film.size)
+
+
 def _chosen_keys(
-    imitations: Sequence[Imitation], keys: Sequence[str] | None, fixed: Mapping[str, Any]
+    imitations: Sequence[Imitation], keys: Sequence[str], fixed: Collection[str]
 ) -> list[str]:
     numbers, chosen = p.numbers_in(imitations[0].scenario), []
-    held = [folded_key(key) for key in fixed]
-    for key in [p.ACTIVE] if keys is None else keys:
-        if key.strip().lower() != p.ACTIVE:
-            chosen += p.spelt_out(key, numbers)
+    for key in keys:
+        if key.strip().lower() == p.ACTIVE:
+            chosen += [each for each in p.active_keys(imitations) if not p.is_among(each, fixed)]
         else:
-            chosen += [
-                each
-                for each in p.active_keys(imitations)
-                if not any(folded_key(each)[: len(own)] == own for own in held)
-            ]
+            chosen += p.spelt_out(key, numbers)
     chosen = list(dict.fromkeys(chosen))
-    if not 1 <= len(chosen) <= p.MOST_KEYS:
+    if not 1 <= len(chosen) <= limits.FITTED_KEYS:
         raise InputError(
-            f"keys: there are {len(chosen)} numbers to fit. Choose from 1 to {p.MOST_KEYS}."
+            f"keys: there are {len(chosen)} numbers to fit. Choose from 1 to {limits.FITTED_KEYS}."
         )
     return chosen
 
 
 def asked_model(
     imitations: Sequence[Imitation],
-    keys: Sequence[str] | None,
+    keys: Sequence[str],
     fixed: Mapping[str, Any],
     *,
     has_own_fish: bool,
 ) -> Model:
     """Without `has_own_fish`, the scenario's values are only defaults, which are in other units."""
-    largest = max(imitations, key=lambda each: each.halves.film.size)
+    largest, chosen = _largest(imitations), _chosen_keys(imitations, keys, fixed)
     guesses, numbers = p.guesses(largest), p.numbers_in(largest.scenario)
-    chosen, is_fixed = (
-        _chosen_keys(imitations, keys, fixed),
-        {".".join(split_key(key)[:2]) for key in fixed},
-    )
-    held, doubts = dict[str, Any](), []
+    replaced: dict[str, float] = {}
     if not has_own_fish:
-        held = guesses | {p.JITTER: 0.0, p.CAP: math.inf}
-        held = {key: value for key, value in held.items() if key.partition("[")[0] not in is_fixed}
-        numbers |= dict.fromkeys(held)
-        if guessed := [
-            key for key in p.active_keys(imitations) if key in held and key not in chosen
-        ]:
-            doubts.append(
-                f"{', '.join(guessed)}: these are neither fitted nor given, and are only rough "
-                "guesses."
-            )
-    elif (
-        p.CAP not in chosen
-        and np.mean(largest.yardstick.seen["speed"] > 1.25 * numbers[p.CAP]) > 0.02
-    ):
-        held = {p.CAP: math.inf}
-        doubts.append(
-            f"{p.CAP}: the filmed fish often swim faster than {numbers[p.CAP]:g}, so this cap is "
-            "taken off."
-        )
-    free = [p.parameter(key, numbers[key], guesses.get(_as_in_school(key))) for key in chosen]
-    return Model(
-        free,
-        {key: value for key, value in held.items() if key not in chosen},
-        dict(fixed),
-        tuple(doubts),
-    )
-
-
-def rivals(imitations: Sequence[Imitation], asked: Model, point: np.ndarray) -> dict[str, Model]:
-    """Each starts from the fit, and has all that it can use fitted anew."""
-    largest = max(imitations, key=lambda each: each.halves.film.size)
-    scenario, guesses, values = largest.scenario, p.guesses(largest), asked.values(point)
-    numbers = p.numbers_in(scenario.with_values(values))
-    tables = ["school", *(f"species.{name}" for name in scenario.species)]
-
-    def model(free: Sequence[str], off: list[str], forces: dict[str, Any]) -> Model:
-        held = values | {f"{table}.{key}": 0.0 for table in tables for key in off}
-        held = {
-            key: value
-            for key, value in held.items()
-            if "[" not in key or key.partition("[")[0] not in held
-        }
-        held = {
-            key: value
-            for key, value in held.items()
-            if split_key(key)[0] != "forces" or split_key(key)[1] in forces
-        }
-        starts = [p.parameter(key, numbers[key], guesses[key]) for key in free]
-        return Model(starts, ({"forces": forces} if scenario.forces else {}) | held)
-
-    active, found = p.active_keys(imitations), {}
-    if largest.halves.film.size > 1:
-        lone_forces = {
-            name: force for name, force in scenario.forces.items() if force.kind == "force"
-        }
-        found[ALONE] = model(
-            [key for key in active if key not in p.PAIR_KEYS],
-            ["attraction", "alignment"],
-            lone_forces,
-        )
-    free = [key for key in active if key in (*p.PAIR_KEYS[:3], *p.WALL_KEYS, p.PULL)]
-    off = [
-        "core",
-        "cruising_speed",
-        "cruising_rate",
-        "velocity_noise",
-        "wall_attraction",
-        "rheotaxis",
-        "drag",
+        replaced = guesses | {p.JITTER: 0.0, p.CAP: math.inf}
+    elif np.mean(largest.yardstick.seen["speed"] > 1.25 * numbers[p.CAP]) > 0.02:
+        replaced = {p.CAP: math.inf}
+    replaced = {key: value for key, value in replaced.items() if not p.is_among(key, fixed)}
+    free = [
+        p.parameter(key, (numbers | replaced)[key], guesses.get(_as_in_school(key)))
+        for key in chosen
     ]
-    found[PAPER] = model([*free, p.JITTER, p.CAP], off, {})
+    held, doubts = {key: value for key, value in replaced.items() if key not in chosen}, []
+    if guessed := ", ".join(key for key in held if key not in (p.JITTER, p.CAP)):
+        doubts.append(f"{guessed}: these are neither fitted nor given, but only rough guesses.")
+    if has_own_fish and p.CAP in held:
+        doubts.append(f"{p.CAP}: the fish often pass {numbers[p.CAP]:g}, so this cap is taken off.")
+    return Model(free, held, dict(fixed), tuple(doubts))
+
+
+def _without(
+    scenario: Scenario, values: dict[str, Any], terms: Sequence[str], force_kinds: Sequence[str]
+) -> dict[str, Any]:
+    """The values, with some terms of the school's equation and some kinds of own force off."""
+    tables = ["school", *(f"species.{name}" for name in scenario.species)]
+    off = {f"{table}.{term}": 0.0 for table in tables for term in terms}
+    kept = {name: f for name, f in scenario.forces.items() if f.kind not in force_kinds}
+    gone = [*off, *(f"forces.{name}" for name in scenario.forces if name not in kept)]
+    left = {key: value for key, value in values.items() if not p.is_among(key, gone)}
+    return {"forces": kept} | off | left
+
+
+def rivals(imitations: Sequence[Imitation], values: dict[str, Any]) -> dict[str, Model]:
+    """Each starts from the fitted `values`, and has all that it can use fitted anew."""
+    largest, active, found = _largest(imitations), p.active_keys(imitations), {}
+    scenario, guesses = largest.scenario, p.guesses(largest)
+    numbers = p.numbers_in(scenario.with_values(values))
+
+    def freed(keys: list[str]) -> list[Parameter]:
+        return [p.parameter(key, numbers[key], guesses[key]) for key in keys]
+
+    if largest.halves.film.size > 1:
+        held = _without(scenario, values, ["attraction", "alignment"], ["pair_force"])
+        found[ALONE] = Model(freed([key for key in active if key not in p.PAIR_KEYS]), held)
+    held = _without(scenario, values, _NOT_IN_PAPER, ["force", "pair_force"])
+    keys = [key for key in active if key in (*p.PAIR_KEYS[:3], *p.WALL_KEYS, p.PULL)]
+    found[PAPER] = Model(freed([*keys, p.JITTER, p.CAP]), held)
     return found

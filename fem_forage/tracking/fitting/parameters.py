@@ -1,7 +1,7 @@
 """The keys that are fitted: where each starts, and how it is varied."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,19 +21,8 @@ WALL_KEYS = ("school.wall_avoidance", "school.wall_range")
 HUGGING_KEYS = ("school.wall_attraction", "school.wall_attraction_range")
 PULL, CAP, JITTER = "school.sensitivity", "school.max_speed", "school.noise"
 ACTIVE = "active"  # among chosen keys, it stands for the default ones
-MOST_KEYS = 40
 _SIGNED = {"sensitivity", "wall_attraction", "rheotaxis", "follows", "forces", "flux", "drift"}
-_COUNTS = {
-    "version",
-    "size",
-    "time",
-    "measures",
-    "outcome",
-    "region",
-    "start",
-    "positions",
-    "velocities",
-}
+_NOT_FITTED = {"size", "time", "measures", "outcome", "region", "start", "positions", "velocities"}
 
 
 @dataclass(frozen=True)
@@ -57,11 +46,8 @@ class Parameter:
 
     @property
     def dimension(self) -> str:
-        table, name, *_ = (
-            part
-            for n, part in enumerate(split_key(self.key))
-            if n != 1 or not self.key.startswith("species")
-        )
+        table, *names = split_key(self.key)
+        name = names[table == "species"]
         is_known = table in ("school", "species") and name in School.model_fields
         return School.described()[name].dimension if is_known else ""
 
@@ -111,7 +97,7 @@ def numbers_in(scenario: Scenario) -> dict[str, Any]:
         if isinstance(value, list | tuple):
             for place, item in enumerate(value):
                 add(f"{key}[{place}]", item)
-        elif isinstance(value, float | None) and not _COUNTS & set(split_key(key)[:3]):
+        elif isinstance(value, float | None) and not _NOT_FITTED & set(split_key(key)[:3]):
             numbers[key] = value
 
     for key, value in flatten(table):
@@ -119,13 +105,15 @@ def numbers_in(scenario: Scenario) -> dict[str, Any]:
     return numbers
 
 
+def is_among(key: str, others: Iterable[str]) -> bool:
+    """Whether it is one of them, or a part of one."""
+    return any(folded_key(key)[: len(other)] == other for other in map(folded_key, others))
+
+
 def spelt_out(key: str, numbers: dict[str, Any]) -> list[str]:
     """As `numbers` has it. A key that holds several numbers stands for all of them."""
-    wanted = folded_key(key)
-    for prefix in ([], ["school"]):
-        if found := [
-            each for each in numbers if folded_key(each)[: len(prefix + wanted)] == prefix + wanted
-        ]:
+    for meant in (key, f"school.{key}"):
+        if found := [each for each in numbers if is_among(each, [meant])]:
             return found
     raise InputError(
         f"{key}: it is not a real number in the scenario, so it cannot be fitted. "

@@ -40,18 +40,16 @@ class Fit:
     @property
     def values(self) -> dict[str, float]:
         """The keys that the fit set, as `Scenario.with_values` takes them, for another tank."""
-        fixed = self._model.fixed
-        return fixed | {
+        fitted = {
             key: float(f"{value:.4g}") for key, value in self._model.values(self._point).items()
         }
+        step = min(each.imitation.step for each in self._judgements)
+        return self._model.fixed | fitted | {"time.step": float(f"{step:.6g}")}
 
     @cached_property
     def scenario(self) -> Scenario:
         """The fitted fish in the first film's arena and coordinates."""
-        step = min(each.imitation.step for each in self._judgements)
-        return self._judgements[0].imitation.scenario.with_values(
-            self.values | {"time.step": float(f"{step:.6g}")}
-        )
+        return self._judgements[0].imitation.scenario.with_values(self.values)
 
     @cached_property
     def parameters(self) -> "pandas.DataFrame":

@@ -9,6 +9,7 @@ from .models import ALONE, FITTED, PAPER
 _MEANINGLESS = 0.015  # seeds alone move a distance by about this much
 _STEP_MATTERS = 0.02
 _POOR, _ALIKE = 0.2, 0.2  # distances: of a statistic that is missed, and the most between halves
+_FILM_MORE = "Film for longer, or fit several films together."
 _FEWEST_MEMORIES = 30  # in a half
 
 
@@ -32,20 +33,15 @@ def findings(judgement: Judgement) -> Iterator[str]:
         f"{halves.film.name}: fitted on its first {halves.duration:.3g} s and judged on the next. "
         "Distances run from 0 (alike) to 1."
     )
-    unfitted = f", and {own['unfitted']:.3f} in statistics that were not fitted" * (
-        own["unfitted"] >= 0
-    )
-    yield f"The fitted model is {own['fitted']:.3f} from the unseen half{unfitted}."
+    yield f"The fitted model is {own['fitted']:.3f} from the unseen half."
+    if halves.film.size > 1:
+        yield f"In statistics that were not fitted, it is {own['unfitted']:.3f}."
     yield f"The two halves of the film are {judgement.distances(FIRST_HALF)['fitted']:.3f} apart."
-    yield from (
-        _beside_rival(judgement, rival)[0]
-        for rival in (ALONE, PAPER)
-        if rival in judgement.subjects
-    )
-    yield (
-        "At a quarter of the step, the fit's distance is "
-        f"{judgement.distances(QUARTER_STEP)['fitted']:.3f}."
-    )
+    for rival in (ALONE, PAPER):
+        if rival in judgement.subjects:
+            yield _beside_rival(judgement, rival)[0]
+    finer = judgement.distances(QUARTER_STEP)["fitted"]
+    yield f"At a quarter of the step, the fit's distance is {finer:.3f}."
 
 
 def doubts(judgement: Judgement) -> Iterator[str]:
@@ -55,13 +51,11 @@ def doubts(judgement: Judgement) -> Iterator[str]:
     yield from halves.film.doubts
     is_untold = ALONE in judgement.subjects and not _beside_rival(judgement, ALONE)[1]
     is_brief = halves.duration < _FEWEST_MEMORIES * halves.memory
-    if is_brief or (is_untold and between["fitted"] > 0.8 * own["fitted"]):
-        reason = (
-            "these fish from fish that ignore each other" if is_untold else "how good the fit is"
-        )
+    if is_brief:
+        yield f"{name}: it is too short to tell how good the fit is. {_FILM_MORE}"
+    elif is_untold and between["fitted"] > 0.8 * own["fitted"]:
         yield (
-            f"{name}: it is too short to tell {reason}. Film for longer, or fit several films "
-            "together."
+            f"{name}: either these fish ignore each other, or it is too short to tell. {_FILM_MORE}"
         )
     elif between["fitted"] > _ALIKE:
         yield (
@@ -80,10 +74,7 @@ def doubts(judgement: Judgement) -> Iterator[str]:
             f"time.step={imitation.step / 4:.2g}."
         )
     if halves.memory * halves.film.fps < 3:
-        yield (
-            f"{name}: the fish turn within three frames, which is too fast for this frame rate to "
-            "show."
-        )
+        yield (f"{name}: the fish turn within three frames, too fast for this frame rate to show.")
     if (used := 2 * halves.duration * halves.film.fps / len(halves.film.position)) < 0.8:
         yield (
             f"{name}: only its first {used:.0%} is used, to keep the fit to minutes. Cut it into "

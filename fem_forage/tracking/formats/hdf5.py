@@ -65,7 +65,7 @@ def _of_sleap_project(path: Path, keypoint: str | None) -> Detections:
     return of_poses(labels.numpy(), list(labels.skeleton.node_names), keypoint, unit="px")
 
 
-def _of_dataset(data: Any, keypoint: str | None) -> Detections:
+def of_dataset(data: Any, keypoint: str | None) -> Detections:
     names = {"individuals": "fish", "individual": "fish", "keypoints": "keypoint"}
     data = data.rename({old: new for old, new in names.items() if old in data.dims})
     position, told = data["position"], data.attrs
@@ -93,7 +93,7 @@ def _read_netcdf(path: Path, keypoint: str | None, engine: str) -> Detections:
     with xarray.open_dataset(
         path, engine=engine, decode_times=False, decode_timedelta=False
     ) as data:
-        return _of_dataset(data, keypoint)
+        return of_dataset(data, keypoint)
 
 
 def _read(path: Path, keypoint: str | None) -> Detections:
