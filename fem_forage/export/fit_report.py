@@ -11,17 +11,16 @@ from .headlines import film_lines
 from .page import figure_html, folded, frame_html, page, paragraph
 
 _CAPTIONS = (
-    "The walls are the arena that was used: check that they are the real ones. Grey dots are all "
-    "the places where fish were. The model's tracks should look like the film's, but not follow "
-    "them.",
+    "The walls are the arena that was used: check that they are the real ones. Grey dots are the "
+    "places where fish were. The model's tracks should look like the film's, but not follow them.",
     "Where the orange line follows the black one as closely as the grey line does, the model is as "
-    "good as the film's own first half. No curve of a model has seen the black one.",
+    "good as the film's own first half. No model has seen the frames behind the black line.",
 )
 _DISTANCES = (
     "Hellinger distances from the second half of the film, over 20 bins: 0 if alike, 1 if there is "
-    "no overlap. 'fitted' and 'unfitted' are means over those statistics. 'responses' is the "
-    "relative "
-    "gap between two regressions of a fish's change of velocity on its neighbours and the walls."
+    "no overlap. 'fitted' and 'unfitted' are means over those statistics. 'responses' is the gap "
+    "between two regressions of a fish's change of velocity on its neighbours and the walls, "
+    "relative to the film's."
 )
 _INTERVALS = (
     "These are 95 % intervals for these fish in these films, if the model is right. "
@@ -43,10 +42,8 @@ def fit_report_html(fit: Fit, images: dict[str, str]) -> str:
     sections = [paragraph(f"Warning: {doubt}") for doubt in fit.warnings]
     sections += [*map(paragraph, fit.verdict), "<h2>Parameters</h2>"]
     sections += [paragraph(_INTERVALS), frame_html(fit.parameters)]
-    addresses, films = (
-        iter(images.values()),
-        [each.imitation.halves.film for each in fit._judgements],
-    )
+    addresses = iter(images.values())
+    films = [each.imitation.halves.film for each in fit._judgements]
     for film, judgement in zip(films, fit._judgements, strict=True):
         lines = film_lines(film.is_seen.shape, film.quality, fit.scenario.units)
         sections += [f"<h2>{escape(film.name)}</h2>", *map(paragraph, [*lines, *film.notes])]

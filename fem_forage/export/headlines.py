@@ -30,12 +30,11 @@ def film_lines(shape: tuple[int, ...], quality: dict[str, float], units: Units) 
     frames, size = shape
     joined = f", joined from {quality['fragments']} fragments" * bool(quality["fragments"])
     yield f"{size} filmed fish{joined}; {frames:,} frames at {quality['fps']:g} a second."
-    yield (
-        f"{quality['missing_share']:.1%} of the positions are missing, in {quality['gaps']:,} "
-        "gaps; "
-        f"the longest lasts {quality['longest_gap']:.3g} s. There are {quality['jumps']:,} jumps. "
-        f"Tracking noise: {quality['tracking_noise']:.2g}{units.suffix('length')}."
-    )
+    gaps, longest, noise = quality["gaps"], quality["longest_gap"], quality["tracking_noise"]
+    missing = f"{quality['missing_share']:.1%} of the positions are missing, in {gaps:,} gaps"
+    yield f"{missing}; the longest lasts {longest:.3g} s." if gaps else "No position is missing."
+    found = f"{noise:.2g}{units.suffix('length')}" if noise > 0 else "none that can be measured"
+    yield f"Jumps: {quality['jumps']:,}. Tracking noise: {found}."
 
 
 def _of_trial(trial: Trial) -> Iterator[str]:

@@ -76,14 +76,10 @@ def _write_walls(mesh: Mesh, path: Path) -> None:
 def _write_tracks(trial: Trial, path: Path) -> None:
     data = thinned(trial, max(2, _MOST_TRACK_POINTS // trial.position.shape[1]))
     frames, size, dimension = data["position"].shape
-    points, starts = (
-        data["position"].values.reshape(-1, dimension),
-        np.arange(max(frames - 1, 1) * size),
-    )
-    is_there, lines = (
-        np.isfinite(points[:, 0]),
-        np.column_stack([starts, (starts + size) % len(points)]),
-    )
+    points = data["position"].values.reshape(-1, dimension)
+    starts = np.arange(max(frames - 1, 1) * size)
+    is_there = np.isfinite(points[:, 0])
+    lines = np.column_stack([starts, (starts + size) % len(points)])
     lines = (np.cumsum(is_there) - 1)[lines[is_there[lines].all(axis=1)]]
     arrays = {name: np.tile(values, frames) for name, values in _of_each_fish(data).items()}
     arrays["time"] = data["time"].values.repeat(size)

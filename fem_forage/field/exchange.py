@@ -207,10 +207,8 @@ def settle(
             if lane_bits((share > 1.0) & (taken > 0.0)):
                 exchange.totals[trial, RAN_DRY] = 1.0
             for node in range(cells.nodes.shape[1]):
-                place, amount = (
-                    cells.nodes[cell, node],
-                    lane_sum((given - taken) * _shape(cells, cell, node, 1.0)),
-                )
+                place = cells.nodes[cell, node]
+                amount = lane_sum((given - taken) * _shape(cells, cell, node, 1.0))
                 loads[place, lane] += amount * cells.is_free[place] / interval
             for kind in range(2):
                 store(exchange.blobs, (trial, cell, kind), splat(0.0))

@@ -36,10 +36,8 @@ class Samples:
         """Values that are constant in each cell have no gradient, so corners get their mean."""
         if np.ptp(self.nodal, axis=1).any():
             return self
-        corners, weights = (
-            self.mesh.cells.ravel(),
-            self.mesh.measures.repeat(self.mesh.dimension + 1),
-        )
+        corners = self.mesh.cells.ravel()
+        weights = self.mesh.measures.repeat(self.mesh.dimension + 1)
         sums = np.bincount(corners, weights * self.nodal[:, 0, 0].repeat(self.mesh.dimension + 1))
         return self.at_corners(
             self.key, self.mesh, sums[corners] / np.bincount(corners, weights)[corners]
@@ -102,10 +100,8 @@ def given_current(key: str, given: Any, mesh: Mesh) -> np.ndarray:
 
 
 def _warn_of_lost_detail(samples: Samples, mesh: Mesh, nodal: np.ndarray) -> None:
-    points, given = (
-        samples.mesh.corners.reshape(-1, mesh.dimension),
-        samples.nodal[:, : mesh.dimension + 1].ravel(),
-    )
+    points = samples.mesh.corners.reshape(-1, mesh.dimension)
+    given = samples.nodal[:, : mesh.dimension + 1].ravel()
     cells = locator_of(mesh).cells(points)
     wet = (cells >= 0) & np.isfinite(given)
     errors = abs(values_at(mesh, nodal[cells[wet]], points[wet], cells[wet]) - given[wet])

@@ -30,12 +30,10 @@ class Transient:
         is_at_rest: bool,
     ) -> None:
         assert field.evolution is not None
-        self.field, self.values, self.trials, self._evolution = (
-            field,
-            values,
-            trials,
-            field.evolution,
-        )
+        self.field = field
+        self.values = values
+        self.trials = trials
+        self._evolution = field.evolution
         values[:] = field.values[:, None]
         self.exchange = None
         if rates is not None:

@@ -24,11 +24,9 @@ class WallTerms(NamedTuple):
 def wall_terms(space: Space, field: FieldLayout) -> WallTerms:
     """Fluxes add where walls overlap, and a later value covers an earlier one."""
     size = space.basis.N
-    operator, load, held = (
-        scipy.sparse.csr_matrix((size, size)),
-        np.zeros(size),
-        np.full(size, np.nan),
-    )
+    operator = scipy.sparse.csr_matrix((size, size))
+    load = np.zeros(size)
+    held = np.full(size, np.nan)
     for wall, (key, region) in zip(field.table.walls, field.walls.items(), strict=True):
         patch = wall_patch(space.mesh, region, f"{key}.shape")
         if wall.value is not None:

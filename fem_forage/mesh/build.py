@@ -109,10 +109,8 @@ def _solid(layout: Layout) -> tuple[Mesh, Sizing]:
 
 def _imported(layout: Layout) -> tuple[Mesh, Sizing]:
     assert layout.imported is not None
-    mesh, domain = (
-        Mesh.cleaned(layout.imported.points, layout.imported.cells),
-        layout.scenario.domain,
-    )
+    mesh = Mesh.cleaned(layout.imported.points, layout.imported.cells)
+    domain = layout.scenario.domain
     _warn_of_seams(mesh)
     sizing = plan(layout, mesh.measures.sum(), float(simplices.longest_edges(mesh.corners).max()))
     if layout.solved_fields and mesh.dimension == 2:

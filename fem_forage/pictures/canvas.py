@@ -198,10 +198,8 @@ def view_bounds(trial: Trial) -> tuple[np.ndarray, np.ndarray]:
     corners = [from_above(field._mesh.bounds)] if field else []
     if field is None or field._solved.open_water:
         corners.append(from_above(thinned(trial, 200, 2000)["position"]).reshape(-1, 2))
-    low, high = (
-        np.nanmin(np.concatenate(corners), axis=0),
-        np.nanmax(np.concatenate(corners), axis=0),
-    )
+    low = np.nanmin(np.concatenate(corners), axis=0)
+    high = np.nanmax(np.concatenate(corners), axis=0)
     if field and not field._solved.open_water:
         return low, high
     padding = np.maximum(0.3 * np.max(high - low) - (high - low), 0) / 2

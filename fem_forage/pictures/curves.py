@@ -110,10 +110,8 @@ def move_legend_beside(ax: Axes, figure: Figure) -> None:
     """Beside the whole figure, so that a long one does not push the panels apart."""
     if legend := ax.get_legend():
         labels = [text.get_text() for text in legend.get_texts()]
-        handles, title = (
-            [each for each in legend.legend_handles if each],
-            legend.get_title().get_text(),
-        )
+        handles = [each for each in legend.legend_handles if each]
+        title = legend.get_title().get_text()
         figure.legend(
             handles, labels, title=title, loc="outside right upper", **legend_style(labels)
         )

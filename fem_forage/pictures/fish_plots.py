@@ -99,11 +99,9 @@ def tracks(
     A `film` is drawn over them in blue, for as long as the trial lasts.
     """
     require("plot.tracks", trial, Trial)
-    ax, data, units = (
-        canvas.axes_or_new(ax),
-        thinned(trial, max(1000, 20_000 // trial.position.shape[1]), 200),
-        trial.scenario.units,
-    )
+    ax = canvas.axes_or_new(ax)
+    data = thinned(trial, max(1000, 20_000 // trial.position.shape[1]), 200)
+    units = trial.scenario.units
     position, times, colours = data["position"].values, data["time"].values, fish_colours(data)
     time_label = canvas.literal(units.label("time", "time"))
     name_species(ax, data)

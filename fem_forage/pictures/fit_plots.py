@@ -82,10 +82,8 @@ def side_by_side(judgement: Judgement) -> Figure:
     for ax, subject in zip(figure.subplots(1, 2), (FILM, FITTED), strict=True):
         position = judgement.subjects[subject].example.position
         position = canvas.from_above(position.reshape(-1, *position.shape[2:]))
-        places, frames = (
-            position.reshape(-1, 2),
-            min(len(position), max(20, _POSITIONS_DRAWN // position.shape[1] // 3)),
-        )
+        places = position.reshape(-1, 2)
+        frames = min(len(position), max(20, _POSITIONS_DRAWN // position.shape[1] // 3))
         canvas.draw_backdrop(ax, water, pixels=300, alpha=0.4)
         ax.scatter(
             *places[:: 1 + len(places) // 20_000].T,

@@ -65,10 +65,8 @@ def draw_along(
     for number, (look, curve) in enumerate(curves):
         x = places if is_numeric else places + 0.6 * ((number + 0.5) / curves.count - 0.5)
         look |= {"markersize": 4} if is_numeric else {"markersize": 4, "linestyle": ""}
-        value, (low, high) = (
-            curve["value"].values,
-            np.minimum([curve["low"], curve["high"]], ceiling),
-        )
+        value = curve["value"].values
+        (low, high) = np.minimum([curve["low"], curve["high"]], ceiling)
         (line,) = ax.plot(x, np.where(np.isinf(value), np.nan, value), **(look | style))
         if (is_late := np.isinf(value)).any():
             ax.plot(

@@ -81,10 +81,8 @@ def difference(quantity: Quantity, first: int, second: int) -> dict[str, Any] | 
     change = (after - before)[in_both]
     if quantity.kind == "share":
         gained, lost = int((change > 0).sum()), int((change < 0).sum())
-        (low, high), p_value = (
-            paired_shares(gained, lost, len(change)),
-            paired_p_value(gained, lost),
-        )
+        (low, high) = paired_shares(gained, lost, len(change))
+        p_value = paired_p_value(gained, lost)
     else:
         (_, low, high), p_value = mean_interval(change), paired_mean_p_value(change)
     means = {
@@ -125,10 +123,8 @@ def best_of(quantity: Quantity, *, lowest: bool) -> Best:
     for row, values in enumerate(quantity.comparable()):
         is_there = np.isfinite(values)
         block, values = np.flatnonzero(is_there) % blocks, values[is_there]
-        sums[row], counts[row] = (
-            np.bincount(block, values, blocks),
-            np.bincount(block, minlength=blocks),
-        )
+        sums[row] = np.bincount(block, values, blocks)
+        counts[row] = np.bincount(block, minlength=blocks)
         bounds.append(
             wilson(values.sum(), len(values))
             if quantity.kind == "share"

@@ -63,10 +63,8 @@ class Sensitivity(Study):
         """
         import pandas
 
-        found, table = (
-            self._indices(measure),
-            {"key": self.keys, "measure": self._chosen(measure).name},
-        )
+        found = self._indices(measure)
+        table = {"key": self.keys, "measure": self._chosen(measure).name}
         for name in ("first_order", "total", "noise_share"):
             bounds: Any = getattr(found, name) if found else [np.nan] * 3
             table |= dict(zip((name, f"{name}_low", f"{name}_high"), bounds, strict=True))

@@ -36,10 +36,8 @@ def sobol(values: np.ndarray) -> Indices | None:
     draws = np.random.default_rng(0).integers(0, samples, (1 + _DRAWS, samples))
     draws[0] = np.arange(samples)  # the samples as they are
     means, noise = np.nanmean(values, axis=2).T, _noise_of_mean(values[:, :2]).mean(axis=1)
-    scatter, noise_of_changes = (
-        np.nanvar(values[:, :2], axis=2, ddof=1).mean(axis=1),
-        _noise_of_mean(changes).T,
-    )
+    scatter = np.nanvar(values[:, :2], axis=2, ddof=1).mean(axis=1)
+    noise_of_changes = _noise_of_mean(changes).T
     rows = []
     for drawn in np.array_split(draws, 1 + draws.size * len(means) // 5_000_000):
         seen = means[:, drawn]

@@ -53,10 +53,8 @@ class Store(ABC):
 
         A trial that is not stored has a blank row.
         """
-        length, spans = (
-            max(1, _SLAB_BYTES // kind.itemsize),
-            np.reshape(self._spans(point), (-1, 2)),
-        )
+        length = max(1, _SLAB_BYTES // kind.itemsize)
+        spans = np.reshape(self._spans(point), (-1, 2))
         for start in range(0, wanted, length):
             stop = min(start + length, wanted)
             slab = blank_rows(stop - start, kind)

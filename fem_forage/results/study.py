@@ -219,10 +219,8 @@ class Study(Result):
         """What its folder holds as CSV files. The long ones are left out past a size."""
         import pandas
 
-        tables, trials = (
-            {"summary": self.summary, "measures": self._explained_measures()},
-            self.data["trials"],
-        )
+        tables = {"summary": self.summary, "measures": self._explained_measures()}
+        trials = self.data["trials"]
         if 0 < trials.size * len(latencies := self._latencies()) <= _MOST_WRITTEN_CURVES:
             curves = pandas.concat([self.latency(name).assign(measure=name) for name in latencies])
             tables["latency"] = curves[[*self.varied, "measure", "time", "share", "low", "high"]]

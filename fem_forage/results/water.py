@@ -53,10 +53,8 @@ def marks_of(layout: Layout) -> dict[str, np.ndarray]:
     }
     if layout.regions and layout.dimension > 1:
         inner = [_wet_point(region, layout) for region in layout.regions]
-        marks["region_outline"], marks["region_point"] = (
-            _outlines(layout.regions),
-            shapely.get_coordinates(inner),
-        )
+        marks["region_outline"] = _outlines(layout.regions)
+        marks["region_point"] = shapely.get_coordinates(inner)
         marks["region_name"] = np.array([region.name for region in layout.scenario.regions])
     return marks
 

@@ -16,10 +16,8 @@ class Key:
     @property
     def summary(self) -> str:
         """On one line: symbol, meaning and dimension."""
-        symbol, dimension = (
-            f"{self.symbol}: " * bool(self.symbol),
-            f" [{self.dimension}]" * bool(self.dimension),
-        )
+        symbol = f"{self.symbol}: " * bool(self.symbol)
+        dimension = f" [{self.dimension}]" * bool(self.dimension)
         return symbol + self.meaning + dimension
 
 

@@ -194,10 +194,8 @@ def _value(fish: Any, field: Any) -> Callable[..., Any]:
 
 @overload_method(FishType, "gradient", prefer_literal=True, strict=False)
 def _gradient(fish: Any, field: Any) -> Callable[..., Any]:
-    row, like = (
-        fish.known.row_of_field(_place_of(field, fish.known.fields, "field")),
-        (0.0,) * fish.known.dimension,
-    )
+    row = fish.known.row_of_field(_place_of(field, fish.known.fields, "field"))
+    like = (0.0,) * fish.known.dimension
     return lambda fish, field: _vector_from(fish, row, like)
 
 

@@ -27,10 +27,8 @@ def _work_out_table(world: World, shoal: Shoal, row: int, lane: int, number: int
     changing, like, cell = world.changing, world.walls.like, shoal.cell[row, lane]
     trial, corners = shoal.trial[row, lane] * changing.fields[number, 2], len(like) + 1
     sheet, place = changing.fields[number, 1] + (trial >> 3), trial & 7
-    first, base = (
-        changing.fields[number, 0] * (corners + 1),
-        _at_node(changing, sheet, cell, 0, place),
-    )
+    first = changing.fields[number, 0] * (corners + 1)
+    base = _at_node(changing, sheet, cell, 0, place)
     gradient = along_x = along_y = along_z = vector(like, like)
     for corner in range(1, corners):
         rise = _at_node(changing, sheet, cell, corner, place) - base
@@ -41,10 +39,8 @@ def _work_out_table(world: World, shoal: Shoal, row: int, lane: int, number: int
             changing, sheet, cell, other, place
         )
         bulge = 4.0 * _at_node(changing, sheet, cell, corners + edge, place) - 2.0 * ends
-        a, b = (
-            bulge * read(world.frames, (cell, one + 1), like),
-            read(world.frames, (cell, other + 1), like),
-        )
+        a = bulge * read(world.frames, (cell, one + 1), like)
+        b = read(world.frames, (cell, other + 1), like)
         gradient = fma(bulge * (one == 0), b, gradient)
         along_x, along_y = along_x + a[0] * b + b[0] * a, along_y + a[1] * b + b[1] * a
         along_z += a[-1] * b + b[-1] * a

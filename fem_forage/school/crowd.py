@@ -106,11 +106,9 @@ def _advance_crowd(
         if number >= len(ticks.levels):
             return
         tick = tick_at(rules, ticks, number)
-        phase, tile, other = (
-            schedule.tasks[task, 0],
-            schedule.tasks[task, 1],
-            schedule.tasks[task, 2],
-        )
+        phase = schedule.tasks[task, 0]
+        tile = schedule.tasks[task, 1]
+        other = schedule.tasks[task, 2]
         if phase == SOLVE:
             for each in range(tile_count):  # until only its move, which counts twice, is left
                 _await(counters, each, (number + 1) * schedule.tasks_per_tile[each] - 2)

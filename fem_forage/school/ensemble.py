@@ -34,10 +34,8 @@ def _meet(
 ) -> None:
     """A fish with each earlier one of its school, which starts at row `school`."""
     position = load_vector(shoal.position, row, world.walls.like)
-    velocity, total = (
-        load_vector(shoal.velocity, row, position),
-        load_vector(shoal.push, row, position),
-    )
+    velocity = load_vector(shoal.velocity, row, position)
+    total = load_vector(shoal.push, row, position)
     weigh(world, rules, shoal, extras, row, (school, row), tick)
     for other in range(school, row):
         offset = position - load_vector(shoal.position, other, position)

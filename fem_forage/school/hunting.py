@@ -107,14 +107,10 @@ def _meeting(
 
     Each is taken to swim straight from where it was, which is still in `scratch`.
     """
-    start, other_start = (
-        _of(shoal.scratch, hunter, walls.like),
-        _of(shoal.scratch, prey, walls.like),
-    )
-    swum, other_swum = (
-        _of(shoal.position, hunter, start) - start,
-        _of(shoal.position, prey, start) - other_start,
-    )
+    start = _of(shoal.scratch, hunter, walls.like)
+    other_start = _of(shoal.scratch, prey, walls.like)
+    swum = _of(shoal.position, hunter, start) - start
+    other_swum = _of(shoal.position, prey, start) - other_start
     gap, closing = other_start - start, other_swum - swum
     speed_squared = max(dot(closing, closing), 1e-300)
     closest = -dot(gap, closing) / speed_squared
@@ -154,10 +150,8 @@ def catch(walls: Walls, shoal: Shoal, hunt: Hunt, trial: int, tick: Tick) -> Non
                 break
             hunt.caught[trial, victim] = (tick.index_ + min(first, _LATEST)) / pieces
             hunt.ready[trial, number] = hunt.caught[trial, victim] + hunter.handling
-            place, zero = (
-                (hunt.seats[trial, victim] >> 3, 0, hunt.seats[trial, victim] & 7),
-                vector(walls.like, walls.like),
-            )
+            place = (hunt.seats[trial, victim] >> 3, 0, hunt.seats[trial, victim] & 7)
+            zero = vector(walls.like, walls.like)
             write_lane(shoal.position, place, zero + np.nan)
             write_lane(shoal.velocity, place, zero)
             write_lane(shoal.held, place, zero)

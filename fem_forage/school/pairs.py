@@ -44,10 +44,8 @@ def weigh(
     for other in range(others[0], others[1]):
         offset = position - load_vector(shoal.position, other, position)
         distance_squared = dot(offset, offset)
-        pair, span = (
-            pair_rules(extras, rules, shoal, row, other),
-            span_of(extras, shoal, row, other, tick.span),
-        )
+        pair = pair_rules(extras, rules, shoal, row, other)
+        span = span_of(extras, shoal, row, other, tick.span)
         repulsion, share = total_pair_terms(distance_squared, pair, span)
         in_range = distance_squared <= pair.cutoff * pair.cutoff
         if extras is not None:

@@ -75,10 +75,8 @@ def meet(
 ) -> None:
     """A row, its lanes exchanged by `swap`, with a range of rows or with a copy of itself."""
     position = load_vector(shoal.position, row, world.walls.like)
-    velocity, total = (
-        load_vector(shoal.velocity, row, position),
-        load_vector(shoal.push, row, position),
-    )
+    velocity = load_vector(shoal.velocity, row, position)
+    total = load_vector(shoal.push, row, position)
     own_swap, stiffness, moment = 0 if is_copy else swap, splat(0.0), splat(0.0)
     least = exchange(load(partners.least, row), own_swap)
     weigh(world, rules, shoal, extras, row, others, tick)

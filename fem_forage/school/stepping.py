@@ -101,10 +101,8 @@ def avoid_walls(
     for row in range(first, last):
         normal, time = load_vector(shoal.scratch, row, like), load(shoal.scratch, (row, len(like)))
         old, free = load_vector(shoal.velocity, row, like), load_vector(shoal.push, row, like)
-        own, span = (
-            own_rules(extras, rules, shoal, row),
-            span_of(extras, shoal, row, row, tick.span),
-        )
+        own = own_rules(extras, rules, shoal, row)
+        span = span_of(extras, shoal, row, row, tick.span)
         if rules.euler:
             share = wall_share(time * time * dot(old, old), own, span)
             loss = share * dot(old, normal)

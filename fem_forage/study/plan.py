@@ -88,10 +88,8 @@ class Plan:
                 f"{', '.join(grid.labels)}: measures.samples, measures.positions and the dimension "
                 "must stay the same within a sweep. Run separate sweeps."
             )
-        self.form, self.keys = (
-            reduce(RowForm.joined, forms),
-            [habitat_key(each) for each in self.layouts],
-        )
+        self.form = reduce(RowForm.joined, forms)
+        self.keys = [habitat_key(each) for each in self.layouts]
         self._by_habitat = sorted(range(len(self.keys)), key=self.keys.__getitem__)
         self._recent = RecentHabitats()
         self._starts: dict[int, dict[str, Starts]] = {}

@@ -24,7 +24,8 @@ def with_film(scenario: Scenario, film: Film, time: dict[str, Any]) -> Scenario:
     keys["units"] = {"length": scenario.units.length or film.unit, "time": "s"}
     if scenario.units.time not in (None, "s", "sec", "second", "seconds"):
         raise InputError(
-            f'{scenario.title}: units.time is "{scenario.units.time}", but films are in seconds. Give its rates in those.'
+            f"{scenario.title}: units.time is '{scenario.units.time}', but films are in seconds. "
+            "Give its rates in those."
         )
     if any(kind.hunts for kind in scenario.all_species.values()):
         raise InputError(f"{scenario.title}: a film cannot be read with predators. Remove `hunts`.")

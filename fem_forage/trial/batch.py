@@ -22,11 +22,9 @@ class Batch:
 
     def __init__(self, experiment: Experiment, seed: int, trials: range, threads: int = 1) -> None:
         self.experiment, self.trials = experiment, trials
-        scenario, world, extras = (
-            experiment.scenario,
-            experiment.world,
-            experiment.extras(len(trials)),
-        )
+        scenario = experiment.scenario
+        world = experiment.world
+        extras = experiment.extras(len(trials))
         self.coupling = None
         if any(field.evolution for field in experiment.habitat.fields.values()):
             self.coupling = Coupling(experiment, len(trials))

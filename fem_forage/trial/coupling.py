@@ -56,9 +56,8 @@ def long_intervals(scenario: Scenario, habitat: Habitat) -> Iterator[str]:
         if interval > _TOO_COARSE * longest and not _changes_by_eating_alone(scenario, habitat):
             yield (
                 f"time.field_interval: the {name} is updated every {interval:.3g}, which is slow "
-                "for "
-                "its decay or the current, so its changes lag and smear. Lower it, and if need be "
-                f"time.step, to {_TOO_COARSE * longest:.2g} or less; {longest:.2g} is accurate."
+                "for its decay or the current, so its changes lag and smear. Lower it, and if need "
+                f"be time.step, to {_TOO_COARSE * longest:.2g} or less; {longest:.2g} is accurate."
             )
 
 

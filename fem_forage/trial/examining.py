@@ -20,10 +20,8 @@ def _self_propulsion(scenario: Scenario, habitat: Habitat) -> Iterator[str]:
             table, field = scenario.all_fields[name], habitat.fields[name]
             if field.evolution is None or not isinstance(table.diffusion, float):
                 continue
-            decay, radius = (
-                table.decay if isinstance(table.decay, float) else 0,
-                field.evolution.radius,
-            )
+            decay = table.decay if isinstance(table.decay, float) else 0
+            radius = field.evolution.radius
             reach = min(
                 math.sqrt(table.diffusion / decay) if decay else math.inf, field.mesh.extent
             )

@@ -113,11 +113,9 @@ class Habitat:
         """As if no field changed, and without food or a shore."""
         field, d = self.field, self.dimension
         walls = index_walls(field.mesh, water_is_outside=field.open_water) if field else no_walls(d)
-        frames, neighbours, tables = (
-            np.zeros((0, d + 2, d)),
-            np.zeros((0, d + 1), np.int64),
-            np.zeros((0, 0, d)),
-        )
+        frames = np.zeros((0, d + 2, d))
+        neighbours = np.zeros((0, d + 1), np.int64)
+        tables = np.zeros((0, 0, d))
         if field and not field.open_water:
             parts = [_table(each) for each in self.fields.values()]
             if field.current_at_corners is not None:

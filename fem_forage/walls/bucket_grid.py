@@ -44,10 +44,8 @@ def _touched(corners: np.ndarray, normals: np.ndarray) -> tuple[np.ndarray, np.n
         wall, low, high = (each[meets & ~single] for each in (wall, low, high))
         longest = np.arange(low.shape[1]) == np.argmax(high - low, axis=1)[:, None]
         middle = (low + high) // 2
-        low, high = (
-            np.concatenate([low, np.where(longest, middle, low)]),
-            np.concatenate([np.where(longest, middle, high), high]),
-        )
+        low = np.concatenate([low, np.where(longest, middle, low)])
+        high = np.concatenate([np.where(longest, middle, high), high])
         wall = np.tile(wall, 2)
     return np.concatenate(walls), np.concatenate(buckets)
 

@@ -30,11 +30,9 @@ def filled_by_rule(lines: list[np.ndarray], *, is_even_odd: bool) -> BaseGeometr
     edges = [shapely.LineString(ring) for ring in rings]
     faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.union_all(edges))))
     inside = shapely.point_on_surface(faces)
-    tree, points, turns = (
-        shapely.STRtree(inside),
-        shapely.get_coordinates(inside),
-        np.zeros(len(faces), int),
-    )
+    tree = shapely.STRtree(inside)
+    points = shapely.get_coordinates(inside)
+    turns = np.zeros(len(faces), int)
     for ring, edge in zip(rings, edges, strict=True):
         near = tree.query(edge)
         turns[near] += _windings(ring, points[near])

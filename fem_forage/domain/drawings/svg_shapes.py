@@ -85,10 +85,8 @@ def fill_of(lines: list[np.ndarray], rule: str) -> BaseGeometry:
 
 
 def ink_of(line: BaseGeometry, width: float, style: Style) -> BaseGeometry:
-    cap, join = (
-        _CAPS.get(style["stroke-linecap"], "flat"),
-        _JOINS.get(style["stroke-linejoin"], "mitre"),
-    )
+    cap = _CAPS.get(style["stroke-linecap"], "flat")
+    join = _JOINS.get(style["stroke-linejoin"], "mitre")
     line = shapely.LinearRing(line.coords) if line.is_closed and len(line.coords) > 3 else line
     limit = float(style["stroke-miterlimit"])
     return line.buffer(width / 2, quad_segs=4, cap_style=cap, join_style=join, mitre_limit=limit)

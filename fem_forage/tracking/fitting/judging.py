@@ -13,11 +13,9 @@ from .imitation import Imitation
 from .models import FITTED
 from .statistics import STATISTICS, Tally
 
-FILM, FIRST_HALF, QUARTER_STEP = (
-    "second half of the film",
-    "first half of the film",
-    "fitted, at a quarter of the step",
-)
+FILM = "second half of the film"
+FIRST_HALF = "first half of the film"
+QUARTER_STEP = "fitted, at a quarter of the step"
 BATCHES = 2  # of eight runs, for each model
 _ENOUGH_POSITIONS = 25_000  # a half with fewer gets more runs, up to eight times
 
@@ -38,10 +36,8 @@ class Judgement:
 
     def distances(self, subject: str, without: int | None = None) -> dict[str, float]:
         """From the second half. "fitted" and "unfitted" are the means over those statistics."""
-        film, other = (
-            self.subjects[FILM].tally.total(without),
-            self.subjects[subject].tally.total(without),
-        )
+        film = self.subjects[FILM].tally.total(without)
+        other = self.subjects[subject].tally.total(without)
         each, means = self.imitation.yardstick.distances(film, other), {}
         for mean, is_fitted in (("fitted", True), ("unfitted", False)):
             chosen = [
@@ -66,10 +62,8 @@ class Judgement:
 
 
 def _subject(imitation: Imitation, runs: list[Clips]) -> Subject:
-    tallies, shown = (
-        list(map(imitation.yardstick.tally, runs)),
-        list(map(imitation.yardstick.values, runs[:4])),
-    )
+    tallies = list(map(imitation.yardstick.tally, runs))
+    shown = list(map(imitation.yardstick.values, runs[:4]))
     values = {
         name: np.concatenate([each[name] for each in shown]) for name in imitation.yardstick.names
     }

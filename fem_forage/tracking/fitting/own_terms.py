@@ -42,10 +42,8 @@ def _add_force(
             for lane in range(times.shape[1]):
                 store(buffer, 2, before)
                 call_address(address, (data, values, data, data), times[frame, lane])
-                after, so_far = (
-                    load_vector(buffer, 2, like),
-                    load_vector(total, (frame, fish), like),
-                )
+                after = load_vector(buffer, 2, like)
+                so_far = load_vector(total, (frame, fish), like)
                 is_wanted = (only_lane(lane) | (times.shape[1] == 1)) & (after[0] == after[0])
                 store(total, (frame, fish), where(is_wanted, after, so_far))
 

@@ -144,11 +144,9 @@ class Yardstick:
     def _measured(self, clips: Clips) -> tuple[dict[str, np.ndarray], np.ndarray, np.ndarray]:
         """Each statistic in each frame but a clip's first and last, and the sums of a `Tally`."""
         position, bridged, seen = self._motion(clips)
-        largest, speed, headings = (
-            _LARGEST_CHANGE * self._usual_change,
-            np.sqrt(_dot(seen, seen)),
-            _headings(seen),
-        )
+        largest = _LARGEST_CHANGE * self._usual_change
+        speed = np.sqrt(_dot(seen, seen))
+        headings = _headings(seen)
         position, velocity = position[1:-1], np.ascontiguousarray(bridged[:-1])
         times = clips.frames.T[1:-1] * (self.interval / (clips.frames[0, 1] - clips.frames[0, 0]))
         given = [own_term(force, position, velocity, times) for force in self._forces]

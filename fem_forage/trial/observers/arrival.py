@@ -46,10 +46,8 @@ class Arrival(Observer):
 
     def finish(self) -> dict[str, np.ndarray]:
         sizes = [kind.size for kind in self.scenario.all_species.values()]
-        first, found = (
-            np.minimum(self._first, self.batch.driver.arrival.repeat(sizes, axis=1)),
-            dict[str, np.ndarray](),
-        )
+        first = np.minimum(self._first, self.batch.driver.arrival.repeat(sizes, axis=1))
+        found = dict[str, np.ndarray]()
         for group, fish in self.groups.items():
             steps = first[:, fish].min(axis=1, initial=np.inf)
             found |= {

@@ -39,10 +39,8 @@ class Fields(Observer):
 
     def measure(self, frames: Frames) -> dict[str, np.ndarray]:
         fields, coupling = self.batch.experiment.habitat.fields, self.batch.coupling
-        cells, trials = (
-            fields[SCENT].locator.cells(frames.position),
-            np.arange(len(self.batch.trials)),
-        )
+        cells = fields[SCENT].locator.cells(frames.position)
+        trials = np.arange(len(self.batch.trials))
         found, nodes, is_there = {}, fields[SCENT].nodes[cells], cells >= 0
         for name in _sensed(self.scenario):
             field, nodal = fields[name], fields[name].values[nodes]
