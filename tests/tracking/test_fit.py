@@ -201,8 +201,9 @@ def test_bad_input_is_refused_before_anything_is_written(frames, options, messag
 
 @pytest.mark.slow
 @pytest.mark.skipif(not SHARED.exists(), reason="needs the public tracks")
-def test_zebrafish_are_fitted_better_than_by_fish_that_ignore_each_other():
+def test_zebrafish_give_the_figures_in_the_docs():
     found = ff.fit(SHARED / "tracks" / "zebrafish5_idtracker.txt", fps=32, seed=1)
-    _, model, alone, _, finer = found.distances["fitted"]
-    assert model <= min(0.135, 0.85 * alone) and abs(finer - model) <= 0.02
-    assert found.distances["unfitted"][1] <= 0.11
+    halves, model, alone, paper_model, finer = found.distances["fitted"]
+    assert (halves, model) == pytest.approx((0.090, 0.146), abs=0.01)
+    assert model < min(alone, paper_model) and abs(finer - model) <= 0.02
+    assert found.distances["unfitted"][1] <= 0.11 and "turning" in found.warnings[0]

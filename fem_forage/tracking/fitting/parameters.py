@@ -129,7 +129,7 @@ def parameter(key: str, given: float | None, guess: float | None) -> Parameter:
     if start is None:
         raise InputError(
             f"{key}: it is {given} in the scenario, which gives the fit no size to start from. "
-            "Set it to a rough guess."
+            "Give a rough guess, with --set or in the scenario."
         )
     if start < 0 or _SIGNED & set(split_key(key)):
         return Parameter(key, start, abs(start) / 2)

@@ -20,7 +20,12 @@ from .models import Model
 if TYPE_CHECKING:
     import pandas
 
-_WIDEST_DETERMINED = 4  # the ratio of an interval's ends
+_WIDEST = 4  # the ratio of an interval's ends, if it is to count as determined
+
+
+def _term(key: str) -> str:
+    """Alike for a wall force's strength and its range."""
+    return key.replace("attraction_range", "attraction").replace("wall_range", "wall_avoidance")
 
 
 class Fit:
@@ -58,11 +63,15 @@ class Fit:
 
         rows = []
         for each, at, half in zip(self._model.free, self._point, self._half_widths, strict=True):
-            low, high = each.value(at - half), each.value(at + half)
-            is_determined = 1 / _WIDEST_DETERMINED < low / high < _WIDEST_DETERMINED
-            unit = self.scenario.units.of(each.dimension)
-            rows.append((each.key, self.values[each.key], low, high, is_determined, unit))
-        return pandas.DataFrame(rows, columns=["key", "value", "low", "high", "determined", "unit"])
+            rows.append(
+                (each.key, self.values[each.key], each.value(at - half), each.value(at + half))
+            )
+        table = pandas.DataFrame(rows, columns=["key", "value", "low", "high"])
+        is_narrow = (table["low"] / table["high"]).between(1 / _WIDEST, _WIDEST)
+        # A strength and its range trade off along a curve, which either interval can miss.
+        table["determined"] = is_narrow.groupby(table["key"].map(_term)).transform("all")
+        table["unit"] = [self.scenario.units.of(each.dimension) for each in self._model.free]
+        return table
 
     @cached_property
     def distances(self) -> "pandas.DataFrame":

@@ -8,7 +8,7 @@ from .models import ALONE, FITTED, PAPER
 
 _MEANINGLESS = 0.015  # seeds alone move a distance by about this much
 _STEP_MATTERS = 0.02
-_POOR, _ALIKE = 0.2, 0.2  # distances: of a statistic that is missed, and the most between halves
+_POOR, _ALIKE = 0.15, 0.2  # distances: of a statistic that is missed, and the most between halves
 _FILM_MORE = "Film for longer, or fit several films together."
 _FEWEST_MEMORIES = 30  # in a half
 
@@ -63,7 +63,7 @@ def doubts(judgement: Judgement) -> Iterator[str]:
             "of the first."
         )
     missed = [
-        each for each in imitation.yardstick.names if own[each] > max(_POOR, 1.5 * between[each])
+        each for each in imitation.yardstick.names if own[each] > max(_POOR, 2 * between[each])
     ]
     if missed:
         labels = ", ".join(f"{each.replace('_', ' ')} ({own[each]:.2f})" for each in missed)
@@ -87,6 +87,6 @@ def on_parameters(table: Any) -> str:
     if not loose:
         return "The film determines every fitted key."
     return (
-        f"The film does not determine {', '.join(loose)}: each interval spans more than a factor "
-        "of 4, or includes 0. Such values serve the model, but say little about the fish."
+        f"The film does not determine {', '.join(loose)}. Each can change more than fourfold, or "
+        "trades off with one that can. Such values serve the model, but say little about the fish."
     )
