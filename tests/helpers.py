@@ -31,6 +31,10 @@ def paper(name="paper-2", /, **values):
     return ff.load(name).with_values({k.replace("__", "."): v for k, v in values.items()})
 
 
+def slow_if(is_slow, value, name):
+    return pytest.param(value, id=name, marks=[pytest.mark.slow] * is_slow)
+
+
 def fault(name, /, **values):
     """A scenario that release 0.1 got wrong."""
     return paper(DATA / "faults" / f"{name}.toml", **values)

@@ -4,9 +4,11 @@ import sys
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from helpers import ROOT
+from helpers import ROOT, slow_if
 
 EXAMPLES = ROOT / "examples"
+LONG = ("film_to_maze", "keller_segel", "richer_field", "share_results")
+NAMES = sorted(path.stem for path in EXAMPLES.glob("[a-z]*.py"))
 
 
 def success_curve(study, **_):
@@ -102,17 +104,12 @@ def own_equation(trial, **_):
 
 
 def film_to_maze(fit, study, **_):
-    from _synthetic_film import FISH
-
-    assert fit.scenario.school.spacing == pytest.approx(FISH["spacing"], rel=0.1)
-    for key in ("attraction", "alignment", "cruising_speed", "velocity_noise"):
-        assert getattr(fit.scenario.school, key) == pytest.approx(FISH[key], rel=0.35)
     _, model, alone, paper, _ = fit.distances["fitted"]
     assert model < 0.7 * min(alone, paper)
     assert (study.probability.sel(outcome="success").diff("school.sensitivity") > 0).all()
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in EXAMPLES.glob("[a-z]*.py")))
+@pytest.mark.parametrize("name", [slow_if(name in LONG, name, name) for name in NAMES])
 def test_example_shows_what_it_says(name, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(EXAMPLES)
     monkeypatch.setattr(sys, "argv", [name, str(tmp_path)])

@@ -86,7 +86,14 @@ def test_mesh_numbers_the_areas_and_each_point_picks_its_own(cli, tmp_path):
         assert "guessed" not in again.err
 
 
-@pytest.mark.parametrize("name", ["init_long_channel.wkt", "svg_stroke_walls.svg", "fmt_lake.shp"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param("init_long_channel.wkt", marks=pytest.mark.slow),
+        "svg_stroke_walls.svg",
+        "fmt_lake.shp",
+    ],
+)
 def test_schools_arrive_in_what_init_writes(cli, name):
     assert cli("init", "my.toml", "--from", DRAWINGS / name).code == 0
     scenario = ff.load("my.toml")

@@ -7,7 +7,7 @@ from contextlib import nullcontext
 import meshio
 import numpy as np
 import pytest
-from helpers import ROOT, SHARED
+from helpers import ROOT, SHARED, slow_if
 
 import fem_forage as ff
 
@@ -231,9 +231,12 @@ PUBLIC = (
     else []
 )
 SQUARE_KM = {"lake_superior.geojson": 82_304, "ne_10m_lakes_historic.json": 92_090}
+LARGE = ("cut-cylinder", "beams", "1002_tray", "SiB2023", "BUW", "gear-fill", "ne_10m")
 
 
-@pytest.mark.parametrize("entry", PUBLIC, ids=lambda entry: entry["file"])
+@pytest.mark.parametrize(
+    "entry", [slow_if(each["file"].startswith(LARGE), each, each["file"]) for each in PUBLIC]
+)
 def test_public_geometries_match_their_manifest_and_hold_a_school(cli, entry):
     path = MANIFEST.parent / entry["file"]
     # The manifest counts gates that are on a frozen layer.

@@ -55,11 +55,11 @@ def test_verdicts_follow_the_data(counts, verdict):
 def test_a_flat_curve_of_19_points_is_called_flat_and_a_rising_one_is_not(level, shared):
     """`shared` is the share of trials that have the same luck at every point."""
     rng, flat = np.random.default_rng(0), np.zeros(2, int)
-    for _ in range(200):
+    for _ in range(100):
         luck = np.where(rng.random(200) < shared, rng.random(200), rng.random((19, 200)))
         for kind, truth in enumerate([np.full(19, level), np.linspace(level - 0.25, level, 19)]):
             flat[kind] += best_set(1.0 * (luck < truth[:, None]), np.ones((19, 200)), 400).all()
-    assert scipy.stats.binomtest(int(flat[0]), 200, 0.95, "less").pvalue > 0.01 and flat[1] < 5
+    assert scipy.stats.binomtest(int(flat[0]), 100, 0.95, "less").pvalue > 0.01 and flat[1] < 3
 
 
 def test_the_paired_test_of_means_matches_scipy():

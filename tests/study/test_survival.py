@@ -2,9 +2,12 @@
 
 import multiprocessing
 import os
+import shutil
 import signal
+import sqlite3
 import time
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing, suppress
 
 import numpy as np
 import pytest
@@ -37,9 +40,15 @@ def wait_until(condition, process):
 
 
 def wait_for_trials(folder, process):
-    """Until the store has grown by some batches past the field, which goes in first."""
-    store = folder / "trials.sqlite"
-    wait_until(lambda: store.exists() and store.stat().st_size > 1_000_000, process)
+    """The store is locked, so a copy is read. One batch in it might be half written."""
+
+    def holds_two_batches():
+        with suppress(OSError, sqlite3.DatabaseError):
+            copy = shutil.copy(folder / "trials.sqlite", folder.parent / "copy.sqlite")
+            with closing(sqlite3.connect(copy)) as store:
+                return store.execute("SELECT count(*) FROM batches").fetchone()[0] >= 2
+
+    wait_until(holds_two_batches, process)
 
 
 def assert_resumes(cli, folder, reference):

@@ -1,13 +1,19 @@
+import runpy
+
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import SHARED, paper
+from helpers import ROOT, SHARED, paper
 
 import fem_forage as ff
-from fem_forage.tracking.fitting import search
+from fem_forage.tracking.fit import _imitation, _runner
+from fem_forage.tracking.fitting import judging, search
 from fem_forage.tracking.fitting.clips import Clips
+from fem_forage.tracking.fitting.fitter import Fitter
+from fem_forage.tracking.fitting.models import asked_model
 from fem_forage.tracking.fitting.own_terms import own_term
 from fem_forage.tracking.fitting.statistics import Yardstick
+from fem_forage.tracking.reading import Reading, read_films
 from fem_forage.trial.experiment import Experiment
 
 pytestmark = pytest.mark.filterwarnings("ignore::fem_forage.errors.ModelWarning")
@@ -16,7 +22,7 @@ TANK = ff.Domain(outline=ff.Rectangle((0, 0), (50, 35)), refinement=0.3)
 
 @pytest.fixture
 def hurried(monkeypatch):
-    """For tests of what a fit reads and writes. The example has one at full length."""
+    """For tests of what a fit reads and writes."""
     for name, value in {
         "ROUNDS": 6,
         "_SETTLED_ROUNDS": 2,
@@ -26,6 +32,7 @@ def hurried(monkeypatch):
         "_FINAL_REPEATS": 12,
     }.items():
         monkeypatch.setattr(search, name, value)
+    monkeypatch.setattr(judging, "_ENOUGH_POSITIONS", 0)
 
 
 def swimmers(size=3, duration=40, **tables):
@@ -81,6 +88,20 @@ def test_the_statistics_of_two_fish_on_a_circle_are_exact():
     total = yardstick.film.total()
     np.testing.assert_allclose(total.autocorrelation, np.cos(0.2 * yardstick.lags), atol=1e-12)
     assert yardstick.responses(total)[1].sum() < 0.003  # the turn is explained, but for the ridge
+
+
+def test_the_shipped_film_gives_back_the_fish_that_made_it():
+    """The search at full length, without the rivals."""
+    made = runpy.run_path(str(ROOT / "examples" / "_synthetic_film.py"))
+    (film,) = read_films(ROOT / "examples" / "synthetic_film.csv", Reading(15, 0.05))
+    imitations = [_imitation(film, made["TANK"], None, 0.05, {})]
+    model = asked_model(imitations, ["active"], {}, has_own_fish=False)
+    with _runner(1, 2, progress=False) as runner:
+        values = model.values(Fitter(imitations, model, runner).solve().point)
+    school = imitations[0].scenario.with_values(values).school
+    assert school.spacing == pytest.approx(made["FISH"]["spacing"], rel=0.1)
+    for key in ("attraction", "alignment", "cruising_speed", "velocity_noise"):
+        assert getattr(school, key) == pytest.approx(made["FISH"][key], rel=0.35)
 
 
 def test_the_command_writes_a_scenario_that_runs_from_anywhere(cli, tmp_path, hurried):

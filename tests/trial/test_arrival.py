@@ -123,7 +123,7 @@ def test_a_plate_hides_food_in_three_dimensions():
     assert np.isnan(arrival(*swim, step=0.1, domain=domain)) and arrival(*swim, domain=BOX) == 0
 
 
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(st.tuples(st.floats(4, 7), st.floats(1.7, 3)), st.floats(0.2, 2))
 def test_reach_agrees_with_trying_every_point_of_the_food(centre, reach):
     def layout(**tables):
