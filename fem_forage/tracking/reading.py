@@ -21,6 +21,7 @@ from .detections import Detections, Reader
 from .film import Film
 from .formats.arrays import of_content
 from .formats.hdf5 import of_dataset
+from .formats.table import of_text
 from .fragments import as_fish
 
 _READERS = declared_in(f"{__package__}.formats", "READER", Reader)
@@ -149,16 +150,21 @@ def _of_files(name: str, paths: list[Path], reading: Reading) -> Film:
 
 def _of_memory(name: str, given: Any, reading: Reading) -> Film:
     try:
-        is_trial = isinstance(given, Trial)
-        found = of_dataset(given.data, None) if is_trial else of_content(np.asarray(given))
+        if isinstance(given, Trial):
+            found = of_dataset(given.data, None)
+        elif hasattr(given, "to_csv"):
+            found = of_text(given.to_csv(lineterminator="\n"), reading.keypoint)
+        else:
+            found = of_content(np.asarray(given))
     except (InputError, ValueError) as error:
-        raise InputError(f"a film should be a file or an array: {error}") from None
+        raise InputError(f"{name}: {error}") from None
     return _film(name, found, reading, {})
 
 
 def read_films(sources: Any, reading: Reading) -> list[Film]:
-    """From files and folders of TRex's files; then trials, and arrays of (frame, fish, axis)."""
+    """From files and folders of TRex's files; then trials, pandas' tables and arrays."""
     is_list = isinstance(sources, Sequence) and not isinstance(sources, str)
+    is_list = is_list and not any(isinstance(each, list) for each in sources)  # or it is an array
     listed, films = list(sources) if is_list else [sources], []
     groups = _groups([Path(each) for each in listed if isinstance(each, str | os.PathLike)])
     short_names = [Path(name).name for name in groups]

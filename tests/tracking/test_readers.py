@@ -158,6 +158,13 @@ def test_every_format_gives_the_same_fish(name, tmp_path):
     assert (film.quality["gaps"], film.quality["fragments"]) == (1, 4 * (name == "toxtrac.txt"))
 
 
+def test_tables_and_lists_in_memory_are_not_mistaken_for_coordinates():
+    for source in (long_table(), wide_table(), TRUE.tolist()):
+        np.testing.assert_array_equal(read(source, 25).position, TRUE)
+    with pytest.raises(ff.InputError, match="first column looks like frames"):
+        read(np.column_stack([np.arange(FRAMES), TRUE[:, 0]]), 25)
+
+
 def test_a_keypoint_can_be_chosen(tmp_path):
     WRITERS["dlc.csv"][0](path := tmp_path / "dlc.csv")
     np.testing.assert_allclose(read(path, 25, keypoint="Snout", scale=2).position, 2 * (TRUE + 5))

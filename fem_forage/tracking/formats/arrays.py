@@ -29,6 +29,11 @@ def _content(file: Any) -> Any:
 
 def of_content(content: Any) -> Detections:
     if isinstance(content, np.ndarray):
+        if content.ndim == 2 and content.shape[1] > 2 and (np.diff(content[:, 0]) >= 0).all():
+            raise InputError(
+                "its first column looks like frames or times. Give it as a CSV with a header, or "
+                "as (frame, fish, axis)."
+            )
         return Detections.of_array(
             content[:, None] if content.ndim == 2 and content.shape[1] < 4 else content
         )

@@ -128,8 +128,8 @@ def _of_deeplabcut(cells: Cells, keypoint: str | None) -> Detections:
     return of_columns([[row[n] for row in levels] for n in named], values, keypoint)
 
 
-def _read(path: Path, keypoint: str | None) -> Detections:
-    cells = cells_of(text.decode(path.read_bytes())[0])
+def of_text(content: str, keypoint: str | None) -> Detections:
+    cells = cells_of(content)
     if (
         len(cells.header) >= 3
         and {"coords", "likelihood"} & set(map(str.lower, cells.header[-1]))
@@ -145,6 +145,10 @@ def _read(path: Path, keypoint: str | None) -> Detections:
         )
     header, note = _guessed_header(cells)
     return _of_header(cells, header, keypoint, (note,))
+
+
+def _read(path: Path, keypoint: str | None) -> Detections:
+    return of_text(text.decode(path.read_bytes())[0], keypoint)
 
 
 READER = Reader("text", lambda head: True, _read)  # asked last
