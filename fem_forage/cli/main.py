@@ -15,6 +15,7 @@ import typer
 
 from ..errors import InputError
 from ..mesher.libraries import MissingLibraryError
+from ..progress import slow_work_shown
 from ..version import __version__
 from . import compute, films, prepare, share
 
@@ -81,7 +82,7 @@ def execute(arguments: list[str]) -> int:
     log.setLevel(logging.INFO)
     log.addHandler(notes)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), slow_work_shown():
             warnings.showwarning = lambda message, *_, **__: notes.say(f"warning: {message}")
             app(arguments, prog_name="fem-forage")
     except SystemExit as leaving:

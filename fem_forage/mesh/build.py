@@ -2,6 +2,7 @@
 
 import logging
 import math
+from functools import partial
 
 import numpy as np
 import shapely
@@ -13,19 +14,24 @@ from ..domain.flat import polygons_of, rings_of
 from ..domain.layout import Layout
 from ..errors import InputError, format_point, warn
 from ..mesher.process import JobError, run_job
+from ..progress import Report, progress_bar
+from .lattice import lattice_cells
 from .locator import Locator
 from .mesh import Mesh, turns
 from .patches import wall_patch
 from .sizing import Grading, Sizing, check_count, grade_to_corners, plan
 
 _FRONTAL_DELAUNAY, _MESH_ADAPT = 6, 1
+_LONG_SHORE = 5000  # vertices
 
 
 def build_mesh(layout: Layout) -> tuple[Mesh, Sizing]:
     """The water's cells. In open water, the cells of the obstacles."""
     build = _imported if layout.imported else _plane if layout.dimension == 2 else _solid
-    mesh, sizing = build(layout)
-    mesh = _refined_at_patch_ends(mesh, layout)
+    with progress_bar("Meshing") as report:
+        mesh, sizing = build(layout, report)
+        mesh = _refined_at_patch_ends(mesh, layout)
+        report(1, 1)
     check_count(len(mesh.cells), layout)
     return mesh, sizing
 
@@ -54,23 +60,33 @@ def _grade_to_outline(sizing: Sizing, layout: Layout, area: BaseGeometry) -> Non
         grade_to_corners(sizing, vertices, np.angle(after / before), refinement)
 
 
-def _plane(layout: Layout) -> tuple[Mesh, Sizing]:
+def _plane(layout: Layout, report: Report) -> tuple[Mesh, Sizing]:
     area = water.with_patch_ends(water.meshed_area(layout), layout.wall_patches.values())
     sizing = plan(layout, area.area)
     _grade_to_outline(sizing, layout, area)
     origin, unit = np.array(area.bounds[:2]), _unit(layout)
-    faces = water.faces(area, layout.conforming)
-    job = sizing.scaled(origin, unit)
-    job["faces"] = [[(ring - origin) / unit for ring in rings_of(face)] for face in faces]
-    for algorithm in (_FRONTAL_DELAUNAY, _MESH_ADAPT):
+    faces, seconds = water.faces(area, layout.conforming), limits.MESHING_SECONDS / 2
+
+    def by_gmsh(algorithm: int) -> tuple[np.ndarray, np.ndarray]:
+        job = sizing.scaled(origin, unit) | {"algorithm": algorithm}
+        job["faces"] = [[(ring - origin) / unit for ring in rings_of(face)] for face in faces]
+        points, cells = run_job("plane.triangulate", seconds, lambda: report(0, 0), **job)
+        return origin + unit * points, cells
+
+    def join(points: np.ndarray, edges: np.ndarray) -> np.ndarray:
+        check_count(2 * len(points) - len(edges), layout)
+        job = {"points": (points - origin) / unit, "edges": edges}
+        return np.asarray(run_job("plane.join", seconds, lambda: report(0.7, 1), **job))
+
+    ways = [partial(by_gmsh, _FRONTAL_DELAUNAY), partial(by_gmsh, _MESH_ADAPT)]
+    if shapely.get_num_coordinates(area) > _LONG_SHORE:
+        ways.insert(0, partial(lattice_cells, area, faces, sizing, join, report))
+    for way in ways:
         try:
-            points, cells = run_job(
-                "plane.triangulate", limits.MESHING_SECONDS / 2, algorithm=algorithm, **job
-            )
+            points, cells = way()
         except JobError as error:
             reason = str(error)
             continue
-        points = origin + unit * points
         measures = abs(simplices.signed_measures(points[cells]))
         if measures.all() and math.isclose(measures.sum(), shapely.area(faces).sum(), rel_tol=1e-7):
             return Mesh.cleaned(points, cells), sizing
@@ -78,7 +94,7 @@ def _plane(layout: Layout) -> tuple[Mesh, Sizing]:
     raise _failure(reason)
 
 
-def _solid(layout: Layout) -> tuple[Mesh, Sizing]:
+def _solid(layout: Layout, report: Report) -> tuple[Mesh, Sizing]:
     filled = [layout.outline] if layout.outline else layout.obstacles
     sizing = plan(layout, sum(region.measure for region in filled))
     origin, unit = filled[0].bounds[0], _unit(layout)
@@ -91,6 +107,7 @@ def _solid(layout: Layout) -> tuple[Mesh, Sizing]:
         made = run_job(
             "solid.tetrahedralise",
             limits.MESHING_SECONDS,
+            lambda: report(0, 0),
             cells_per_turn=round(20 * layout.scenario.domain.refinement),
             **{role: [r.solid(origin, unit) for r in regions] for role, regions in solids.items()},
             **sizing.scaled(origin, unit),
@@ -107,11 +124,12 @@ def _solid(layout: Layout) -> tuple[Mesh, Sizing]:
     return mesh, sizing
 
 
-def _imported(layout: Layout) -> tuple[Mesh, Sizing]:
+def _imported(layout: Layout, report: Report) -> tuple[Mesh, Sizing]:
     assert layout.imported is not None
     mesh = Mesh.cleaned(layout.imported.points, layout.imported.cells)
     domain = layout.scenario.domain
     _warn_of_seams(mesh)
+    report(0, 0)
     sizing = plan(layout, mesh.measures.sum(), float(simplices.longest_edges(mesh.corners).max()))
     if layout.solved_fields and mesh.dimension == 2:
         corners = mesh.points[mesh.boundary.faces[:, 1]]

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,11 +31,16 @@ class _Defaults(NamedTuple):
 _DEFAULTS = {2: _Defaults(30, 6, 100_000, 0.433), 3: _Defaults(12, 5.5, 80_000, 0.2)}
 
 
-class Grading(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Grading:
     points: np.ndarray
     size: float
     growth: float
     plateau: float = 0.0
+
+    @cached_property
+    def tree(self) -> cKDTree:
+        return cKDTree(self.points)
 
 
 @dataclass
@@ -47,10 +53,20 @@ class Sizing:
     def near(self, centres: np.ndarray, radii: np.ndarray) -> np.ndarray:
         """The smallest size wanted within each radius of each centre."""
         sizes = np.full(len(centres), self.largest)
-        for points, size, growth, plateau in self.gradings:
-            distances = cKDTree(points).query(centres)[0] - radii - plateau
-            sizes = np.minimum(sizes, size + growth * np.maximum(distances, 0))
+        for grading in self.gradings:
+            distances = grading.tree.query(centres)[0] - radii - grading.plateau
+            sizes = np.minimum(sizes, grading.size + grading.growth * np.maximum(distances, 0))
         return sizes
+
+    def is_below(self, limit: float, points: np.ndarray, radius: float = 0.0) -> np.ndarray:
+        """Whether `near` is below a limit. Much faster, as far points are not looked for."""
+        found = np.full(len(points), self.largest < limit)
+        for grading in self.gradings:
+            if grading.size < limit:
+                reach = radius + grading.plateau + (limit - grading.size) / grading.growth
+                distances = grading.tree.query(points[~found], distance_upper_bound=reach)[0]
+                found[~found] = distances < reach
+        return found
 
     def add(self, points: np.ndarray, sizes: np.ndarray, growth: float) -> None:
         """Points with their own sizes, in classes a factor of √2 apart."""
@@ -62,8 +78,8 @@ class Sizing:
     def scaled(self, origin: np.ndarray, unit: float) -> dict[str, Any]:
         """As the mesher takes it."""
         gradings = [
-            ((points - origin) / unit, size / unit, growth, plateau / unit)
-            for points, size, growth, plateau in self.gradings
+            ((each.points - origin) / unit, each.size / unit, each.growth, each.plateau / unit)
+            for each in self.gradings
         ]
         return {"largest": self.largest / unit, "gradings": gradings}
 

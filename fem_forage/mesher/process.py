@@ -5,6 +5,8 @@ import pickle
 import subprocess
 import sys
 import tempfile
+import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +18,22 @@ class JobError(InputError):
     """The job failed on its input. Callers add the file or key."""
 
 
-def run_job(name: str, seconds: float, **arguments: Any) -> Any:
-    """Call `module.function` of this package in a child process, in an empty folder."""
+def _wait(child: subprocess.Popen[bytes], seconds: float, waiting: Callable[[], None]) -> None:
+    deadline = time.monotonic() + seconds
+    while child.poll() is None:
+        if time.monotonic() > deadline:
+            raise JobError(f"it was not finished after {seconds:.0f} s")
+        waiting()
+        time.sleep(0.005)
+
+
+def run_job(
+    name: str, seconds: float, waiting: Callable[[], None] = lambda: None, **arguments: Any
+) -> Any:
+    """Call `module.function` of this package in a child process, in an empty folder.
+
+    `waiting` is called meanwhile, and may raise to end the job.
+    """
     search_path = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
     with tempfile.TemporaryDirectory(prefix="fem_forage-") as folder:
         job, answer = Path(folder, "job.pickle"), Path(folder, "answer.pickle")
@@ -31,9 +47,7 @@ def run_job(name: str, seconds: float, **arguments: Any) -> Any:
             stderr=subprocess.DEVNULL,
         ) as child:
             try:
-                child.wait(seconds)
-            except subprocess.TimeoutExpired:
-                raise JobError(f"it was not finished after {seconds:.0f} s") from None
+                _wait(child, seconds, waiting)
             finally:
                 child.kill()
         if child.returncode or not answer.exists():

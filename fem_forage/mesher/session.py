@@ -6,6 +6,8 @@ from typing import Any
 import gmsh
 import numpy as np
 
+_TRIANGLE, _TETRAHEDRON = 2, 4
+
 
 def start() -> None:
     """pygmsh's `with` would read the user's Gmsh option files, which are scripts."""
@@ -14,12 +16,13 @@ def start() -> None:
     gmsh.option.setNumber("General.NumThreads", 1)
 
 
-def grade(geometry: Any, largest: float, gradings: Sequence[tuple[Any, ...]]) -> None:
+def grade(kernel: Any, largest: float, gradings: Sequence[tuple[Any, ...]]) -> None:
     """Cells of `size` up to `plateau` away from `points`, growing by `growth` per unit beyond."""
     field, thresholds = gmsh.model.mesh.field, []
     for points, size, growth, plateau in gradings:
         distance, threshold = field.add("Distance"), field.add("Threshold")
-        field.setNumbers(distance, "PointsList", [geometry.add_point(p)._id for p in points])
+        in_space = np.pad(points, ((0, 0), (0, 3 - points.shape[1]))).tolist()
+        field.setNumbers(distance, "PointsList", [kernel.addPoint(*point) for point in in_space])
         for option, value in {
             "InField": distance,
             "SizeMin": size,
@@ -39,9 +42,14 @@ def grade(geometry: Any, largest: float, gradings: Sequence[tuple[Any, ...]]) ->
     gmsh.option.setNumber("Mesh.LcIntegrationPrecision", 1e-3)  # the default triples the time
 
 
-def generate(geometry: Any, dimension: int, algorithm: int = 6) -> tuple[np.ndarray, np.ndarray]:
-    mesh = geometry.generate_mesh(dim=dimension, algorithm=algorithm)
-    cells = mesh.get_cells_type("triangle" if dimension == 2 else "tetra")
-    if not len(cells):
+def generate(kernel: Any, dimension: int, algorithm: int = 6) -> tuple[np.ndarray, np.ndarray]:
+    kernel.synchronize()
+    gmsh.option.setNumber("Mesh.Algorithm", algorithm)
+    gmsh.model.mesh.generate(dimension)
+    tags, coordinates, _ = gmsh.model.mesh.getNodes()
+    corners = gmsh.model.mesh.getElementsByType(_TRIANGLE if dimension == 2 else _TETRAHEDRON)[1]
+    if not len(corners):
         raise ValueError("no cells were made")
-    return mesh.points[:, :dimension], cells.astype(np.int64)
+    order = np.argsort(tags)
+    cells = np.searchsorted(tags[order], corners).reshape(-1, dimension + 1)
+    return coordinates.reshape(-1, 3)[order, :dimension], cells

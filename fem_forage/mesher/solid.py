@@ -81,6 +81,6 @@ def tetrahedralise(
         pieces, origins = occ.fragment(water, build(conforming))
         wet = {piece for origin in origins[: len(water)] for piece in origin}
         occ.remove([piece for piece in pieces if piece not in wet], recursive=True)
-    session.grade(geometry, largest, gradings)
+    session.grade(occ, largest, gradings)
     gmsh.option.setNumber("Mesh.MeshSizeFromCurvature", cells_per_turn)
-    return session.generate(geometry, 3)
+    return session.generate(occ, 3)

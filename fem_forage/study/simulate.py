@@ -12,7 +12,7 @@ from ..corrections import warn_of_outdated_replay
 from ..domain.layout import Layout, read_layout
 from ..errors import InputError
 from ..folders import PathLike, free_folder, remove, require_room
-from ..progress import progress_bar
+from ..progress import progress_bar, slow_work_shown
 from ..results.containers import Container, InMemory
 from ..results.loading import TRACKS_NAME
 from ..results.netcdf import StoredFile, new_netcdf
@@ -51,7 +51,8 @@ def simulate(
     folder = run_folder(out, overwrite)
     layout = read_layout(as_scenario(scenario))
     warn_of_outdated_replay(layout.scenario.title, layout.scenario.origin.release)
-    experiment, time = Experiment.prepare(layout, solve_habitat(layout)), layout.scenario.time
+    with slow_work_shown(progress):
+        experiment, time = Experiment.prepare(layout, solve_habitat(layout)), layout.scenario.time
     examine([experiment])
     saved = steps_every(time, time.save_interval or time.duration / _FRAMES)
     run = Run(Batch(experiment, seed, range(trial, trial + 1), threads))

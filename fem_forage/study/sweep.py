@@ -13,7 +13,7 @@ from .. import limits
 from ..arguments import checked_seed, thread_count, whole_number
 from ..corrections import warn_of_outdated_replay
 from ..folders import PathLike
-from ..progress import progress_bar
+from ..progress import progress_bar, slow_work_shown
 from ..results.containers import Container, InMemory
 from ..results.loading import study_in
 from ..results.sensitivity import DESIGN
@@ -122,7 +122,8 @@ def sweep(
     grid = Grid(scenario, {} if vary is None else vary)
     check_effort(len(grid.points), trials, precision)
     effort = Effort(trials, precision, threads, executor, progress)
-    return carry_out(Plan(scenario, grid), effort, seed, out, overwrite)
+    with slow_work_shown(progress):
+        return carry_out(Plan(scenario, grid), effort, seed, out, overwrite)
 
 
 def carry_out(

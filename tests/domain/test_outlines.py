@@ -143,3 +143,22 @@ def test_longitude_and_latitude_become_metres(read, west):
 def test_geojson_that_is_not_in_degrees_is_left_alone(read, corner):
     box = shapely.box(*corner, corner[0] + 4, corner[1] + 2)
     assert read("a.geojson", shapely.to_geojson(box)).equals(box)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "parser"),
+    [
+        ("a.csv", "1,2\n" * 19_000, "vertex_list._rows"),
+        ("a.svg", f'<svg><path d="M0 0{" L1 2" * 12_000}"/></svg>', "svg._painted"),
+        ("a.dxf", "ENTITIES" + "\n10\n1\n20\n2" * 12_000, "dxf.io"),
+    ],
+    ids=["csv", "svg", "dxf"],
+)
+def test_too_many_vertices_are_refused_before_they_are_parsed(
+    read, monkeypatch, name, content, parser
+):
+    monkeypatch.setattr("fem_forage.limits.OUTLINE_VERTICES", 10_000)
+    monkeypatch.setattr("fem_forage.domain.drawings.vertex_list._SPARE_LINES", 0)
+    monkeypatch.setattr(f"fem_forage.domain.drawings.{parser}", None)
+    with pytest.raises(ff.InputError, match="more than 10,000 vertices"):
+        read(name, content)

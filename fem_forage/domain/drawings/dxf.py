@@ -2,6 +2,7 @@
 
 import io
 import logging
+import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -21,6 +22,7 @@ from ..remarks import Remarks, note
 if TYPE_CHECKING:
     from .dxf_entities import Look
 
+_POINT = re.compile(rb"\n *10\r?\n[^\n]*\n *20\r?\n")
 _SOLIDS = {"3DSOLID", "REGION", "BODY", "SURFACE", "MESH", "3DFACE", "POLYLINE"}
 
 
@@ -40,6 +42,8 @@ def _document(path: Path, data: bytes) -> Any:
         return ezdxf.readfile(path)
     if text.wide_encoding(data):
         data = text.decode(data)[0].encode()
+    entities = data.partition(b"ENTITIES")[2]
+    outlines.check_vertices(len(_POINT.findall(entities)))  # parsing so many takes a minute
     data = b"".join(
         line.rstrip() + b"\n" for line in data.lstrip(b"\xef\xbb\xbf \r\n").splitlines()
     )

@@ -1,6 +1,7 @@
 """SVG drawings, in viewBox units with y mirrored within the page so that it points up."""
 
 import math
+import re
 from dataclasses import replace
 from xml.etree.ElementTree import Element
 
@@ -16,8 +17,10 @@ from ..remarks import counted, note, warning
 from ..xml_files import name_of, parsed
 
 
-def _check_copies(root: Element) -> None:
-    """Nested <use> multiplies shapes, so count them before they are made."""
+def _check_size(root: Element) -> None:
+    """Nested <use> multiplies shapes, and long paths are slow to parse, so count them first."""
+    from .svg_shapes import fewest_vertices
+
     by_id = {f"#{element.get('id')}": element for element in root.iter()}
     counts: dict[Element, int] = {}
 
@@ -25,7 +28,8 @@ def _check_copies(root: Element) -> None:
         if element not in counts:
             is_copy = name_of(element) == "use"
             links = [v for k, v in element.items() if is_copy and k.endswith("href") and v in by_id]
-            counts[element] = 1 + sum(map(count, [*element, *(by_id[link] for link in links)]))
+            parts = [*element, *(by_id[link] for link in links)]
+            counts[element] = max(1, fewest_vertices(element)) + sum(map(count, parts))
         return counts[element]
 
     outlines.check_vertices(count(root))
@@ -41,6 +45,12 @@ def _page(root: Element) -> list[float]:
     return [0, 0, *(length(root.get(name, "0"), 0) for name in ("width", "height"))]
 
 
+def _may_curve(element: Element) -> bool:
+    if name_of(element) == "path":
+        return bool(re.search("[aAcCqQsStT]", element.get("d", "")))
+    return name_of(element) in ("circle", "ellipse") or bool(element.get("rx") or element.get("ry"))
+
+
 def _painted(root: Element, page: list[float]) -> tuple[list[Mark], list[str]]:
     """The marks, and the ends of filled paths that are not closed."""
     from .svg_scene import Context, Scene
@@ -51,9 +61,7 @@ def _painted(root: Element, page: list[float]) -> tuple[list[Mark], list[str]]:
         (1, 1), (0, -2 * top - height)
     )
     # How finely curves are followed depends on the size of all that is drawn, so it takes two goes.
-    has_curves = any(
-        name_of(e) in ("path", "circle", "ellipse") or e.get("rx") for e in root.iter()
-    )
+    has_curves = any(map(_may_curve, root.iter()))
     tolerance = math.inf
     for _ in range(1 + has_curves):
         scene = Scene(root, tolerance)
@@ -78,7 +86,7 @@ def read_svg(opened: Opened) -> Drawing:
     root = parsed(gunzipped(opened.data))
     if name_of(root) != "svg":
         raise InputError("it is not an SVG drawing. Check the file and its suffix.")
-    _check_copies(root)
+    _check_size(root)
     left, top, width, height = _page(root)
     page = shapely.box(left, top, left + width, top + height) if width and height else None
     painted, open_fills = _painted(root, [left, top, width, height])

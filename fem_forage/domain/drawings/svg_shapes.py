@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterator
 from typing import Any
+from xml.etree.ElementTree import Element
 
 import numpy as np
 import shapely
@@ -17,12 +18,19 @@ from .svg_style import Style, length
 
 SHAPES = {"path", "rect", "circle", "ellipse", "line", "polyline", "polygon"}
 Size = tuple[float, float]  # of the viewport, which percentages refer to
+_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _CAPS = {"round": "round", "square": "square"}
 _JOINS = {"round": "round", "bevel": "bevel"}
 
 
 def numbers(text: str) -> list[float]:
-    return [float(each) for each in re.findall(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", text)]
+    return [float(each) for each in _NUMBER.findall(text)]
+
+
+def fewest_vertices(element: Element) -> int:
+    """Of a path or polygon, without parsing it. One piece of a curve takes up to seven numbers."""
+    written = element.get("d") or element.get("points") or ""
+    return len(_NUMBER.findall(written)) // (7 if re.search("[aAcCqQsS]", written) else 2)
 
 
 def measured(style: Style, name: str, viewport: Size, default: float = 0.0) -> float:

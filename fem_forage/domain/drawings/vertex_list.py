@@ -22,6 +22,12 @@ Row = tuple[int, list[str]]  # line number, cells
 _NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?|[-+]?(nan|inf)", re.IGNORECASE)
 # Comments and summary rows; a spreadsheet's error value, such as #REF!, is neither.
 _ASIDE = re.compile(r"#(?![a-z/0]+[!?]|n/a).*|(grand )?(total|sum|mean|average):?", re.IGNORECASE)
+_THOUSANDS = re.compile(r"(?<=\d)['\u2019\xa0\u202f ](?=\d{3}\b)")
+_WRITTEN_WITH = {
+    mark: re.compile(rf"[-+]?(\d*|[1-9]\d{{0,2}}([{other}]\d{{3}})+)([{mark}]\d*)?([eE][-+]?\d+)?")
+    for mark, other in (".,", ",.")
+}
+_SPARE_LINES = 10_000  # with digits, but no vertex: titles, repeated headers and totals
 _NAMES = {
     "x": {"x", "easting", "east", "e", "xcoord", "lon", "long", "lng", "longitude"},
     "y": {"y", "northing", "north", "ycoord", "lat", "latitude"},
@@ -31,7 +37,7 @@ _NAMES = {
 
 def _tidy(cell: str) -> str:
     cell = cell.strip().lstrip("'").replace("\u2212", "-")
-    return re.sub(r"(?<=\d)['\u2019\xa0\u202f ](?=\d{3}\b)", "", cell)
+    return _THOUSANDS.sub("", cell)
 
 
 def _is_data(cells: list[str]) -> bool:
@@ -113,13 +119,10 @@ def _guessed_columns(data: list[Row]) -> dict[str, int]:
 
 def _decimal_mark(cells: list[tuple[int, str]], separator: str) -> str:
     """The mark that every number allows; the other one may only group thousands."""
-
-    def fits(cell: str, mark: str) -> bool:
-        other = re.escape("," if mark == "." else ".")
-        whole = rf"(\d*|[1-9]\d{{0,2}}({other}\d{{3}})+)"
-        return bool(re.fullmatch(rf"[-+]?{whole}(\{mark}\d*)?([eE][-+]?\d+)?", cell))
-
-    misfits = {mark: [entry for entry in cells if not fits(entry[1], mark)] for mark in ".,"}
+    misfits = {
+        mark: [entry for entry in cells if not number.fullmatch(entry[1])]
+        for mark, number in _WRITTEN_WITH.items()
+    }
     possible = [mark for mark in ".," if not misfits[mark]]
     if not possible:
         number, cell = min(misfits.values(), key=len)[0]
@@ -183,6 +186,7 @@ def read_vertices(opened: Opened) -> Drawing:
     if WKT_START.search(text):
         return read_wkt(text, opened.keys)
     outlines.check_vertices(text.count("\n") // 2)
+    outlines.check_vertices(len(re.findall(r"^[^\d\n#]*\d", text, re.MULTILINE)) - _SPARE_LINES)
     rows, separator = _rows(text)
     header, data = _table(rows)
     outlines.check_vertices(len(data))
