@@ -3,7 +3,7 @@
 import json
 import logging
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -12,6 +12,24 @@ from ..errors import InputError, format_point
 from ..folders import free_file, write_text
 from . import geometry_options as g
 from . import options as o
+
+
+def starting_text(source: str, keys: dict[str, Any], folder: Path, trust_script: bool) -> str:
+    """Of a new scenario in `folder`: a copy of another, or one fitted to a geometry file."""
+    from ..scenario.loading import find, names_geometry
+    from ..scenario.relocation import relative, relocated
+
+    scenario = g.scenario_or_geometry(source, keys, None, trust_script)
+    if not names_geometry(source):
+        content = text.decode(text.read_bytes(find(source), limits.SCENARIO_BYTES))[0]
+        return relocated(content, scenario, folder)
+    from ..domain.layout import read_layout
+    from ..study.fit_to_geometry import fitted_text
+
+    layout, name = read_layout(scenario), relative(Path(source), folder)
+    domain = {"mesh" if layout.imported else "outline": {"file": name, **keys}}
+    said = layout.notes + layout.warnings
+    return fitted_text(layout, domain, [note.replace(source, name) for note in said])
 
 
 def init(
@@ -39,24 +57,10 @@ def init(
     import tomllib
 
     from ..scenario.comments import with_comments
-    from ..scenario.loading import find, names_geometry
-    from ..scenario.relocation import relative, relocated
     from ..scenario.scenario import Origin, Scenario
 
     free_file(file, overwrite)
-    keys = g.file_keys(context.params)
-    scenario = g.scenario_or_geometry(source, keys, None, trust_script)
-    if names_geometry(source):
-        from ..domain.layout import read_layout
-        from ..study.fit_to_geometry import fitted_text
-
-        layout, name = read_layout(scenario), relative(Path(source), file.parent)
-        domain = {"mesh" if layout.imported else "outline": {"file": name, **keys}}
-        said = layout.notes + layout.warnings
-        content = fitted_text(layout, domain, [note.replace(source, name) for note in said])
-    else:
-        content = text.decode(text.read_bytes(find(source), limits.SCENARIO_BYTES))[0]
-        content = relocated(content, scenario, file.parent)
+    content = starting_text(source, g.file_keys(context.params), file.parent, trust_script)
     if settings:
         content = o.changed(
             Scenario.from_table(tomllib.loads(content), Origin()), settings

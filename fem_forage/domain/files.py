@@ -22,7 +22,7 @@ def blamed_on(file: File) -> Iterator[None]:
         raise InputError(f"{file.path}: {error}") from error.__cause__
 
 
-def _reader_for(path: Path) -> Reader:
+def reader_for(path: Path) -> Reader:
     """Kinds of readers are imported in turn, until one knows the file's suffix."""
     names = []
     for kind in ("maps", "drawings", "meshes"):
@@ -71,7 +71,7 @@ def read_file(file: File, folder: Path, trust_script: bool) -> tuple[Drawing | C
     """What a file holds, and its digest."""
     path = _located(folder, file.path)
     with blamed_on(file):
-        reader = _reader_for(path)
+        reader = reader_for(path)
     text.require_readable(path, limits.GEOMETRY_BYTES)
     beside = filter(None, (companion(path, suffix) for suffix in reader.companions))
     digest = "+".join(map(text.file_digest, [path, *beside]))

@@ -147,7 +147,7 @@ def _from_cells(cells: Cells, file: shapes.File, target: str, is_water: bool) ->
 
 
 def _from_file(file: shapes.File, origin: Origin, target: str, is_water: bool) -> ReadShape:
-    content, digest = read_file(file, origin.folder, origin.trust_script)
+    content, digest = read_file(file, origin.folder_of(file.path), origin.trust_script)
     dimension = content.points.shape[1] if isinstance(content, Cells) else 2
     if file.offset and len(file.offset) != dimension:
         raise InputError(f"offset needs {dimension} numbers, as {file.path} is {dimension}D.")

@@ -15,6 +15,7 @@ from matplotlib.image import AxesImage
 from numpy.typing import ArrayLike
 
 from ..domain import simplices
+from ..domain.regions import Bounds
 from ..folders import replacing
 from ..mesh.mesh import Mesh
 from ..results.frames import thinned
@@ -135,15 +136,30 @@ def slice_height(field: Field) -> float:
     )
 
 
-def raster(field: Field, pixels: int, z: float | None = None) -> np.ndarray:
-    """U on a grid over the mesh's bounds; NaN where there are no cells."""
-    low, high = field._mesh.bounds
+def raster(
+    field: Field, pixels: int, z: float | None = None, window: Bounds | None = None
+) -> np.ndarray:
+    """U on a grid over a window, by default the mesh's bounds; NaN where there are no cells."""
+    low, high = window or field._mesh.bounds
     counts = np.maximum(pixels * (high - low)[:2] / np.max((high - low)[:2]), 40).astype(int)
     x, y = (low[k] + (np.arange(n) + 0.5) / n * (high - low)[k] for k, n in enumerate(counts))
     heights = [slice_height(field) if z is None else z] if len(low) == 3 else None
     grid = np.stack(np.meshgrid(x, y, *([heights] if heights else [])), axis=-1)
     strips = np.array_split(grid.reshape(len(y), len(x), -1), 10)  # to keep the peak of memory low
     return np.concatenate([field.value(strip) for strip in strips])
+
+
+def current_arrows(field: Field) -> tuple[np.ndarray, np.ndarray]:
+    """Places on a grid in flat water, and the current there. Empty if there is none to draw."""
+    low, high = field._mesh.bounds
+    if len(low) == 3 or field._solved.current_at_corners is None:
+        return np.zeros((0, 2)), np.zeros((0, 2))
+    stride = np.max(high - low) / 24
+    along = (np.arange(a + stride / 2, b, stride) for a, b in zip(low, high, strict=True))
+    places = np.stack(np.meshgrid(*along), axis=-1).reshape(-1, 2)
+    flow = field.current(places)
+    flows = np.nan_to_num(flow).any(axis=1)
+    return places[flows], flow[flows]
 
 
 def colour_scale(name: str, values: np.ndarray) -> Normalize:

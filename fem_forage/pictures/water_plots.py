@@ -23,17 +23,9 @@ def scent(field: Field, ax: Axes | None = None, *, z: float | None = None) -> Ax
     if field.points.shape[1] == 3:
         height = canvas.slice_height(field) if z is None else z
         ax.set_title(canvas.literal(f"z = {height:.4g}{field._units.suffix('length')}"))
-    elif field._solved.current_at_corners is not None:
-        low, high = field._mesh.bounds
-        stride = np.max(high - low) / 24
-        x, y = np.meshgrid(
-            *(np.arange(a + stride / 2, b, stride) for a, b in zip(low, high, strict=True))
-        )
-        flow = field.current(np.stack([x, y], axis=-1))
-        if np.nan_to_num(flow).any():
-            ax.quiver(
-                x, y, flow[..., 0], flow[..., 1], color="white", edgecolor="0.2", linewidth=0.3
-            )
+    places, flow = canvas.current_arrows(field)
+    if len(places):
+        ax.quiver(*places.T, *flow.T, color="white", edgecolor="0.2", linewidth=0.3)
     return ax
 
 

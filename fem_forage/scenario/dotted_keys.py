@@ -35,6 +35,16 @@ def _parts(key: str) -> tuple[str, ...]:
     return tuple(parts if parts[0] == "forces" else spelt)
 
 
+def as_written(key: str, table: dict[str, Any]) -> str:
+    """How a file's table spells a key, if it has it."""
+    if key in table:
+        return key
+    wanted = folded(key)
+    return next(
+        (each for each in table if wanted in (folded(each), _FILE_NAMES.get(folded(each)))), key
+    )
+
+
 def folded_key(key: str) -> list[str]:
     """Equal for all spellings of a key."""
     parts = split_key(key)

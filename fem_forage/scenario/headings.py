@@ -1,9 +1,12 @@
 """The tables of a scenario file, under the headings that a file gives them."""
 
+from collections.abc import Sequence
+from functools import cache
 from typing import get_args, get_origin
 
 from .base import Table
 from .dotted_keys import folded_key
+from .names import folded
 from .scenario import Scenario
 from .shapes import SHAPES
 
@@ -14,6 +17,7 @@ def _table_in(annotation: object) -> type[Table] | None:
     return next(filter(None, map(_table_in, get_args(annotation))), None)
 
 
+@cache
 def tables_by_heading(table: type[Table] = Scenario, prefix: str = "") -> dict[str, type[Table]]:
     """Such as "[school]", "[[scent.zone]]" and "[species.NAME]"."""
     found = {}
@@ -23,6 +27,15 @@ def tables_by_heading(table: type[Table] = Scenario, prefix: str = "") -> dict[s
             found[f"[[{path}]]" if field.default == () else f"[{path}]"] = inner
             found |= tables_by_heading(inner, f"{path}.")
     return found
+
+
+def heading_at(path: Sequence[str | int]) -> str:
+    """Such as "[[food]]" for ("food", 0); empty if no table stands there."""
+    names = [folded(step) for step in path if isinstance(step, str)]
+    if len(names) > 1 and names[0] in ("field", "species"):
+        names[1] = "NAME"
+    heading = f"[[{'.'.join(names)}]]" if isinstance(path[-1], int) else f"[{'.'.join(names)}]"
+    return heading if heading in tables_by_heading() else ""
 
 
 def home_of(key: str) -> str | None:

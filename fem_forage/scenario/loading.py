@@ -29,24 +29,36 @@ def find(source: str | os.PathLike[str]) -> Path:
     return Path(name)
 
 
-def load(source: str | os.PathLike[str], *, trust_script: bool = False) -> Scenario:
-    """Read a scenario file, or paper-1-left, paper-1-right, paper-2, paper-3, y-maze or flume.
+def parsed(content: str, more_advice: str = "") -> dict[str, Any]:
+    try:
+        return tomllib.loads(content)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not valid TOML: {error}.{_hint(content, error)}{more_advice}") from None
 
-    `trust_script` lets it name Gmsh .geo scripts, which can run shell commands.
-    """
-    path, label = find(source), os.fspath(source)
+
+def read_text(path: Path, label: str) -> str:
+    """Of a file that is valid TOML, in whatever encoding it was saved."""
     content, guessed = text.decode(text.read_bytes(path, limits.SCENARIO_BYTES))
     try:
-        table = tomllib.loads(content)
-    except (ValueError, RecursionError) as error:
-        cure = _hint(content, error) + text.GUESSED * guessed
-        raise InputError(f"{label}: not valid TOML: {error}.{cure}") from None
+        table = parsed(content, text.GUESSED * guessed)
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
     for key, value in flatten(table) if guessed else ():
         if not str(value).isascii():
             warn(
                 f"{label}: {key}: the file is not UTF-8, so this was read as {text.FALLBACK}: "
                 f"{value!r}. If that is wrong, save the file as UTF-8."
             )
+    return content
+
+
+def load(source: str | os.PathLike[str], *, trust_script: bool = False) -> Scenario:
+    """Read a scenario file, or paper-1-left, paper-1-right, paper-2, paper-3, y-maze or flume.
+
+    `trust_script` lets it name Gmsh .geo scripts, which can run shell commands.
+    """
+    path, label = find(source), os.fspath(source)
+    table = parsed(read_text(path, label))
     folder = Path.cwd() if path in BUILT_IN.values() else path.absolute().parent
     return Scenario.from_table(table, Origin(label, folder, trust_script))
 

@@ -50,6 +50,18 @@ class Origin:
     folder: Path = field(default_factory=Path.cwd)
     trust_script: bool = False
     release: str = ""  # that computed the stored result it is from
+    # If given, no other file is read. Each name has the folder that it is relative to.
+    only_files: Mapping[str, Path] | None = field(default=None, compare=False)
+
+    def folder_of(self, name: str) -> Path:
+        if self.only_files is None:
+            return self.folder
+        if name not in self.only_files:
+            raise InputError(
+                f"{name} is not one of this scenario's files, and the editor reads no others. "
+                "Drop the file on the page."
+            )
+        return self.only_files[name]
 
 
 def _parse_forces(given: Any, info: ValidationInfo) -> dict[str, Force]:

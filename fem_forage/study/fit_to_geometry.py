@@ -1,17 +1,16 @@
 """A scenario that runs as it is, fitted to a geometry file."""
 
-import json
 import math
 from typing import Any
 
 import numpy as np
 import scipy.sparse
-import tomli_w
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
 from ..domain.layout import Layout
 from ..mesh.mesh import Mesh
+from ..scenario.inline import inline
 from .mesh_and_scent import make_mesh, solve_scent, water_of
 
 _FASTEST = 0.5  # m/s, which most small fish can keep up for a while
@@ -61,14 +60,6 @@ arrived = true
 [[outcome]]
 name = "failure"
 """
-
-
-def _inline(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_inline(item)}" for key, item in value.items()) + " }"
-    if isinstance(value, str):
-        return tomli_w.dumps({"v": value}).removeprefix("v = ").strip()
-    return json.dumps(value, ensure_ascii=False)
 
 
 def _two_digits(value: float) -> float:
@@ -138,9 +129,9 @@ def fitted_text(layout: Layout, domain: dict[str, Any], notes: list[str]) -> str
         notes = [*notes, f"With time in seconds, the fish swim at up to {speed:.2g} m/s."]
     return _TEXT.format(
         notes="".join(f"# {' '.join(note.split())}\n" for note in notes),
-        domain="\n".join(f"{key} = {_inline(value)}" for key, value in domain.items()),
-        food=_inline(bait),
-        start=_inline(_ball(start, min(way / 10, 0.8 * start_room))),
+        domain="\n".join(f"{key} = {inline(value)}" for key, value in domain.items()),
+        food=inline(bait),
+        start=inline(_ball(start, min(way / 10, 0.8 * start_room))),
         density=50 * rate,
         diffusion=diffusion * rate,
         decay=0.2 * rate,

@@ -75,7 +75,7 @@ class Effort:
                 if self.precision is not None:
                     stage = _next_stage(store, record, self.precision)
             report(1, 1)
-        if stored := sum(stage) - progress.trials_done:
+        if (stored := sum(stage) - progress.trials_done) and not isinstance(store, MemoryStore):
             message = "Resumed: %d trials were stored, and %d are new."
             logging.getLogger("fem_forage").info(message, stored, progress.trials_done)
         return record

@@ -22,8 +22,8 @@ _MOST_PIXELS_ACROSS = 3000  # a larger image is shrunk before it is traced
 _FEWEST_PIXELS_ACROSS = 80  # in a smaller one, pixels are meant as squares
 
 
-def _pixels(data: bytes) -> tuple[np.ndarray, tuple[int, int]]:
-    """Red, green and blue from 0 to 1, the lowest row first; and the image's own size."""
+def opened_image(data: bytes) -> Any:
+    """Upright, and in eight-bit RGBA."""
     from PIL import Image, ImageOps
 
     too_large = InputError(f"it has more than {limits.PIXELS:,} pixels, the limit. Shrink it.")
@@ -35,11 +35,18 @@ def _pixels(data: bytes) -> tuple[np.ndarray, tuple[int, int]]:
     if opened.width * opened.height > limits.PIXELS:
         raise too_large
     image = ImageOps.exif_transpose(opened)
-    size = image.size
     if image.mode.startswith(("I", "F")):  # more than 8 bits, which convert() would clip
         grey = np.nan_to_num(np.asarray(image, np.float32))
         image = Image.fromarray(((grey - grey.min()) / (np.ptp(grey) or 1) * 255).astype("u1"))
-    image = image.convert("RGBA")
+    return image.convert("RGBA")
+
+
+def _pixels(data: bytes) -> tuple[np.ndarray, tuple[int, int]]:
+    """Red, green and blue from 0 to 1, the lowest row first; and the image's own size."""
+    from PIL import Image
+
+    image = opened_image(data)
+    size = image.size
     if max(size) < _FEWEST_PIXELS_ACROSS:
         image = image.resize((8 * size[0], 8 * size[1]), Image.Resampling.NEAREST)
     image.thumbnail((_MOST_PIXELS_ACROSS,) * 2, Image.Resampling.BOX)
