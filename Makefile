@@ -27,6 +27,7 @@ lint: $(VENV)/has-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npx --yes @biomejs/biome@2.6.11 ci --error-on-warnings
 
 bench: $(VENV)/has-benchmark
 	$(BIN)/python -m benchmarks $(SECTIONS)

@@ -19,7 +19,8 @@ function draw() {
     const [x, y] = [across * canvas.width, (1 - up) * canvas.height];
     pen.beginPath();
     pen.moveTo(x, y);
-    if (heading !== null && !small) pen.lineTo(x + 11 * Math.cos(heading), y - 11 * Math.sin(heading));
+    if (heading !== null && !small)
+      pen.lineTo(x + 11 * Math.cos(heading), y - 11 * Math.sin(heading));
     pen.stroke();
     pen.beginPath();
     pen.arc(x, y, small ? 1.5 : 3.5, 0, 2 * Math.PI);

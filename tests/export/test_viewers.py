@@ -2,11 +2,11 @@
 
 import json
 import os
-import shutil
 import subprocess
 
 import numpy as np
 import pytest
+from editing import chromium
 from helpers import ROOT, paper
 from PIL import Image
 
@@ -17,20 +17,7 @@ NAME = "</script><img src=x onerror=\"document.title='broken'\"> & $x$"
 
 @pytest.fixture(scope="module")
 def browser():
-    from selenium import webdriver
-
-    program, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    if not (program and driver):
-        assert not os.environ.get("CI"), "CI must install Chromium"
-        pytest.skip("needs chromium and chromedriver")
-    options = webdriver.ChromeOptions()
-    options.binary_location = program
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
-    flags += " disable-component-update disable-sync" + " no-sandbox" * (os.geteuid() == 0)
-    for flag in flags.split():
-        options.add_argument(f"--{flag}")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as opened:
+    with chromium() as opened:
         yield opened
 
 

@@ -1,0 +1,1 @@
+"""The editor in the browser: a local server, the jobs that it computes, and its page."""
