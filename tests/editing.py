@@ -144,6 +144,6 @@ class Page:
         return self.ask(f"[...{pen}.getImageData(...view.toScreen({list(point)}), 1, 1).data]")
 
     def complaints(self):
-        """What the browser's console holds, but for refusals that the page shows and `colour_at`."""
+        """The browser's console, but for refusals that the page shows, and `colour_at`."""
         logged = (entry["message"] for entry in self.browser.get_log("browser"))
         return [text for text in logged if not re.search("status of 40|getImageData", text)]

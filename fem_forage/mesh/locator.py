@@ -1,7 +1,7 @@
 """Which cell holds a point.
 
-A grid gives a nearby cell, and a short walk from it finds nearly all points. A tree of boxes
-settles the rest: points behind an obstacle, on a wall, outside, or among very small cells.
+`hints` gives a nearby cell, and a short walk from it finds nearly all points. A tree of boxes
+settles the rest: points behind an obstacle, on a wall, or outside.
 """
 
 from typing import NamedTuple
@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import cKDTree
 
-from ..compiled.arithmetic import floor, maximum, minimum, truncate
+from ..compiled.arithmetic import minimum, where
 from ..compiled.jit import inlined, kernel
 from ..compiled.types import Vector
 from ..compiled.vectors import dot, norm, read, smallest_component, vector, write
 from ..errors import InputError
 from .box_tree import LEAF_SIZE, box_tree, node_after
+from .hints import Hints, hinted_cell
 from .mesh import Mesh
 
 _WALK_LIMIT = 24
@@ -26,9 +27,7 @@ class CellIndex(NamedTuple):
     frames: np.ndarray
     neighbours: np.ndarray
     low: tuple[float, ...]
-    shape: tuple[int, ...]
-    per_length: float
-    hints: np.ndarray
+    hints: Hints
     boxes: np.ndarray
     leaves: np.ndarray
     tolerance: float
@@ -41,28 +40,27 @@ def coordinate(frames: np.ndarray, cell: int, corner: int, offset: Vector) -> fl
 
 
 @inlined
-def bucket_number(place: Vector, shape: tuple[int, ...]) -> int:
-    number = 0
-    for axis in range(len(place)):
-        number = number * shape[axis] + truncate(place[axis])
-    return number
+def lowest_coordinate(frames: np.ndarray, cell: int, point: Vector) -> tuple[float, int]:
+    """Negative if the point is outside the cell. Also gives the face that it is beyond."""
+    offset = point - read(frames, cell, point)
+    lowest, face = coordinate(frames, cell, 0, offset), 0
+    for corner in range(1, len(point) + 1):
+        value = coordinate(frames, cell, corner, offset)
+        lowest, face = minimum(value, lowest), where(value < lowest, corner, face)
+    return lowest, face
 
 
 @inlined
-def _walk(index: CellIndex, point: Vector) -> int:
-    place = floor((point - index.low) * index.per_length)
-    place = minimum(maximum(place, 0.0), vector(index.shape, point) - 1.0)
-    cell = index.hints[bucket_number(place, index.shape)]
+def walk_to(
+    frames: np.ndarray, neighbours: np.ndarray, hints: Hints, point: Vector, margin: float
+) -> int:
+    """The cell that holds a point by a margin, or -1 if a short walk does not find one."""
+    cell = hinted_cell(hints, point)
     for _ in range(_WALK_LIMIT):
-        offset = point - read(index.frames, cell, point)
-        lowest, face = 0.0, -1
-        for corner in range(len(point) + 1):
-            value = coordinate(index.frames, cell, corner, offset)
-            if value < lowest:
-                lowest, face = value, corner
-        if face < 0:
+        lowest, face = lowest_coordinate(frames, cell, point)
+        if lowest >= margin:
             return cell
-        cell = index.neighbours[cell, face]
+        cell = neighbours[np.uint64(cell), np.uint64(face)]
         if cell < 0:
             break
     return -1
@@ -106,7 +104,7 @@ def _search(index: CellIndex, point: Vector) -> int:
 def cell_of(index: CellIndex, point: Vector) -> int:
     if not (np.isfinite(dot(point, point)) and _in_box(index.boxes, 1, point)):
         return -1
-    cell = _walk(index, point)
+    cell = walk_to(index.frames, index.neighbours, index.hints, point, 0.0)
     return cell if cell >= 0 else _search(index, point)
 
 
@@ -134,14 +132,8 @@ class Locator:
     """Points on walls and vertices count as inside, to 2e-8 of the mesh's width."""
 
     def __init__(self, mesh: Mesh) -> None:
-        corners, (low, high) = mesh.corners, mesh.bounds
+        corners, low = mesh.corners, mesh.bounds[0]
         tree = cKDTree(corners.mean(axis=1))
-        buckets = min(8 * len(corners), 250_000)
-        width = max((np.prod(high - low) / buckets) ** (1 / mesh.dimension), mesh.extent / 4096)
-        shape = np.ceil((high - low) / width).astype(int)
-        centres = low + width * (np.indices(shape).reshape(mesh.dimension, -1).T + 0.5)
-        reach = 2 * float(np.ptp(corners, axis=1).max()) + width  # farther buckets hold no water
-        hints = tree.query(centres, distance_upper_bound=reach)[1] % len(corners)
         tolerance = max(2e-8 * mesh.extent, 2e-13 * abs(mesh.points).max())
         boxes, leaves = box_tree(corners, tree.indices, tolerance)
         self.dimension = mesh.dimension
@@ -149,9 +141,7 @@ class Locator:
             frames=mesh.frames,
             neighbours=mesh.neighbours,
             low=tuple(low.tolist()),
-            shape=tuple(shape.tolist()),
-            per_length=1 / float(width),
-            hints=hints.astype(np.int32),
+            hints=Hints.of(mesh, tree),
             boxes=boxes,
             leaves=leaves,
             tolerance=float(tolerance),

@@ -10,13 +10,14 @@ from ..compiled.jit import inlined
 from ..compiled.lanes import first_lane, splat
 from ..compiled.types import Mask, Vector
 from ..compiled.vectors import dot, load_vector, norm, read, read_lane, write_lane
-from ..mesh.locator import coordinate
+from ..mesh.locator import coordinate, lowest_coordinate, walk_to
 from ..walls.packets import NORMAL, wall_vector
 from ..walls.rays import cast
 from .cells import remember_cell
 from .state import STOPPED_SHORT, Shoal, World
 
 CROSSING_LIMIT = 20_000  # cells and walls in one step; past it the fish stays where it was
+_FAR = 2.0  # cells' heights; past this, a ray and a look-up are faster than a walk
 
 
 @inlined
@@ -70,11 +71,25 @@ def mirrored(
 
 
 @inlined
+def _skip_ahead(world: World, cell: int, start: Vector, end: Vector) -> int:
+    """A later cell on a long way: where it ends, or just before its first wall."""
+    if not lowest_coordinate(world.frames, cell, end)[0] < -_FAR:
+        return cell
+    share = cast(world.walls, start, end - start, 1.001)[0]
+    point = fma(minimum(0.999 * share, 1.0), end - start, start)
+    # The margin keeps a fish that slides along a thin wall from being found on its other side.
+    found = walk_to(world.frames, world.neighbours, world.hints, point, 1e-6)
+    return found if found >= 0 else cell
+
+
+@inlined
 def _through_cells(
     world: World, cell: int, start: Vector, end: Vector, velocity: Vector
 ) -> tuple[int, Vector, Vector]:
     previous = cell  # no cell is its own neighbour
     for _ in range(CROSSING_LIMIT):
+        if previous == cell:
+            previous = cell = _skip_ahead(world, cell, start, end)
         face = _exit(world, cell, previous, start, end)
         if face < 0:
             return cell, end, velocity

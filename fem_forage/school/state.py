@@ -11,6 +11,7 @@ import numpy as np
 
 from ..compiled.lanes import aligned
 from ..compiled.types import WIDTH
+from ..mesh.hints import Hints
 from ..walls.index import Walls
 from ..walls.line_of_sight import Target
 from ..walls.nearest import Pieces
@@ -31,6 +32,7 @@ class World(NamedTuple):
 
     frames: np.ndarray  # see Mesh.frames
     neighbours: np.ndarray
+    hints: Hints
     tables: np.ndarray  # (cell, row, axis): see `cells`
     changing: Changing
     walls: Walls

@@ -17,6 +17,7 @@ from ..compiled.lanes import aligned
 from ..domain.layout import Layout
 from ..field.evolution import Evolution
 from ..field.field import SolvedField
+from ..mesh.hints import Hints
 from ..mesh.mesh import Mesh
 from ..scenario.dotted_keys import flatten
 from ..scenario.fields import SCENT
@@ -115,7 +116,7 @@ class Habitat:
         walls = index_walls(field.mesh, water_is_outside=field.open_water) if field else no_walls(d)
         frames = np.zeros((0, d + 2, d))
         neighbours = np.zeros((0, d + 1), np.int64)
-        tables = np.zeros((0, 0, d))
+        tables, hints = np.zeros((0, 0, d)), Hints.none(d)
         if field and not field.open_water:
             parts = [_table(each) for each in self.fields.values()]
             if field.current_at_corners is not None:
@@ -124,11 +125,12 @@ class Habitat:
                     np.zeros((len(field.nodes), 1, d)),
                 ]
             frames, neighbours = field.mesh.frames, field.mesh.neighbours
+            hints = field.locator.index.hints
             tables = aligned((len(frames), sum(part.shape[1] for part in parts), d))
             np.concatenate(parts, axis=1, out=tables)
         nodes = field.nodes if field else np.zeros((0, 0), np.int64)
         steady = Changing(np.zeros((0, 3), np.int64), np.zeros((0, 0, 0)), nodes)
-        return World(frames, neighbours, tables, steady, walls, Pieces.none(d), no_target(d))
+        return World(frames, neighbours, hints, tables, steady, walls, Pieces.none(d), no_target(d))
 
     @cached_property
     def shore(self) -> Pieces:

@@ -9,7 +9,7 @@ from ..compiled.jit import inlined, kernel
 from ..compiled.types import WIDTH, Lanes, Vector
 from ..compiled.vectors import smallest_component, vector
 from ..domain import simplices
-from ..mesh.locator import bucket_number
+from ..mesh.hints import bucket_number
 from .packets import nearest, packed, ray_to_packet
 
 _MARGIN = 1e-4  # in buckets: walls are listed wherever rounding might look for them
