@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import roots_jacobi
 
-from ..compiled.arithmetic import fma, maximum, minimum
+from ..compiled.arithmetic import fma, maximum, minimum, where
 from ..compiled.jit import inlined, kernel
 from ..compiled.lanes import aligned, lane_bits, lane_sum, load, splat, store
 from ..compiled.types import WIDTH, Lanes, Vector
@@ -62,7 +62,7 @@ class Exchange(NamedTuple):
     anchors: np.ndarray  # (trial, fish, axis): the first of the steps that await their blob
     offsets: np.ndarray  # the sum of those steps' offsets from it
     waiting: np.ndarray  # (trial, fish): their number
-    blobs: np.ndarray  # (trial, cell, 2, point): the amount released, and the share to absorb
+    blobs: np.ndarray  # (trial, 2, cell, point): the amount released, and the share to absorb
     is_touched: np.ndarray  # (trial, cell)
     totals: np.ndarray  # (trial, 3), over the whole run
     reached: np.ndarray  # the cells of the blob in hand
@@ -84,10 +84,10 @@ class Exchange(NamedTuple):
             anchors=np.zeros((*fish, mesh.dimension)),
             offsets=np.zeros((*fish, mesh.dimension)),
             waiting=np.zeros(fish, np.int64),
-            blobs=aligned((trials, count, 2, WIDTH)),
+            blobs=aligned((trials, 2, count, WIDTH)),
             is_touched=np.zeros((trials, count), bool),
             totals=np.zeros((trials, 3)),
-            reached=np.zeros(count, np.int64),
+            reached=np.zeros(count + 1, np.uint64),
             heights=aligned((count, WIDTH)),
             is_listed=np.zeros(count, bool),
         )
@@ -109,8 +109,8 @@ def _heights(cells: _Cells, cell: int, centre: Vector) -> Lanes:
 
 
 @inlined
-def _volumes(cells: _Cells, cell: int) -> Lanes:
-    return load(cells.rule, len(cells.rule) - 1) * cells.measures[cell]
+def _volumes(cells: _Cells, cell: int, like: Vector) -> Lanes:
+    return load(cells.rule, len(like) + 1) * cells.measures[cell]
 
 
 @inlined
@@ -122,14 +122,15 @@ def _spread(exchange: Exchange, seed: int, centre: Vector) -> tuple[int, float]:
         cell = exchange.reached[done]
         heights = _heights(cells, cell, centre) + 1e-30 * (done == 0)  # in case the cell is huge
         store(exchange.heights, done, heights)
-        total, done = fma(heights, _volumes(cells, cell), total), done + 1
-        for face in range(
-            len(centre) + 1 if lane_bits(heights * _volumes(cells, cell) > 0.0) else 0
-        ):
+        amounts, done = heights * _volumes(cells, cell, centre), done + 1
+        total += amounts
+        goes_on = lane_bits(amounts > 0.0) != 0
+        for face in range(len(centre) + 1):  # without branches, which could not be foreseen
             other = cells.locator.neighbours[cell, face]
-            if other >= 0 and not exchange.is_listed[other]:
-                exchange.reached[count], exchange.is_listed[other] = other, True
-                count += 1
+            other = np.uint64(where((other >= 0) & goes_on, other, seed))
+            exchange.reached[count] = other
+            count += not exchange.is_listed[other]
+            exchange.is_listed[other] = True
     return count, lane_sum(total)
 
 
@@ -140,15 +141,16 @@ def _lay_blob(exchange: Exchange, trial: int, fish: int) -> None:
     centre = anchor + read(exchange.offsets, (trial, fish), like) / steps
     exchange.waiting[trial, fish] = 0
     count, integral = _spread(exchange, max(cell_of(exchange.cells.locator, anchor), 0), centre)
-    for place in range(count):
-        cell, density = exchange.reached[place], load(exchange.heights, place) * (steps / integral)
-        exchange.is_listed[cell], exchange.is_touched[trial, cell] = False, True
-        for kind in range(2):
-            before = load(exchange.blobs, (trial, cell, kind))
+    for kind in range(2):
+        rate = exchange.rates[fish, kind] * steps / integral
+        for place in range(count if rate else 0):
+            cell = exchange.reached[place]
+            exchange.is_listed[cell], exchange.is_touched[trial, cell] = False, True
+            before = load(exchange.blobs, (trial, kind, cell))
             store(
                 exchange.blobs,
-                (trial, cell, kind),
-                fma(exchange.rates[fish, kind], density, before),
+                (trial, kind, cell),
+                fma(rate, load(exchange.heights, place), before),
             )
 
 
@@ -178,8 +180,9 @@ def _follow(exchange: Exchange, position: np.ndarray, is_last: bool) -> None:
 @inlined
 def _shape(cells: _Cells, cell: int, node: int, lead: float) -> Lanes:
     """A node's shape function at the cell's points, or with a lead of 1 its test function."""
-    first, second = EDGE_ENDS[max(node - cells.lead.shape[1], 0)]
-    if node < cells.lead.shape[1]:
+    corners = len(cells.locator.low) + 1
+    first, second = EDGE_ENDS[max(node - corners, 0)]
+    if node < corners:
         own = load(cells.rule, node) + lead * cells.lead[cell, node]
         return own * (2.0 * own - 1.0)
     one = load(cells.rule, first) + lead * cells.lead[cell, first]
@@ -191,26 +194,31 @@ def settle(
     exchange: Exchange, trial: int, values: np.ndarray, loads: np.ndarray, interval: float
 ) -> None:
     """Adds a trial's blobs to its lane of `loads`. Fish absorb from the `values` of that lane."""
-    cells, lane = exchange.cells, trial % WIDTH
-    released, absorbed = splat(0.0), splat(0.0)
+    cells, lane, like = exchange.cells, trial % WIDTH, exchange.cells.locator.low
+    nodes, per_time = (len(like) + 1) * (len(like) + 2) // 2, 1.0 / interval
+    released, absorbed, absorbs = splat(0.0), splat(0.0), False
+    for fish in range(len(exchange.rates)):
+        absorbs |= exchange.rates[fish, 1] > 0.0
     for cell in range(len(cells.nodes)):
-        if exchange.is_touched[trial, cell]:
-            exchange.is_touched[trial, cell] = False
-            there, share = splat(0.0), load(exchange.blobs, (trial, cell, 1))
-            for node in range(cells.nodes.shape[1] if lane_bits(share > 0.0) else 0):
-                there = fma(
-                    values[cells.nodes[cell, node], lane], _shape(cells, cell, node, 0.0), there
-                )
-            given = load(exchange.blobs, (trial, cell, 0)) * _volumes(cells, cell)
-            taken = minimum(share, 1.0) * maximum(there, 0.0) * _volumes(cells, cell)
-            released, absorbed = released + given, absorbed + taken
+        if not exchange.is_touched[trial, cell]:
+            continue
+        exchange.is_touched[trial, cell] = False
+        net = load(exchange.blobs, (trial, 0, cell)) * _volumes(cells, cell, like)
+        store(exchange.blobs, (trial, 0, cell), splat(0.0))
+        released += net
+        if absorbs:
+            there, share = splat(0.0), load(exchange.blobs, (trial, 1, cell))
+            store(exchange.blobs, (trial, 1, cell), splat(0.0))
+            for node in range(nodes):
+                value = values[cells.nodes[cell, node], lane]
+                there = fma(value, _shape(cells, cell, node, 0.0), there)
+            taken = minimum(share, 1.0) * maximum(there, 0.0) * _volumes(cells, cell, like)
+            net, absorbed = net - taken, absorbed + taken
             if lane_bits((share > 1.0) & (taken > 0.0)):
                 exchange.totals[trial, RAN_DRY] = 1.0
-            for node in range(cells.nodes.shape[1]):
-                place = cells.nodes[cell, node]
-                amount = lane_sum((given - taken) * _shape(cells, cell, node, 1.0))
-                loads[place, lane] += amount * cells.is_free[place] / interval
-            for kind in range(2):
-                store(exchange.blobs, (trial, cell, kind), splat(0.0))
+        for node in range(nodes):
+            place = np.uint64(cells.nodes[cell, node])
+            amount = lane_sum(net * _shape(cells, cell, node, 1.0))
+            loads[place, lane] += amount * (cells.is_free[place] * per_time)
     exchange.totals[trial, RELEASED] += lane_sum(released)
     exchange.totals[trial, ABSORBED] += lane_sum(absorbed)

@@ -6,7 +6,7 @@ from ..compiled.lanes import aligned
 from ..compiled.types import WIDTH
 from .exchange import Exchange, settle
 from .field import SolvedField
-from .lane_solver import Rows, step_lanes
+from .lane_solver import Blocks, Stepper, padded, step_lanes
 
 
 def sheets_for(trials: int) -> int:
@@ -39,8 +39,16 @@ class Transient:
         if rates is not None:
             self.exchange = Exchange.of(field.mesh, field.nodes, field.evolution, rates, trials)
         self._is_moving = aligned((len(values), 1, WIDTH), not is_at_rest)
-        self._of_fish, self._work = aligned(values.shape[1:]), aligned(values.shape[1:])
-        self._sources = Rows.of(field.evolution.loads)
+        self._of_fish = aligned((len(field.values) * (rates is not None), WIDTH))
+        self._work = aligned((padded(len(field.values)), WIDTH))
+        self._placed: tuple[Stepper, Blocks] | None = None
+
+    def _sources(self, stepper: Stepper, start: float, end: float) -> Blocks:
+        field, evolution = self.field, self._evolution
+        if evolution.emission.movers or not self._placed or self._placed[0] is not stepper:
+            loads = evolution.loads_between(start, end, field.mesh, field.nodes)
+            self._placed = stepper, stepper.placed(loads)
+        return self._placed[1]
 
     def of_trials(self, trials: np.ndarray, nodes: np.ndarray | slice = slice(None)) -> np.ndarray:
         sheets, lanes = np.divmod(trials % self.trials, WIDTH)
@@ -50,10 +58,9 @@ class Transient:
         self, start: float, interval: float, left: np.ndarray | None = None, pieces: int = 1
     ) -> None:
         """`left` is the share of each source that remains uneaten, as (trial, source)."""
-        field, evolution, end = self.field, self._evolution, start + interval
-        if evolution.emission.movers:
-            self._sources = Rows.of(evolution.loads_between(start, end, field.mesh, field.nodes))
+        evolution, end = self._evolution, start + interval
         is_on, stepper = evolution.emission.shares(start, end), evolution.stepper(interval / pieces)
+        sources = self._sources(stepper, start, end)
         for sheet, (values, is_moving) in enumerate(zip(self.values, self._is_moving, strict=True)):
             trials = range(self.trials)[sheet * WIDTH : (sheet + 1) * WIDTH]
             shares = is_on[:, None].repeat(WIDTH, axis=1)
@@ -65,6 +72,6 @@ class Transient:
                 for trial in trials:
                     settle(self.exchange, trial, values, self._of_fish, interval)
                 is_moving[0, : len(trials)] += self.exchange.totals[trials].any(axis=1)
-            load = evolution.constant, self._sources, shares, self._of_fish
+            load = evolution.constant, sources, shares, self._of_fish
             for _ in range(pieces if is_moving.any() else 0):
                 step_lanes(stepper, values, *load, is_moving, self._work)

@@ -42,8 +42,13 @@ class Hints(NamedTuple):
             firsts = len(parts) * (np.cumsum(is_full) - 1)
             cells[is_full] = -(sum(map(len, levels)) + firsts[is_full])
             places, holder = _PARTS * (places[is_full[holder]] % 1), holder[is_full[holder]]
-            holder = firsts[holder] + np.ravel_multi_index(places.astype(int).T, [_PARTS] * dimension)
-            corners, size = (_PARTS * corners[is_full, None] + parts).reshape(-1, dimension), size / _PARTS
+            holder = firsts[holder] + np.ravel_multi_index(
+                places.astype(int).T, [_PARTS] * dimension
+            )
+            corners, size = (
+                (_PARTS * corners[is_full, None] + parts).reshape(-1, dimension),
+                size / _PARTS,
+            )
         grid = tuple(low.tolist()), tuple(shape.tolist()), 1 / float(width)
         return cls(*grid, np.concatenate(levels).astype(np.int32))
 

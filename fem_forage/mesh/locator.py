@@ -14,7 +14,7 @@ from scipy.spatial import cKDTree
 from ..compiled.arithmetic import minimum, where
 from ..compiled.jit import inlined, kernel
 from ..compiled.types import Vector
-from ..compiled.vectors import dot, norm, read, smallest_component, vector, write
+from ..compiled.vectors import dot, norm, read, smallest_component, write
 from ..errors import InputError
 from .box_tree import LEAF_SIZE, box_tree, node_after
 from .hints import Hints, hinted_cell

@@ -1,5 +1,6 @@
 """The ticks that a run is made of: its steps, each cut into 2^level equal pieces."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from .randomness import noise_salts
 # Random starts put fish almost on top of each other, and most of the error of a whole run is
 # made while they part. So the stable scheme cuts step n into about GRADING / (n + 1) pieces.
 GRADING = 64
+_PLANNED_TICKS = 4096
 
 
 class Ticks(NamedTuple):
@@ -49,7 +51,7 @@ def effort(steps: float, *, graded: bool) -> float:
     return steps + graded * float(np.interp(steps, np.arange(GRADING + 1), _EXTRA_TICKS))
 
 
-@lru_cache(maxsize=6)  # every batch of a sweep asks for the same
+@lru_cache(maxsize=16)  # every batch of a sweep asks for the same
 def plan_ticks(first: int, last: int, *, graded: bool, halvings: int) -> Ticks:
     """The ticks of steps `first` to `last`."""
     steps = np.arange(first, last)
@@ -59,3 +61,11 @@ def plan_ticks(first: int, last: int, *, graded: bool, halvings: int) -> Ticks:
     indices = np.repeat((steps << levels) - (ends - pieces), pieces) + np.arange(ends[-1])
     levels = np.repeat(levels, pieces)
     return Ticks(levels, indices, noise_salts(levels, indices))
+
+
+def ticks_of(first: int, last: int, *, graded: bool, halvings: int) -> Iterator[Ticks]:
+    """The same, in parts of plans that are made once, however the steps are asked for."""
+    steps = max(1, _PLANNED_TICKS >> halvings)
+    for start in range(first - first % steps, last, steps):
+        plan = plan_ticks(start, start + steps, graded=graded, halvings=halvings)
+        yield plan.between(*np.searchsorted(plan.indices >> plan.levels, [first, last]))

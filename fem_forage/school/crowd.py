@@ -193,6 +193,3 @@ class Crowd(Driver):
 
         list(pool.map(help_out, range(self._threads)))
         self._collect(shoal, rows, lanes)
-
-    def _finish_run(self) -> None:
-        """The fish are collected after every piece, to be seated anew."""

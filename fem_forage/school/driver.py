@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiled.types import WIDTH
-from .clock import Ticks, plan_ticks
+from .clock import Ticks, ticks_of
 from .rules import Rules
 from .state import Extras, Log, Shoal, World, empty_shoal
 
-_PIECE_SECONDS, _FILM_BYTES, _PLANNED_STEPS = 0.15, 16_000_000, 8192
+_PIECE_SECONDS, _FILM_BYTES = 0.15, 16_000_000
 
 
 @dataclass
@@ -100,9 +100,8 @@ class Driver(ABC):
     def _advance(self, ticks: Ticks, log: Log) -> None:
         """Move the fish, and fill in the log."""
 
-    @abstractmethod
-    def _finish_run(self) -> None:
-        """Bring `fish` up to date."""
+    def finish(self) -> None:  # noqa: B027
+        """Bring `fish` up to date, if that is not done after every piece."""
 
     def _seated(self, row_count: int, rows: np.ndarray, lanes: np.ndarray) -> Shoal:
         shoal = empty_shoal(
@@ -139,9 +138,8 @@ class Driver(ABC):
     def run(self, first: int, last: int, recorded: np.ndarray, halvings: int) -> Iterator[Film]:
         """Steps `first` to `last`. How they fall into pieces has no effect on the result."""
         most_ticks = max(1, _FILM_BYTES // self.fish.position.nbytes)
-        for start in range(first, last, _PLANNED_STEPS):
-            end = min(start + _PLANNED_STEPS, last)
-            ticks, done = plan_ticks(start, end, graded=not self.rules.euler, halvings=halvings), 0
+        for ticks in ticks_of(first, last, graded=not self.rules.euler, halvings=halvings):
+            done = 0
             while done < len(ticks.levels):
                 count = min(self._ticks_per_piece, most_ticks, len(ticks.levels) - done)
                 began = time.perf_counter()
@@ -151,4 +149,3 @@ class Driver(ABC):
                 self._ticks_per_piece = max(1, min(int(_PIECE_SECONDS / pace), most))
                 yield film
                 done += count
-        self._finish_run()

@@ -125,5 +125,5 @@ class Ensemble(Driver):
         shoal = self._shoal
         _advance_ensemble(self.world, self.rules, shoal, self.extras, ticks, log, self._system)
 
-    def _finish_run(self) -> None:
+    def finish(self) -> None:
         self._collect(self._shoal, *self._seats)

@@ -17,6 +17,7 @@ from ..results.provenance import provenance
 from ..results.store import MemoryStore, Store
 from ..results.sweep_record import PointRecord, SweepRecord
 from ..results.water import marks_of
+from ..scenario.fields import SCENT
 from ..scenario.grid import Points
 from ..scenario.scenario import Scenario
 from ..school.clock import effort
@@ -28,6 +29,9 @@ from ..trial.rows import RowForm
 from ..trial.run import sample_steps
 from ..trial.starts import Starts
 from .dispatch import Job, run_elsewhere, run_here
+
+# A batch's fields, with their blobs: for each row of trials, and at most if it has several rows.
+_FIELD_BYTES_PER_NODE, _FIELD_BYTES = 600, 50_000_000
 
 Receive = Callable[[int, range, np.ndarray], None]  # a point's number, some trials, their rows
 
@@ -44,11 +48,14 @@ def trial_cost(scenario: Scenario) -> float:
     )
 
 
-def _batch_size(scenario: Scenario, seconds: float) -> int:
+def _batch_size(experiment: Experiment, seconds: float, share: int) -> int:
+    """`share` is a worker's part of all the trials."""
+    scenario = experiment.scenario
     if scenario.size >= CROWD_SIZE:
         return 1
-    if scenario.exchanged_fields or scenario.feeding:  # each trial holds fields of its own
-        return WIDTH
+    if own := len(scenario.exchanged_fields) + bool(scenario.feeding):  # of each trial
+        per_row = _FIELD_BYTES_PER_NODE * own * len(experiment.habitat.fields[SCENT].values)
+        return WIDTH * max(1, min(_FIELD_BYTES // per_row, 4, -(-share // WIDTH)))
     if scenario.changing_fields:  # each batch solves them, for all its trials
         seconds += 1e-3 * scenario.time.steps
     most = min(2048, 500_000 // max(scenario.measures.samples, scenario.kept_positions // 4))
@@ -142,11 +149,13 @@ class Plan:
             halvings,
         )
 
-    def _jobs(self, gaps: list[list[range]], seconds: float, halvings: int) -> Iterator[Job]:
+    def _jobs(
+        self, gaps: list[list[range]], seconds: float, share: int, halvings: int
+    ) -> Iterator[Job]:
         for number in self._by_habitat:
             if gaps[number]:
                 experiment = self.experiment(number, halvings)
-                size = _batch_size(experiment.scenario, seconds)
+                size = _batch_size(experiment, seconds, share)
                 for gap in gaps[number]:
                     gap = _shifted(gap, self.grid.points[number].first_trial)
                     for first in range(0, len(gap), size):
@@ -169,10 +178,12 @@ class Plan:
             receive(job.point, trials, rows)
 
         if executor:
-            run_elsewhere(self._jobs(gaps, 0.5, halvings), seed, executor, deliver)
+            run_elsewhere(self._jobs(gaps, 0.5, WIDTH, halvings), seed, executor, deliver)
             return
-        workers = threads if sum(len(gap) for each in gaps for gap in each) >= threads else 1
-        run_here(self._jobs(gaps, 0.15, halvings), seed, workers, threads // workers, deliver)
+        count = sum(len(gap) for each in gaps for gap in each)
+        workers = threads if count >= threads else 1
+        jobs = self._jobs(gaps, 0.15, count // workers, halvings)
+        run_here(jobs, seed, workers, threads // workers, deliver)
 
 
 class Progress:

@@ -61,7 +61,7 @@ class _Playback(Driver):
             frame, fish = np.nonzero(self._watch.follow(log.position))
             np.minimum.at(log.arrival[0], log.species[fish], frames[frame])
 
-    def _finish_run(self) -> None:
+    def finish(self) -> None:
         self.fish.position = self._position[-1:]
 
 

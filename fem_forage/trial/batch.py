@@ -107,6 +107,7 @@ class Batch:
                         yield earlier
                     coupling.update(first, last)
                 yield film
+        self.driver.finish()
 
     def _checked(self, film: Film) -> Film:
         scenario, steps = self.experiment.scenario, film.progress

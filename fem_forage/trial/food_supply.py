@@ -25,12 +25,14 @@ class FoodSupply:
 
     def graze(self, steps: np.ndarray, position: np.ndarray) -> None:
         """Note the fish's appetite in some steps. A fish near several patches divides it."""
+        if not self.remaining.any():
+            return
         times, position = self._time.after(steps), position[:, :, self._eaters]
         in_reach = np.stack([watch.follow(times, position) for watch in self._watches], axis=-1)
         in_reach &= self.remaining[:, None] > 0
-        for near in in_reach[in_reach.any(axis=(1, 2, 3))]:
-            patches = np.maximum(near.sum(axis=2, keepdims=True), 1)
-            self._appetite[:, self._eaters] += near * self._bite / patches
+        near = in_reach[in_reach.any(axis=(1, 2, 3))]
+        for bites in near * self._bite / np.maximum(near.sum(axis=3, keepdims=True), 1):
+            self._appetite[:, self._eaters] += bites
 
     def eat(self) -> None:
         """Serve what was noted since the last meal. A patch running out is shared."""
