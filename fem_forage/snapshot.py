@@ -77,3 +77,12 @@ def let_go_of(path: Path) -> None:
     for snapshot in list(_holding):
         if snapshot.path.resolve() == path.resolve():
             snapshot.let_go()
+
+
+def _let_go_of_all() -> None:
+    for snapshot in list(_holding):
+        snapshot.let_go()
+
+
+if hasattr(os, "register_at_fork"):  # or two processes would move each other's place in a file
+    os.register_at_fork(after_in_child=_let_go_of_all)

@@ -1,6 +1,9 @@
 """Commands that run trials: run, sweep, sensitivity, check and reproduce."""
 
 import logging
+from collections.abc import Sequence
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,6 +12,7 @@ import typer
 from ..corrections import REPLAY_NOTE
 from ..folders import free_folder, write_text
 from . import options as o
+from .cores import Task, shared_out
 
 if TYPE_CHECKING:
     from ..pictures.figures import Pictured
@@ -22,20 +26,36 @@ def write_pictures(
     picture: str,
     measure: str | None = None,
     lowest: bool = False,
+    also: Sequence[Task] = (),
 ) -> None:
-    from ..export.report import report_html
-    from ..pictures.figures import write_figures
+    """And the report."""
+    from ..export.report import player_of, report_html
+    from ..pictures.figures import standard_figures, write_figure
 
-    images = write_figures(result, folder, picture, measure)
-    write_text(folder / "report.html", report_html(result, images, measure, lowest))
+    sketches = dict(standard_figures(result, measure))
+    paths = [folder / f"{name}.{picture}" for name in sketches]
+    drawing = [partial(write_figure, *each) for each in zip(sketches.values(), paths, strict=True)]
+    # The last pictures take longest, and so should not be left to the end.
+    done = shared_out([*reversed(drawing), partial(player_of, result), *also])
+    images = dict(zip(sketches, reversed(done[: len(drawing)]), strict=True))
+    write_text(
+        folder / "report.html", report_html(result, images, done[len(drawing)], measure, lowest)
+    )
+
+
+def _import_for_pictures_while_meshing() -> None:
+    from ..mesher.process import while_waiting
+
+    while_waiting.append(partial(import_module, "matplotlib.figure"))
 
 
 def present_trial(result: "Trial", out: Path, picture: str) -> None:
     from ..export.headlines import headlines
     from ..export.paraview import write_paraview
 
-    write_paraview(result, out, overwrite=True)
-    write_pictures(result, out, picture)
+    write_pictures(
+        result, out, picture, also=[partial(write_paraview, result, out, overwrite=True)]
+    )
     print(*headlines(result), sep="\n")
     print(f"ParaView: {out / 'school.pvd'}\nReport: {out / 'report.html'}")
     print(f"Picture: {out / f'tracks.{picture}'}")
@@ -84,6 +104,7 @@ def run(
         logging.getLogger("fem_forage").info("%s", REPLAY_NOTE)
     from ..study.simulate import simulate
 
+    _import_for_pictures_while_meshing()
     result = simulate(
         scenario,
         seed=seed,
@@ -121,6 +142,7 @@ def sweep(
     from ..trial.rows import require_measure
 
     require_measure(measure, scenario)
+    _import_for_pictures_while_meshing()
     with o.cluster(scheduler) as client:
         study = run_sweep(
             scenario,

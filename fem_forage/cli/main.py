@@ -1,5 +1,7 @@
 """The entry point: commands, messages and exit codes."""
 
+import atexit
+import gc
 import logging
 import os
 import signal
@@ -9,6 +11,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -17,7 +20,7 @@ from ..errors import InputError
 from ..mesher.libraries import MissingLibraryError
 from ..progress import slow_work_shown
 from ..version import __version__
-from . import compute, edit, films, prepare, share
+from . import compute, cores, edit, films, prepare, share
 
 app = typer.Typer(
     help="Fish schools that forage on a finite-element scent field.",
@@ -124,10 +127,30 @@ def _watch_for_interrupt() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def _spare_the_processor() -> None:
+    """Most of a short command is importing, which makes many objects and hardly any garbage."""
+    gc.set_threshold(200_000)
+    # No product here is large enough for BLAS's threads, which spin while they wait.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if not any(argument.startswith("--scheduler") for argument in sys.argv):
+        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]  # or xarray imports it all
+    cores.allow_forking()
+
+
+def _end_at_once(code: int) -> None:
+    """All files are closed by now, and taking the libraries apart would last half a second."""
+    atexit._run_exitfuncs()
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError, AttributeError):  # a closed pipe, or no console
+            stream.flush()
+    os._exit(code)
+
+
 def main() -> None:
+    _spare_the_processor()
     _watch_for_interrupt()
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", lambda **_: None)(errors="backslashreplace")
     if (code := execute(sys.argv[1:])) == 130:
         _leave(code)
-    sys.exit(code)
+    _end_at_once(code)

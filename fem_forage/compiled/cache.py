@@ -68,3 +68,7 @@ class KernelCache(caching.FunctionCache):
         super().__init__(function)
         name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
         self._cache_file = _Entries(self._cache_path, name)
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """Numba's own first imports all that it could compile, which a kernel has no use for."""
+        return self._load_overload(sig, target_context)

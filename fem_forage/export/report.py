@@ -25,7 +25,7 @@ def provenance_html(result: Trial | Study) -> str:
     return notes + html_table(("package", "version"), rows)
 
 
-def _example_html(study: Study) -> str:
+def _example_html(study: Study, player: str) -> str:
     if study.example is None:
         return ""
     base, shown = (dict(flatten(each.scenario.to_table())) for each in (study, study.example))
@@ -35,24 +35,36 @@ def _example_html(study: Study) -> str:
     text = (
         f"Trial 0 at the best point{f' ({changed})' if changed else ''}: {study.example.outcome}."
     )
-    return "<h2>An example trial</h2>" + paragraph(text) + player_html(study.example)
+    return "<h2>An example trial</h2>" + paragraph(text) + player
+
+
+def player_of(result: Pictured) -> str:
+    """Empty if its report has none."""
+    if isinstance(result, Fit | Sensitivity):
+        return ""
+    trial = result.example if isinstance(result, Study) else result
+    return player_html(trial) if trial else ""
 
 
 def report_html(
-    result: Pictured, images: dict[str, str], measure: str | None = None, lowest: bool = False
+    result: Pictured,
+    images: dict[str, str],
+    player: str,
+    measure: str | None = None,
+    lowest: bool = False,
 ) -> str:
     if isinstance(result, Fit):
         return fit_report_html(result, images)
     sections = [*map(paragraph, headlines(result, measure, lowest))]
     sections += [paragraph(f"Warning: {caution}") for caution in result._cautions()]
     if isinstance(result, Trial):
-        sections += [player_html(result), "<h2>Figures</h2>", gallery(images)]
+        sections += [player, "<h2>Figures</h2>", gallery(images)]
     elif isinstance(result, Sensitivity):
         sections += [gallery(images), frame_html(result.indices(measure))]
     else:
         sections += [
             gallery(images),
-            _example_html(result),
+            _example_html(result, player),
             "<h2>Outcomes, with 95 % intervals</h2>",
         ]
         sections += [
@@ -74,5 +86,5 @@ def write_report(result: Pictured, path: PathLike, *, overwrite: bool = False) -
     if not isinstance(result, Fit):
         require("write_report", result, Trial, Study)
     path = free_file(path, overwrite)
-    images = {name: canvas.png_address(figure) for name, figure in standard_figures(result)}
-    write_text(path, report_html(result, images))
+    images = {name: canvas.png_address(sketch()) for name, sketch in standard_figures(result)}
+    write_text(path, report_html(result, images, player_of(result)))

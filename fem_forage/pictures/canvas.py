@@ -2,12 +2,15 @@
 
 import base64
 import io
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
@@ -29,6 +32,8 @@ from ..walls.index import merged_boundary
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#F0E442", "#000000")
 FISH_COLOUR, LAND_COLOUR = "#B2182B", "#E8E4DC"
 _SPECIES_COLOURS = (FISH_COLOUR, "#0072B2", "#000000", "#E69F00", "#CC79A7", "#009E73", "#56B4E9")
+Sketch = Callable[[], Figure]  # a figure that is yet to be made
+_backdrops = WeakKeyDictionary[Field, dict[object, np.ndarray]]()
 _DECADES = 10
 _LABEL_BOX = {"facecolor": "white", "alpha": 0.6, "linewidth": 0, "pad": 1}
 
@@ -55,14 +60,24 @@ def new_figure(width: float = 6.4, height: float = 4.6) -> Figure:
     return Figure((width, height), layout="compressed")
 
 
+def _render(figure: Figure, target: Path | io.BytesIO, kind: str, dpi: int) -> None:
+    """Left to lay itself out, a figure is drawn twice."""
+    figure.set_dpi(dpi)
+    if engine := figure.get_layout_engine():
+        FigureCanvasAgg(figure)
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+    quick: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}
+    figure.savefig(target, format=kind, dpi=dpi, **quick)
+
+
 def save(figure: Figure, path: Path) -> None:
     with replacing(path) as partial:
-        figure.savefig(partial, dpi=150)
+        _render(figure, partial, path.suffix[1:], 150)
 
 
 def png_address(figure: Figure, dpi: int = 110) -> str:
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=dpi)
+    _render(figure, buffer := io.BytesIO(), "png", dpi)
     return image_address(buffer.getvalue())
 
 
@@ -149,6 +164,15 @@ def raster(
     return np.concatenate([field.value(strip) for strip in strips])
 
 
+def _backdrop(field: Field, pixels: int, z: float | None) -> np.ndarray:
+    """Kept, as the panels of a figure often show the same."""
+    known = _backdrops.setdefault(field, {})
+    if (pixels, z) not in known:
+        known.clear()
+        known[pixels, z] = raster(field, pixels, z)
+    return known[pixels, z]
+
+
 def current_arrows(field: Field) -> tuple[np.ndarray, np.ndarray]:
     """Places on a grid in flat water, and the current there. Empty if there is none to draw."""
     low, high = field._mesh.bounds
@@ -184,7 +208,7 @@ def draw_backdrop(
 ) -> AxesImage:
     """The field in colours, or plain water if it is zero and has no `scale`. Gives the image."""
     (left, bottom, *_), (right, top, *_) = field._mesh.bounds
-    values = raster(field, pixels, z)
+    values = _backdrop(field, pixels, z)
     options: dict[str, Any] = {"origin": "lower", "extent": (left, right, bottom, top)}
     options |= {"interpolation": "nearest", "interpolation_stage": "data"}
     is_open = field._solved.open_water

@@ -17,6 +17,7 @@ from ..scenario.names import folded
 from ..tracking.fitting.result import Fit
 from ..trial.rows import series_of
 from . import canvas, fish_plots, fit_plots, grid_plots, study_plots, time_plots, water_plots
+from .canvas import Sketch
 from .curves import move_legend_beside
 from .occupancy import occupancy
 from .stage import shown_fields
@@ -64,51 +65,55 @@ def _measures(result: Trial | Study) -> Figure:
     return figure
 
 
-def _of_trial(trial: Trial) -> Iterator[tuple[str, Figure]]:
-    yield "tracks", single(fish_plots.tracks, trial)
-    yield "snapshots", snapshots(trial)
+def _later(draw: Callable[..., Any], *arguments: Any) -> Sketch:
+    return partial(single, draw, *arguments)
+
+
+def _of_trial(trial: Trial) -> Iterator[tuple[str, Sketch]]:
+    yield "tracks", _later(fish_plots.tracks, trial)
+    yield "snapshots", partial(snapshots, trial)
     for field in shown_fields(trial)[1:]:
         if trial._changes(field):
-            yield f"snapshots_{folded(field.name)}", snapshots(trial, field=field.name)
-    yield "occupancy", single(occupancy, trial)
+            yield f"snapshots_{folded(field.name)}", partial(snapshots, trial, field=field.name)
+    yield "occupancy", _later(occupancy, trial)
 
 
-def _along_keys(study: Study, measure: str | None) -> Figure:
+def _along_keys(study: Study, measure: str | None) -> Sketch:
     if len(study.varied) > 2:
-        return grid_plots.small_multiples(study, measure)
-    return single(study_plots.curve, study, measure)
+        return partial(grid_plots.small_multiples, study, measure)
+    return _later(study_plots.curve, study, measure)
 
 
-def _of_study(study: Study, measure: str | None) -> Iterator[tuple[str, Figure]]:
+def _of_study(study: Study, measure: str | None) -> Iterator[tuple[str, Sketch]]:
     yield "success", _along_keys(study, None)
     if measure:
         yield "measure", _along_keys(study, measure)
     for kind in _HEADLINE_MEASURES:
         for name in [name for name in study._names("measure") if name.startswith(f"{kind}:")][:1]:
             yield kind, _along_keys(study, name)
-    yield "outcomes", single(study_plots.outcomes, study)
+    yield "outcomes", _later(study_plots.outcomes, study)
     if len(study.varied) == 2:
-        yield "heat_map", single(partial(study_plots.heat_map, measure=measure), study)
+        yield "heat_map", _later(partial(study_plots.heat_map, measure=measure), study)
     if len(study.varied) > 2:
-        yield "main_effects", grid_plots.main_effects(study, measure)
+        yield "main_effects", partial(grid_plots.main_effects, study, measure)
     chosen, latencies = study._quantity(measure=measure).name, study._latencies()
     if wanted := [name for name in (chosen, "first_capture", "arrival_time") if name in latencies]:
-        yield "latency", single(time_plots.latency, study, wanted[0])
+        yield "latency", _later(time_plots.latency, study, wanted[0])
     if (
         "visited" in study.data
         and study.data["visited"][(0,) * (len(study.varied) + 1)].notnull().any()
     ):
-        yield "occupancy", single(occupancy, study)
+        yield "occupancy", _later(occupancy, study)
 
 
-def standard_figures(result: Pictured, measure: str | None = None) -> Iterator[tuple[str, Figure]]:
+def standard_figures(result: Pictured, measure: str | None = None) -> Iterator[tuple[str, Sketch]]:
     """`measure` is the one that a study's user asked about."""
     if isinstance(result, Fit):
         yield from fit_plots.fit_figures(result)
         return
     if isinstance(result, Sensitivity):
-        yield "sensitivity", single(grid_plots.sensitivity, result, measure)
-        yield "responses", grid_plots.responses(result, measure)
+        yield "sensitivity", _later(grid_plots.sensitivity, result, measure)
+        yield "responses", partial(grid_plots.responses, result, measure)
         return
     if isinstance(result, Study):
         yield from _of_study(result, measure)
@@ -116,22 +121,15 @@ def standard_figures(result: Pictured, measure: str | None = None) -> Iterator[t
         if canvas.has_values(field):
             yield (
                 name if name == SCENT else f"field_{folded(name)}",
-                single(water_plots.scent, field),
+                _later(water_plots.scent, field),
             )
     if isinstance(result, Trial):
         yield from _of_trial(result)
-    yield "measures", _measures(result)
+    yield "measures", partial(_measures, result)
 
 
-def write_figures(
-    result: Pictured, folder: Path, suffix: str, measure: str | None = None
-) -> dict[str, str]:
-    """Save the standard pictures. Gives them as inline images, for the report."""
-    images = {}
-    for name, figure in standard_figures(result, measure):
-        canvas.save(figure, path := folder / f"{name}.{suffix}")
-        is_png = suffix == "png"
-        images[name] = (
-            canvas.image_address(path.read_bytes()) if is_png else canvas.png_address(figure)
-        )
-    return images
+def write_figure(sketch: Sketch, path: Path) -> str:
+    """Gives it as an inline image, for the report."""
+    canvas.save(figure := sketch(), path)
+    is_png = path.suffix == ".png"
+    return canvas.image_address(path.read_bytes()) if is_png else canvas.png_address(figure)

@@ -1,6 +1,7 @@
 """Pictures of a fit: film and model side by side."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -100,9 +101,9 @@ def side_by_side(judgement: Judgement) -> Figure:
     return figure
 
 
-def fit_figures(fit: Fit) -> Iterator[tuple[str, Figure]]:
+def fit_figures(fit: Fit) -> Iterator[tuple[str, canvas.Sketch]]:
     """With several films, each name ends in the film's number."""
     for number, judgement in enumerate(fit._judgements, 1):
         ending = f"_{number}" * (len(fit._judgements) > 1)
-        yield f"film_and_model{ending}", side_by_side(judgement)
-        yield f"statistics{ending}", statistics(judgement)
+        yield f"film_and_model{ending}", partial(side_by_side, judgement)
+        yield f"statistics{ending}", partial(statistics, judgement)

@@ -46,7 +46,7 @@ def test_the_table_of_tracks_has_species_and_units(trial, tmp_path):
 
 
 def test_every_axis_of_length_or_time_has_its_unit(trial):
-    figures = dict(standard_figures(trial))
+    figures = {name: sketch() for name, sketch in standard_figures(trial)}
     labels = {
         label
         for figure in figures.values()
