@@ -1,7 +1,7 @@
 """Where a result's labelled arrays go: a netCDF group, or memory. Both read back alike."""
 
 from abc import ABC, abstractmethod
-from collections.abc import MutableMapping
+from collections.abc import Callable, MutableMapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -51,6 +51,10 @@ class Container(ABC):
     @abstractmethod
     def set_unit(self, name: str, unit: str) -> None: ...
 
+    def fill_when_read(self, fill: Callable[["Container"], None]) -> None:
+        """A file cannot wait for that."""
+        fill(self)
+
     def set_units(self, units: Units, dimensions: dict[str, str]) -> None:
         """From the physical dimension of each array that is named."""
         for name, dimension in dimensions.items():
@@ -73,6 +77,20 @@ class InMemory(Container):
         self._groups: dict[str, InMemory] = {}
         self._pieces: dict[str, tuple[Dimensions, list[np.ndarray]]] = {}
         self._attributes: dict[str, dict[str, str]] = {}
+        self._fill: Callable[[Container], None] | None = None
+
+    def fill_when_read(self, fill: Callable[[Container], None]) -> None:
+        self._fill = fill
+
+    def _filled(self) -> "InMemory":
+        if self._fill:
+            self._pieces = {}  # of an attempt that was interrupted
+            self._fill(self)
+            self._fill = None
+        return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self._filled())
 
     def group(self, name: str) -> "InMemory":
         return self._groups.setdefault(name, InMemory())
@@ -118,7 +136,7 @@ class InMemory(Container):
     def open(self, group: str | None = None) -> "xarray.Dataset":
         import xarray
 
-        held = self._groups[group] if group else self
+        held = self._groups[group]._filled() if group else self
         variables = {
             name: (axes, held._whole(name), held._attributes.get(name))
             for name, (axes, _) in held._pieces.items()

@@ -93,7 +93,14 @@ def _write_result(
     example.attrs.pop(DESIGN, None)
     frames = int(np.clip(_EXAMPLE_BYTES // frame_bytes(experiment), 1, _EXAMPLE_FRAMES))
     saved = steps_every(scenario.time, scenario.time.duration / frames)
-    record_trial(example, Run(Batch(experiment, record.seed, range(1), threads)), saved)
+
+    def swim(into: Container) -> None:
+        record_trial(into, Run(Batch(experiment, record.seed, range(1), threads)), saved)
+
+    if scenario.forces:  # they may read values that the user changes later
+        swim(example)
+    else:
+        example.fill_when_read(swim)
     container.attrs["has_example"] = 1
 
 

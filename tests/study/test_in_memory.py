@@ -62,3 +62,10 @@ def test_each_file_and_layout_is_read_once_and_each_field_solved_once(
         scenario, vary, trials=2, out=tmp_path / "out" if overwrite else None, overwrite=overwrite
     )
     assert (len(files), len(layouts), len(solved)) == (1, 8, 4)
+
+
+def test_an_example_that_is_computed_late_is_the_same_even_after_a_pickle():
+    study = ff.sweep("paper-2", trials=2, seed=4)
+    last = ff.simulate("paper-2", seed=4).position[-1]
+    for each in (pickle.loads(pickle.dumps(study)), study):
+        assert (each.example.position[-1] == last).all()
