@@ -11,15 +11,20 @@ from . import (
     large_school,
     location,
     packing,
+    peers,
     resources,
     throughput,
 )
 
 SECTIONS = {
     "ensembles": throughput.ensembles,
+    "haswell": throughput.as_haswell,
+    "peers": peers.mesa_and_smoldyn,
     "release": against_release.step_and_small_runs,
+    "commands": against_release.whole_commands,
     "geometry": throughput.geometry,
     "coupling": coupling.species_and_fields,
+    "scipy": coupling.against_scipy,
     "location": location.million_points,
     "large-school": large_school.all_pairs,
     "cutoff": large_school.cutoff,

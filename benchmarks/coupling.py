@@ -1,8 +1,15 @@
 """What species, active swimming and changing fields cost."""
 
+from timeit import timeit
 from typing import Any
 
+import numpy as np
+
 import fem_forage as ff
+from fem_forage.field.solver import factorise
+from fem_forage.trial.coupling import steps_between_updates
+from fem_forage.trial.experiment import Experiment
+from fem_forage.trial.run import run_trials
 
 from .timing import best_seconds, show
 
@@ -20,8 +27,8 @@ CASES: dict[str, tuple[dict[str, Any], int]] = {
     "two species": ({"species": {"a": {"size": 5}, "b": {"size": 5, "sensitivity": 1}}}, 256),
     "nine prey and a predator": ({"species": {"prey": {"size": 9}, "pike": _PIKE}}, 256),
     "food that moves": ({"food.path": [[0, 3.5, 0.1], [60, 3.5, 2]]}, 256),
-    "food that is eaten": ({"feeding.rate": 0.001}, 16),
-    "a field that fish release into": ({"field.alarm": _ALARM, "school.releases.alarm": 1}, 16),
+    "food that is eaten": ({"feeding.rate": 0.001}, 64),
+    "a field that fish release into": ({"field.alarm": _ALARM, "school.releases.alarm": 1}, 64),
 }
 
 
@@ -33,3 +40,27 @@ def species_and_fields() -> None:
         seconds = best_seconds(lambda s=scenario, n=trials: ff.sweep(s, trials=n, seed=1))
         costs[name] = 1e3 * seconds / trials
         show(name, f"{costs[name]:.1f}", f"{costs[name] / next(iter(costs.values())):.1f} x")
+
+
+def against_scipy() -> None:
+    """a field that fish release into, per trial and update on one thread: median of five rounds"""
+    experiment = Experiment.of(
+        ff.load("paper-2").with_values(CASES["a field that fish release into"][0])
+    )
+    scenario, evolution = experiment.scenario, experiment.habitat.fields["alarm"].evolution
+    stride = steps_between_updates(scenario, experiment.habitat)
+    inertia, trials = evolution.mass / scenario.time.after(stride), 32
+    factors, values = factorise(inertia + evolution.operator), np.ones(inertia.shape[0])
+    run_trials(experiment, 1, range(1))  # compiles and factorises
+    rounds = []
+    for _ in range(5):
+        theirs = timeit(lambda: factors.solve(inertia @ values), number=500) / 500
+        ours = timeit(lambda: run_trials(experiment, 1, range(trials)), number=1)
+        rounds.append((theirs, ours * stride / scenario.time.steps / trials))
+    theirs, ours = 1e3 * np.transpose(rounds)
+    show("SciPy's solve alone, already factorised", f"{np.median(theirs):.2f} ms")
+    show(
+        "fem_forage, with the fish and measures",
+        f"{np.median(ours):.2f} ms",
+        f"{np.median(theirs / ours):.1f} x",
+    )

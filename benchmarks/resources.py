@@ -9,6 +9,10 @@ import time
 from .timing import show
 
 SWEEP = "sweep paper-2 --vary school.size=2..20 --trials 200 --seed 1 --out out"
+CHANGING = {
+    "fish eat": "--set feeding.rate=0.01",
+    "fish release": "--set field.alarm={diffusion=0.1,decay=0.2} --set school.releases.alarm=1",
+}
 # The child reports its own peak, as the parent's would leak into the system's figure for it.
 _MEASURED = """
 import atexit, pathlib, re
@@ -20,7 +24,9 @@ main()
 """
 
 
-def command(name: str, arguments: str, code: int = 0, **environment: str) -> None:
+def measured(arguments: str, code: int = 0, **environment: str) -> tuple[float, float]:
+    """Seconds, and the peak of memory in MB."""
+    environment |= {"PYTHONDONTWRITEBYTECODE": ""}  # an installed package has its bytecode
     with tempfile.TemporaryDirectory() as folder:
         began = time.perf_counter()
         done = subprocess.run(
@@ -32,7 +38,12 @@ def command(name: str, arguments: str, code: int = 0, **environment: str) -> Non
         )
         seconds = time.perf_counter() - began
     assert done.returncode == code, done.stderr
-    show(name, f"{seconds:.1f} s", f"{float(done.stdout.split()[-1]) / 1024:.0f} MB")
+    return seconds, float(done.stdout.split()[-1]) / 1024
+
+
+def command(name: str, arguments: str, code: int = 0, **environment: str) -> None:
+    seconds, megabytes = measured(arguments, code, **environment)
+    show(name, f"{seconds:.1f} s", f"{megabytes:.0f} MB")
 
 
 def waiting() -> None:
@@ -54,6 +65,13 @@ def tenfold() -> None:
     command("ten times the trials", SWEEP + " --trials 2000")
     command("ten times the duration", SWEEP + " --set time.duration=600")
     command("ten times the cells", SWEEP + " --set domain.refinement=3.3")
+    for name, keys in CHANGING.items():
+        for trials in (32, 320):
+            command(
+                f"{name}, {trials} trials",
+                f"sweep paper-2 {keys} --trials {trials} --seed 1 --out out",
+            )
+    command("run, ten times the fish", "run paper-2 --set school.size=100 --out out")
 
 
 def million_trials() -> None:

@@ -1,7 +1,9 @@
 import os
+import platform
 import subprocess
 import sys
 import tempfile
+import time
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -9,9 +11,13 @@ import numpy as np
 import shapely
 
 import fem_forage as ff
+from fem_forage.arguments import thread_count
+from fem_forage.results.store import MemoryStore
+from fem_forage.scenario.grid import Grid
+from fem_forage.study.plan import Plan
 
 from . import baselines
-from .timing import show, sweep_costs
+from .timing import SIZES, show, sweep_costs
 
 # An independent scalar Numba solver. It is not part of the project, and is timed only if present.
 PEERS = Path(__file__).parents[2] / "shared" / "baselines" / "peers.py"
@@ -25,20 +31,20 @@ def _scalar_numba_cost() -> float:
 
 
 def ensembles() -> None:
-    """configuration II, N = 2, 5, 9, 14, 20, 1,000 trials each, per fish-step"""
+    """configuration II, N = 2, 5, 9, 14, 20, 400 trials each, per fish-step"""
     scenario = ff.load("paper-2")
     fractions = dict.fromkeys(("school.exponents", "school.wall_exponents"), (2.5, 4.7))
     drag = ff.force(lambda x, v, t: -1e-3 * v)
-    variants = sweep_costs(
+    rounds = sweep_costs(
         {
             "fem_forage": {"scenario": scenario},
-            "200 trials each": {"scenario": scenario, "trials": 200},
             "one thread": {"scenario": scenario, "threads": 1},
             "Euler": {"scenario": scenario.with_values({"time.scheme": "euler"})},
             "exponents 2.5 and 4.7": {"scenario": scenario.with_values(fractions)},
             "an own force": {"scenario": scenario.with_values({"forces": drag})},
         }
     )
+    variants = {name: costs.min() for name, costs in rounds.items()}
     variants["baseline: NumPy"] = baselines.cost(baselines.numpy_run)
     if PEERS.exists():
         variants["baseline: scalar Numba"] = _scalar_numba_cost()
@@ -46,6 +52,20 @@ def ensembles() -> None:
         variants["baseline: JAX"] = baselines.cost(baselines.jax_run)
     for name, cost in variants.items():
         show(name, f"{cost:.1f} ns", f"{cost / variants['fem_forage']:.2f} x")
+
+
+def as_haswell() -> None:
+    """the same, with Numba and JAX held to AVX2 (NumPy chooses for itself)"""
+    if platform.machine().lower() not in ("x86_64", "amd64"):
+        return
+    held = {
+        "NUMBA_CPU_NAME": "haswell",
+        "NUMBA_CPU_FEATURES": "",
+        "XLA_FLAGS": "--xla_cpu_max_isa=AVX2",
+    }
+    command = [sys.executable, "-m", "benchmarks", "ensembles"]
+    printed = subprocess.check_output(command, env={**os.environ, **held}, text=True)
+    print(*printed.splitlines()[3:], sep="\n")
 
 
 def lake(segments: int) -> ff.Domain:
@@ -74,17 +94,34 @@ def tank(domain: ff.Domain) -> ff.Scenario:
     return ff.Scenario(domain=domain, food=[ff.Food(shape=food)], school=ff.School(start=start))
 
 
+def _planned(scenario: ff.Scenario) -> Plan:
+    (plan := Plan(scenario, Grid(scenario, {"school.size": SIZES}))).solve(MemoryStore())
+    return plan
+
+
+def _cost(plan: Plan, trials: int = 192) -> float:
+    began = time.perf_counter()
+    plan.run([[range(trials)]] * len(SIZES), 1, lambda *_: None, threads=thread_count(None))
+    return 1e9 * (time.perf_counter() - began) / (trials * sum(SIZES) * plan.scenario.time.steps)
+
+
 def geometry() -> None:
-    """the same sweep in other water, per fish-step"""
+    """the same sweep in other water: the median and quartiles of eleven rounds' ratios"""
     square = ff.Rectangle((0, 0), (4, 4))
     domains = {
         "empty square": ff.Domain(outline=square),
-        "smaller cell_size": ff.Domain(outline=square, cell_size=0.025),
-        "refined everywhere": ff.Domain(outline=square, refinement=3.3),
+        "refinement 3.3": ff.Domain(outline=square, refinement=3.3),
         "lake, 1,000 segments": lake(1000),
         "lake, 10,000 segments": lake(10_000),
     }
-    costs = sweep_costs({name: {"scenario": tank(domain)} for name, domain in domains.items()})
-    for name, cost in costs.items():
-        cells, ratio = len(ff.make_mesh(tank(domains[name])).cells), cost / costs["empty square"]
-        show(f"{name} ({cells:,} cells)", f"{cost:.1f} ns", f"{ratio:.2f} x")
+    # Prepared once, as a process keeps only the last three meshes by itself.
+    plans = {name: _planned(tank(domain)) for name, domain in domains.items()}
+    costs = np.array([[_cost(plan) for plan in plans.values()] for _ in range(12)])[1:]
+    for (name, plan), own in zip(plans.items(), costs.T, strict=True):
+        low, middle, high = np.percentile(own / costs[:, 0], [25, 50, 75])
+        cells = len(plan.experiment(0).habitat.world.frames)
+        show(
+            f"{name} ({cells:,} cells)",
+            f"{own.min():.1f} ns",
+            f"{middle:.2f} x ({low:.2f} to {high:.2f})",
+        )

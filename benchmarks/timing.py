@@ -2,6 +2,8 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 import fem_forage as ff
 
 SIZES = (2, 5, 9, 14, 20)
@@ -18,21 +20,21 @@ def best_seconds(work: Callable[[], Any], repeats: int = 2) -> float:
     return min(seconds)
 
 
-def sweep_costs(cases: dict[str, dict[str, Any]]) -> dict[str, float]:
-    """Nanoseconds per fish-step of whole `ff.sweep` calls, with their measures and storage.
+def sweep_costs(cases: dict[str, dict[str, Any]], rounds: int = 3) -> dict[str, np.ndarray]:
+    """Nanoseconds per fish-step of whole `ff.sweep` calls, with their measures, in each round.
 
-    The cases take turns for three rounds, so that a slow spell of the machine spares none.
+    The cases take turns, so that a slow spell of the machine spares none.
     """
-    costs = dict.fromkeys(cases, float("inf"))
-    for _ in range(3):
+    costs: dict[str, list[float]] = {name: [] for name in cases}
+    for _ in range(rounds):
         for name, case in cases.items():
-            options = {"vary": {"school.size": SIZES}, "trials": 1000, "seed": 1, **case}
+            options = {"vary": {"school.size": SIZES}, "trials": 400, "seed": 1, **case}
             ff.sweep(**{**options, "trials": 1})  # compiles and meshes
             began = time.perf_counter()
             ff.sweep(**options)
             fish_steps = options["trials"] * sum(SIZES) * case["scenario"].time.steps
-            costs[name] = min(costs[name], 1e9 * (time.perf_counter() - began) / fish_steps)
-    return costs
+            costs[name].append(1e9 * (time.perf_counter() - began) / fish_steps)
+    return {name: np.array(each) for name, each in costs.items()}
 
 
 def show(name: str, figure: str, remark: str = "") -> None:
