@@ -132,8 +132,10 @@ def _spare_the_processor() -> None:
     gc.set_threshold(200_000)
     # No product here is large enough for BLAS's threads, which spin while they wait.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if not any(argument.startswith("--scheduler") for argument in sys.argv):
-        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]  # or xarray imports it all
+    # If they are installed, xarray imports the one and compiles with the other, for nothing.
+    has_cluster = any(argument.startswith("--scheduler") for argument in sys.argv)
+    for unwanted in ["numbagg", *["dask"] * (not has_cluster)]:
+        sys.modules.setdefault(unwanted, None)  # type: ignore[arg-type]
     cores.allow_forking()
 
 

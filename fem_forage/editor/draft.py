@@ -110,6 +110,7 @@ class Draft:
         return {
             "revision": self.revision,
             "text": self.text,
+            "files_changed_at": self.files.changed_at(),
             "path": str(self.file.path),
             "name": self.file.path.name,
             "is_saved": self.text == self.file.text and self.file.path.exists() and not has_changed,

@@ -4,6 +4,7 @@ import filecmp
 import re
 import shutil
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -54,6 +55,14 @@ class OwnFiles:
         """Only for a table that the user wrote, never for one from the page."""
         self.folders |= dict.fromkeys(_texts(table), self._folder)
 
+    def changed_at(self) -> int:
+        """When any of them was last saved, as by a drawing program."""
+        times = [0]
+        for name in filter(lambda name: Path(name).suffix, self.folders):
+            with suppress(OSError, ValueError):  # most texts name no file
+                times.append((self.folders[name] / name).stat().st_mtime_ns // 1_000_000)
+        return max(times)
+
     def _require_room(self, received: Path) -> None:
         held = sum(path.stat().st_size for path in [received, *self._waiting_room.iterdir()])
         if held > limits.DROPPED_BYTES:
@@ -99,7 +108,7 @@ class OwnFiles:
                 if target.exists() and not filecmp.cmp(source, target, shallow=False):
                     raise InputError(f"{target.name} has appeared meanwhile. Drop the file again.")
                 with replacing(target) as partial:
-                    shutil.copyfile(source, partial)
+                    shutil.copy2(source, partial)
             self.folders[name] = self._folder
             for each in _with_companions(name):
                 (self._waiting_room / each).unlink(missing_ok=True)

@@ -95,7 +95,7 @@ def draw_quantity(
 ) -> Curves:
     """Its estimates `data` along the first of the keys, with a curve for the others."""
     key, *others = keys or [""]
-    ceiling = float(study.data["time"].max()) if quantity.kind == "latency" else np.inf
+    ceiling = float(study.data["time"].values.max()) if quantity.kind == "latency" else np.inf
     curves = draw_along(ax, data, key, others, ceiling, **style)
     ax.set(xlabel=key_label(study, key), ylabel=value_label(study, quantity))
     if quantity.kind == "share" or quantity.name.startswith("preference:"):

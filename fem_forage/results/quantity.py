@@ -50,7 +50,7 @@ class Quantity:
     @property
     def horizon(self) -> float:
         """The shortest duration, up to which all points can be compared."""
-        return float(self.data["time"][..., -1].min())
+        return float(self.data["time"].values[..., -1].min())
 
     @property
     def statistic(self) -> str:

@@ -114,7 +114,7 @@ class Study(Result):
                 f"'{measure}' is not a latency. {suggestion(measure, self._latencies())}"
             )
         if times is None:
-            times = np.linspace(0, float(self.data["time"].max()), 101)
+            times = np.linspace(0, float(self.data["time"].values.max()), 101)
         return share_by_time(quantity, np.atleast_1d(np.asarray(times, float)))
 
     @cached_property

@@ -1,6 +1,7 @@
 """One trial with its tracks, as tracks.nc holds it. It is written as it runs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from time import monotonic
 
 import numpy as np
 
@@ -8,9 +9,10 @@ from ..progress import Report, no_report
 from ..scenario.time import Time
 from ..trial.experiment import Experiment
 from ..trial.rows import declaration
-from ..trial.run import Run
+from ..trial.run import Run, Stretch
 from .containers import AXES, Container, Dimensions
 
+_HELD_BYTES, _HELD_SECONDS = 10_000_000, 0.5
 _OF_FISH = {"position": "length", "velocity": "length/time"}  # with their dimensions
 
 
@@ -47,6 +49,26 @@ def _add_coordinates(
         container.add(axis, (axis,), np.arange(sizes[axis]))
 
 
+def _gathered(stretches: Iterator[Stretch], report: Report) -> Iterator[dict[str, np.ndarray]]:
+    """The frames of several stretches at once, as each write to a file takes long. The first
+    go by themselves, so that the file is readable from the start.
+    """
+    held, size, due = list[dict[str, np.ndarray]](), 0, 0.0
+    for done, frames in stretches:
+        report(done, 1)
+        held += [frames] * bool(frames)
+        size += sum(values.nbytes for values in frames.values())
+        if held and (size > _HELD_BYTES or monotonic() > due):
+            yield _joined(held)
+            held, size, due = [], 0, monotonic() + _HELD_SECONDS
+    if held:
+        yield _joined(held)
+
+
+def _joined(held: list[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
+    return {name: np.concatenate([frames[name] for frames in held]) for name in held[0]}
+
+
 def record_trial(
     container: Container, run: Run, saved: np.ndarray, report: Report = no_report
 ) -> None:
@@ -55,20 +77,16 @@ def record_trial(
     if (scenario := run.scenario).species:
         sizes = [kind.size for kind in scenario.all_species.values()]
         container.add("species", ("fish",), np.repeat(list(scenario.species), sizes))
-    for number, (done, found) in enumerate(run.stretches(saved)):
-        report(done, 1)
-        if found:
-            frames: dict[str, tuple[Dimensions, np.ndarray]] = {
-                "time": (("time",), found.pop("time"))
-            }
-            frames |= {
-                name: (("time", *_axes_of(name)), values[:, 0]) for name, values in found.items()
-            }
-            if number == 0:
-                _add_coordinates(container, frames)
-            container.append(frames)
-            if number == 0:
-                container.set_units(scenario.units, _dimensions(frames))
+    for number, found in enumerate(_gathered(run.stretches(saved), report)):
+        frames: dict[str, tuple[Dimensions, np.ndarray]] = {"time": (("time",), found.pop("time"))}
+        frames |= {
+            name: (("time", *_axes_of(name)), values[:, 0]) for name, values in found.items()
+        }
+        if number == 0:
+            _add_coordinates(container, frames)
+        container.append(frames)
+        if number == 0:
+            container.set_units(scenario.units, _dimensions(frames))
     for name in (*run.form.events, "flags"):
         container.add(name, (), run.rows[name][0])
     container.set_units(scenario.units, _dimensions(run.form.events))

@@ -189,6 +189,32 @@ def test_a_change_ends_older_work_and_a_page_that_is_behind_changes_nothing(serv
     assert status(served, "draft", {"action": "redo", "revision": revision - 1}) == 409
 
 
+@LINUX_ONLY
+def test_a_worker_that_hangs_is_replaced_and_one_that_dies_is_told_of(served):
+    def children():
+        listed = Path(f"/proc/{served.process.pid}/task").glob("*/children")
+        found = [int(child) for each in listed for child in each.read_text().split()]
+        return [
+            each for each in found if b"spawn_main" in Path(f"/proc/{each}/cmdline").read_bytes()
+        ]
+
+    served.job("water")
+    for worker in (workers := children()):
+        os.kill(worker, signal.SIGSTOP)
+    with served.open("job/water", {}):
+        served.act("change", changes=[{"path": ["time", "duration"], "value": 1}])
+    assert served.job("water")[-1] == {"done": True}
+    [sweeper] = set(workers) & set(children())
+    os.kill(sweeper, signal.SIGKILL)
+    assert "ended unexpectedly" in errors(served.job("warm_up"))[0]
+
+
+def test_the_page_is_told_when_a_drawing_is_saved_anew(served):
+    before = served.ask("draft")["files_changed_at"]
+    os.utime(served.folder / "own.csv", (0, before / 1000 + 5))
+    assert served.ask("draft")["files_changed_at"] > before
+
+
 def test_overlaid_trials_and_paraviews_files_are_those_of_single_runs(served):
     served.act("save")
     scenario = ff.load(served.folder / "tank.toml")

@@ -28,7 +28,7 @@ from ..rewriting import rewritten
 from . import drawing
 from .worker import Message
 
-_MOST_AREAS, _MOST_CELLS = 300, 60_000
+_MOST_AREAS, _MOST_CELLS = 300, 30_000
 
 
 def _only(table: dict[str, Any], *keys: str) -> dict[str, Any]:

@@ -53,13 +53,13 @@ export async function computeTrials() {
 }
 
 async function followDraft() {
-  if (state.draft.revision === computedFor) return;
-  const revision = state.draft.revision;
-  computedFor = revision;
+  const wanted = `${state.draft.revision} ${state.draft.files_changed_at}`;
+  if (wanted === computedFor) return;
+  computedFor = wanted;
   for (const name of ["trials", "picture", "sweep", "paraview", "afresh"]) cancel(name);
   update({ trials: null, isStale: true, remarks: {} });
   const isDone = await compute("water", "Solving", { ...slice(), pixels: pixels() }, receiveWater);
-  if (revision !== computedFor) return;
+  if (wanted !== computedFor) return;
   if (!state.view) fitView();
   if (!isDone) return update({ isPlaying: false });
   if (!hasWarmedUp) compute("warm_up", "", {});

@@ -69,8 +69,9 @@ byId("save-as").onclick = () => saveAs();
 addEventListener("keydown", (event) => {
   if (!(event.ctrlKey || event.metaKey) || byId("dialog").open) return;
   const key = event.key.toLowerCase();
+  const { target } = event;
   const isTyping =
-    event.target.matches("textarea, input") && event.target.value !== event.target.dataset.shown;
+    /^(text|search|textarea)$/.test(target.type) && target.value !== target.dataset.shown;
   const actions = { z: doing(event.shiftKey ? "redo" : "undo"), y: doing("redo") };
   const action = key === "s" ? save : !isTyping && actions[key];
   if (!action) return;

@@ -61,6 +61,7 @@ function controlRow({ path, kind, label, choices }) {
   }
   const draw =
     kind === "shape" &&
+    label !== "mesh" &&
     button("Draw", () => chooseTool({ name: label, form: "rectangle", target: () => [path] }));
   if (draw) parts.push(draw);
   if (kind === "unknown" || kind === "long") {

@@ -11,6 +11,8 @@ import { drawChart } from "./chart.js";
 
 const FIELDS = ["key", "values", "trials"];
 
+const subject = () => `${state.draft.files_changed_at} ${state.draft.text}`;
+
 function sweepable() {
   const controls = [...allControls(), ...state.draft.shapes.flatMap((shape) => shape.controls)];
   return controls.filter(({ kind }) => ["number", "whole", "choice", "flag"].includes(kind));
@@ -33,10 +35,10 @@ async function start() {
   const [key, values, trials] = FIELDS.map((name) => byId(`sweep-${name}`).value.trim());
   const question = { key, values, trials: Number(trials) };
   const asked = { ...question, seed: state.run.seed };
-  const { text } = state.draft;
+  const about = subject();
   update({ question, sweep: null });
   await compute("sweep", "Preparing", asked, ({ sweep, verdict }) =>
-    update({ sweep: { ...state.sweep, ...sweep, verdict, asked, text } }),
+    update({ sweep: { ...state.sweep, ...sweep, verdict, asked, about } }),
   );
 }
 
@@ -46,7 +48,7 @@ function stateInWords() {
     return busy.sweep
       ? `${busy.sweep.title}…`
       : "Each value gets the same random numbers. Stop when the band is narrow enough.";
-  if (sweep.text !== state.draft.text) return "The scenario has changed since this sweep.";
+  if (sweep.about !== subject()) return "The scenario has changed since this sweep.";
   const of = sweep.trials < sweep.asked.trials ? ` of ${sweep.asked.trials}` : "";
   return `${of && !busy.sweep ? "Stopped at " : ""}${sweep.trials}${of} trials at each value, with 95 % intervals.`;
 }
@@ -81,7 +83,7 @@ function showResult() {
     choice.replaceChildren(...labels.map((label) => new Option(label, label)));
   const curve = sweep.curves[choice.selectedIndex];
   const isMain = choice.selectedIndex === 0;
-  const isStale = sweep.text !== state.draft.text;
+  const isStale = sweep.about !== subject();
   const { key, values, seed } = sweep.asked;
   drawChart(byId("chart"), sweep.axis, curve);
   showNumbers(sweep, curve);

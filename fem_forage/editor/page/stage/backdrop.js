@@ -7,6 +7,7 @@ import { boundsOf, ringsOf, shapeAt } from "./shapes.js";
 import { cleared, size, toScreen } from "./view.js";
 
 const LAND = "#e8e4dc";
+const MANY_WALLS = 5000;
 
 function drawImage(pen, { image, low, high }, under = null) {
   const corner = toScreen([low[0], high[1], low[2]]);
@@ -69,7 +70,7 @@ function draw() {
   pen.fillRect(0, 0, size().width, size().height);
   if (fieldFrame ?? picture) drawImage(pen, fieldFrame ?? picture);
   if (detail && !fieldFrame) drawImage(pen, detail, ground);
-  // The mesh is slow to draw, so it waits until nothing moves.
+  // The mesh and a long shore are slow to draw, so they wait until nothing moves.
   const isAtRest = restedView === state.view && !state.dragged && !(fieldFrame && state.isPlaying);
   const cells = (detail ?? picture)?.cells;
   pen.globalCompositeOperation = "darken"; // so that fine cells do not add up to black
@@ -77,7 +78,8 @@ function draw() {
     drawLines(pen, cells, "#8fa5ad", state.trials ? 0.12 : 0.3);
   pen.globalCompositeOperation = "source-over";
   drawPhoto(pen);
-  if (water) drawLines(pen, water.walls, "#111", 1.5);
+  if (water && (isAtRest || water.walls.shape[0] < MANY_WALLS))
+    drawLines(pen, water.walls, "#111", 1.5);
   if (picture) drawCurrent(pen, picture.current);
   drawAxes(pen);
 }

@@ -27,8 +27,9 @@ function onScreen(shape) {
 function shapeNode(shape) {
   const isSelected = shape.key === state.selected;
   const level = remarksOfShape(shape)[0]?.level;
-  const isFilled =
-    isSelected || (state.dimension === 2 && ["obstacle", "food", "start"].includes(shape.role));
+  // The outline is only ever taken by its edge, so that a drag in the water always pans.
+  const isSolid = isSelected || ["obstacle", "food", "start"].includes(shape.role);
+  const isFilled = isSolid && shape.role !== "outline" && state.dimension === 2;
   const isLocked = shape.role === "photo" && !isSelected;
   const classes = [
     "shape",
