@@ -133,7 +133,7 @@ def whole_commands() -> None:
         }
         versions = [{"PYTHONPATH": str(place)} for place in (released, ROOT)]
         for version in versions:
-            measured(f"{eating} 8 --set time.duration=1", **version)  # compiles
+            measured(f"{eating} 1", **version)  # compiles
         for name, (arguments, rounds, code) in cases.items():
             found = [
                 [measured(arguments, code, **each) for each in versions] for _ in range(rounds)

@@ -61,6 +61,8 @@ def waiting() -> None:
 
 def tenfold() -> None:
     """fem-forage sweep paper-2 --vary school.size=2..20 --trials 200"""
+    for keys in CHANGING.values():
+        measured(f"sweep paper-2 {keys} --trials 1 --out out")  # compiles
     command("as it is", SWEEP)
     command("ten times the trials", SWEEP + " --trials 2000")
     command("ten times the duration", SWEEP + " --set time.duration=600")

@@ -32,15 +32,13 @@ def write_pictures(
     from ..export.report import player_of, report_html
     from ..pictures.figures import standard_figures, write_figure
 
-    sketches = dict(standard_figures(result, measure))
-    paths = [folder / f"{name}.{picture}" for name in sketches]
-    drawing = [partial(write_figure, *each) for each in zip(sketches.values(), paths, strict=True)]
-    # The last pictures take longest, and so should not be left to the end.
-    done = shared_out([*reversed(drawing), partial(player_of, result), *also])
-    images = dict(zip(sketches, reversed(done[: len(drawing)]), strict=True))
-    write_text(
-        folder / "report.html", report_html(result, images, done[len(drawing)], measure, lowest)
-    )
+    drawing = {
+        name: partial(write_figure, sketch, folder / f"{name}.{picture}")
+        for name, sketch in standard_figures(result, measure)
+    }
+    done = shared_out([*drawing.values(), partial(player_of, result), *also])
+    images, player = dict(zip(drawing, done, strict=False)), done[len(drawing)]
+    write_text(folder / "report.html", report_html(result, images, player, measure, lowest))
 
 
 def _import_for_pictures_while_meshing() -> None:

@@ -11,7 +11,6 @@ import threading
 import time
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -142,9 +141,11 @@ def _spare_the_processor() -> None:
 def _end_at_once(code: int) -> None:
     """All files are closed by now, and taking the libraries apart would last half a second."""
     atexit._run_exitfuncs()
-    for stream in (sys.stdout, sys.stderr):
-        with suppress(OSError, AttributeError):  # a closed pipe, or no console
+    try:
+        for stream in filter(None, (sys.stdout, sys.stderr)):
             stream.flush()
+    except OSError:  # a full disk, or a closed pipe
+        code = code or 1
     os._exit(code)
 
 

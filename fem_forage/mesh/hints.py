@@ -31,24 +31,24 @@ class Hints(NamedTuple):
         width = max((np.prod(high - low) / buckets) ** (1 / dimension), mesh.extent / 4096)
         shape = np.ceil((high - low) / width).astype(int)
         reach = 2 * float(np.ptp(mesh.corners, axis=1).max()) + width  # farther, there is no water
-        corners, places = _places(shape), (centres.data - low) / width
-        holder = np.ravel_multi_index(np.minimum(places.astype(int), shape - 1).T, shape)
-        levels, size, parts = list[np.ndarray](), width, _places(np.full(dimension, _PARTS))
+        places = (centres.data - low) / width
+        holders = np.ravel_multi_index(np.minimum(places.astype(int), shape - 1).T, shape)
+        parts, size = _places(np.full(dimension, _PARTS)), width
+        corners, levels = _places(shape), list[np.ndarray]()  # corners count in buckets of `size`
         while len(corners):
             middles = low + size * (corners + 0.5)
             levels.append(cells := centres.query(middles, distance_upper_bound=reach)[1] % count)
-            is_full = np.bincount(holder, minlength=len(corners)) > 2 ** (dimension - 1)
+            is_full = np.bincount(holders, minlength=len(corners)) > 2 ** (dimension - 1)
             is_full &= len(levels) <= _DEPTH
-            firsts = len(parts) * (np.cumsum(is_full) - 1)
+            firsts = len(parts) * (np.cumsum(is_full) - 1)  # of their parts, in the next level
             cells[is_full] = -(sum(map(len, levels)) + firsts[is_full])
-            places, holder = _PARTS * (places[is_full[holder]] % 1), holder[is_full[holder]]
-            holder = firsts[holder] + np.ravel_multi_index(
-                places.astype(int).T, [_PARTS] * dimension
-            )
-            corners, size = (
-                (_PARTS * corners[is_full, None] + parts).reshape(-1, dimension),
-                size / _PARTS,
-            )
+
+            goes_on = is_full[holders]  # for each cell's centre
+            places = _PARTS * (places[goes_on] % 1)
+            part = np.ravel_multi_index(places.astype(int).T, [_PARTS] * dimension)
+            holders = firsts[holders[goes_on]] + part
+            corners = (_PARTS * corners[is_full, None] + parts).reshape(-1, dimension)
+            size /= _PARTS
         grid = tuple(low.tolist()), tuple(shape.tolist()), 1 / float(width)
         return cls(*grid, np.concatenate(levels).astype(np.int32))
 
