@@ -34,6 +34,7 @@ print(json.dumps({
 """
 
 
+@pytest.mark.slow
 def test_each_is_one_new_file_and_the_rest_follows(tmp_path):
     package = copy_of_package(tmp_path)
     page = (ROOT / "docs" / "architecture.md").read_text("utf-8")

@@ -60,6 +60,7 @@ def test_obstacles_that_fill_a_solid_are_refused():
         )
 
 
+@pytest.mark.slow
 def test_small_food_in_an_imported_solid_gives_the_exact_field():
     from test_scent import exact_scent
 

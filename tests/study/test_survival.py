@@ -81,6 +81,7 @@ def test_a_stopped_sweep_resumes_to_the_same_result(cli, tmp_path, reference, se
 
 
 @LINUX_ONLY
+@pytest.mark.slow
 def test_a_sweep_that_ran_out_of_disk_resumes_to_the_same_result(cli, tmp_path, reference):
     import resource
 
@@ -112,6 +113,7 @@ def test_any_executor_gives_the_same_result(reference):
 
 
 @LINUX_ONLY
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker_gives_the_same_result(
     cli, tmp_path, reference, monkeypatch
 ):
