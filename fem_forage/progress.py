@@ -44,8 +44,8 @@ def _bar(title: str) -> Iterator[Report]:
         progress.TaskProgressColumn(),
         progress.TimeRemainingColumn(elapsed_when_finished=True),
     )
-    options = {"refresh_per_second": 4, "redirect_stdout": False}
-    bar = progress.Progress(*columns, console=Console(stderr=True), **options)  # type: ignore[arg-type]
+    console = Console(stderr=True)
+    bar = progress.Progress(*columns, console=console, refresh_per_second=4, redirect_stdout=False)
     with bar, watched_by(None):
         task = bar.add_task(title, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total or None)

@@ -7,7 +7,7 @@ from pathlib import Path
 from .. import limits, text
 from ..errors import InputError
 from ..folders import replacing
-from ..scenario.loading import read_text
+from ..scenario.loading import read_toml
 
 
 class ConflictError(InputError):
@@ -36,7 +36,8 @@ class ScenarioFile:
 
     def read(self) -> str:
         seen = self._on_disk()  # first, so that a change in between counts as one
-        self.text, self._seen = read_text(self.path, str(self.path)), seen
+        self.text, _ = read_toml(self.path, str(self.path))
+        self._seen = seen
         return self.text
 
     def require_unchanged(self) -> None:

@@ -36,8 +36,8 @@ def parsed(content: str, more_advice: str = "") -> dict[str, Any]:
         raise InputError(f"not valid TOML: {error}.{_hint(content, error)}{more_advice}") from None
 
 
-def read_text(path: Path, label: str) -> str:
-    """Of a file that is valid TOML, in whatever encoding it was saved."""
+def read_toml(path: Path, label: str) -> tuple[str, dict[str, Any]]:
+    """The text and the table of a file, in whatever encoding it was saved."""
     content, guessed = text.decode(text.read_bytes(path, limits.SCENARIO_BYTES))
     try:
         table = parsed(content, text.GUESSED * guessed)
@@ -49,7 +49,7 @@ def read_text(path: Path, label: str) -> str:
                 f"{label}: {key}: the file is not UTF-8, so this was read as {text.FALLBACK}: "
                 f"{value!r}. If that is wrong, save the file as UTF-8."
             )
-    return content
+    return content, table
 
 
 def load(source: str | os.PathLike[str], *, trust_script: bool = False) -> Scenario:
@@ -58,7 +58,7 @@ def load(source: str | os.PathLike[str], *, trust_script: bool = False) -> Scena
     `trust_script` lets it name Gmsh .geo scripts, which can run shell commands.
     """
     path, label = find(source), os.fspath(source)
-    table = parsed(read_text(path, label))
+    _, table = read_toml(path, label)
     folder = Path.cwd() if path in BUILT_IN.values() else path.absolute().parent
     return Scenario.from_table(table, Origin(label, folder, trust_script))
 
