@@ -1,17 +1,20 @@
 """Pictures. Each function draws on the matplotlib axes `ax`, or on new ones, and returns them.
 
-`main_effects` and `small_multiples` have several panels, and return a figure.
+`designs`, `main_effects` and `small_multiples` have several panels, and return a figure.
 """
 
+from .pictures.design_plots import designs
 from .pictures.fish_plots import snapshot, tracks
 from .pictures.grid_plots import main_effects, sensitivity, small_multiples
 from .pictures.occupancy import occupancy
+from .pictures.perspective import perspective
 from .pictures.study_plots import curve, heat_map, outcomes, success
 from .pictures.time_plots import latency, measure
 from .pictures.water_plots import mesh, scent
 
 __all__ = [
     "curve",
+    "designs",
     "heat_map",
     "latency",
     "main_effects",
@@ -19,6 +22,7 @@ __all__ = [
     "mesh",
     "occupancy",
     "outcomes",
+    "perspective",
     "scent",
     "sensitivity",
     "small_multiples",

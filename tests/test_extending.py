@@ -25,7 +25,7 @@ print(json.dumps({
     "area": study.scent.measure,
     "swum": study.data["distance_swum"][:, 0].values.tolist(),
     "speed": ff.simulate(scenario).data["top_speed"][-1].item(),
-    "panels": [ax.get_ylabel() for ax in dict(standard_figures(study))["measures"]().axes],
+    "panels": [ax.get_ylabel() for ax in list(standard_figures(study))[-1].sketch().axes],
     "checked": list(ff.check(scenario, trials=2).measures["measure"]),
     "described": ["sinking" in text for text in (ff.School.__doc__, str(scenario_schema()))],
     "old_swum": old.data["distance_swum"].notnull().sum("trial").values.tolist(),

@@ -32,12 +32,11 @@ def write_pictures(
     from ..export.report import player_of, report_html
     from ..pictures.figures import standard_figures, write_figure
 
-    drawing = {
-        name: partial(write_figure, sketch, folder / f"{name}.{picture}")
-        for name, sketch in standard_figures(result, measure)
-    }
-    done = shared_out([*drawing.values(), partial(player_of, result), *also])
-    images, player = dict(zip(drawing, done, strict=False)), done[len(drawing)]
+    drawing = [
+        partial(write_figure, each, folder, picture) for each in standard_figures(result, measure)
+    ]
+    done = shared_out([*drawing, partial(player_of, result), *also])
+    images, player = done[: len(drawing)], done[len(drawing)]
     write_text(folder / "report.html", report_html(result, images, player, measure, lowest))
 
 

@@ -2,6 +2,7 @@
 
 from html import escape
 
+from ..pictures.canvas import Image
 from ..results.provenance import package_versions
 from ..scenario.html import html_table, scenario_html
 from ..tracking.fitting.judging import FILM, Judgement
@@ -10,12 +11,6 @@ from ..tracking.fitting.result import Fit
 from .headlines import film_lines
 from .page import figure_html, folded, frame_html, page, paragraph
 
-_CAPTIONS = (
-    "The walls are the arena that was used: check that they are the real ones. Grey dots are the "
-    "places where fish were. The model's tracks should look like the film's, but not follow them.",
-    "Where the orange line follows the black one as closely as the grey line does, the model is as "
-    "good as the film's own first half. No model has seen the frames behind the black line.",
-)
 _DISTANCES = (
     "Hellinger distances from the second half of the film, over 20 bins: 0 if alike, 1 if there is "
     "no overlap. 'fitted' and 'unfitted' are means over those statistics. 'responses' is the gap "
@@ -38,16 +33,16 @@ def _distance_table(judgement: Judgement) -> str:
     return html_table(["", *columns], rows)
 
 
-def fit_report_html(fit: Fit, images: dict[str, str]) -> str:
+def fit_report_html(fit: Fit, images: list[Image]) -> str:
     sections = [paragraph(f"Warning: {doubt}") for doubt in fit.warnings]
     sections += [*map(paragraph, fit.verdict), "<h2>Parameters</h2>"]
     sections += [paragraph(_INTERVALS), frame_html(fit.parameters)]
-    addresses = iter(images.values())
+    figures = map(figure_html, images)
     films = [each.imitation.halves.film for each in fit._judgements]
     for film, judgement in zip(films, fit._judgements, strict=True):
         lines = film_lines(film.is_seen.shape, film.quality, fit.scenario.units)
         sections += [f"<h2>{escape(film.name)}</h2>", *map(paragraph, [*lines, *film.notes])]
-        sections += [figure_html(next(addresses), caption) for caption in _CAPTIONS]
+        sections += [next(figures), next(figures)]
         sections += [paragraph(_DISTANCES), _distance_table(judgement)]
     digests = [pair for film in films for pair in film.file_digests.items()]
     facts = [("seed", fit.seed), *package_versions().items(), *digests]

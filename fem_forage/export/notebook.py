@@ -1,6 +1,7 @@
 """How results show themselves in a notebook."""
 
 from ..pictures import canvas, fish_plots, grid_plots, study_plots, water_plots
+from ..pictures.backdrop import has_values
 from ..pictures.figures import mesh_figure, single
 from ..results.result import Trial
 from ..results.sensitivity import Sensitivity
@@ -18,7 +19,7 @@ def summary_html(subject: Study | Trial | Water) -> str:
     elif isinstance(subject, Trial):
         figure, lines = single(fish_plots.tracks, subject), headlines(subject)
     else:
-        is_scent = isinstance(subject, Field) and canvas.has_values(subject)
+        is_scent = isinstance(subject, Field) and has_values(subject)
         figure = single(water_plots.scent, subject) if is_scent else mesh_figure(subject)
         lines = [
             f"{len(subject.cells):,} cells; measure {subject.measure:.6g}; "

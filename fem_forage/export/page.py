@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from html import escape
 from typing import Any
 
+from ..pictures.canvas import Image
 from ..results.tables import shown_rows
 from ..scenario.html import html_table
 
@@ -15,12 +16,21 @@ table { border-collapse: collapse; margin: 1em 0; font-variant-numeric: tabular-
 th, td { text-align: left; padding: 2px 14px 2px 0; border-bottom: 1px solid #ddd;
          vertical-align: top; overflow-wrap: break-word; }
 .figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(420px, 100%), 1fr));
-           gap: 1em; align-items: end; }
-figure { margin: 0; } figcaption { color: #555; text-align: center; }
+           gap: 1.5em; align-items: start; }
+figure { margin: 0; } figcaption { color: #444; font-size: 0.9em; }
 img, canvas { max-width: 100%; }
 .controls { display: flex; gap: 1em; align-items: center; max-width: 720px; }
 #scrub { flex: 1; } #play { width: 5em; } #clock { width: 7em; }
 summary { cursor: pointer; font-weight: 600; margin: 0.6em 0; }
+.table { overflow-x: auto; }
+@media (max-width: 640px) {  /* each row of a wide table becomes a card */
+  th, td { overflow-wrap: anywhere; }
+  .wide, .wide tbody, .wide caption { display: block; }
+  .wide tr { display: flex; flex-wrap: wrap; padding: 4px 0; border-bottom: 1px solid #ddd; }
+  .wide tr:first-child, .wide td:empty { display: none; }
+  .wide td { border: 0; padding-block: 0; }
+  .wide td::before { content: attr(title) " "; color: #666; }
+}
 """
 
 
@@ -37,16 +47,14 @@ def paragraph(text: object) -> str:
     return f"<p>{escape(str(text))}</p>"
 
 
-def figure_html(address: str, caption: str) -> str:
-    caption = escape(caption)
-    return (
-        f'<figure><img src="{address}" alt="{caption}"><figcaption>{caption}</figcaption></figure>'
-    )
+def figure_html(image: Image) -> str:
+    caption = escape(image.caption)
+    picture = f'<img src="{image.address}" alt="{caption.partition(". ")[0]}">'
+    return f"<figure>{picture}<figcaption>{caption}</figcaption></figure>"
 
 
-def gallery(images: dict[str, str]) -> str:
-    figures = (figure_html(address, name.replace("_", " ")) for name, address in images.items())
-    return f'<div class="figures">{"".join(figures)}</div>'
+def gallery(images: Iterable[Image]) -> str:
+    return f'<div class="figures">{"".join(map(figure_html, images))}</div>'
 
 
 def folded(title: str, content: str) -> str:

@@ -8,12 +8,13 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..pictures import canvas
-from ..pictures.fish_plots import fish_colours
+from ..pictures.colours import species_colour
 from ..pictures.stage import Stage
-from ..results.frames import species_names, thinned
+from ..results.frames import species_names, species_numbers, thinned
 from ..results.result import Trial
 
 _MOST_POINTS, _MOST_BACKDROPS, _SIDE = 150_000, 20, 720
+_CAPTION = "Each dot is a fish, with a line along its heading. The figures explain the other marks."
 
 
 def _backdrop(stage: Stage, time: float) -> tuple[str, np.ndarray]:
@@ -42,13 +43,13 @@ def player_html(trial: Trial) -> str:
         "times": [f"{time:.5g}" for time in times],
         "fish": np.dstack([places.round(4), angles.round(2)]).tolist(),
         "backdrop_of": (np.arange(len(times)) // stride).tolist(),
-        "colours": fish_colours(data),
+        "colours": list(map(species_colour, species_numbers(data))),
     }
     text = json.dumps(film, separators=(",", ":")).replace("NaN", "null")
     text = f'{text[:-1]},"backdrops":{json.dumps([address for address, _ in backdrops])}}}'
     width, height = np.maximum((high - low) / np.max(high - low) * _SIDE, 20).round().astype(int)
     legend = "".join(
-        f'<span style="color: {canvas.species_colour(number)}">● {escape(name)}</span> '
+        f'<span style="color: {species_colour(number)}">● {escape(name)}</span> '
         for number, name in enumerate(species_names(data))
     )
     return f"""
@@ -58,6 +59,6 @@ def player_html(trial: Trial) -> str:
   <input id="scrub" type="range" min="0" max="{len(times) - 1}" value="0" aria-label="Time">
   <output id="clock" data-unit="{escape(units.suffix("time"))}"></output>
 </div>
-<p>{legend}</p>
+<p>{legend}{_CAPTION}</p>
 <script id="film" type="application/json">{text}</script>
 <script>{Path(__file__).with_suffix(".js").read_text(encoding="utf-8")}</script>"""

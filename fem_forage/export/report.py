@@ -10,7 +10,8 @@ from ..results.result import Trial
 from ..results.sensitivity import Sensitivity
 from ..results.study import Study
 from ..scenario.dotted_keys import flatten
-from ..scenario.html import html_table, scenario_html
+from ..scenario.html import html_table, scenario_html, shorten
+from ..scenario.key_words import has_letters, value_words
 from ..tracking.fitting.result import Fit
 from .fit_report import fit_report_html
 from .headlines import headlines
@@ -38,6 +39,16 @@ def _example_html(study: Study, player: str) -> str:
     return "<h2>An example trial</h2>" + paragraph(text) + player
 
 
+def _letters_html(study: Study) -> str:
+    """What the letters in the pictures stand for."""
+    rows = []
+    for key in study.varied:
+        if has_letters(values := study.data[key].values.tolist()):
+            pairs = zip(value_words(values), map(shorten, values), strict=True)
+            rows += [(letter, key, value) for letter, value in pairs]
+    return html_table(("in the pictures", "key", "value"), rows) if rows else ""
+
+
 def player_of(result: Pictured) -> str:
     """Empty if its report has none."""
     if isinstance(result, Fit | Sensitivity):
@@ -48,7 +59,7 @@ def player_of(result: Pictured) -> str:
 
 def report_html(
     result: Pictured,
-    images: dict[str, str],
+    images: list[canvas.Image],
     player: str,
     measure: str | None = None,
     lowest: bool = False,
@@ -64,6 +75,7 @@ def report_html(
     else:
         sections += [
             gallery(images),
+            _letters_html(result),
             _example_html(result, player),
             "<h2>Outcomes, with 95 % intervals</h2>",
         ]
@@ -82,9 +94,18 @@ def report_html(
 
 
 def write_report(result: Pictured, path: PathLike, *, overwrite: bool = False) -> None:
-    """Write a trial, a study or a fit as one offline HTML file, with parameters and figures."""
+    """Write a trial, a study or a fit as one offline HTML file, with parameters and figures.
+
+    Args:
+        result: what `simulate`, `tracks`, `sweep`, `sensitivity`, `fit` or `load_result` gave.
+        path: the file.
+        overwrite: whether an existing file may be replaced.
+    """
     if not isinstance(result, Fit):
         require("write_report", result, Trial, Study)
     path = free_file(path, overwrite)
-    images = {name: canvas.png_address(sketch()) for name, sketch in standard_figures(result)}
+    images = [
+        canvas.Image(canvas.png_address(each.sketch()), each.caption)
+        for each in standard_figures(result)
+    ]
     write_text(path, report_html(result, images, player_of(result)))

@@ -2,6 +2,8 @@
 
 import json
 import warnings
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,10 +15,14 @@ from ..errors import InputError, ModelWarning
 from ..export import page
 from ..export.report import provenance_html
 from ..folders import PathLike, free_folder, write_text
-from ..pictures import canvas, study_plots, water_plots
-from ..pictures.figures import single, snapshots
+from ..pictures import canvas, captions, study_plots, water_plots
+from ..pictures.canvas import Picture
+from ..pictures.colours import COLOURS, pattern
+from ..pictures.figures import single, write_figure
+from ..pictures.fish_plots import snapshots
 from ..results.study import Study
 from ..results.tables import csv_text
+from ..scenario.fields import SCENT
 from ..scenario.html import scenario_html
 from ..scenario.loading import BUILT_IN, load
 from ..study.simulate import simulate
@@ -32,6 +38,10 @@ _INTRODUCTION = (
     "Ta and Nguyen (arXiv 1509.00063), with the parameters that the paper states. It uses explicit "
     "Euler, but gives no time step and no method for the scent, so both schemes are run here with "
     "a step of 0.01. A claim that fails here may hold under settings that the paper leaves open."
+)
+_SUCCESS = (
+    "Success against school size under both schemes, with 95 % bands. Where the curves part, the "
+    "result depends on the scheme and not on the model alone."
 )
 
 
@@ -59,23 +69,33 @@ def _snapshots(configuration: Configuration, study: Study) -> Figure:
     return figure
 
 
-def _section(configuration: Configuration, studies: dict[str, Study], folder: Path) -> str:
-    curves = canvas.new_figure()
-    ax = curves.add_subplot()
-    figures = {"scent": single(water_plots.scent, studies["stable"].scent), "success": curves}
-    for colour, (scheme, study) in zip(canvas.COLOURS, studies.items(), strict=False):
-        study_plots.success(study, ax, color=colour, label=scheme)
-        figures[f"outcomes_{scheme}"] = single(study_plots.outcomes, study)
+def _curves(configuration: Configuration, studies: dict[str, Study]) -> Figure:
+    ax = (figure := canvas.new_figure()).add_subplot()
+    for number, (scheme, study) in enumerate(studies.items()):
+        study_plots.success(study, ax, color=COLOURS[number], **pattern(number), label=scheme)
     if configuration.best_size:
         ax.axvline(
             configuration.best_size, color="0.4", linestyle=":", label="the paper's best size"
         )
     ax.legend()
-    figures |= {f"snapshots_{name}": _snapshots(configuration, s) for name, s in studies.items()}
-    images = {}
-    for name, figure in figures.items():
-        canvas.save(figure, path := folder / f"{name}.png")
-        images[name] = canvas.image_address(path.read_bytes())
+    return figure
+
+
+def _pictures(configuration: Configuration, studies: dict[str, Study]) -> Iterator[Picture]:
+    stable = studies["stable"]
+    scent = stable.fields[SCENT]
+    yield Picture("scent", partial(single, water_plots.scent, scent), captions.field(scent, stable))
+    yield Picture("success", partial(_curves, configuration, studies), _SUCCESS)
+    for scheme, study in studies.items():
+        sketch = partial(single, study_plots.outcomes, study)
+        yield Picture(f"outcomes_{scheme}", sketch, f"Scheme {scheme}. {captions.OUTCOMES}")
+    for scheme, study in studies.items():
+        sketch = partial(_snapshots, configuration, study)
+        yield Picture(f"snapshots_{scheme}", sketch, f"Scheme {scheme}. {captions.SNAPSHOTS}")
+
+
+def _section(configuration: Configuration, studies: dict[str, Study], folder: Path) -> str:
+    images = [write_figure(picture, folder) for picture in _pictures(configuration, studies)]
     sections = [f"<h2>Configuration {configuration.title}</h2>", page.gallery(images)]
     for scheme, study in studies.items():
         unstable, trials = (int(study.data[name].sum()) for name in ("unstable_trials", "trials"))

@@ -12,7 +12,8 @@ from ..results.frames import thinned
 from ..results.kinds import require
 from ..results.result import Trial
 from . import canvas
-from .fish_plots import draw_fish, headings
+from .fish_plots import Shoal, explain_stage
+from .lettering import find_fonts
 from .stage import Stage
 
 _PIXELS = 400
@@ -39,7 +40,16 @@ def animate(
     field: str | None = None,
     overwrite: bool = False,
 ) -> None:
-    """Write the school on its scent or another `field`: a .gif or .mp4 of about `frames` frames."""
+    """Write the school on its scent, as a GIF or an MP4.
+
+    Args:
+        trial: a simulated trial or a film.
+        path: the file, whose name ends in .gif or .mp4. MP4 needs ffmpeg.
+        frames: about how many of the saved frames to show; a GIF has at most 1,000.
+        fps: frames shown each second.
+        field: the field behind the fish; by default the scent, or else the first.
+        overwrite: whether an existing file may be replaced.
+    """
     require("animate", trial, Trial)
     path = free_file(path, overwrite)
     if path.suffix.lower() not in (".gif", ".mp4"):
@@ -49,18 +59,16 @@ def animate(
     figure = canvas.new_figure(6.4, 4.8)
     stage = Stage(trial, field)
     ax = figure.add_subplot(title=stage.title(0))
-    image = stage.draw(ax, 0, _PIXELS)
-    dots, arrows = draw_fish(ax, data.isel(time=0))
+    backdrop, shoal = stage.draw(ax, 0, _PIXELS), Shoal(ax, data.isel(time=0))
+    explain_stage(ax, backdrop, shoal.entries)
+    find_fonts(figure)
     figure.draw_without_rendering()
     figure.set_layout_engine("none")
     with matplotlib.rc_context({} if is_gif else {"animation.ffmpeg_path": _ffmpeg()}):
         writer = PillowWriter(fps) if is_gif else FFMpegWriter(fps)
         with replacing(path) as partial, writer.saving(figure, str(partial), dpi=100):
             for frame, time in enumerate(data["time"].values):
-                position = canvas.from_above(data["position"][frame])
-                dots.set_offsets(position)
-                arrows.set_offsets(position)
-                arrows.set_UVC(*headings(data["velocity"][frame]).T)
-                stage.redraw(image, time, _PIXELS)
+                shoal.move_to(data.isel(time=frame))
+                stage.redraw(backdrop, time, _PIXELS)
                 ax.set_title(stage.title(time))
                 writer.grab_frame()

@@ -12,13 +12,13 @@ from matplotlib.path import Path
 from ..domain.areas.labels import MOST_NUMBERED, Label, spelt
 from ..domain.flat import polygons_of, rings_of
 from ..scenario.units import Units
-from . import canvas
+from . import canvas, colours
 
 _WATER_COLOUR = "#A6D4F2"
 
 
 def _style(label: Label) -> dict[str, Any]:
-    colour = _WATER_COLOUR if label.is_water else canvas.LAND_COLOUR
+    colour = _WATER_COLOUR if label.is_water else colours.LAND
     return {"facecolor": colour, "edgecolor": "0.2", "linewidth": 0.5}
 
 

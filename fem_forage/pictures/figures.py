@@ -1,11 +1,10 @@
 """The standard set of pictures for each kind of result."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from matplotlib.figure import Figure
 
 from ..results.result import Trial
@@ -16,10 +15,22 @@ from ..scenario.fields import SCENT
 from ..scenario.names import folded
 from ..tracking.fitting.result import Fit
 from ..trial.rows import series_of
-from . import canvas, fish_plots, fit_plots, grid_plots, study_plots, time_plots, water_plots
-from .canvas import Sketch
+from . import (
+    canvas,
+    captions,
+    design_plots,
+    fit_plots,
+    grid_plots,
+    study_plots,
+    time_plots,
+    water_plots,
+)
+from .backdrop import has_values
+from .canvas import Picture, Sketch
 from .curves import move_legend_beside
-from .occupancy import occupancy
+from .fish_plots import snapshots, tracks
+from .occupancy import has_positions, occupancy
+from .perspective import perspective
 from .stage import shown_fields
 
 Pictured = Trial | Study | Fit
@@ -34,18 +45,6 @@ def single(draw: Callable[..., Any], subject: Any, *arguments: Any, **options: A
 
 def mesh_figure(water: Water) -> Figure:
     return single(water_plots.mesh, water, projection="3d" if water.points.shape[1] == 3 else None)
-
-
-def snapshots(
-    trial: Trial, times: Sequence[float] | None = None, field: str | None = None
-) -> Figure:
-    width, height = np.subtract(*canvas.view_bounds(trial)[::-1])
-    figure = canvas.new_figure(8, 1.2 + 7 * float(np.clip(height / (width or 1), 0.25, 1)))
-    instants = np.linspace(0, trial.time.values[-1], 4) if times is None else times
-    for ax, time in zip(figure.subplots(2, 2).flat, instants, strict=True):
-        fish_plots.snapshot(trial, time, ax, field=field)
-        ax.label_outer()
-    return figure
 
 
 def _is_pictured(name: str, curves: list[str]) -> bool:
@@ -65,71 +64,84 @@ def _measures(result: Trial | Study) -> Figure:
     return figure
 
 
-def _later(draw: Callable[..., Any], *arguments: Any) -> Sketch:
-    return partial(single, draw, *arguments)
+def _later(draw: Callable[..., Any], *arguments: Any, **options: Any) -> Sketch:
+    return partial(single, draw, *arguments, **options)
 
 
-def _of_trial(trial: Trial) -> Iterator[tuple[str, Sketch]]:
-    yield "tracks", _later(fish_plots.tracks, trial)
-    yield "snapshots", partial(snapshots, trial)
-    for field in shown_fields(trial)[1:]:
-        if trial._changes(field):
-            yield f"snapshots_{folded(field.name)}", partial(snapshots, trial, field=field.name)
-    yield "occupancy", _later(occupancy, trial)
+def _of_trial(trial: Trial) -> Iterator[Picture]:
+    yield Picture("tracks", _later(tracks, trial), captions.tracks(trial))
+    if trial.data.sizes["space"] == 3:
+        sketch = _later(perspective, trial, projection="3d")
+        yield Picture("perspective", sketch, captions.PERSPECTIVE)
+    yield Picture("snapshots", partial(snapshots, trial), captions.SNAPSHOTS)
+    for field in filter(trial._changes, shown_fields(trial)[1:]):
+        sketch = partial(snapshots, trial, field=field.name)
+        yield Picture(f"snapshots_{folded(field.name)}", sketch, captions.snapshots_of(field.name))
+    yield Picture("occupancy", _later(occupancy, trial), captions.occupancy(trial))
 
 
-def _along_keys(study: Study, measure: str | None) -> Sketch:
+def _along_keys(name: str, study: Study, measure: str | None) -> Picture:
+    sketch = _later(study_plots.curve, study, measure)
     if len(study.varied) > 2:
-        return partial(grid_plots.small_multiples, study, measure)
-    return _later(study_plots.curve, study, measure)
+        sketch = partial(grid_plots.small_multiples, study, measure)
+    return Picture(name, sketch, captions.curve(study, study._quantity(measure=measure)))
 
 
-def _of_study(study: Study, measure: str | None) -> Iterator[tuple[str, Sketch]]:
-    yield "success", _along_keys(study, None)
+def _of_designs(study: Study) -> Iterator[Picture]:
+    has_several = len(study._designs) > 1 and bool(study.fields)
+    if has_several:
+        yield Picture("designs", partial(design_plots.designs, study), captions.DESIGNS)
+    if has_positions(study):
+        sketch = (
+            partial(design_plots.occupancies, study) if has_several else _later(occupancy, study)
+        )
+        yield Picture("occupancy", sketch, captions.occupancy(study))
+
+
+def _of_study(study: Study, measure: str | None) -> Iterator[Picture]:
+    chosen, latencies = study._quantity(measure=measure), study._latencies()
+    yield _along_keys("success", study, None)
     if measure:
-        yield "measure", _along_keys(study, measure)
+        yield _along_keys("measure", study, measure)
     for kind in _HEADLINE_MEASURES:
         for name in [name for name in study._names("measure") if name.startswith(f"{kind}:")][:1]:
-            yield kind, _along_keys(study, name)
-    yield "outcomes", _later(study_plots.outcomes, study)
+            yield _along_keys(kind, study, name)
+    yield Picture("outcomes", _later(study_plots.outcomes, study), captions.OUTCOMES)
     if len(study.varied) == 2:
-        yield "heat_map", _later(partial(study_plots.heat_map, measure=measure), study)
+        sketch = _later(partial(study_plots.heat_map, measure=measure), study)
+        yield Picture("heat_map", sketch, captions.heat_map(study, chosen))
     if len(study.varied) > 2:
-        yield "main_effects", partial(grid_plots.main_effects, study, measure)
-    chosen, latencies = study._quantity(measure=measure).name, study._latencies()
-    if wanted := [name for name in (chosen, "first_capture", "arrival_time") if name in latencies]:
-        yield "latency", _later(time_plots.latency, study, wanted[0])
-    if (
-        "visited" in study.data
-        and study.data["visited"][(0,) * (len(study.varied) + 1)].notnull().any()
-    ):
-        yield "occupancy", _later(occupancy, study)
+        sketch = partial(grid_plots.main_effects, study, measure)
+        yield Picture("main_effects", sketch, captions.MAIN_EFFECTS)
+    if wanted := [n for n in (chosen.name, "first_capture", "arrival_time") if n in latencies]:
+        caption = captions.latency(study._quantity(measure=wanted[0]))
+        yield Picture("latency", _later(time_plots.latency, study, wanted[0]), caption)
+    yield from _of_designs(study)
 
 
-def standard_figures(result: Pictured, measure: str | None = None) -> Iterator[tuple[str, Sketch]]:
+def standard_figures(result: Pictured, measure: str | None = None) -> Iterator[Picture]:
     """`measure` is the one that a study's user asked about."""
     if isinstance(result, Fit):
         yield from fit_plots.fit_figures(result)
         return
     if isinstance(result, Sensitivity):
-        yield "sensitivity", _later(grid_plots.sensitivity, result, measure)
-        yield "responses", partial(grid_plots.responses, result, measure)
+        sketch = _later(grid_plots.sensitivity, result, measure)
+        yield Picture("sensitivity", sketch, captions.SENSITIVITY)
+        yield Picture(
+            "responses", partial(grid_plots.responses, result, measure), captions.RESPONSES
+        )
         return
-    if isinstance(result, Study):
-        yield from _of_study(result, measure)
-    for name, field in result.fields.items():
-        if canvas.has_values(field):
-            yield (
-                name if name == SCENT else f"field_{folded(name)}",
-                _later(water_plots.scent, field),
-            )
-    if isinstance(result, Trial):
-        yield from _of_trial(result)
-    yield "measures", partial(_measures, result)
+    yield from _of_study(result, measure) if isinstance(result, Study) else _of_trial(result)
+    for field in filter(has_values, result.fields.values()):
+        name = SCENT if field.name == SCENT else f"field_{folded(field.name)}"
+        yield Picture(name, _later(water_plots.scent, field), captions.field(field, result))
+    yield Picture("measures", partial(_measures, result), captions.measures(result))
 
 
-def write_figure(sketch: Sketch, path: Path) -> str:
-    """Gives it as an inline image, for the report."""
-    canvas.save(figure := sketch(), path)
-    is_png = path.suffix == ".png"
-    return canvas.image_address(path.read_bytes()) if is_png else canvas.png_address(figure)
+def write_figure(picture: Picture, folder: Path, kind: str = "png") -> canvas.Image:
+    """Gives it as an inline image too, for the report."""
+    canvas.save(figure := picture.sketch(), path := folder / f"{picture.name}.{kind}")
+    address = (
+        canvas.image_address(path.read_bytes()) if kind == "png" else canvas.png_address(figure)
+    )
+    return canvas.Image(address, picture.caption)

@@ -8,20 +8,26 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..results.water import fields_of, marks_of
+from ..results.marks import marks_of
+from ..results.water import fields_of
 from ..scenario.fields import SCENT
 from ..tracking.fitting.judging import FILM, FIRST_HALF, Judgement
 from ..tracking.fitting.models import ALONE, FITTED, PAPER
 from ..tracking.fitting.result import Fit
 from ..tracking.fitting.statistics import STATISTICS
-from . import canvas
+from . import canvas, captions
+from .backdrop import draw_backdrop
+from .canvas import Picture
+from .colours import COLOURS
+from .lettering import literal
+from .marks import explain_panels, sample
 
 _STYLES: dict[str, dict[str, Any]] = {
     FILM: {"color": "black", "linewidth": 2.2},
     FIRST_HALF: {"color": "0.55", "linewidth": 1},
-    FITTED: {"color": canvas.COLOURS[1], "linewidth": 2.2},
-    ALONE: {"color": canvas.COLOURS[0], "linewidth": 1, "linestyle": "--"},
-    PAPER: {"color": canvas.COLOURS[2], "linewidth": 1, "linestyle": "-."},
+    FITTED: {"color": COLOURS[1], "linewidth": 2.2},
+    ALONE: {"color": COLOURS[0], "linewidth": 1, "linestyle": "--"},
+    PAPER: {"color": COLOURS[2], "linewidth": 1, "linestyle": "-."},
 }
 _POSITIONS_DRAWN = 1500
 
@@ -42,7 +48,7 @@ def _distribution(judgement: Judgement, name: str, ax: Axes) -> None:
         ax.plot((edges[1:] + edges[:-1]) / 2, shares, label=subject, **_STYLES[subject])
     units, distance = judgement.imitation.scenario.units, judgement.distances(FITTED)[name]
     highest = max(np.max(line.get_ydata()) for line in ax.lines[:3])
-    ax.set(xlabel=canvas.literal(units.label(statistic.label, statistic.dimension)), ylabel="share")
+    ax.set(xlabel=literal(units.label(statistic.label, statistic.dimension)), ylabel="share")
     ax.set(xlim=(0, edges[-1]), ylim=(0, 1.5 * highest or 1))
     ax.set_title(
         f"{'fitted' if statistic.is_fitted else 'not fitted'}; distance {distance:.2f}",
@@ -85,7 +91,7 @@ def side_by_side(judgement: Judgement) -> Figure:
         position = canvas.from_above(position.reshape(-1, *position.shape[2:]))
         places = position.reshape(-1, 2)
         frames = min(len(position), max(20, _POSITIONS_DRAWN // position.shape[1] // 3))
-        canvas.draw_backdrop(ax, water, pixels=300, alpha=0.4)
+        backdrop = draw_backdrop(ax, water, pixels=300, pale=True)
         ax.scatter(
             *places[:: 1 + len(places) // 20_000].T,
             s=1.5,
@@ -93,17 +99,25 @@ def side_by_side(judgement: Judgement) -> Figure:
             linewidths=0,
             rasterized=True,
         )
-        ax.set_prop_cycle(color=canvas.COLOURS[:6])
+        ax.set_prop_cycle(color=COLOURS[:6])
         ax.plot(position[:frames, :100, 0], position[:frames, :100, 1], linewidth=1)
         ax.set_title(
             f"{subject}, with {frames * imitation.halves.interval:.3g} s of tracks", size="medium"
         )
+    backdrop.add_scale(figure.axes[:2])
+    seen = sample(color="0.6", marker=".", linestyle="")
+    entries = {"where a fish was": seen, "one fish's track": sample(color=COLOURS[0], linewidth=1)}
+    explain_panels(figure, entries | backdrop.entries)
     return figure
 
 
-def fit_figures(fit: Fit) -> Iterator[tuple[str, canvas.Sketch]]:
-    """With several films, each name ends in the film's number."""
+def fit_figures(fit: Fit) -> Iterator[Picture]:
+    """Two for each film. With several films, each name ends in the film's number."""
     for number, judgement in enumerate(fit._judgements, 1):
         ending = f"_{number}" * (len(fit._judgements) > 1)
-        yield f"film_and_model{ending}", partial(side_by_side, judgement)
-        yield f"statistics{ending}", partial(statistics, judgement)
+        yield Picture(
+            f"film_and_model{ending}", partial(side_by_side, judgement), captions.FILM_AND_MODEL
+        )
+        yield Picture(
+            f"statistics{ending}", partial(statistics, judgement), captions.FIT_STATISTICS
+        )

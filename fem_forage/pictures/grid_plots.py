@@ -11,9 +11,12 @@ from ..results.estimates import estimate, main_effect
 from ..results.kinds import require
 from ..results.sensitivity import Sensitivity
 from ..results.study import Study
+from ..scenario.key_words import key_words
 from . import canvas
+from .colours import COLOURS
 from .curves import combinations, move_legend_beside
-from .study_plots import draw_along, draw_quantity, key_label, value_label
+from .lettering import lettered, literal
+from .study_plots import axis_label, draw_along, draw_quantity, value_label
 
 _MOST_PANELS = 36
 
@@ -27,20 +30,32 @@ def _panels(count: int, columns: int, *, same_x: bool = False) -> tuple[Figure, 
     return figure, axes[:count]
 
 
+@lettered
 def main_effects(study: Study, measure: str | None = None) -> Figure:
-    """A figure with a panel for each varied key: the mean along it, averaged over the others."""
+    """A figure with a panel for each varied key: the mean along it, averaged over the others.
+
+    Args:
+        study: a sweep.
+        measure: what to show; by default the probability of the main outcome.
+    """
     require("plot.main_effects", study, Study)
     quantity = study._quantity(measure=measure)
     figure, axes = _panels(len(study.varied) or 1, min(len(study.varied) or 1, 4))
     for ax, key in zip(axes, study.varied, strict=False):
         draw_along(ax, main_effect(quantity, key), key, [])
-        ax.set_xlabel(key_label(study, key))
+        ax.set_xlabel(axis_label(study, key))
     figure.supylabel(value_label(study, quantity, "restricted mean"), fontsize="medium")
     return figure
 
 
+@lettered
 def small_multiples(study: Study, measure: str | None = None) -> Figure:
-    """A figure with curves over the first two varied keys, and panels over the rest."""
+    """A figure with curves over the first two varied keys, and panels over the rest.
+
+    Args:
+        study: a sweep.
+        measure: what to show; by default the probability of the main outcome.
+    """
     require("plot.small_multiples", study, Study)
     quantity, inner, outer = study._quantity(measure=measure), study.varied[:2], study.varied[2:]
     data = estimate(quantity)
@@ -52,33 +67,40 @@ def small_multiples(study: Study, measure: str | None = None) -> Figure:
     ):
         curves = draw_quantity(ax, study, quantity, part, inner)
         title = "\n".join(
-            f"{canvas.literal(key)} = {value}" for key, value in zip(outer, values, strict=True)
+            f"{axis_label(study, key)} = {value}" for key, value in zip(outer, values, strict=True)
         )
         ax.set_title(title, size="small")
         ax.set(xlabel="", ylabel="")
     if len(inner) > 1:
-        curves.explain(ax)
+        curves.explain(ax, study.scenario.units)
         move_legend_beside(ax, figure)
-    figure.supxlabel(key_label(study, inner[0] if inner else ""), fontsize="medium")
+    figure.supxlabel(axis_label(study, inner[0] if inner else ""), fontsize="medium")
     figure.supylabel(value_label(study, quantity), fontsize="medium")
     if count > _MOST_PANELS:
         figure.suptitle(f"The first {_MOST_PANELS} of {count:,} panels")
     return figure
 
 
+@lettered
 def sensitivity(study: Sensitivity, measure: str | None = None, ax: Axes | None = None) -> Axes:
-    """Each key's first-order and total index, with their 95 % intervals."""
+    """Each key's first-order and total index, with their 95 % intervals.
+
+    Args:
+        study: what `sensitivity` gave.
+        measure: whose indices to show; by default the one that the study was run for.
+        ax: where to draw; by default in a new figure.
+    """
     require("plot.sensitivity", study, Sensitivity)
     ax, table = canvas.axes_or_new(ax), study.indices(measure).sort_values("total")
     places, names = np.arange(len(table)), {"total": "total", "first_order": "first order"}
     for (name, label), colour, shift in zip(
-        names.items(), canvas.COLOURS, (0.18, -0.18), strict=False
+        names.items(), (COLOURS[0], COLOURS[3]), (0.18, -0.18), strict=False
     ):
         ax.barh(places + shift, table[name], 0.34, color=colour, label=label)
         ax.hlines(
             places + shift, table[f"{name}_low"], table[f"{name}_high"], color="black", linewidth=1
         )
-    ax.set_yticks(places, map(canvas.literal, table["key"]))
+    ax.set_yticks(places, [literal(key_words(key)) for key in table["key"]])
     ax.set(
         xlabel="share of the variance of the expected value",
         title=value_label(study, study._chosen(measure), "restricted mean"),
@@ -102,11 +124,11 @@ def responses(study: Sensitivity, measure: str | None = None) -> Figure:
             values[key],
             means,
             s=4,
-            color=canvas.COLOURS[0],
+            color=COLOURS[0],
             alpha=0.4,
             linewidths=0,
             rasterized=True,
         )
-        ax.set(xlabel=key_label(study, key), xscale="log" if "log" in given else "linear")
+        ax.set(xlabel=axis_label(study, key), xscale="log" if "log" in given else "linear")
     figure.supylabel(value_label(study, quantity, "restricted mean"), fontsize="medium")
     return figure

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LogNorm, PowerNorm
+from matplotlib.colors import LogNorm, Normalize, PowerNorm
 
+from ..domain.regions import Bounds
 from ..errors import InputError
 from ..results.kinds import require
 from ..results.result import Trial
@@ -14,6 +15,11 @@ from ..results.study import Study
 from ..results.water import Field
 from ..scenario.fields import SCENT
 from . import canvas
+from .backdrop import log_ticks
+from .colours import OCCUPANCY
+from .lettering import lettered
+from .marks import draw_walls, explain
+from .stage import view_bounds
 
 _AT_ONCE = 500_000  # positions
 
@@ -27,7 +33,12 @@ def _of_trial(trial: Trial) -> Iterator[np.ndarray]:
         yield position[first : first + stride].values
 
 
-def _of_study(study: Study, points: list[int]) -> Iterator[np.ndarray]:
+def has_positions(study: Study) -> bool:
+    first = (0,) * (len(study.varied) + 1)
+    return "visited" in study.data and bool(study.data["visited"][first].notnull().any())
+
+
+def positions_at(study: Study, points: list[int]) -> Iterator[np.ndarray]:
     visited = study.data["visited"]
     stride = max(1, _AT_ONCE // visited.sizes["visit"])
     for point in points:
@@ -36,44 +47,24 @@ def _of_study(study: Study, points: list[int]) -> Iterator[np.ndarray]:
             yield own[first : first + stride].values
 
 
-def _pooled(study: Study, at: Any) -> tuple[list[int], Field | None]:
-    """Without `at`, the points that have the first one's water."""
-    if "visited" not in study.data or not study.data["trials"].any():
-        raise InputError(
-            "this sweep kept no positions. Run it anew, with measures.positions above 0."
-        )
-    geometries = study.data["geometry"].values.ravel()
-    points = (
-        np.flatnonzero(geometries == geometries[0]).tolist()
-        if at is None
-        else [study._point_number(at)]
-    )
-    return points, study._fields_of(int(geometries[points[0]])).get(SCENT)
-
-
-def _bounds(water: Field | None, pieces: Iterator[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+def bounds_of(water: Field | None, pieces: Iterator[np.ndarray]) -> Bounds:
     if water and not water._solved.open_water:
         return canvas.from_above(water._mesh.bounds[0]), canvas.from_above(water._mesh.bounds[1])
     points = canvas.from_above(next(pieces)).reshape(-1, 2)
     return np.nanmin(points, axis=0), np.nanmax(points, axis=0)
 
 
-def occupancy(
-    trial: Trial | Study, ax: Axes | None = None, *, bins: int = 60, at: Any = None
-) -> Axes:
-    """The share of the school's time spent in each square, over a trial's saved frames.
+def pooled_scale() -> Normalize:
+    """One school lingers in a few squares, and needs a log scale. Many trials even that out."""
+    return PowerNorm(0.5, vmin=0)
 
-    Of a study, it is pooled over the trials at the point `at` (as in `Study.compare`), or by
-    default at all points that have the first one's mesh and fields.
-    """
-    require("plot.occupancy", trial, Trial, Study)
-    water: Field | None
-    if isinstance(trial, Study):
-        points, water = _pooled(trial, at)
-        pieces, (low, high) = _of_study(trial, points), _bounds(water, _of_study(trial, points))
-    else:
-        pieces, water, (low, high) = _of_trial(trial), trial.scent, canvas.view_bounds(trial)
-    ax, side = canvas.axes_or_new(ax), np.max(high - low) / bins or 1.0
+
+def draw_shares(
+    ax: Axes, pieces: Iterator[np.ndarray], bounds: Bounds, bins: int, scale: Normalize
+) -> Any:
+    """Gives the coloured squares, or None if there are no positions."""
+    low, high = bounds
+    side = np.max(high - low) / bins or 1.0
     edges = [
         a + side * np.arange(max(np.ceil((b - a) / side), 1) + 1)
         for a, b in zip(low, high, strict=True)
@@ -83,13 +74,41 @@ def occupancy(
         places = canvas.from_above(piece).reshape(-1, 2)
         places = places[np.isfinite(places[:, 0])]
         counts, total = counts + np.histogramdd(places, edges)[0], total + len(places)
-    if counts.any():
-        shares = np.ma.masked_equal(counts.T, 0) / total
-        # One school lingers in a few squares. Many trials even that out.
-        scale = LogNorm() if isinstance(trial, Trial) else PowerNorm(0.5, vmin=0)
-        cells = ax.pcolormesh(*edges, shares, norm=scale, cmap="magma_r", rasterized=True)
-        ax.figure.colorbar(cells, ax=ax, label="share of time")
-    if water:
-        canvas.draw_walls(ax, water)
-    canvas.frame_axes(ax, low, high, trial.scenario.units)
+    if not counts.any():
+        return None
+    shares = np.ma.masked_equal(counts.T, 0) / total
+    scale.vmax = max(scale.vmax or 0, shares.max())  # panels may share it
+    return ax.pcolormesh(*edges, shares, norm=scale, cmap=OCCUPANCY, rasterized=True)
+
+
+@lettered
+def occupancy(
+    trial: Trial | Study, ax: Axes | None = None, *, bins: int = 60, at: Any = None
+) -> Axes:
+    """The share of the school's time spent in each square.
+
+    Args:
+        trial: a trial, whose saved frames are counted; or a sweep, whose trials are pooled.
+        ax: where to draw; by default in a new figure.
+        bins: the number of squares along the longer side.
+        at: a point of the sweep, as in `Study.compare`; by default all that have the first
+            one's water.
+    """
+    require("plot.occupancy", trial, Trial, Study)
+    if isinstance(trial, Trial):
+        pieces, water, bounds = _of_trial(trial), trial.scent, view_bounds(trial)
+        scale: Normalize = LogNorm()
+    elif "visited" in trial.data and trial.data["trials"].any():
+        points = trial._designs[0] if at is None else [trial._point_number(at)]
+        pieces, water = positions_at(trial, points), trial._fields_at(points[0]).get(SCENT)
+        bounds, scale = bounds_of(water, positions_at(trial, points)), pooled_scale()
+    else:
+        raise InputError(
+            "this sweep kept no positions. Run it anew, with measures.positions above 0."
+        )
+    ax = canvas.axes_or_new(ax)
+    if squares := draw_shares(ax, pieces, bounds, bins, scale):
+        log_ticks(ax.figure.colorbar(squares, ax=ax, label="share of time", pad=0.03))
+    explain(ax, draw_walls(ax, water) if water else {})
+    canvas.frame_axes(ax, *bounds, trial.scenario.units)
     return ax

@@ -3,20 +3,33 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
-from matplotlib.image import AxesImage
 
+from ..results.frames import thinned
 from ..results.result import Trial
 from ..results.water import Field, field_named
 from ..trial.habitat import array_name
-from . import canvas
+from .backdrop import Backdrop, draw_backdrop, has_values, raster
+from .canvas import frame_axes, from_above
+from .colours import colour_scale
+from .lettering import literal
+
+
+def view_bounds(trial: Trial) -> tuple[np.ndarray, np.ndarray]:
+    """What a picture of a trial should span."""
+    field = trial.scent
+    corners = [from_above(field._mesh.bounds)] if field else []
+    if field is None or field._solved.open_water:
+        corners.append(from_above(thinned(trial, 200, 2000)["position"]).reshape(-1, 2))
+    low = np.nanmin(np.concatenate(corners), axis=0)
+    high = np.nanmax(np.concatenate(corners), axis=0)
+    if field and not field._solved.open_water:
+        return low, high
+    padding = np.maximum(0.3 * np.max(high - low) - (high - low), 0) / 2
+    return low - padding, high + padding
 
 
 def shown_fields(trial: Trial) -> list[Field]:
-    return [
-        field
-        for field in trial.fields.values()
-        if canvas.has_values(field) or trial._changes(field)
-    ]
+    return [field for field in trial.fields.values() if has_values(field) or trial._changes(field)]
 
 
 class Stage:
@@ -33,23 +46,22 @@ class Stage:
         self.changes = bool(self.field and trial._changes(self.field))
         if self.field and self.changes:  # one scale for all frames
             frames = trial.data[array_name(self.field.name)]
-            self.scale = canvas.colour_scale(
-                self.field.name, frames[:: -(1 + len(frames) // 40)].values
-            )
+            self.scale = colour_scale(self.field.name, frames[:: -(1 + len(frames) // 40)].values)
 
     def at(self, time: float) -> Field | None:
         return self.field and self._trial.field(self.field.name, time)
 
-    def draw(self, ax: Axes, time: float, pixels: int = 500) -> AxesImage | None:
-        image = None
+    def draw(self, ax: Axes, time: float, pixels: int = 500) -> Backdrop | None:
+        backdrop = None
         if field := self.at(time):
-            image = canvas.draw_backdrop(ax, field, pixels=pixels, alpha=0.45, scale=self.scale)
-        canvas.frame_axes(ax, *canvas.view_bounds(self._trial), self._trial.scenario.units)
-        return image
+            backdrop = draw_backdrop(ax, field, pixels=pixels, pale=True, scale=self.scale)
+        frame_axes(ax, *view_bounds(self._trial), self._trial.scenario.units)
+        return backdrop
 
-    def redraw(self, image: AxesImage | None, time: float, pixels: int) -> None:
-        if self.changes and image and (field := self.at(time)):
-            image.set_data(np.maximum(canvas.raster(field, pixels), image.norm.vmin or 0))
+    def redraw(self, backdrop: Backdrop | None, time: float, pixels: int) -> None:
+        if self.changes and backdrop and (field := self.at(time)):
+            image = backdrop.image
+            image.set_data(np.maximum(raster(field, pixels), image.norm.vmin or 0))
 
     def title(self, time: float) -> str:
-        return canvas.literal(f"t = {time:.5g}{self._trial.scenario.units.suffix('time')}")
+        return literal(f"t = {time:.5g}{self._trial.scenario.units.suffix('time')}")

@@ -11,10 +11,14 @@ from ..results.estimates import estimate
 from ..results.kinds import require
 from ..results.quantity import Quantity
 from ..results.study import Study
-from ..scenario.headings import dimension_of
 from ..scenario.html import shorten
-from .canvas import COLOURS, axes_or_new, literal
-from .curves import Curves, add_legend, combinations, label_text
+from ..scenario.key_words import key_label
+from .canvas import axes_or_new
+from .colours import COLOURS
+from .curves import Curves, add_legend, combinations, value_labels
+from .lettering import lettered, literal
+
+_HATCHES = ("", "////", "....", "\\\\\\\\", "xxxx")  # for print in grey
 
 
 def _label_ticks(axis: Any, labels: list[str]) -> None:
@@ -24,8 +28,8 @@ def _label_ticks(axis: Any, labels: list[str]) -> None:
     axis.set_ticks(places, [labels[n] for n in places], **slant)
 
 
-def key_label(study: Study, key: str) -> str:
-    return literal(study.scenario.units.label(key, dimension_of(key)) if key else "")
+def axis_label(study: Study, key: str) -> str:
+    return literal(key_label(key, study.scenario.units) if key else "")
 
 
 def value_label(study: Study, quantity: Quantity, latency: str = "median") -> str:
@@ -36,20 +40,31 @@ def value_label(study: Study, quantity: Quantity, latency: str = "median") -> st
     )
 
 
+@lettered
 def outcomes(study: Study, ax: Axes | None = None) -> Axes:
-    """Each point's outcome counts as a stacked bar."""
+    """Each point's outcome counts as a stacked bar.
+
+    Args:
+        study: a sweep.
+        ax: where to draw; by default in a new figure.
+    """
     require("plot.outcomes", study, Study)
     ax, names = axes_or_new(ax), study.data["outcome"].values
     counts = study.data["count"].values.reshape(-1, len(names))
     below = np.cumsum(counts, axis=1) - counts
-    bars = [
-        ax.bar(np.arange(len(counts)), counts[:, n], bottom=below[:, n], color=COLOURS[n % 8])
-        for n in range(len(names))
-    ]
+    bars = []
+    for n in range(len(names)):
+        look: dict[str, Any] = {
+            "color": COLOURS[n % 8],
+            "hatch": _HATCHES[n % 5],
+            "edgecolor": "white",
+            "lw": 0,
+        }
+        bars.append(ax.bar(np.arange(len(counts)), counts[:, n], bottom=below[:, n], **look))
     labels = [", ".join(values) for values, _ in combinations(study.data["trials"], study.varied)]
     _label_ticks(ax.xaxis, labels)
-    ax.set(xlabel=", ".join(key_label(study, key) for key in study.varied), ylabel="trials")
-    add_legend(ax, bars, [label_text(name) for name in names], "outcome")
+    ax.set(xlabel=", ".join(axis_label(study, key) for key in study.varied), ylabel="trials")
+    add_legend(ax, bars, [literal(shorten(name, 40)) for name in names], "outcome")
     return ax
 
 
@@ -82,7 +97,7 @@ def draw_along(
         else:
             ax.vlines(x, low, high, linewidth=8, **band)
     if not is_numeric:
-        _label_ticks(ax.xaxis, [label_text(value) for value in data[key].values])
+        _label_ticks(ax.xaxis, value_labels(data, key))
         ax.set_xlim(-0.5, len(places) - 0.5)
     elif places.dtype.kind == "i":
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -97,7 +112,7 @@ def draw_quantity(
     key, *others = keys or [""]
     ceiling = float(study.data["time"].values.max()) if quantity.kind == "latency" else np.inf
     curves = draw_along(ax, data, key, others, ceiling, **style)
-    ax.set(xlabel=key_label(study, key), ylabel=value_label(study, quantity))
+    ax.set(xlabel=axis_label(study, key), ylabel=value_label(study, quantity))
     if quantity.kind == "share" or quantity.name.startswith("preference:"):
         ax.set_ylim(-0.02, 1.02)
     return curves
@@ -107,34 +122,56 @@ def _curves(study: Study, quantity: Quantity, ax: Axes | None, style: dict[str, 
     ax = axes_or_new(ax)
     curves = draw_quantity(ax, study, quantity, estimate(quantity), study.varied, **style)
     if len(study.varied) > 1:
-        curves.explain(ax)
+        curves.explain(ax, study.scenario.units)
     return ax
 
 
+@lettered
 def success(
     study: Study, ax: Axes | None = None, *, outcome: str | None = None, **style: Any
 ) -> Axes:
     """An outcome's probability along the first varied key, with its 95 % band.
 
-    Other varied keys give one curve each. `style` goes to `Axes.plot`.
+    Other varied keys give one curve each.
+
+    Args:
+        study: a sweep.
+        ax: where to draw; by default in a new figure.
+        outcome: its name; by default "success", or else the first.
+        style: goes to matplotlib's `Axes.plot`, as `color="black"` does.
     """
     require("plot.success", study, Study)
     return _curves(study, study._quantity(outcome), ax, style)
 
 
+@lettered
 def curve(study: Study, measure: str, ax: Axes | None = None, **style: Any) -> Axes:
     """As `success`, for any measure: its mean, or for a latency its median.
 
     A median that is later than the trials' end is shown as a triangle at that time.
+
+    Args:
+        study: a sweep.
+        measure: its name, which may be cut short where that leaves no doubt.
+        ax: where to draw; by default in a new figure.
+        style: goes to matplotlib's `Axes.plot`.
     """
     require("plot.curve", study, Study)
     return _curves(study, study._quantity(measure=measure), ax, style)
 
 
+@lettered
 def heat_map(
     study: Study, ax: Axes | None = None, *, outcome: str | None = None, measure: str | None = None
 ) -> Axes:
-    """An outcome's probability, or a measure, over two varied keys."""
+    """An outcome's probability, or a measure, over two varied keys.
+
+    Args:
+        study: a sweep over two keys.
+        ax: where to draw; by default in a new figure.
+        outcome: its name; by default "success", or else the first.
+        measure: to show in place of an outcome.
+    """
     require("plot.heat_map", study, Study)
     if len(study.varied) != 2:
         raise InputError(f"a heat map needs two varied keys; this study has {len(study.varied)}.")
@@ -144,8 +181,8 @@ def heat_map(
     limits: dict[str, Any] = {"vmin": 0, "vmax": 1} if quantity.kind == "share" else {}
     image = ax.imshow(values.values.T, origin="lower", aspect="auto", **limits)
     for axis, key in zip((ax.xaxis, ax.yaxis), study.varied, strict=True):
-        _label_ticks(axis, [label_text(value) for value in values[key].values.tolist()])
-        axis.set_label_text(key_label(study, key))
+        _label_ticks(axis, value_labels(values, key))
+        axis.set_label_text(axis_label(study, key))
     for (column, row), value in np.ndenumerate(values.values) if max(values.shape) <= 10 else ():
         colour = "white" if np.isfinite(value) and np.less(image.norm(value), 0.6) else "black"
         text = (

@@ -12,8 +12,10 @@ from ..results.study import Study
 from ..scenario.base import suggestion
 from ..scenario.names import spelling
 from ..trial.observer import about
-from .canvas import COLOURS, axes_or_new, literal, species_colour
+from .canvas import axes_or_new
+from .colours import COLOURS, species_look
 from .curves import Curves, add_legend
+from .lettering import lettered, literal
 
 
 def curves_in(result: Trial | Study) -> list[str]:
@@ -30,7 +32,7 @@ def _time_label(result: Trial | Study) -> str:
 def _of_trial(ax: Axes, trial: Trial, name: str, *, legend: bool) -> None:
     data = thinned(trial, 5000)
     species = {
-        each: species_colour(n)
+        each: species_look(n)
         for n, each in enumerate(species_names(data))
         if about(name, each) in data
     }
@@ -40,8 +42,8 @@ def _of_trial(ax: Axes, trial: Trial, name: str, *, legend: bool) -> None:
         color="0.6" if species else COLOURS[0],
         linewidth=3 if species else 1.5,
     )
-    for each, colour in species.items():
-        ax.plot(data["time"], data[about(name, each)], color=colour, linewidth=1)
+    for each, look in species.items():
+        ax.plot(data["time"], data[about(name, each)], **look, markersize=0, linewidth=1)
     if species and legend:
         add_legend(ax, list(ax.lines), ["the school", *map(literal, species)], "")
     if name.partition(":")[0] in ("groups", "alive"):
@@ -49,10 +51,29 @@ def _of_trial(ax: Axes, trial: Trial, name: str, *, legend: bool) -> None:
         ax.yaxis.set_major_locator(MaxNLocator(integer=True))
 
 
+def _of_study(ax: Axes, study: Study, name: str, *, legend: bool) -> None:
+    series = study.data[["time", "series_mean", "series_low", "series_high"]].sel(series=name)
+    curves = Curves(series, study.varied)
+    for look, curve in curves:
+        time, mean, low, high = (each.values for each in curve.data_vars.values())
+        ax.plot(time, mean, **look, markersize=2.5 * curves.has_patterns, linewidth=1.2)
+        ax.fill_between(time, low, high, color=look["color"], alpha=curves.band_alpha, linewidth=0)
+    if study.varied and legend:
+        curves.explain(ax, study.scenario.units)
+
+
+@lettered
 def measure(
     result: Trial | Study, name: str, ax: Axes | None = None, *, legend: bool = True
 ) -> Axes:
-    """A measure over time, with each species' own; for a study, each point's mean and 95 % band."""
+    """A measure over time, with each species' own; for a study, each point's mean and 95 % band.
+
+    Args:
+        result: a trial or a sweep.
+        name: of the measure, such as "diameter" or "speed:pike".
+        ax: where to draw; by default in a new figure.
+        legend: whether to name the curves.
+    """
     require("plot.measure", result, Trial, Study)
     if (found := spelling(name, curves_in(result))) is None:
         raise InputError(f"there is no measure '{name}'. {suggestion(name, curves_in(result))}")
@@ -60,20 +81,23 @@ def measure(
     ax.set(xlabel=_time_label(result), ylabel=literal(column_label(found, result.scenario.units)))
     if isinstance(result, Trial):
         _of_trial(ax, result, found, legend=legend)
-        return ax
-    series = result.data[["time", "series_mean", "series_low", "series_high"]].sel(series=found)
-    curves = Curves(series, result.varied)
-    for look, curve in curves:
-        time, mean, low, high = (each.values for each in curve.data_vars.values())
-        ax.plot(time, mean, **look, markersize=2.5 * curves.has_patterns, linewidth=1.2)
-        ax.fill_between(time, low, high, color=look["color"], alpha=curves.band_alpha, linewidth=0)
-    if result.varied and legend:
-        curves.explain(ax)
+    else:
+        _of_study(ax, result, found, legend=legend)
+    low, high = ax.get_ylim()
+    if high - low < 1e-6 * abs(high):  # a constant, whose rounding would fill the axis
+        ax.set_ylim(min(0, 1.2 * high), max(0, 1.2 * high))
     return ax
 
 
+@lettered
 def latency(study: Study, measure: str = "arrival_time", ax: Axes | None = None) -> Axes:
-    """The share of trials in which it has happened by each time, with its 95 % band."""
+    """The share of trials in which it has happened by each time, with its 95 % band.
+
+    Args:
+        study: a sweep.
+        measure: a latency, such as "arrival_time", "first_entry:NAME" or "first_capture".
+        ax: where to draw; by default in a new figure.
+    """
     require("plot.latency", study, Study)
     ax, curves = axes_or_new(ax), Curves(study._share_by_time(measure), study.varied)
     for look, curve in curves:
@@ -88,5 +112,5 @@ def latency(study: Study, measure: str = "arrival_time", ax: Axes | None = None)
     )
     ax.grid(color="0.9")
     if study.varied:
-        curves.explain(ax)
+        curves.explain(ax, study.scenario.units)
     return ax

@@ -1,68 +1,58 @@
 """Pictures of the water."""
 
-from typing import Any
-
-import numpy as np
 from matplotlib.axes import Axes
 
 from ..results.kinds import require
 from ..results.water import Field, Water
-from ..scenario.fields import SCENT
 from . import canvas
+from .backdrop import draw_backdrop
+from .colours import COLOURS
+from .lettering import lettered
+from .marks import draw_walls, explain
+from .perspective import axes_in_space, draw_walls_in_space, frame_space
 
 
-def scent(field: Field, ax: Axes | None = None, *, z: float | None = None) -> Axes:
-    """The scent in log colours or another field, with any current. In 3D, the slice at `z`."""
+@lettered
+def scent(
+    field: Field, ax: Axes | None = None, *, z: float | None = None, legend: bool = True
+) -> Axes:
+    """The scent in log colours, or another field, with any current.
+
+    Args:
+        field: from `solve_scent`, `solve_field` or a result.
+        ax: where to draw; by default in a new figure.
+        z: in 3D, the height of the slice; by default that of the strongest scent, or mid-depth.
+        legend: whether to explain the marks.
+    """
     require("plot.scent", field, Field)
-    ax = canvas.axes_or_new(ax)
-    image = canvas.draw_backdrop(ax, field, z=z)
-    if canvas.has_values(field):
-        ax.figure.colorbar(
-            image, ax=ax, label="scent U" if field.name == SCENT else canvas.literal(field.name)
-        )
-    if field.points.shape[1] == 3:
-        height = canvas.slice_height(field) if z is None else z
-        ax.set_title(canvas.literal(f"z = {height:.4g}{field._units.suffix('length')}"))
-    places, flow = canvas.current_arrows(field)
-    if len(places):
-        ax.quiver(*places.T, *flow.T, color="white", edgecolor="0.2", linewidth=0.3)
+    backdrop = draw_backdrop(ax := canvas.axes_or_new(ax), field, z=z)
+    backdrop.add_scale(ax)
+    if legend:
+        explain(ax, backdrop.entries)
     return ax
 
 
+@lettered
 def mesh(water: Water, ax: Axes | None = None) -> Axes:
-    """The cells, with food and start. In 3D, the walls; `ax` must then be a 3D axes."""
+    """The cells, with food, start and regions. In 3D, the walls in perspective.
+
+    Args:
+        water: from `make_mesh`, or any field.
+        ax: where to draw; by default in a new figure. In 3D it needs `projection="3d"`.
+    """
     require("plot.mesh", water, Water)
     if water.points.shape[1] == 3:
-        return _walls_in_space(water, canvas.axes_or_new(ax, projection="3d"))
+        space: Axes = axes_in_space(ax, "plot.mesh")
+        explain(space, draw_walls_in_space(space, water, cells=True))
+        frame_space(space, *water._mesh.bounds, water._units)
+        return space
     ax = canvas.axes_or_new(ax)
     many = len(water.cells) > 30_000
     x, y = water.points.T
     ax.triplot(
-        x, y, water.cells, color=canvas.COLOURS[0], linewidth=0.1 if many else 0.25, rasterized=many
+        x, y, water.cells, color=COLOURS[0], linewidth=0.1 if many else 0.25, rasterized=many
     )
-    canvas.draw_walls(ax, water)
+    explain(ax, draw_walls(ax, water))
     canvas.frame_axes(ax, *water._mesh.bounds, water._units)
     ax.grid(color="0.6", linewidth=0.4, linestyle=":")
     return ax
-
-
-def _walls_in_space(water: Water, ax: Any) -> Axes:
-    from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
-
-    cells, (low, high) = water._mesh, water._mesh.bounds
-    walls = cells.points[cells.boundary.faces]
-    ax.add_collection3d(
-        Poly3DCollection(walls, alpha=0.1, edgecolor=canvas.COLOURS[0], linewidth=0.2)
-    )
-    ax.add_collection3d(Line3DCollection(canvas.wall_lines(cells), colors="black", linewidths=0.6))
-    for axis, start, end in zip("xyz", low, high, strict=True):
-        ax.set(
-            **{
-                f"{axis}lim": (start, end),
-                f"{axis}label": canvas.literal(water._units.label(axis, "length")),
-            }
-        )
-        ax.locator_params(axis, nbins=1 + round(4 * (end - start) / cells.extent))
-    ax.set_box_aspect(np.maximum(high - low, 0.15 * cells.extent), zoom=0.85)
-    finished: Axes = ax
-    return finished

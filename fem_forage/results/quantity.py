@@ -61,7 +61,9 @@ class Quantity:
         return "probability" if self.kind == "share" else latency
 
     def label(self, units: Units) -> str:
-        return f"probability of {self.name}" if self.is_outcome else column_label(self.name, units)
+        if self.is_outcome:
+            return f"probability of {self.name}"
+        return "share of trials: " * (self.kind == "share") + column_label(self.name, units)
 
     def _of(self, data: "xarray.Dataset", outcomes: np.ndarray) -> np.ndarray:
         if self.is_outcome:

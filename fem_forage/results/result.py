@@ -40,14 +40,16 @@ class Result(Shown):
     def seed(self) -> int:
         return int(self.data.attrs["seed"])
 
-    def _fields_of(self, geometry: int) -> dict[str, Field]:
+    def _fields_of(self, geometry: int, marks: int) -> dict[str, Field]:
         arrays = self._source.geometry(geometry)
-        return fields_of(Habitat.from_arrays(arrays), arrays, self.scenario.units)
+        lines = arrays if marks == geometry else self._source.geometry(marks)
+        return fields_of(Habitat.from_arrays(arrays), lines, self.scenario.units)
 
     @cached_property
     def fields(self) -> dict[str, Field]:
-        """Each as it was at the start (of a sweep's first point)."""
-        return self._fields_of(int(self.data.attrs.get("geometry", 0)))
+        """Each field by its name, as it was at the start."""
+        geometry = int(self.data.attrs.get("geometry", 0))
+        return self._fields_of(geometry, int(self.data.attrs.get("marks", geometry)))
 
     @property
     def scent(self) -> Field | None:

@@ -19,6 +19,7 @@ from .estimates import best_of, difference, estimate, share_by_time
 from .quantity import Quantity
 from .result import Result, Trial
 from .tables import with_units
+from .water import Field
 
 if TYPE_CHECKING:
     import pandas
@@ -38,6 +39,29 @@ class Study(Result):
     def probability(self) -> "xarray.DataArray":
         """(varied keys..., outcome)"""
         return self.data["probability"]
+
+    @cached_property
+    def _waters(self) -> np.ndarray:
+        """For each point in turn, the numbers of its geometry and of its marks."""
+        geometry = self.data["geometry"]
+        marks = self.data.get("marks", geometry)
+        return np.column_stack([geometry.values.ravel(), marks.values.ravel()])
+
+    @cached_property
+    def _designs(self) -> list[list[int]]:
+        """The points that share each water, start and set of regions."""
+        points: dict[tuple[int, ...], list[int]] = {}
+        for point, water in enumerate(self._waters.tolist()):
+            points.setdefault(tuple(water), []).append(point)
+        return list(points.values())
+
+    def _fields_at(self, point: int) -> dict[str, Field]:
+        return self._fields_of(*self._waters[point].tolist())
+
+    @cached_property
+    def fields(self) -> dict[str, Field]:
+        """Each field by its name, as it was at the start of the first point."""
+        return self._fields_at(0)
 
     def _names(self, along: str) -> list[str]:
         return [str(name) for name in self.data[along].values]

@@ -121,6 +121,7 @@ def write_study(container: Container, store: Store, sweep: SweepRecord) -> int:
         own: dict[str, tuple[Dimensions, Any]] = {
             "time": (("sample",), point.times),
             "geometry": ((), geometries[point.habitat]),
+            "marks": ((), geometries[point.marks or point.habitat]),
         }
         summaries.append(tally.variables() | own)
     if buffer:

@@ -20,6 +20,7 @@ class PointRecord:
     habitat: str
     outcomes: list[str]
     times: list[float]  # of the samples
+    marks: str = ""  # where its start and regions are stored, if not with its habitat
 
 
 @dataclass(frozen=True)
@@ -53,8 +54,10 @@ class SweepRecord:
 
     @property
     def geometries(self) -> dict[str, int]:
-        """The number of each distinct habitat."""
-        return {key: n for n, key in enumerate(dict.fromkeys(p.habitat for p in self.points))}
+        """The number of each distinct habitat, and then of each set of marks."""
+        keys = [point.habitat for point in self.points]
+        keys += [point.marks for point in self.points if point.marks]
+        return {key: number for number, key in enumerate(dict.fromkeys(keys))}
 
     @property
     def file_digests(self) -> dict[str, str]:

@@ -4,13 +4,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import shapely
 from numpy.typing import ArrayLike
-from shapely.geometry.base import BaseGeometry
 
-from ..domain.flat import Prism, polygons_of, rings_of
-from ..domain.layout import Layout
-from ..domain.regions import Ball, Region
 from ..errors import InputError
 from ..field.field import SolvedField
 from ..mesh.mesh import Mesh
@@ -19,44 +14,6 @@ from ..scenario.fields import SCENT
 from ..scenario.names import spelling
 from ..scenario.units import Units
 from ..trial.habitat import Habitat
-
-
-def _from_above(region: Region) -> BaseGeometry:
-    if isinstance(region, Prism):
-        region = region.section
-    elif isinstance(region, Ball):
-        region = Ball(region.center[:2], region.radius)
-    if region.dimension == 2:
-        return region.polygon(1e-3 * region.extent)
-    return shapely.box(*region.bounds[0][:2], *region.bounds[1][:2])
-
-
-def _outlines(regions: list[Region]) -> np.ndarray:
-    """Rings seen from above, each followed by a row of NaN."""
-    polygons = [p for r in regions if r.dimension > 1 for p in polygons_of(_from_above(r))]
-    gap = np.full((1, 2), np.nan)
-    return np.concatenate(
-        [gap, *(part for p in polygons for r in rings_of(p) for part in (r, gap))]
-    )
-
-
-def _wet_point(region: Region, layout: Layout) -> BaseGeometry:
-    area = _from_above(region)
-    wet = area.intersection(_from_above(layout.outline)) if layout.outline else area
-    return (wet if wet.area else area).point_on_surface()
-
-
-def marks_of(layout: Layout) -> dict[str, np.ndarray]:
-    marks = {
-        "food_outline": _outlines(layout.food),
-        "start_outline": _outlines([start for start in layout.starts.values() if start]),
-    }
-    if layout.regions and layout.dimension > 1:
-        inner = [_wet_point(region, layout) for region in layout.regions]
-        marks["region_outline"] = _outlines(layout.regions)
-        marks["region_point"] = shapely.get_coordinates(inner)
-        marks["region_name"] = np.array([region.name for region in layout.scenario.regions])
-    return marks
 
 
 class Shown:

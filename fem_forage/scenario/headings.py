@@ -6,6 +6,7 @@ from typing import get_args, get_origin
 
 from .base import Table
 from .dotted_keys import folded_key
+from .key import Key
 from .names import folded
 from .scenario import Scenario
 from .shapes import SHAPES
@@ -46,8 +47,8 @@ def home_of(key: str) -> str | None:
     return next((heading for heading in tables if key in tables[heading].model_fields), None)
 
 
-def dimension_of(key: str) -> str:
-    """Of a dotted key, such as "length" for `food[0].shape.circle.radius`; empty if it has none."""
+def declared_at(key: str) -> tuple[str, Key] | None:
+    """The name and declaration that a dotted key is or lies in: `radius` of `food.shape.circle`."""
     parts = [part for part in folded_key(key) if not part.isdecimal()]
     if parts[0] in ("field", "species") and len(parts) > 1:
         parts[1] = "NAME"
@@ -57,6 +58,11 @@ def dimension_of(key: str) -> str:
     if kinds := [part for part in below if part in SHAPES]:
         table, below = SHAPES[kinds[-1]], below[-1:]
     if table is None or not below:
-        return ""
+        return None
     described = dict(zip(table.file_keys(), table.described().values(), strict=True))
-    return described[below[0]].dimension if below[0] in described else ""
+    return (below[0], described[below[0]]) if below[0] in described else None
+
+
+def dimension_of(key: str) -> str:
+    """Of a dotted key, such as "length" for `food[0].shape.circle.radius`; empty if it has none."""
+    return declared[1].dimension if (declared := declared_at(key)) else ""

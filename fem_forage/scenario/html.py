@@ -8,11 +8,16 @@ from .dotted_keys import flatten
 
 
 def html_table(header: Sequence[str], rows: Iterable[Sequence[Any]], caption: str = "") -> str:
-    def line(tag: str, cells: Sequence[Any]) -> str:
-        return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
-
+    """Each cell of a wide table carries its heading, for narrow screens to show."""
+    is_wide, names = len(header) > 3, [escape(str(name)) for name in header]
+    openings = [f'<td title="{name}">' if is_wide else "<td>" for name in names]
+    lines = ["".join(f"<th>{name}</th>" for name in names)]
+    for row in rows:
+        cells = zip(openings, row, strict=True)
+        lines.append("".join(f"{opening}{escape(str(cell))}</td>" for opening, cell in cells))
     title = f"<caption>{escape(caption)}</caption>" if caption else ""
-    return f"<table>{title}{line('th', header)}{''.join(line('td', row) for row in rows)}</table>"
+    table = '<table class="wide">' if is_wide else "<table>"
+    return f'<div class="table">{table}{title}<tr>{"</tr><tr>".join(lines)}</tr></table></div>'
 
 
 def shorten(value: Any, length: int = 200) -> str:

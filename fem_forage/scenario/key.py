@@ -12,6 +12,7 @@ class Key:
     meaning: str
     symbol: str = ""  # the paper's, in ASCII; typing it as a key gets a pointer to this one
     dimension: str = ""  # in terms of length, time, scent and food
+    words: str = ""  # what an axis calls it, if not its name
 
     @property
     def summary(self) -> str:

@@ -68,7 +68,9 @@ TwoNoises = Annotated[
 class School(Table):
     """The fish. docs/model.md has their equation."""
 
-    size: Annotated[Whole, Field(ge=1, le=limits.FISH), Key("number of fish", "N")] = 10
+    size: Annotated[
+        Whole, Field(ge=1, le=limits.FISH), Key("number of fish", "N", words="school size")
+    ] = 10
     start: Annotated[
         Shape | None,
         Key("fish start uniformly in the wet part of this shape; by default anywhere in the water"),
@@ -108,16 +110,27 @@ class School(Table):
         Exponents, Key("how fast that braking fades with distance", "P, Q")
     ] = (3.0, 5.0)
     sensitivity: Annotated[
-        Number, Key("pull up the scent's gradient; negative flees", "k", "length^2/(scent time^2)")
+        Number,
+        Key(
+            "pull up the scent's gradient; negative flees",
+            "k",
+            "length^2/(scent time^2)",
+            "sensitivity to scent",
+        ),
     ] = 2.0
     noise: Annotated[
         Noise,
-        Key("random jitter of position; one value, or one per fish", "sigma", "length/sqrt(time)"),
+        Key(
+            "random jitter of position; one value, or one per fish",
+            "sigma",
+            "length/sqrt(time)",
+            "position noise",
+        ),
     ] = 0.001
     max_speed: Annotated[
         float,
         Field(strict=True, gt=0),
-        Key("no fish swims faster; inf removes the cap", "", "length/time"),
+        Key("no fish swims faster; inf removes the cap", "", "length/time", "top speed"),
     ] = 0.8
     drag: Annotated[NonNegative, Key("how fast a coasting fish slows", "", "1/time")] = 0.0
     cutoff: Annotated[
@@ -157,15 +170,21 @@ class School(Table):
             "pull up the gradient of each field named; negative flees",
             "",
             "length^2/(field time^2)",
+            "pull toward",
         ),
     ] = {}
     releases: Annotated[
         dict[Name, NonNegative],
-        Key("what one fish adds to each field named", "", "field volume/time"),
+        Key("what one fish adds to each field named", "", "field volume/time", "release of"),
     ] = {}
     absorbs: Annotated[
         dict[Name, NonNegative],
-        Key("what one fish takes from each, divided by the value around it", "", "volume/time"),
+        Key(
+            "what one fish takes from each, divided by the value around it",
+            "",
+            "volume/time",
+            "uptake of",
+        ),
     ] = {}
     flight: Annotated[
         NonNegative | None,

@@ -48,7 +48,9 @@ class Hunt(Table):
 class Species(School):
     """A kind of fish. It takes any key of [school], and inherits from there what it leaves out."""
 
-    size: Annotated[Whole, Field(ge=0, le=limits.FISH), Key("number of fish", "N")] = 10
+    size: Annotated[
+        Whole, Field(ge=0, le=limits.FISH), Key("number of fish", "N", words="number of fish")
+    ] = 10
     hunts: Annotated[Hunt | None, Key("makes it a predator")] = None
     ignores: Annotated[
         OneOrMore[Name], Key("species that it does not school with, nor they with it")

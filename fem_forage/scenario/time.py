@@ -15,7 +15,13 @@ class Time(Table):
 
     duration: Annotated[Positive, Key("how long a trial lasts", "T", "time")] = 60.0
     step: Annotated[
-        Positive, Key("the time step; it is shortened until it divides the duration", "dt", "time")
+        Positive,
+        Key(
+            "the time step; it is shortened until it divides the duration",
+            "dt",
+            "time",
+            "time step",
+        ),
     ] = 0.01
     scheme: Annotated[
         Literal["stable", "euler"],

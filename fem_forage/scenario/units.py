@@ -32,7 +32,8 @@ class Units(Table):
         return re.sub("length|time", lambda match: getattr(self, match[0]), dimension)
 
     def label(self, text: str, dimension: str) -> str:
-        unit = self.of(dimension)
+        unit = self.of(dimension).replace("^2", "²")
+        unit = re.sub(r"sqrt\((.*)\)", r"√\1", unit)
         return f"{text} ({unit})" if unit else text
 
     def suffix(self, dimension: str) -> str:

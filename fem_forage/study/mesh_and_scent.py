@@ -11,7 +11,8 @@ from ..domain.layout import Layout, read_layout
 from ..errors import InputError, warn
 from ..field.transient import Transient
 from ..folders import PathLike
-from ..results.water import Field, Water, field_named, fields_of, marks_of
+from ..results.marks import marks_of
+from ..results.water import Field, Water, field_named, fields_of
 from ..scenario.fields import SCENT
 from ..scenario.loading import as_scenario, geometry_scenario
 from ..scenario.scenario import Scenario

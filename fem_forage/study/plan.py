@@ -13,10 +13,10 @@ from ..domain.layout import Layout, read_layout
 from ..domain.shape_reading import ShapeReader
 from ..errors import InputError
 from ..progress import Report
+from ..results.marks import marks_of
 from ..results.provenance import provenance
 from ..results.store import MemoryStore, Store
 from ..results.sweep_record import PointRecord, SweepRecord
-from ..results.water import marks_of
 from ..scenario.fields import SCENT
 from ..scenario.grid import Points
 from ..scenario.scenario import Scenario
@@ -24,7 +24,7 @@ from ..school.clock import effort
 from ..school.crowd import CROWD_SIZE
 from ..trial.examining import examine
 from ..trial.experiment import Experiment
-from ..trial.habitat import Habitat, RecentHabitats, habitat_key, solve_habitat
+from ..trial.habitat import Habitat, RecentHabitats, digest, habitat_key, solve_habitat
 from ..trial.rows import RowForm
 from ..trial.run import sample_steps
 from ..trial.starts import Starts
@@ -77,6 +77,16 @@ def _shifted(trials: range, by: int) -> range:
     return range(trials.start + by, trials.stop + by)
 
 
+def _marks_keys(layouts: list[Layout], habitats: list[str]) -> list[str]:
+    """Points share a habitat whatever their starts and regions. Empty if none of those differ."""
+    shapes = [
+        repr(([kind.start for kind in each.scenario.all_species.values()], each.scenario.regions))
+        for each in layouts
+    ]
+    differ = len(set(shapes)) > 1
+    return [digest(pair) if differ else "" for pair in zip(habitats, shapes, strict=True)]
+
+
 class Plan:
     """Reads every point's shapes at once, so that bad input shows before any work is done."""
 
@@ -97,6 +107,7 @@ class Plan:
             )
         self.form = reduce(RowForm.joined, forms)
         self.keys = [habitat_key(each) for each in self.layouts]
+        self._marks = _marks_keys(self.layouts, self.keys)
         self._by_habitat = sorted(range(len(self.keys)), key=self.keys.__getitem__)
         self._recent = RecentHabitats()
         self._starts: dict[int, dict[str, Starts]] = {}
@@ -107,9 +118,9 @@ class Plan:
         noted = provenance(self.layouts[0], seed) | self._notes
         noted |= {"scenario": self.scenario.to_toml(), "file_digests": json.dumps(files)}
         points = []
-        for point, key in zip(self.grid.points, self.keys, strict=True):
+        for point, key, marks in zip(self.grid.points, self.keys, self._marks, strict=True):
             times = point.scenario.time.after(sample_steps(point.scenario)).tolist()
-            points.append(PointRecord(point.name, key, point.scenario.outcome_names, times))
+            points.append(PointRecord(point.name, key, point.scenario.outcome_names, times, marks))
         return SweepRecord(noted, self.grid.labels, self.form, points, [0] * len(points))
 
     def solve(self, store: Store) -> None:
@@ -123,6 +134,8 @@ class Plan:
     def _prepared(self, number: int) -> Experiment:
         experiment = Experiment.prepare(self.layouts[number], self._habitat(number))
         self._starts[number] = experiment.starts
+        if (key := self._marks[number]) and not self._store.has_habitat(key):
+            self._store.add_habitat(key, marks_of(self.layouts[number]))
         return experiment
 
     def _habitat(self, number: int) -> Habitat:

@@ -15,12 +15,12 @@ from ..folders import PathLike, free_folder, remove, require_room
 from ..progress import progress_bar, slow_work_shown
 from ..results.containers import Container, InMemory
 from ..results.loading import TRACKS_NAME
+from ..results.marks import marks_of
 from ..results.netcdf import StoredFile, new_netcdf
 from ..results.provenance import provenance
 from ..results.result import Trial
 from ..results.sqlite_store import STORE_NAME
 from ..results.trial_file import frame_bytes, record_trial, steps_every
-from ..results.water import marks_of
 from ..scenario.loading import as_scenario
 from ..scenario.scenario import Scenario
 from ..trial.batch import Batch

@@ -87,8 +87,11 @@ def _write_result(
     """The study, and as its example trial 0 of the best point."""
     best = write_study(container, store, record)
     experiment, example = plan.experiment(best), container.group("example")
-    scenario, geometry = experiment.scenario, record.geometries[record.points[best].habitat]
-    example.attrs.update(record.provenance, scenario=scenario.to_toml(), geometry=geometry)
+    scenario, point, numbers = experiment.scenario, record.points[best], record.geometries
+    example.attrs.update(record.provenance, scenario=scenario.to_toml())
+    example.attrs.update(
+        geometry=numbers[point.habitat], marks=numbers[point.marks or point.habitat]
+    )
     example.attrs.pop("earlier_versions", None)  # it is computed now, whenever the others were
     example.attrs.pop(DESIGN, None)
     frames = int(np.clip(_EXAMPLE_BYTES // frame_bytes(experiment), 1, _EXAMPLE_FRAMES))

@@ -193,4 +193,4 @@ def test_every_curve_of_a_large_grid_is_drawn_in_a_look_of_its_own():
     looks = {(str(line.get_color()), line.get_linestyle(), line.get_marker()) for line in ax.lines}
     named = [text.get_text() for text in ax.get_legend().get_texts()]
     assert len(ax.lines) == len(looks) == 26
-    assert named == [*map(str, range(13)), "school.max_speed", "0.4", "0.8"]
+    assert named == [*map(str, range(13)), "top speed", "0.4", "0.8"]

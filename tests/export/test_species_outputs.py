@@ -46,7 +46,7 @@ def test_the_table_of_tracks_has_species_and_units(trial, tmp_path):
 
 
 def test_every_axis_of_length_or_time_has_its_unit(trial):
-    figures = {name: sketch() for name, sketch in standard_figures(trial)}
+    figures = {name: sketch() for name, sketch, _ in standard_figures(trial)}
     labels = {
         label
         for figure in figures.values()
@@ -55,7 +55,5 @@ def test_every_axis_of_length_or_time_has_its_unit(trial):
     }
     assert {"x (cm)", "time (s)", "speed (cm/s)", "alive: prey"} < labels
     assert not labels & {"x", "y", "time", "diameter"} and "snapshots_alarm" in figures
-    assert [text.get_text() for text in figures["tracks"].axes[0].get_legend().get_texts()] == [
-        "prey",
-        "pike",
-    ]
+    named = [text.get_text() for text in figures["tracks"].axes[0].get_legend().get_texts()]
+    assert named[:2] == ["prey", "pike"] and "caught" in named

@@ -147,13 +147,13 @@ def test_main_effects_and_small_multiples_of_many_keys():
     panels = ff.plot.main_effects(study, "final_speed").axes
     assert [ax.lines[0].get_ydata().tolist() for ax in panels] == [[0.5, 1], [0.75] * 2, [0.75] * 3]
     assert [ax.get_xlabel() for ax in panels] == [
-        "school.max_speed (cm/s)",
-        "time.duration (s)",
-        "school.size",
+        "top speed (cm/s)",
+        "duration (s)",
+        "school size",
     ]
     panels = ff.plot.small_multiples(study, "final_speed").axes
     assert [(ax.get_title(), len(ax.lines)) for ax in panels] == [
-        (f"school.size = {n}", 2) for n in (1, 2, 3)
+        (f"school size = {n}", 2) for n in (1, 2, 3)
     ]
 
 

@@ -15,7 +15,7 @@ from ...domain import simplices
 from ...domain.flat import polygons_of, rings_of
 from ...domain.regions import Ball, Bounds, Region, unit_polygon
 from ...mesh.mesh import Mesh
-from ...pictures import canvas
+from ...pictures import backdrop, canvas, marks
 from ...results.water import Field
 
 # Light, so that fish stand out, and in bands, so that the slope shows.
@@ -51,7 +51,7 @@ def _creases(triangles: np.ndarray) -> np.ndarray:
 
 def walls(mesh: Mesh) -> dict[str, Any]:
     if mesh.dimension == 2:
-        return packed(canvas.wall_lines(mesh))
+        return packed(marks.wall_lines(mesh))
     return packed(_creases(mesh.points[mesh.boundary.faces]))
 
 
@@ -86,7 +86,7 @@ def image(
 ) -> dict[str, Any]:
     """Of the field, or without a `scale` of plain water. It is clear where there are no cells."""
     window = window or field._mesh.bounds
-    values = canvas.raster(field, pixels, z, window)[::-1]
+    values = backdrop.raster(field, pixels, z, window)[::-1]
     colours = np.full((*values.shape, 4), 170 if field._solved.open_water else 255, np.uint8)
     if scale:
         colours = _COLOURS(scale(np.fmax(values, scale.vmin or 0)), bytes=True)

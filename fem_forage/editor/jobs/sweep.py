@@ -14,7 +14,7 @@ from ...results.store import MemoryStore
 from ...results.study import Study
 from ...results.study_file import write_study
 from ...scenario.grid import Grid
-from ...scenario.headings import dimension_of
+from ...scenario.key_words import key_label
 from ...scenario.typed_values import parse_values
 from ...study.plan import Plan
 from ...study.sweep import Effort
@@ -56,7 +56,7 @@ def sweep(snapshot: Snapshot, key: str, values: str, trials: int, seed: int) -> 
     plan.solve(store)
     record, done, more = plan.record(checked_seed(seed)), 0, WIDTH
     labels = [x if isinstance(x, str) or math.isfinite(x) else str(x) for x in grid.labels[key]]
-    axis = {"label": scenario.units.label(key, dimension_of(key)), "values": labels}
+    axis = {"label": key_label(key, scenario.units), "values": labels}
     while done < trials:
         began, done = time.monotonic(), min(done + more, trials)
         record = Effort(done, None, thread_count(None), None, False).fill(plan, store, record)

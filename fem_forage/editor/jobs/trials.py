@@ -12,7 +12,7 @@ from ...arguments import whole_number
 from ...errors import InputError
 from ...export.headlines import headlines
 from ...export.paraview import write_paraview
-from ...pictures import canvas
+from ...pictures.colours import colour_scale, species_colour
 from ...progress import progress_bar
 from ...results.frames import species_names, species_numbers
 from ...results.result import Trial
@@ -57,7 +57,7 @@ def _changing_field(trial: Trial, name: str, z: float | None) -> Message | None:
         return None
     frames = np.unique(np.linspace(0, len(trial.time) - 1, _FIELD_FRAMES).astype(int))
     values = trial.data[array_name(field.name)].values[frames]
-    scale, z = canvas.colour_scale(field.name, values), slice_at(field, z)
+    scale, z = colour_scale(field.name, values), slice_at(field, z)
     images: list[Message] = []
     with progress_bar("Drawing the field") as report:
         for each in values:
@@ -97,7 +97,7 @@ def trials(
             "times": first.time.values.tolist(),
             "positions": drawing.packed(positions),
             "species": [
-                {"name": name, "colour": canvas.species_colour(n)} for n, name in enumerate(names)
+                {"name": name, "colour": species_colour(n)} for n, name in enumerate(names)
             ],
             "species_of_fish": species_numbers(first.data).tolist(),
             "lines": lines,

@@ -9,7 +9,8 @@ import numpy as np
 from ...domain.layout import Layout, read_layout
 from ...errors import InputError
 from ...field import solving  # noqa: F401  (now, so that the first job is not held up by it)
-from ...pictures import canvas
+from ...pictures.backdrop import current_arrows, has_values, slice_height
+from ...pictures.colours import colour_scale
 from ...results.water import Field, fields_of
 from ...scenario.comments import with_comments
 from ...scenario.dotted_keys import as_written
@@ -60,9 +61,7 @@ def _shapes(snapshot: Snapshot, layout: Layout) -> Message:
 
 def chosen_field(fields: dict[str, Field], name: str) -> Field:
     """By default the first that has anything to show."""
-    showing = (
-        each for each in fields.values() if canvas.has_values(each) or each._solved.evolution
-    )
+    showing = (each for each in fields.values() if has_values(each) or each._solved.evolution)
     return fields.get(name) or next(showing, fields[SCENT])
 
 
@@ -72,7 +71,7 @@ def slice_at(field: Field, z: float | None) -> float | None:
         return None
     margin = 1e-3 * (high - low)[2]
     return float(
-        np.clip(canvas.slice_height(field) if z is None else z, low[2] + margin, high[2] - margin)
+        np.clip(slice_height(field) if z is None else z, low[2] + margin, high[2] - margin)
     )
 
 
@@ -94,9 +93,9 @@ def _picture(
         faces = faces[((corners.max(axis=1) >= low) & (corners.min(axis=1) <= high)).all(axis=1)]
     if not (high > low).all():
         return {}
-    places, flow = canvas.current_arrows(shown)
+    places, flow = current_arrows(shown)
     arrows = flow * mesh.extent / 30 / np.linalg.norm(flow, axis=1).max(initial=1e-300)
-    scale = canvas.colour_scale(shown.name, values) if canvas.has_values(shown) else None
+    scale = colour_scale(shown.name, values) if has_values(shown) else None
     return {
         "image": drawing.image(shown, scale, pixels, z, (low, high)),
         "legend": scale and drawing.legend(shown.name, scale),

@@ -1,0 +1,96 @@
+"""The lines that pictures draw in the water, as arrays that a result stores.
+
+For each kind of mark, `KIND_outline` is seen from above, and in 3D `KIND_wire` is in space. A row
+of NaN parts one line from the next.
+"""
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ..domain.flat import Prism, polygons_of, rings_of
+from ..domain.layout import Layout
+from ..domain.regions import Ball, Region, Tube, unit_polygon
+from ..scenario.fields import SCENT
+
+KINDS = ("food", "route", "start", "region")  # a route is the path of food that moves
+_CIRCLE = np.resize(unit_polygon(1, 1), (65, 2))  # closed
+
+
+def _from_above(region: Region) -> BaseGeometry:
+    if isinstance(region, Prism):
+        region = region.section
+    elif isinstance(region, Ball):
+        region = Ball(region.center[:2], region.radius)
+    if region.dimension == 2:
+        return region.polygon(1e-3 * region.extent)
+    return shapely.box(*region.bounds[0][:2], *region.bounds[1][:2])
+
+
+def _rings(region: Region) -> list[np.ndarray]:
+    return [ring for polygon in polygons_of(_from_above(region)) for ring in rings_of(polygon)]
+
+
+def _cage(lower: np.ndarray, upper: np.ndarray) -> list[np.ndarray]:
+    """Two rings, and a few lines between them."""
+    stride = 1 if len(lower) < 16 else len(lower) // 4
+    return [lower, upper, *np.stack([lower, upper], axis=1)[:-1:stride]]
+
+
+def _wires(region: Region) -> list[np.ndarray]:
+    if isinstance(region, Ball):
+        return [region.center + region.radius * np.insert(_CIRCLE, n, 0, axis=1) for n in range(3)]
+    if isinstance(region, Tube):
+        circle = region.radius * _CIRCLE @ np.linalg.svd([region.top - region.base])[2][1:]
+        return _cage(region.base + circle, region.top + circle)
+    low, high = region.bounds
+    return [
+        line
+        for ring in _rings(region)
+        for line in _cage(np.insert(ring, 2, low[2], axis=1), np.insert(ring, 2, high[2], axis=1))
+    ]
+
+
+def _joined(lines: list[np.ndarray], axes: int) -> np.ndarray:
+    gap = np.full((1, axes), np.nan)
+    return np.concatenate([gap, *(part for line in lines for part in (line[:, :axes], gap))])
+
+
+def _lines(layout: Layout, axes: int) -> dict[str, list[np.ndarray]]:
+    trace = _rings if axes == 2 else _wires
+    lines: dict[str, list[np.ndarray]] = {kind: [] for kind in KINDS}
+    if layout.dimension == 1:
+        return lines
+    for region, patch in zip(layout.food, layout.fields[SCENT].table.sources, strict=True):
+        shift = np.zeros(3)
+        if patch.path:  # it is drawn where it sets out
+            lines["route"].append(route := np.array(patch.path)[:, 1:])
+            shift = route[0] - np.mean(region.bounds, axis=0)
+        lines["food"] += [line + shift[:axes] for line in trace(region)]
+    lines["start"] = [line for start in layout.starts.values() if start for line in trace(start)]
+    lines["region"] = [line for region in layout.regions for line in trace(region)]
+    return lines
+
+
+def _wet_point(region: Region, layout: Layout) -> BaseGeometry:
+    area = _from_above(region)
+    wet = area.intersection(_from_above(layout.outline)) if layout.outline else area
+    return (wet if wet.area else area).point_on_surface()
+
+
+def marks_of(layout: Layout) -> dict[str, np.ndarray]:
+    marks = {f"{kind}_outline": _joined(lines, 2) for kind, lines in _lines(layout, 2).items()}
+    if layout.dimension == 3:
+        marks |= {f"{kind}_wire": _joined(lines, 3) for kind, lines in _lines(layout, 3).items()}
+    if layout.regions and layout.dimension > 1:
+        inner = [_wet_point(region, layout) for region in layout.regions]
+        marks["region_point"] = shapely.get_coordinates(inner)
+        marks["region_name"] = np.array([region.name for region in layout.scenario.regions])
+    return marks
+
+
+def lines_of(marks: dict[str, np.ndarray], axes: int) -> dict[str, np.ndarray]:
+    """Of each kind that there is."""
+    view = "outline" if axes == 2 else "wire"
+    stored = {kind: marks.get(f"{kind}_{view}", np.zeros(0)) for kind in KINDS}
+    return {kind: points for kind, points in stored.items() if np.isfinite(points).any()}
