@@ -49,12 +49,14 @@ def _import_for_pictures_while_meshing() -> None:
 def present_trial(result: "Trial", out: Path, picture: str) -> None:
     from ..export.headlines import headlines
     from ..export.paraview import write_paraview
+    from ..export.scene import SCRIPT
 
     write_pictures(
         result, out, picture, also=[partial(write_paraview, result, out, overwrite=True)]
     )
     print(*headlines(result), sep="\n")
-    print(f"ParaView: {out / 'school.pvd'}\nReport: {out / 'report.html'}")
+    print(f"ParaView: {out / 'school.pvd'}, or the scene in {out / SCRIPT}")
+    print(f"Report: {out / 'report.html'}")
     print(f"Picture: {out / f'tracks.{picture}'}")
 
 

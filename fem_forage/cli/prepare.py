@@ -167,12 +167,12 @@ def field(
         slopes = ", ".join(f"{slope:.5e}" for slope in gradient)
         lines.append(f"at {format_point(point)}: U = {value:.5e}, gradient = ({slopes})")
     if folder:
-        from ..export import paraview
+        from ..export import paraview, scene
         from ..pictures import canvas, figures, water_plots
 
         vtu, image = (folder / f"{solved.name}.{suffix}" for suffix in ("vtu", picture))
-        paraview.write_fields([solved], vtu)
+        paraview.write_field(solved, vtu)
         canvas.save(figures.single(water_plots.scent, solved), image)
-        lines += [f"ParaView: {vtu}", f"Picture: {image}"]
+        lines += [f"ParaView: {vtu}, or the scene in {folder / scene.SCRIPT}", f"Picture: {image}"]
     facts = {"probes": probes, "cells": len(solved.cells), "total": solved.total}
     print(json.dumps(facts) if as_json else "\n".join(lines))

@@ -1,4 +1,4 @@
-"""VTK files. `school.pvd` names the others by relative paths, so the folder can be moved."""
+"""VTK files and their scene. All name each other by relative paths, so the folder can be moved."""
 
 from pathlib import Path
 from typing import Any
@@ -12,11 +12,14 @@ from ..folders import PathLike, free_file, replacing, write_text
 from ..mesh.mesh import Mesh
 from ..results.frames import species_names, species_numbers, thinned
 from ..results.kinds import require
+from ..results.marks import lines_of
 from ..results.result import Trial
 from ..results.water import Field, Water
 from ..scenario.fields import SCENT
+from . import scene
 
 MOST_FRAMES, MOST_FIELD_FRAMES, _MOST_TRACK_POINTS = 2000, 100, 2_000_000
+_WALLS = "paraview/walls.vtu"
 _SIMPLICES = {1: "vertex", 2: "line", 3: "triangle", 4: "tetra"}
 
 
@@ -42,6 +45,8 @@ def write_msh(water: Water, path: Path) -> None:
 def write_mesh(water: Water, folder: Path) -> None:
     _write(folder / "mesh.vtu", water.points, _SIMPLICES[water.cells.shape[1]], water.cells)
     write_msh(water, folder / "mesh.msh")
+    _write_walls_and_marks(water, folder)
+    scene.write_scene(scene.of_water(water, "mesh.vtu"), folder)
 
 
 def _at_nodes(mesh: Mesh, nodes: np.ndarray, at_corners: np.ndarray) -> np.ndarray:
@@ -51,26 +56,60 @@ def _at_nodes(mesh: Mesh, nodes: np.ndarray, at_corners: np.ndarray) -> np.ndarr
     return np.asarray(np.transpose(sums / np.bincount(nodes.ravel())))
 
 
-def write_fields(fields: list[Field], path: Path) -> None:
-    """On quadratic cells, so that ParaView interpolates the solution itself."""
-    solved, mesh, data = fields[0]._solved, fields[0]._mesh, {}
+def _write_fields(fields: list[Field], path: Path) -> dict[str, str]:
+    """On quadratic cells, so that ParaView interpolates the solution itself.
+
+    Gives the name of each one's array.
+    """
+    solved, mesh, data, arrays = fields[0]._solved, fields[0]._mesh, {}, {}
     nodes = solved.nodes
     if solved.current_at_corners is not None:
         data["current"] = _at_nodes(mesh, nodes, solved.current_at_corners)
     for field in fields:
         name, values = field.name + "_field" * (field.name in data), field._solved.values
-        data[name] = values
+        data[name], arrays[field.name] = values, name
         if name == SCENT:
             data["log10_scent"] = np.log10(np.maximum(values, max(values.max() * 1e-30, 1e-300)))
         gradient = _at_nodes(mesh, nodes, corner_gradients(mesh, values[nodes]))
         data["gradient" if name == SCENT else f"{name}_gradient"] = gradient
     kind = "triangle6" if mesh.dimension == 2 else "tetra10"
     _write(path, node_points(mesh, nodes), kind, nodes, **data)
+    return arrays
 
 
-def _write_walls(mesh: Mesh, path: Path) -> None:
-    used, faces = np.unique(mesh.boundary.faces, return_inverse=True)
-    _write(path, mesh.points[used], _SIMPLICES[mesh.dimension], faces.reshape(-1, mesh.dimension))
+def write_field(field: Field, path: Path) -> None:
+    array = _write_fields([field], path)[field.name]
+    _write_walls_and_marks(field, path.parent)
+    scene.write_scene(scene.of_water(field, path.name) | scene.of_field(field, array), path.parent)
+
+
+def _write_lines(path: Path, points: np.ndarray, ends: np.ndarray, **arrays: np.ndarray) -> None:
+    """Points that are NaN are left out, with the lines that end in them."""
+    is_there = np.isfinite(points[:, 0])
+    lines = (np.cumsum(is_there) - 1)[ends[is_there[ends].all(axis=1)]]
+    kept = {name: values[is_there] for name, values in arrays.items()}
+    _write(path, points[is_there], "line", lines, **kept)
+
+
+def _turned_alike(mesh: Mesh) -> np.ndarray:
+    """The wall's faces. ParaView takes a triangle that is turned over for a crease."""
+    faces, normals = mesh.boundary
+    if mesh.dimension == 2:
+        return faces
+    first, second, third = mesh.points[faces.T]
+    is_turned = (np.cross(second - first, third - first) * normals).sum(axis=1) < 0
+    return np.where(is_turned[:, None], faces[:, ::-1], faces)
+
+
+def _write_walls_and_marks(water: Water, folder: Path) -> None:
+    mesh = water._mesh
+    used, faces = np.unique(_turned_alike(mesh), return_inverse=True)
+    faces = faces.reshape(-1, mesh.dimension)
+    _write(folder / _WALLS, mesh.points[used], _SIMPLICES[mesh.dimension], faces)
+    if marks := list(lines_of(water._marks, mesh.dimension).values()):
+        kinds = np.repeat(np.arange(len(marks)), list(map(len, marks)))
+        ends = np.arange(len(kinds) - 1)[:, None] + (0, 1)
+        _write_lines(folder / "paraview/marks.vtu", np.concatenate(marks), ends, mark=kinds)
 
 
 def _write_tracks(trial: Trial, path: Path) -> None:
@@ -78,23 +117,13 @@ def _write_tracks(trial: Trial, path: Path) -> None:
     frames, size, dimension = data["position"].shape
     points = data["position"].values.reshape(-1, dimension)
     starts = np.arange(max(frames - 1, 1) * size)
-    is_there = np.isfinite(points[:, 0])
-    lines = np.column_stack([starts, (starts + size) % len(points)])
-    lines = (np.cumsum(is_there) - 1)[lines[is_there[lines].all(axis=1)]]
     arrays = {name: np.tile(values, frames) for name, values in _of_each_fish(data).items()}
-    arrays["time"] = data["time"].values.repeat(size)
-    _write(
-        path,
-        points[is_there],
-        "line",
-        lines,
-        **{name: values[is_there] for name, values in arrays.items()},
-    )
+    ends = np.column_stack([starts, (starts + size) % len(points)])
+    _write_lines(path, points, ends, **arrays, time=data["time"].values.repeat(size))
 
 
 def _of_each_fish(data: Any) -> dict[str, np.ndarray]:
-    species = {"species": species_numbers(data)} if "species" in data else {}
-    return {"id": np.arange(data.sizes["fish"]), **species}
+    return {"id": np.arange(data.sizes["fish"]), "species": species_numbers(data)}
 
 
 def _write_fish(path: Path, position: np.ndarray, **arrays: np.ndarray) -> None:
@@ -110,14 +139,16 @@ def _write_fish(path: Path, position: np.ndarray, **arrays: np.ndarray) -> None:
 
 
 def _write_school(trial: Trial, folder: Path) -> None:
-    parts, field = dict[str, str](), trial.scent
+    parts, arrays, field = dict[str, str](), dict[str, str](), trial.scent
     for pattern in ("fish_[0-9]*.vtu", "scent_[0-9]*.vtu"):
         for stale in (folder / "paraview").glob(pattern):
             stale.unlink()
     if field and not field._solved.open_water:
-        write_fields(list(trial.fields.values()), folder / parts.setdefault("scent", "scent.vtu"))
+        parts["scent"] = "scent.vtu"
+        arrays = _write_fields(list(trial.fields.values()), folder / parts["scent"])
     if field:
-        _write_walls(field._mesh, folder / parts.setdefault("walls", "paraview/walls.vtu"))
+        parts["walls"] = _WALLS
+        _write_walls_and_marks(field, folder)
     _write_tracks(trial, folder / parts.setdefault("tracks", "paraview/tracks.vtu"))
 
     root = ElementTree.Element("VTKFile", type="Collection", version="0.1")
@@ -139,7 +170,7 @@ def _write_school(trial: Trial, folder: Path) -> None:
         _write_fish(folder / parts["fish"], position, velocity=velocity, group=group, **lasting)
         if fields_change and (number % field_stride == 0 or time == times[-1]):
             parts["scent"] = f"paraview/scent_{number:04d}.vtu"
-            write_fields(
+            _write_fields(
                 [trial.field(name, time) for name in trial.fields], folder / parts["scent"]
             )
         for part, (name, file) in enumerate(parts.items()):
@@ -152,13 +183,22 @@ def _write_school(trial: Trial, folder: Path) -> None:
             ElementTree.SubElement(collection, "DataSet", attributes)
     ElementTree.indent(root)
     write_text(folder / "school.pvd", ElementTree.tostring(root, "unicode", xml_declaration=True))
+    water = "school.pvd" if fields_change else parts.get("scent")
+    scene.write_scene(scene.of_trial(trial, arrays, water), folder)
 
 
 def write_paraview(result: Trial | Field, folder: PathLike, *, overwrite: bool = False) -> None:
-    """Write a trial as school.pvd with its parts, or a field as scent.vtu."""
+    """Write files for ParaView, with paraview_scene.py, which opens them as a finished scene.
+
+    Args:
+        result: a trial, for school.pvd and its parts; or a field, for scent.vtu.
+        folder: where they go.
+        overwrite: whether files of those names may be replaced.
+    """
     require("write_paraview", result, Trial, Field)
+    free_file(Path(folder, scene.SCRIPT), overwrite)
     scent = free_file(Path(folder, "scent.vtu"), overwrite)
     if isinstance(result, Field):
-        write_fields([result], scent)
+        write_field(result, scent)
     else:
         _write_school(result, free_file(Path(folder, "school.pvd"), overwrite).parent)

@@ -1,6 +1,6 @@
 """What to see in each standard picture, in sentences."""
 
-from ..results.quantity import Quantity
+from ..results.quantity import Quantity, column_label
 from ..results.result import Trial
 from ..results.study import Study
 from ..results.water import Field
@@ -89,14 +89,16 @@ def measures(result: Trial | Study) -> str:
     )
 
 
-def _what(study: Study, quantity: Quantity) -> str:
-    statistic = {"latency": "median ", "number": "mean "}.get(quantity.kind, "")
-    return f"The {statistic}{quantity.label(study.scenario.units)}"
+def _what(quantity: Quantity) -> str:
+    if quantity.is_outcome:
+        return f"The probability of the outcome '{quantity.name}'"
+    statistic = {"latency": "median of", "share": "share of trials with"}.get(quantity.kind)
+    return f"The {statistic or 'mean of'} '{column_label(quantity.name)}'"
 
 
 def curve(study: Study, quantity: Quantity) -> str:
     if not study.varied:
-        return f"{_what(study, quantity)}, with its 95 % interval."
+        return f"{_what(quantity)}, with its 95 % interval."
     first, *others = map(key_words, study.varied)
     each = f", for each {' and '.join(others)}" * bool(others)
     note = ""
@@ -105,20 +107,20 @@ def curve(study: Study, quantity: Quantity) -> str:
     if quantity.name.startswith("preference:"):
         note = " One half means no preference."
     return (
-        f"{_what(study, quantity)} against {first}{each}. Shading is the 95 % interval, so a rise "
+        f"{_what(quantity)} against {first}{each}. Shading is the 95 % interval, so a rise "
         f"or fall that stays within it may be chance.{note}"
     )
 
 
 def heat_map(study: Study, quantity: Quantity) -> str:
     return (
-        f"{_what(study, quantity)} for each {' and '.join(map(key_words, study.varied))}. Yellow "
+        f"{_what(quantity)} for each {' and '.join(map(key_words, study.varied))}. Yellow "
         "is highest. Stripes mean that only one of the two keys matters."
     )
 
 
 def latency(quantity: Quantity) -> str:
     return (
-        f"The share of trials with their {quantity.name.replace('_', ' ')} by each time, with its "
-        "95 % band. A curve further left is faster, and it passes one half at the median."
+        f"The share of trials whose '{column_label(quantity.name)}' has come by each time, with "
+        "its 95 % band. A curve further left is faster, and it passes one half at the median."
     )

@@ -62,7 +62,7 @@ def draw_marks(ax: Axes, water: Water, axes: int = 2) -> Entries:
 def draw_walls(ax: Axes, water: Water) -> Entries:
     """From above, with the marks and the regions' names."""
     lines = from_above(wall_lines(water._mesh)).tolist()
-    ax.add_collection(LineCollection(lines, colors="black", linewidths=0.9, capstyle="round"))
+    ax.add_collection(LineCollection(lines, colors="black", lw=1, capstyle="round", zorder=2.1))
     style: dict[str, Any] = {"size": "x-small", "ha": "center", "va": "center", "bbox": _LABEL_BOX}
     names, points = (water._marks.get(f"region_{part}", ()) for part in ("name", "point"))
     for name, (x, y) in zip(names, points, strict=True):

@@ -10,6 +10,8 @@ from fem_forage.mesher import libraries
 
 SHORT = ["--set", "time.duration=2"]
 
+SCENE = {"paraview", "paraview_scene.py"}
+
 
 def names(folder):
     return {path.name for path in Path(folder).iterdir()}
@@ -42,7 +44,13 @@ def test_mesh_reports_and_draws(cli):
     assert not names(".")
     ran = cli("mesh", ROOT / "geometry" / "lake.geojson")
     assert "km2" in ran.out and "quality" in ran.out and "projected to metres" in ran.err
-    assert names("lake-mesh") == {"areas.png", "mesh.json", "mesh.msh", "mesh.png", "mesh.vtu"}
+    assert names("lake-mesh") - SCENE == {
+        "areas.png",
+        "mesh.json",
+        "mesh.msh",
+        "mesh.png",
+        "mesh.vtu",
+    }
     assert ff.make_mesh("lake-mesh/mesh.msh").holes == 3
 
 
@@ -50,7 +58,7 @@ def test_field_probes_and_refuses_a_point_outside(cli):
     ran = cli("field", "paper-2", "--at", "1,2", "--at", "0,0", "--json", "--out", "field")
     first, corner = json.loads(ran.out)["probes"]
     assert first["point"] == [1, 2] and first["value"] == pytest.approx(6.93344e-3, rel=0.01)
-    assert len(corner["gradient"]) == 2 and names("field") == {"scent.vtu", "scent.png"}
+    assert len(corner["gradient"]) == 2 and names("field") == {"scent.vtu", "scent.png", *SCENE}
     for point, message in [
         ("2.2,3", "outside the water"),
         ("1", "2 coordinates"),
@@ -80,7 +88,7 @@ def test_run_writes_its_files_and_protects_them(cli):
     assert (
         cli("run", "paper-2", "--out", "out", "--overwrite", "--save-interval", 1, *SHORT).code == 0
     )
-    assert Path("out/notes.txt").read_text() == "mine" and len(names("out/paraview")) == 3 + 2
+    assert Path("out/notes.txt").read_text() == "mine" and len(names("out/paraview")) == 3 + 3
     for target, name in [
         ("csv", "a.csv"),
         ("movement", "a.nc"),

@@ -1,3 +1,4 @@
+import ast
 import json
 import shutil
 from xml.etree import ElementTree
@@ -73,6 +74,19 @@ def test_vtk_reads_a_moved_folder_with_quadratic_accuracy(trial, tmp_path):
     np.testing.assert_array_equal(values(fish, "group"), now["group"])
     assert values(fish, "id").tolist() == [0, 1, 2, 3]
     assert walls.GetBounds() == (0, 4, 0, 4, 0, 0) and tracks.GetNumberOfCells() == 4 * 13
+
+
+def test_the_scene_names_only_files_beside_it_and_keeps_names_as_text(tmp_path):
+    scenario = paper(time__duration=0.1).with_values({"species": {"鮎": {}, "pike": {"size": 1}}})
+    ff.write_paraview(ff.simulate(scenario, seed=1), tmp_path)
+    script = (tmp_path / "paraview_scene.py").read_text(encoding="ascii")
+    (told,) = (node.value for node in ast.parse(script).body if isinstance(node, ast.AnnAssign))
+    scene = ast.literal_eval(told)
+    assert list(scene["species"]) == ["0 鮎", "pike"] and list(scene["marks"]) == ["food", "start"]
+    scent = values(read_vtu(tmp_path / scene["water"]), scene["field"]["array"])
+    assert scene["field"]["is_log"] and scene["field"]["range"][1] == scent.max()
+    assert set(values(read_vtu(tmp_path / "paraview" / "marks.vtu"), "mark")) == {0, 1}
+    assert str(tmp_path) not in script
 
 
 def test_vtk_reads_a_solid_whose_scent_changes(tmp_path):

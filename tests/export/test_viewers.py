@@ -1,13 +1,12 @@
 """The report in a real browser, and the ParaView files in real ParaView."""
 
-import json
 import os
 import subprocess
 
 import numpy as np
 import pytest
 from editing import chromium
-from helpers import ROOT, paper
+from helpers import NO_FORCES, SQUARE, paper
 from PIL import Image
 
 import fem_forage as ff
@@ -60,26 +59,63 @@ def test_the_report_plays_pauses_and_scrubs_offline_with_names_as_text(browser, 
     assert browser.get_log("browser") == []
 
 
-@pytest.mark.paraview
-def test_paraview_opens_and_renders_a_moved_run(tmp_path):
-    trial = ff.simulate("paper-2", seed=1)
-    ff.write_paraview(trial, tmp_path / "first")
-    folder = (tmp_path / "first").rename(tmp_path / "moved")
-    command = ["xvfb-run", "-a", "pvpython", ROOT / "docs" / "paraview_picture.py"]
-    environment = {**os.environ, "PATH": os.defpath}  # pvpython must not find this environment
+def test_a_report_fits_a_phone(browser, tmp_path):
+    vary = {"school.size": [2, 3], "school.start": [ff.Circle((1, 1), r) for r in (0.2, 0.3)]}
+    ff.write_report(ff.sweep(paper(time__duration=1), vary, trials=2), tmp_path / "report.html")
+    phone = {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+    browser.get((tmp_path / "report.html").as_uri())
+    edges = browser.execute_script(
+        "for (const each of document.querySelectorAll('details')) each.open = true;"
+        "return [...document.querySelectorAll('td, img')].map(e => e.getBoundingClientRect().right)"
+    )
+    browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+    assert len(edges) > 500 and 300 < max(edges) <= 360
+
+
+def rendered(folder, time):
+    """The scene of a folder that has been moved, as RGB."""
+    moved = folder.rename(folder.with_name("moved é"))
+    command = ["xvfb-run", "-a", "-s", "-screen 0 1280x800x24 -noreset", "pvpython"]
     done = subprocess.run(
-        [*command, folder / "school.pvd", tmp_path / "a.png"],
+        [*command, moved / "paraview_scene.py", moved / "a.png", str(time)],
         capture_output=True,
         text=True,
-        env=environment,
+        env={**os.environ, "PATH": os.defpath},  # pvpython must not find this environment
     )
-    assert done.returncode == 0, done.stderr
-    seen = json.loads(done.stdout.splitlines()[-1])
-    assert seen["times"] == len(trial.time)
-    assert {"scent", "gradient", "id", "velocity", "speed", "group"} <= set(seen["arrays"])
-    np.testing.assert_allclose(
-        seen["fish_bounds"][:4:2], trial.position.sel(time=seen["time"]).min("fish")
+    assert (done.returncode, done.stderr) == (0, "")
+    return np.array(Image.open(moved / "a.png").convert("RGB"), int)[:, :1000]  # without legends
+
+
+def red_places(pixels):
+    red, green, blue = np.moveaxis(pixels, 2, 0)
+    return np.argwhere((red > 1.8 * green) & (red > 1.8 * blue) & (red > 90))
+
+
+@pytest.mark.paraview
+def test_paraview_shows_a_fish_where_it_is_and_pointing_its_way(tmp_path):
+    school = {**NO_FORCES, "sensitivity": 0, "positions": [(1, 1)], "velocities": [(0, 0.1)]}
+    food = {"shape": ff.Circle((3.5, 0.5), 0.1)}
+    trial = ff.simulate(ff.Scenario(domain=SQUARE, food=food, school=school, time={"duration": 25}))
+    ff.write_paraview(trial, tmp_path / "first")
+    pixels = rendered(tmp_path / "first", 20)
+    walls = np.argwhere((pixels[60:] < 20).all(axis=2)) + (60, 0)  # below the clock
+    places = 4 * (red_places(pixels) - walls.min(axis=0)) / np.ptp(walls, axis=0)
+    down, across = places.T
+    assert (across.mean(), 4 - down.mean()) == pytest.approx((1, 3), abs=0.06)
+    assert np.ptp(down) > 1.5 * np.ptp(across) and np.median(down) > (down.min() + down.max()) / 2
+    assert pixels[600, 750, 0] < pixels[120, 400, 0] - 80  # bluer near the food
+
+
+@pytest.mark.paraview
+def test_paraview_shows_fish_and_field_through_the_walls_of_a_solid(tmp_path):
+    scenario = ff.Scenario(
+        domain={"outline": ff.Box((0, 0, 0), (2, 1, 1)), "cell_size": 0.3},
+        food={"shape": ff.Sphere((1.7, 0.5, 0.2), 0.1)},
+        species={"a": {"size": 4}, "b c": {"size": 4}},
+        feeding={"rate": 1},
+        time={"duration": 1},
     )
-    pixels = np.array(Image.open(tmp_path / "a.png").convert("RGB"), int)
-    assert len(np.unique(pixels.reshape(-1, 3), axis=0)) > 100
-    assert ((pixels[..., 0] > 150) & (pixels[..., 1:].max(axis=2) < 60)).sum() > 100  # red fish
+    ff.write_paraview(ff.simulate(scenario, seed=1), tmp_path / "first")
+    pixels = rendered(tmp_path / "first", 1)
+    assert len(red_places(pixels)) > 100 and (pixels[..., 2] - pixels[..., 0] > 40).mean() > 0.01
