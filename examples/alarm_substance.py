@@ -1,4 +1,7 @@
-"""An injured fish leaks an alarm substance. How fast does it reach the others, and do they go?"""
+"""How far does an alarm substance drive a school?
+
+An injured fish leaks it, and it spreads. The harder the others flee it, the less of it they meet.
+"""
 
 import matplotlib.pyplot as plt
 from _common import output_folder
@@ -18,12 +21,14 @@ scenario = ff.Scenario(
     time=ff.Time(duration=20, step=0.05, save_interval=0.5),
     measures=ff.Measures(samples=41),
 )
-study = ff.sweep(scenario, {"species.minnow.follows.alarm": [0, -400]}, trials=16, seed=1)
+study = ff.sweep(
+    scenario, {"species.minnow.follows.alarm": [0, -25, -100, -400]}, trials=16, seed=1
+)
 print(study.compare(0, -400).query("measure == 'final_sensed:alarm:minnow'"))
 trial = ff.simulate(scenario, seed=1)
 
-figure, axes = plt.subplots(2, 2, figsize=(11, 6.5), layout="constrained")
+figure, axes = plt.subplots(2, 2, figsize=(11, 7), layout="constrained")
 for ax, time in zip(axes.flat, (1, 5, 20), strict=False):
-    ff.plot.snapshot(trial, time, ax)
-ff.plot.measure(study, "sensed:alarm:minnow", axes[1, 1])
-figure.savefig(out / "alarm.png")
+    ff.plot.snapshot(trial, time, ax, legend=time == 20)
+ff.plot.measure(study, "sensed:alarm:minnow", axes[1, 1]).set_ylabel("alarm around a minnow")
+figure.savefig(out / "figure.png", bbox_inches="tight")

@@ -1,7 +1,7 @@
-"""Cucker and Smale's alignment as an own pair force, in place of the paper's.
+"""When do two fish that swim apart come to swim together?
 
-Fish match velocities with weight K / (1 + distance²)^beta. They always flock if beta <= 1/2;
-for larger beta, fish that start fast enough never do.
+An own pair force replaces the paper's: Cucker and Smale's, which matches velocities with the weight
+K / (1 + distance²)^beta. Fish always flock if beta is at most 1/2. Above that, fast ones never do.
 """
 
 from _common import output_folder
@@ -32,4 +32,4 @@ scenario = ff.Scenario(
 study = ff.sweep(scenario, {"forces.cucker_smale.beta": [0.25, 0.5, 1, 1.5]}, trials=1, seed=1)
 
 print(study.data["velocity_spread"].isel(trial=0, sample=-1).to_series())
-ff.plot.measure(study, "velocity_spread").figure.savefig(out / "flocking.png")
+ff.plot.measure(study, "velocity_spread").figure.savefig(out / "figure.png", bbox_inches="tight")

@@ -1,4 +1,7 @@
-"""A school empties one patch, its scent fades, and the school moves on to the next."""
+"""What does a school do when its food runs out?
+
+It empties the nearer patch, whose scent then fades, and moves on to the next.
+"""
 
 import matplotlib.pyplot as plt
 from _common import output_folder
@@ -20,8 +23,12 @@ trial = ff.simulate(scenario, seed=1)
 print("eaten per fish:", float(trial.data["eaten_per_fish"]))
 ff.write_paraview(trial, out, overwrite=True)
 
-figure, axes = plt.subplots(2, 2, figsize=(9, 5.5), layout="constrained")
+figure, axes = plt.subplots(2, 2, figsize=(11, 6), layout="constrained")
 for ax, time in zip(axes.flat, (8, 20, 34), strict=False):
-    ff.plot.snapshot(trial, time, ax)
-trial.data["food_remaining"].plot.line(x="time", ax=axes[1, 1])
-figure.savefig(out / "eating.png")
+    ff.plot.snapshot(trial, time, ax, legend=time == 34)
+near, far = trial.data["food_remaining"].T
+axes[1, 1].plot(trial.time, near, label="near patch")
+axes[1, 1].plot(trial.time, far, "--", label="far patch")
+axes[1, 1].set(xlabel="time", ylabel="food left")
+axes[1, 1].legend()
+figure.savefig(out / "figure.png", bbox_inches="tight")

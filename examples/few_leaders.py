@@ -1,4 +1,8 @@
-"""How few fish need to know the way, as the school grows?"""
+"""How few fish need to know the way?
+
+Leaders prefer to swim to the right, and the others only school. A handful of them take even forty
+followers along.
+"""
 
 import matplotlib.pyplot as plt
 from _common import output_folder
@@ -25,6 +29,6 @@ print("Leaders that take the school the right way in 9 of 10 trials:")
 print(led["species.leader.size"].where(led >= 0.9).min("species.leader.size").to_series())
 
 figure, (left, right) = plt.subplots(1, 2, figsize=(11, 4.2), layout="constrained")
-ff.plot.tracks(ff.simulate(scenario, seed=1), left)
-ff.plot.success(study, right)
-figure.savefig(out / "leaders.png")
+ff.plot.tracks(ff.simulate(scenario, seed=1), left).set(xlim=(-50, 250), ylim=(-110, 110))
+ff.plot.success(study, right).set_ylabel("probability that the school goes right")
+figure.savefig(out / "figure.png", bbox_inches="tight")

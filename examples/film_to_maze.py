@@ -1,8 +1,8 @@
-"""From a film of fish in a bare tank to how often groups of them would find food in a maze.
+"""How often would groups of my filmed fish find food in a maze?
 
-The prediction assumes that the fish swim in the maze as they did in the tank, and in groups of
-any size as they did in theirs. The film had no food, so it says nothing of the scent's pull: each
-curve takes one value for that on trust. The bands are the trials' error, and not the fit's.
+The model is fitted to a film of a bare tank. The prediction assumes that the fish swim in the maze
+as they did there, and in groups of any size as in theirs. The film had no food, so each curve takes
+one value of the scent's pull on trust. The bands are the trials' error, and not the fit's.
 """
 
 from pathlib import Path
@@ -27,4 +27,4 @@ study = ff.sweep(maze, vary, trials=400, seed=1)
 figure, (left, right) = plt.subplots(1, 2, figsize=(11, 4.2), layout="constrained")
 ff.plot.tracks(ff.simulate(maze, seed=1), left)
 ff.plot.success(study, right).set_ylabel("a fish reaches the food within 15 s")
-figure.savefig(out / "film_to_maze.png")
+figure.savefig(out / "figure.png", bbox_inches="tight")

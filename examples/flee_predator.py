@@ -1,4 +1,9 @@
-"""An own force: fish flee a predator that circles the middle of the tank."""
+"""How much feeding time does the fear of a patrolling predator cost?
+
+An own force pushes fish away from a predator that circles past their food, whatever they do. The
+harder they flee, the less of their time they spend at the food. For a predator that hunts, see
+predator_tactics.py.
+"""
 
 import math
 
@@ -9,31 +14,42 @@ from _common import output_folder
 import fem_forage as ff
 
 out = output_folder(__file__)
+ORBIT, PACE = 25, 0.4  # cm, and radians a second
 
 
 @ff.force
-def flee(x, v, t, *, strength=1.0, reach=0.4, orbit=0.8, pace=0.3):
-    away = x - (2 + orbit * math.cos(pace * t), 2 + orbit * math.sin(pace * t))
+def flee(x, v, t, *, strength=100.0, reach=10.0):
+    away = x - (ORBIT * math.cos(PACE * t), ORBIT * math.sin(PACE * t))
     distance = np.linalg.norm(away)
     return strength * math.exp(-distance / reach) * away / distance
 
 
+fish = ff.load("y-maze").school.model_dump()
 scenario = ff.Scenario(
-    domain=ff.Domain(outline=ff.Rectangle((0, 0), (4, 4))),
-    food=[ff.Food(shape=ff.Circle((2, 2.9), 0.04), density=10)],
-    school=ff.School(start=ff.Circle((2, 3.2), 0.3), drag=0.5),
-    time=ff.Time(duration=40),
-    outcomes=[
-        ff.Outcome(name="still at the food", center_inside=ff.Circle((2, 2.9), 0.3)),
-        ff.Outcome(name="driven off"),
-    ],
+    units=ff.Units(length="cm", time="s"),
+    domain=ff.Domain(outline=ff.Circle((0, 0), 45), refinement=0.5),
+    food=ff.Food(shape=ff.Circle((0, 20), 2)),
+    scent=ff.Scent(diffusion=100, decay=0.2),
+    school={**fish, "size": 8, "start": ff.Circle((0, 20), 8), "sensitivity": 100},
+    regions=ff.Region(name="bed", shape=ff.Circle((0, 20), 15)),
+    time=ff.Time(duration=60, step=0.04),
     forces=[flee],
 )
-study = ff.sweep(scenario, {"forces.flee.strength": [0, 1, 2, 4, 8]}, trials=24, seed=1)
-print(study.summary)
+study = ff.sweep(
+    scenario, {"forces.flee.strength": [0, 20, 40, 60, 90, 130, 200]}, trials=24, seed=1
+)
+trial = ff.simulate(scenario.with_values({"forces.flee.strength": 130}), seed=1)
 
-figure, (left, right) = plt.subplots(1, 2, figsize=(11, 4.2), layout="constrained")
-ff.plot.tracks(ff.simulate(scenario.with_values({"forces.flee.strength": 4}), seed=1), left)
-left.add_patch(plt.Circle((2, 2), 0.8, fill=False, linestyle=":"))
-ff.plot.outcomes(study, right)
-figure.savefig(out / "predator.png")
+figure, axes = plt.subplots(1, 3, figsize=(14, 4.8), layout="constrained")
+for ax, time in zip(axes, (2, 4.4), strict=False):
+    ff.plot.snapshot(trial, time, ax, legend=time > 4)
+    place = ORBIT * math.cos(PACE * time), ORBIT * math.sin(PACE * time)
+    ax.add_patch(plt.Circle((0, 0), ORBIT, fill=False, color="0.4", linewidth=0.6))
+    ax.plot(*place, "k*", markersize=14)
+    ax.annotate("predator", place, xytext=(7, 5), textcoords="offset points")
+    ax.text(0, -ORBIT - 1, "its round", ha="center", va="top")
+ff.plot.curve(study, "time_share", axes[2])
+axes[2].set(
+    xlabel="strength of flight (cm/s²)", ylabel="share of time on the bed of food", ylim=(0, 1)
+)
+figure.savefig(out / "figure.png", bbox_inches="tight")

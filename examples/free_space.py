@@ -1,4 +1,8 @@
-"""Schooling in unbounded space of one, two and three dimensions."""
+"""Does a school form without any walls?
+
+Twenty scattered fish gather in one, two and three dimensions. The more dimensions they have, the
+smaller is the school's diameter.
+"""
 
 import matplotlib.pyplot as plt
 from _common import output_folder
@@ -12,9 +16,15 @@ trials = {
     for dimension, start in starts.items()
 }
 
-figure, ax = plt.subplots(layout="constrained")
-for dimension, trial in trials.items():
-    ax.plot(trial.time, trial.data["diameter"], label=f"{dimension}D")
-ax.set(xlabel="time", ylabel="diameter")
-ax.legend()
-figure.savefig(out / "diameter.png")
+figure, axes = plt.subplot_mosaic(
+    "12;3d", per_subplot_kw={"3": {"projection": "3d"}}, figsize=(10, 8), layout="constrained"
+)
+ff.plot.tracks(trials[1], axes["1"], legend=False)
+ff.plot.tracks(trials[2], axes["2"])
+ff.plot.perspective(trials[3], axes["3"])
+for (dimension, trial), dashes in zip(trials.items(), ("-", "--", ":"), strict=True):
+    axes[str(dimension)].set_title(f"{dimension}D")
+    axes["d"].plot(trial.time, trial.data["diameter"], dashes, label=f"{dimension}D")
+axes["d"].set(xlabel="time", ylabel="diameter of the school", ylim=(0, None))
+axes["d"].legend()
+figure.savefig(out / "figure.png", bbox_inches="tight")

@@ -1,4 +1,6 @@
-"""Do fish that follow their own odour gather? Above Keller and Segel's threshold, and not below.
+"""Do fish that follow their own odour gather?
+
+They do above Keller and Segel's threshold, and not below it.
 
 With drag g and velocity noise s, fish settle with the density exp(k U / T), where T = s² / 2g.
 An even spread of n fish per area then gives way to the longest wave, of wave number w, once
@@ -40,16 +42,18 @@ study = ff.sweep(scenario, {"school.follows.odour": multiples * threshold}, tria
 # How far the centre is from the middle in the second half: 0.5 if all fish are at one end.
 lopsided = abs(study.data["center"][..., 10:, 0] / length - 0.5).mean("sample")
 
-figure, axes = plt.subplot_mosaic("ab;ac", figsize=(11, 4.2), layout="constrained")
-axes["a"].plot(multiples, lopsided, ".", color="0.6")
-axes["a"].plot(multiples, lopsided.mean("trial"), "o-")
+figure, axes = plt.subplot_mosaic("ab;ac", figsize=(11, 5), layout="constrained")
+axes["a"].plot(multiples, lopsided, ".", color="0.6")[0].set_label("one trial")
+axes["a"].plot(multiples, lopsided.mean("trial"), "o-", label="mean")
 below = np.linspace(0, 0.95, 50)  # there chance alone shifts it, by this much in linear theory
-axes["a"].plot(below, np.sqrt(2 / math.pi / (12 * size * (1 - below))), "k--", linewidth=1)
-axes["a"].axvline(1, color="black", linestyle=":")
+by_chance = np.sqrt(2 / math.pi / (12 * size * (1 - below)))
+axes["a"].plot(below, by_chance, "k--", linewidth=1, label="chance alone, in theory")
+axes["a"].axvline(1, color="black", linestyle=":", label="threshold")
+axes["a"].legend()
 axes["a"].set(xlabel="following, as a multiple of the threshold", ylabel="shift of the centre")
 for name, multiple in (("b", 0.4), ("c", 2)):
     trial = ff.simulate(
         scenario.with_values({"school.follows.odour": multiple * threshold}), seed=1
     )
     ff.plot.snapshot(trial, ax=axes[name]).set_title(f"{multiple} times the threshold")
-figure.savefig(out / "gathering.png")
+figure.savefig(out / "figure.png", bbox_inches="tight")

@@ -1,7 +1,9 @@
-"""The four ways a school meets a round obstacle, told apart by rules on the school measures.
+"""How does a school meet a round obstacle?
 
-The paper names the patterns but gives no parameters for them; these are this project's own.
-Only the school's speed differs between the four. The rules, in order:
+In one of four patterns, by its speed alone. The paper names them but gives no parameters, so those
+are this project's own, as are the rules that tell the patterns apart.
+
+The rules, in order:
 
   Separation        it ends as more than one group
   Pass and Reunion  it split, and ends as one group beyond the obstacle
@@ -50,6 +52,6 @@ trials = {}
 figure, axes = plt.subplots(2, 2, figsize=(11, 7), layout="constrained")
 for ax, speed in zip(axes.flat, (0.7, 1.2, 1.7, 3), strict=True):
     trials[speed] = ff.simulate(approach.with_values({"school.velocities": [speed, 0]}), seed=1)
-    ff.plot.tracks(trials[speed], ax)
+    ff.plot.tracks(trials[speed], ax, legend=speed == 3)
     ax.set(title=f"speed {speed}: {pattern(trials[speed])}", xlim=(-1.6, 3), ylim=(-1.4, 1.4))
-figure.savefig(out / "patterns.png")
+figure.savefig(out / "figure.png", bbox_inches="tight")

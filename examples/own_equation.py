@@ -1,6 +1,7 @@
-"""Equations that are not built in: Stokes flow round a pillar, and oxygen that bacteria use up.
+"""Can the fish follow a field whose equation is not built in?
 
-Both are solved with scikit-fem on the tank's mesh. The fish drift in the one and seek the other.
+Here the water flows round a pillar by Stokes's equation, and bacteria use up its oxygen. Both are
+solved with scikit-fem on the tank's mesh. The fish drift in the one, and swim up the other.
 """
 
 import matplotlib.pyplot as plt
@@ -56,7 +57,7 @@ scenario = ff.Scenario(
 )
 trial = ff.simulate(scenario, seed=1)
 
-figure, (top, bottom) = plt.subplots(2, figsize=(8, 6), layout="constrained")
+figure, (top, bottom) = plt.subplots(2, figsize=(9, 7.5), layout="constrained")
 ff.plot.scent(trial.fields["oxygen"], top)
 ff.plot.tracks(trial, bottom)
-figure.savefig(out / "own_equation.png")
+figure.savefig(out / "figure.png", bbox_inches="tight")

@@ -1,4 +1,8 @@
-"""A maze (SVG), a round tank with pillars (DXF), a lake (GeoJSON) and a shapely polygon."""
+"""Does the school find the food in my own tank or lake?
+
+Schools swim in a maze from an SVG drawing, a round tank from a DXF file, a lake from a map,
+and a shapely polygon.
+"""
 
 import matplotlib.pyplot as plt
 import shapely
@@ -21,7 +25,7 @@ scenarios.append(
 )
 
 trials = {scenario.title: ff.simulate(scenario, seed=1) for scenario in scenarios}
-figure, axes = plt.subplots(2, 2, figsize=(11, 7.5), layout="constrained")
+figure, axes = plt.subplots(2, 2, figsize=(12, 9), layout="constrained")
 for ax, (name, trial) in zip(axes.flat, trials.items(), strict=True):
     ff.plot.tracks(trial, ax).set_title(f"{name}: {trial.outcome}")
-figure.savefig(out / "tracks.png")
+figure.savefig(out / "figure.png", bbox_inches="tight")

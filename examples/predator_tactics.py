@@ -1,4 +1,8 @@
-"""Is a fish safer in a larger school, from a pike that takes the nearest, or aims at the middle?"""
+"""Is a fish safer in a larger school?
+
+A pike chases the nearest minnow, or aims at the middle of the school. A larger school loses its
+first fish sooner, but each fish's risk is highest when it is alone.
+"""
 
 import matplotlib.pyplot as plt
 from _common import output_folder
@@ -25,8 +29,8 @@ vary = {
 study = ff.sweep(scenario, vary, trials=64, seed=1)
 print(study.compare((20, "nearest"), (20, "center")).query("measure == 'captures'"))
 
-figure, axes = plt.subplots(1, 3, figsize=(15, 4.2), layout="constrained")
+figure, axes = plt.subplots(1, 3, figsize=(15, 5), layout="constrained")
 ff.plot.tracks(ff.simulate(scenario.with_values({"time.duration": 12}), seed=1), axes[0])
 ff.plot.curve(study, "surviving_share", axes[1])
 ff.plot.curve(study, "first_capture", axes[2])
-figure.savefig(out / "predators.png")
+figure.savefig(out / "figure.png", bbox_inches="tight")

@@ -1,4 +1,7 @@
-"""A current, weeds that damp the scent, and a bed of food given as a function."""
+"""How do a current and weeds change the scent?
+
+A current carries it downstream, and weeds damp it. Food and diffusion may also vary with place.
+"""
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -30,7 +33,7 @@ scenarios = {
 }
 scents = {name: ff.solve_scent(scenario) for name, scenario in scenarios.items()}
 
-figure, axes = plt.subplots(2, 2, figsize=(12, 5), layout="compressed")
+figure, axes = plt.subplots(2, 2, figsize=(12, 6), layout="compressed")
 for ax, (name, scent) in zip(axes.flat, scents.items(), strict=True):
     ff.plot.scent(scent, ax).set_title(name)
-figure.savefig(out / "scents.png")
+figure.savefig(out / "figure.png", bbox_inches="tight")

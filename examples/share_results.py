@@ -1,4 +1,8 @@
-"""Every kind of output, for a built-in scenario and for an imported geometry."""
+"""How do I hand a trial to someone else?
+
+This writes every kind of output: netCDF, a report, a ParaView scene, trackers' formats, a GIF, an
+MP4 and figures.
+"""
 
 from _common import GEOMETRY, output_folder
 
@@ -21,4 +25,6 @@ for source in ("paper-2", GEOMETRY / "round_tank.toml"):
             ff.animate(trial, folder / "school.mp4", frames=15, fps=5, overwrite=True)
         except ff.InputError as error:  # ffmpeg is optional
             print("No MP4:", error)
-        ff.plot.snapshot(trial, time=20).figure.savefig(folder / "snapshot.pdf")
+        figure = ff.plot.snapshot(trial, time=8).figure
+        figure.savefig(folder / "snapshot.pdf")
+figure.savefig(out / "figure.png", bbox_inches="tight")

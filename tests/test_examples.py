@@ -40,8 +40,9 @@ def cucker_smale(study, **_):
 
 
 def flee_predator(study, **_):
-    stays = study.probability.sel(outcome="still at the food")
-    assert stays[0] == 1 and stays[-1] < 0.2
+    shares = study.data["time_share:bed"].mean("trial").values
+    assert shares[0] > shares[2] > shares[4] > shares[6] and shares[0] > 2 * shares[6]
+    assert np.diff(shares).min() > -0.3  # graded, and not all or nothing
 
 
 def free_space(trials, **_):
@@ -56,8 +57,8 @@ def obstacle_patterns(trials, pattern, **_):
 
 
 def tank_in_3d(study, **_):
-    success = study.probability.sel(outcome="success")
-    assert success[0] < 0.5 < success[-1] and study.scent.holes == 1
+    medians = study.medians.query("measure == 'arrival_time'")["median"]
+    assert np.isfinite(medians).all() and (np.diff(medians) < 0).all() and study.scent.holes == 1
 
 
 def richer_field(scents, **_):
@@ -78,12 +79,14 @@ def few_leaders(led, **_):
 def predator_tactics(study, **_):
     captures = study.data["captures"].mean("trial")
     assert (captures[-1] > 3 * captures[0]).all() and (captures <= 30 / 3).all()
+    surviving = study.data["surviving_share:minnow"].mean("trial")
+    assert (surviving[0] < surviving[1:]).all()
     assert study.compare((1, "nearest"), (1, "center"))["difference"].abs().max() == 0
 
 
 def alarm_substance(study, trial, **_):
-    staying, fleeing = study.data["sensed:alarm:minnow"].mean("trial")[:, -1]
-    assert fleeing < staying / 2
+    sensed = study.data["sensed:alarm:minnow"].mean("trial")[:, -1]
+    assert (np.diff(sensed) < 0).all() and sensed[-1] < sensed[0] / 2
     assert trial.field("alarm").total == pytest.approx(20 * (1 - np.exp(-1)), rel=0.01)
 
 
@@ -115,3 +118,4 @@ def test_example_shows_what_it_says(name, tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "argv", [name, str(tmp_path)])
     globals()[name](**runpy.run_path(str(EXAMPLES / f"{name}.py")))
     plt.close("all")
+    assert (tmp_path / "figure.png").is_file()

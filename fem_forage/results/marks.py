@@ -73,9 +73,11 @@ def _lines(layout: Layout, axes: int) -> dict[str, list[np.ndarray]]:
 
 
 def _wet_point(region: Region, layout: Layout) -> BaseGeometry:
+    """For its name, which should not lie under the food."""
     area = _from_above(region)
     wet = area.intersection(_from_above(layout.outline)) if layout.outline else area
-    return (wet if wet.area else area).point_on_surface()
+    bare = wet.difference(shapely.union_all([_from_above(patch) for patch in layout.food]))
+    return next(each for each in (bare, wet, area) if each.area).point_on_surface()
 
 
 def marks_of(layout: Layout) -> dict[str, np.ndarray]:
