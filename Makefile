@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-slow test-lowest lint bench meshes reference libraries
+.PHONY: demo test test-slow test-manual test-lowest lint bench meshes docs reference pictures libraries
 
 # The seed is fixed, so a second `make demo` finds its trials already stored.
 demo: $(VENV)/has-package
@@ -14,6 +14,9 @@ test: $(VENV)/has-test
 
 test-slow: $(VENV)/has-test
 	$(BIN)/pytest -m "slow or paraview"
+
+test-manual: $(VENV)/has-test
+	$(BIN)/pytest -m manual
 
 # In an environment of its own, with every dependency at its lower bound.
 test-lowest: | libraries
@@ -35,8 +38,15 @@ bench: $(VENV)/has-benchmark
 meshes: $(VENV)/has-package
 	$(BIN)/python meshes/rebuild.py
 
+docs: $(VENV)/has-docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . out/site
+	@echo "The manual: out/site/index.html"
+
 reference: $(VENV)/has-package
-	$(BIN)/python docs/make_reference.py
+	$(BIN)/python -m docs.generate
+
+pictures: $(VENV)/has-package
+	$(BIN)/python -m docs.generate.pictures
 
 libraries:
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed: make PYTHON=python3.12 ...')"

@@ -7,6 +7,8 @@ import sys
 import pytest
 from helpers import DATA, LINUX_ONLY, ROOT, copy_of_package
 
+from docs.generate.reader import PAGES, follow
+
 
 def run(*command, **options):
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
@@ -29,6 +31,7 @@ def test_an_installed_package_sweeps(tmp_path, route):
         sweep = ["sweep", DATA / "faults" / f"{name}.toml", "--trials", "24", "--out", name]
         table = run(tmp_path / "venv/bin/fem-forage", *sweep, cwd=tmp_path).stdout
         assert table.splitlines()[1].split()[:2] == ["success", successes]
+    follow(PAGES["tutorial"], tmp_path, tmp_path / "venv/bin")
 
 
 @LINUX_ONLY

@@ -17,6 +17,7 @@ jobs:
       matrix:
         include:
           - { python: "3.11", targets: lint test }
+          - { python: "3.11", targets: docs test-manual }
           - { python: "3.11", targets: test-lowest }
           - { python: "3.13", targets: test }
     steps:

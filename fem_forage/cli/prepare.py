@@ -79,7 +79,9 @@ def schema() -> None:
 
 def mesh(
     context: typer.Context,
-    source: Annotated[str, typer.Argument(metavar="SCENARIO-or-GEOMETRY-FILE")],
+    source: Annotated[
+        str, typer.Argument(metavar="SCENARIO-or-GEOMETRY-FILE", help="What to mesh.")
+    ],
     out: o.MaybeOut = None,
     as_json: o.Json = False,
     scale: g.Scale = None,

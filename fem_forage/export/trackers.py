@@ -99,7 +99,14 @@ def export_tracks(
     *,
     overwrite: bool = False,
 ) -> None:
-    """Write tidy CSV (.csv), a `movement` dataset (.nc) or idtracker.ai trajectories (.h5)."""
+    """Write a trial's tracks for R, a spreadsheet or a tracking tool.
+
+    Args:
+        trial: a simulated trial or a film.
+        path: the file.
+        layout: "csv", "movement" or "idtracker"; by default told from the ending .csv, .nc or .h5.
+        overwrite: whether an existing file may be replaced.
+    """
     require("export_tracks", trial, Trial)
     path = free_file(path, overwrite)
     if trial._source.path == path.absolute():

@@ -115,9 +115,18 @@ def reproduce(
     overwrite: bool = False,
     progress: bool = False,
 ) -> "pandas.DataFrame":
-    """Run the paper's study into a folder, with report.html. Gives the verdicts as a pandas table.
+    """Run the paper's study, and give the verdicts on its claims as a pandas table.
 
-    `quick` runs 40 trials at six sizes. The same call resumes, and a full one extends a quick one.
+    Args:
+        out: a folder for the sweeps and report.html. The same call resumes.
+        quick: runs only 40 trials at six sizes. A full call extends that.
+        seed: a whole number; the same one gives the same result. By default one is drawn, and
+            recorded.
+        threads: how many cores to use; by default all. The result does not depend on it.
+        executor: a Dask client or a `concurrent.futures.Executor` to run on. The result is the
+            same.
+        overwrite: whether files of an earlier result may be replaced.
+        progress: whether to show a progress bar.
     """
     import pandas
 

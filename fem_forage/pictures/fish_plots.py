@@ -52,7 +52,7 @@ class Shoal:
         self.entries = Entries()
         for name, own, look in each_species(frame):
             look |= {"linestyle": "", "markersize": 1 if own.sum() > 200 else 3.5}
-            self._dots.append((own, ax.plot(x[own], y[own], **look, zorder=4)[0]))
+            self._dots.append((own, ax.plot(x[own], y[own], **look, zorder=6)[0]))
             self.entries[name] = sample(**look | {"markersize": 4})
         self.entries["heading"] = sample(color="black", marker=">", markevery=[1], linewidth=0.8)
 

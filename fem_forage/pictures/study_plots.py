@@ -100,7 +100,7 @@ def draw_along(
         _label_ticks(ax.xaxis, value_labels(data, key))
         ax.set_xlim(-0.5, len(places) - 0.5)
     elif places.dtype.kind == "i":
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=(1, 2, 5, 10)))
     ax.grid(color="0.9")
     return curves
 

@@ -41,14 +41,25 @@ def best_set(
 
 @dataclass(frozen=True)
 class Best:
-    """The varied values that are best for an outcome's probability or a measure's mean."""
+    """What `Study.best` gives. Print it for the finding in a sentence.
 
-    outcome: str  # or the measure
+    Args:
+        outcome: the name of the outcome or the measure.
+        values: the varied keys' values at the best point.
+        probability: the outcome's probability there, or the measure's mean.
+        candidates: all points that may be the true best: a 95 % confidence set.
+        shape: "flat", "interior peak", "no interior peak", or "unordered" without numeric keys.
+        widest_difference: the largest between two points that their intervals allow.
+        statistic: what `probability` is.
+        lowest: whether the least was looked for.
+    """
+
+    outcome: str
     values: dict[str, Any]
-    probability: float  # or the mean
-    candidates: list[dict[str, Any]]  # a 95 % confidence set
-    shape: str  # "flat", "interior peak", "no interior peak", or "unordered" without numeric keys
-    widest_difference: float  # between two points, that their intervals allow
+    probability: float
+    candidates: list[dict[str, Any]]
+    shape: str
+    widest_difference: float
     statistic: str = "probability"
     lowest: bool = False
 

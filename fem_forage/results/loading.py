@@ -39,7 +39,11 @@ def _is_finished(store_path: Path) -> bool:
 
 
 def load_result(path: PathLike) -> Trial | Study:
-    """Open the folder of a run or a sweep, or its tracks.nc or study.nc."""
+    """Open a stored run, film, sweep or sensitivity study.
+
+    Args:
+        path: its folder, or its tracks.nc or study.nc.
+    """
     path = Path(path)
     if path.is_dir():
         file = next((path / n for n in (STUDY_NAME, TRACKS_NAME) if (path / n).exists()), None)

@@ -38,6 +38,7 @@ class Result(Shown):
 
     @property
     def seed(self) -> int:
+        """The number from which all its randomness follows."""
         return int(self.data.attrs["seed"])
 
     def _fields_of(self, geometry: int, marks: int) -> dict[str, Field]:
@@ -90,23 +91,27 @@ class Trial(Result):
 
     @property
     def time(self) -> "xarray.DataArray":
+        """The time of each saved frame."""
         return self.data["time"]
 
     @property
     def position(self) -> "xarray.DataArray":
-        """(time, fish, space)"""
+        """Where each fish was, as (time, fish, space). NaN once it is caught, or if not seen."""
         return self.data["position"]
 
     @property
     def velocity(self) -> "xarray.DataArray":
+        """Each fish's velocity through the water, as (time, fish, space)."""
         return self.data["velocity"]
 
     @property
     def outcome(self) -> str:
+        """The name of how it ended."""
         return str(self.data.attrs["outcome"])
 
     @property
     def number(self) -> int:
+        """Which of its seed's trials it is, from 0."""
         return int(self.data.attrs["trial"])
 
     @property
@@ -127,7 +132,12 @@ class Trial(Result):
         return array_name(field.name) in self.data
 
     def field(self, name: str = SCENT, time: float | None = None) -> Field:
-        """A field as it was at the saved frame nearest `time`; by default at the end."""
+        """A field as it was during the trial, with what the fish did to it.
+
+        Args:
+            name: of the field.
+            time: the saved frame nearest to this is taken; by default the last.
+        """
         field, frame = field_named(name, self.fields), self._frame(time)
         return (
             field._with(self.data[array_name(field.name)][frame].values)

@@ -19,7 +19,7 @@ TRIALS_APART = 10_000
 
 
 class Sensitivity(Study):
-    """Which keys matter. Its points lie along one dimension, and `values` has their keys."""
+    """What `sensitivity` gives: a `Study` whose points lie along one dimension."""
 
     @cached_property
     def _design(self) -> dict[str, Any]:
@@ -27,10 +27,12 @@ class Sensitivity(Study):
 
     @property
     def keys(self) -> list[str]:
+        """The dotted keys that were given ranges."""
         return list(self._design["ranges"])
 
     @property
     def values(self) -> "pandas.DataFrame":
+        """Their values at each point, as a table."""
         import pandas
 
         return pandas.DataFrame(self._design["values"], columns=self.keys)
@@ -56,10 +58,13 @@ class Sensitivity(Study):
         return {}
 
     def indices(self, measure: str | None = None) -> "pandas.DataFrame":
-        """Each key's first-order and total index, for the measure that was asked for or another.
+        """Each key's first-order and total index, with their intervals, as a table.
 
-        They are shares of the variance of its expected value. `noise_share` is the share of the
-        variance between single trials that no key explains.
+        They are shares of the variance of a measure's expected value. `noise_share` is the share of
+        the variance between single trials that no key explains.
+
+        Args:
+            measure: by default the one that the study was run for. Another runs nothing again.
         """
         import pandas
 
@@ -71,6 +76,11 @@ class Sensitivity(Study):
         return pandas.DataFrame(table)
 
     def verdict(self, measure: str | None = None) -> str:
+        """The keys in the order in which they matter, as a sentence.
+
+        Args:
+            measure: by default the one that the study was run for. Another runs nothing again.
+        """
         found, name = self._indices(measure), self._chosen(measure).name
         if found is None:
             return (

@@ -33,11 +33,12 @@ class Study(Result):
 
     @property
     def varied(self) -> list[str]:
+        """The dotted keys that were varied."""
         return list(json.loads(self.data.attrs["varied"]))
 
     @property
     def probability(self) -> "xarray.DataArray":
-        """(varied keys..., outcome)"""
+        """Each outcome's share of the trials, as (varied keys..., outcome)."""
         return self.data["probability"]
 
     @cached_property
@@ -116,9 +117,11 @@ class Study(Result):
     def latency(
         self, measure: str = "arrival_time", times: ArrayLike | None = None
     ) -> "pandas.DataFrame":
-        """The share of trials in which it has happened by each of the `times`, with its interval.
+        """The share of trials in which something has happened by each time, with its interval.
 
-        `measure` is a latency, such as `first_entry:NAME`. By default there are 101 times.
+        Args:
+            measure: a latency, such as "first_entry:NAME".
+            times: the deadlines; by default 101, from the start to the end.
         """
         return self._table(self._share_by_time(measure, times), "time")
 
@@ -160,9 +163,12 @@ class Study(Result):
     def best(
         self, outcome: str | None = None, *, measure: str | None = None, lowest: bool = False
     ) -> Best:
-        """Where an outcome is most probable: by default `success`, or else the first.
+        """The values at which an outcome is most probable, or a measure has its highest mean.
 
-        Or where a `measure` has its highest mean, or with `lowest` its lowest.
+        Args:
+            outcome: its name; by default "success", or else the first.
+            measure: to judge by in place of an outcome.
+            lowest: looks for the least instead.
         """
         quantity = self._quantity(outcome, measure)
         if (key := (quantity.name, quantity.is_outcome, lowest)) not in self._bests:
@@ -201,8 +207,11 @@ class Study(Result):
     def compare(self, first: Any, second: Any) -> "pandas.DataFrame":
         """Each probability and measure at the second point less the first, with its interval.
 
-        A point is a dict of the varied keys, or just the value if one is varied. Trials are paired
-        by their numbers, since those share their random numbers.
+        Trials are paired by their numbers, since those share their random numbers.
+
+        Args:
+            first: a dict of the varied keys' values, or just the values in their order.
+            second: the other point, likewise.
         """
         import pandas
 

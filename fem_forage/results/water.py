@@ -35,10 +35,12 @@ class Water(Shown):
 
     @property
     def points(self) -> np.ndarray:
+        """The corners of the cells, as an array of (point, axis)."""
         return self._mesh.points
 
     @property
     def cells(self) -> np.ndarray:
+        """Each triangle or tetrahedron, as a row of indices into `points`."""
         return self._mesh.cells
 
     @property
@@ -61,7 +63,7 @@ class Water(Shown):
 
 
 class Field(Water):
-    """A field on its mesh. Points have shape (..., d); outside the water, values are NaN."""
+    """A field on its mesh, with its `name`. Outside the water, its values are NaN."""
 
     def __init__(
         self, solved: SolvedField, marks: dict[str, np.ndarray], units: Units, name: str = SCENT
@@ -74,23 +76,39 @@ class Field(Water):
 
     @property
     def total(self) -> float:
-        """∫U over the water."""
+        """How much of it there is: its integral over the water."""
         return float(self._solved.weights @ self._solved.values)
 
     def value(self, points: ArrayLike) -> np.ndarray:
-        """U."""
+        """The field's value.
+
+        Args:
+            points: one point, or an array of shape (..., d).
+        """
         return self._solved.value(points)
 
     def gradient(self, points: ArrayLike) -> np.ndarray:
-        """∇U."""
+        """The direction and steepness of the field's rise.
+
+        Args:
+            points: one point, or an array of shape (..., d).
+        """
         return self._solved.gradient(points)
 
     def current(self, points: ArrayLike) -> np.ndarray:
-        """The water's velocity."""
+        """The water's velocity.
+
+        Args:
+            points: one point, or an array of shape (..., d).
+        """
         return self._solved.current(points)
 
     def contains(self, points: ArrayLike) -> np.ndarray:
-        """Whether each point is in the water, walls included."""
+        """Whether each point is in the water, walls included.
+
+        Args:
+            points: one point, or an array of shape (..., d).
+        """
         return self._solved.contains(points)
 
 

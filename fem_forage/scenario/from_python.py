@@ -30,10 +30,12 @@ class Detached:
 
 
 class Solution:
-    """A field that you computed: `Solution(basis, x)` or `Solution(water, at_its_points)`.
+    """A field or a current that you computed, to give as `values`.
 
-    `on` is a scikit-fem basis on triangles or tetrahedra, with the coefficients as `values`; or an
-    `ff.Water`, with a value or a vector for each of its `points`.
+    Args:
+        on: a scikit-fem basis on triangles or tetrahedra, or a `Water`.
+        values: the coefficients in that basis; or a number or a vector for each of the water's
+            `points`.
     """
 
     def __init__(self, on: Any, values: Any) -> None:
@@ -139,19 +141,23 @@ def _declare(function: Any, kind: Literal["force", "pair_force"], arguments: str
 
 
 def force(function: Callable[..., Any]) -> Force:
-    """Declare `function(x, v, t, *, parameter=default, ...)`, one fish's acceleration.
+    """A decorator that makes a function into a force on each fish. See docs/extending.md.
 
-    A fourth argument, as in `function(x, v, t, fish)`, can be asked for fields, the nearest wall
-    and more: see docs/extending.md.
+    Args:
+        function: `function(x, v, t, *, parameter=default, ...)`, which gives one fish's
+            acceleration. A fourth argument, as in `function(x, v, t, fish)`, can be asked for
+            fields, the nearest wall and more.
     """
     return _declare(function, "force", "x, v, t")
 
 
 def pair_force(function: Callable[..., Any]) -> Force:
-    """Declare `function(dx, dv, t, *, parameter=default, ...)`: what fish j does to fish i.
+    """A decorator that makes a function into a force between fish, summed over all the others.
 
-    `dx` is x_i - x_j and `dv` is v_i - v_j. It is summed over all j other than i. In
-    `function(dx, dv, t, fish, other)`, i and j can be asked as in `force`.
+    Args:
+        function: `function(dx, dv, t, *, parameter=default, ...)`, which gives what fish j does to
+            fish i. `dx` is x_i - x_j and `dv` is v_i - v_j. In `function(dx, dv, t, fish, other)`,
+            both can be asked as in `force`.
     """
     return _declare(function, "pair_force", "dx, dv, t")
 

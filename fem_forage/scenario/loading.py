@@ -53,9 +53,12 @@ def read_toml(path: Path, label: str) -> tuple[str, dict[str, Any]]:
 
 
 def load(source: str | os.PathLike[str], *, trust_script: bool = False) -> Scenario:
-    """Read a scenario file, or paper-1-left, paper-1-right, paper-2, paper-3, y-maze or flume.
+    """Read a scenario.
 
-    `trust_script` lets it name Gmsh .geo scripts, which can run shell commands.
+    Args:
+        source: a TOML file, or a built-in name: paper-1-left, paper-1-right, paper-2, paper-3,
+            y-maze or flume.
+        trust_script: whether Gmsh .geo scripts may be run. They can run shell commands.
     """
     path, label = find(source), os.fspath(source)
     _, table = read_toml(path, label)

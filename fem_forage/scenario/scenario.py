@@ -174,6 +174,7 @@ class Scenario(Table):
 
     @property
     def title(self) -> str:
+        """Its name, or else that of its file."""
         return self.name or Path(self._origin.label).stem or "scenario"
 
     @property
@@ -277,7 +278,11 @@ class Scenario(Table):
         return {**self.model_dump(by_alias=True), "forces": dict(self.forces)}
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
-        """A copy with dotted keys changed: `{"school.size": 5, "food[0].density": 20}`."""
+        """A copy with some keys changed.
+
+        Args:
+            values: a value for each dotted key, as in `{"school.size": 5, "food[0].density": 20}`.
+        """
         table = self._keys()
         with self.blamed():
             for key in values:

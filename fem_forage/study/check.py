@@ -34,9 +34,10 @@ _AVERAGE = "average_"  # before the name of a series, its mean over the run
 
 @dataclass(frozen=True)
 class Check:
-    """Results beside their values with a smaller step, a finer mesh, or both.
+    """What `check` gives: results beside their values with a smaller step or a finer mesh.
 
     `table` has the probabilities, and `measures` the means of the school's measures and times.
+    `seed` repeats it.
     """
 
     table: "pandas.DataFrame"
@@ -45,10 +46,12 @@ class Check:
 
     @property
     def passed(self) -> bool:
+        """Whether nothing moved."""
         return not (self.table["moved"].any() or self.measures["moved"].any())
 
     @property
     def verdict(self) -> str:
+        """The finding in a sentence, with the cure if something moved."""
         if self.passed:
             return (
                 "PASSED: no probability moved by more than sampling error, and no measure by "
@@ -178,6 +181,15 @@ def check(
     A probability has moved if it leaves its 95 % interval and the paired change is significant
     (McNemar's exact test at 5 %, with Bonferroni's correction). The same goes for the mean of a
     measure or a time, by Student's paired test, if it also changes by more than 3 %.
+
+    Args:
+        scenario: a `Scenario`, or a file or name that `load` takes.
+        vary: the values of each dotted key, as in `{"school.size": [2, 5, 9]}`; by default none.
+        trials: how many to compare at each combination. Use as many as you publish.
+        seed: a whole number; the same one gives the same result. By default one is drawn, and
+            recorded.
+        threads: how many cores to use; by default all. The result does not depend on it.
+        progress: whether to show a progress bar.
     """
     import pandas
 

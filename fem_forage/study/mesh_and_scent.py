@@ -29,7 +29,13 @@ def water_of(layout: Layout) -> Water:
 
 
 def make_mesh(source: Any, *, trust_script: bool = False) -> Water:
-    """Mesh a scenario, geometry file, shape, shapely polygon, meshio mesh or pygmsh model."""
+    """Cut the water into cells.
+
+    Args:
+        source: a scenario, a geometry file, a shape, a shapely polygon, a meshio mesh or a pygmsh
+            model.
+        trust_script: whether Gmsh .geo scripts may be run. They can run shell commands.
+    """
     return water_of(read_layout(geometry_scenario(source, trust_script=trust_script)))
 
 
@@ -50,7 +56,13 @@ def _evolved(field: Field, scenario: Scenario, habitat: Habitat, time: float) ->
 
 
 def solve_field(scenario: Scenario | PathLike, name: str = SCENT, *, time: float = 0.0) -> Field:
-    """Mesh the water and solve for a field: as it starts, or as it is at `time` without fish."""
+    """Mesh the water and solve for a field, without fish.
+
+    Args:
+        scenario: a `Scenario`, or a file or name that `load` takes.
+        name: of the field.
+        time: for a field that changes, when to look at it.
+    """
     if isinstance(time, bool) or not isinstance(time, Real) or not 0 <= time < math.inf:
         raise InputError(f"time: should be a number from 0 on, not {time!r}.")
     layout = read_layout(scenario := as_scenario(scenario))
@@ -61,7 +73,11 @@ def solve_field(scenario: Scenario | PathLike, name: str = SCENT, *, time: float
 
 
 def solve_scent(scenario: Scenario | PathLike) -> Field:
-    """Mesh the water and solve for the scent at the start."""
+    """Mesh the water and solve for the scent at the start.
+
+    Args:
+        scenario: a `Scenario`, or a file or name that `load` takes.
+    """
     return solve_field(scenario)
 
 

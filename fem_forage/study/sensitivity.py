@@ -98,10 +98,23 @@ def sensitivity(
     executor: Any = None,
     progress: bool = False,
 ) -> Sensitivity:
-    """How much of the variation of a `measure` is due to each key; by default of the main outcome.
+    """Find which keys matter, by Sobol's indices.
 
-    Each range is (low, high), or (low, high, "log"). There are `samples` x (keys + 2) points, with
-    `trials` trials at each. `out`, resuming and `executor` are as for `sweep`.
+    Args:
+        scenario: a `Scenario`, or a file or name that `load` takes.
+        ranges: `(low, high)` or `(low, high, "log")` for each dotted key.
+        measure: the measure or outcome to explain; by default the main outcome.
+        samples: a power of 2. There are samples x (keys + 2) points.
+        trials: how many to run at each point.
+        seed: a whole number; the same one gives the same result. By default one is drawn, and
+            recorded.
+        out: a folder in which trials are saved as they finish, so that the same call resumes or
+            extends the study. By default nothing is written.
+        overwrite: whether files of an earlier result may be replaced.
+        threads: how many cores to use; by default all. The result does not depend on it.
+        executor: a Dask client or a `concurrent.futures.Executor` to run on. The result is the
+            same.
+        progress: whether to show a progress bar.
     """
     scenario, threads = as_scenario(scenario), thread_count(threads)
     if not isinstance(ranges, Mapping) or not ranges:

@@ -42,9 +42,18 @@ def simulate(
     threads: int | None = None,
     progress: bool = False,
 ) -> Trial:
-    """Run one trial: the same as trial number `trial` of any sweep with this scenario and seed.
+    """Run one trial, and keep its tracks.
 
-    With `out`, frames go to tracks.nc in that folder as they are computed.
+    Args:
+        scenario: a `Scenario`, or a file or name that `load` takes.
+        seed: a whole number; the same one gives the same result. By default one is drawn, and
+            recorded.
+        trial: its number. It replays that trial of any sweep with this scenario and seed.
+        out: a folder for tracks.nc, which is written as the trial goes. By default the tracks stay
+            in memory.
+        overwrite: whether files of an earlier result may be replaced.
+        threads: how many cores to use; by default all. The result does not depend on it.
+        progress: whether to show a progress bar.
     """
     seed, threads = checked_seed(seed), thread_count(threads)
     trial = whole_number("trial", trial, 0, 2**62)

@@ -120,11 +120,22 @@ def sweep(
     executor: Any = None,
     progress: bool = False,
 ) -> Study:
-    """Run `trials` trials at every combination of the values in `vary`.
+    """Run many trials at every combination of some keys' values.
 
-    `precision` adds trials at each point until every outcome's 95 % interval is at most that wide.
-    With `out`, trials are saved as they finish, and the same call resumes or extends the sweep.
-    `executor` is a `concurrent.futures.Executor` or a Dask client; the results are the same.
+    Args:
+        scenario: a `Scenario`, or a file or name that `load` takes.
+        vary: the values of each dotted key, as in `{"school.size": [2, 5, 9]}`; by default none.
+        trials: how many to run at each combination.
+        seed: a whole number; the same one gives the same result. By default one is drawn, and
+            recorded.
+        precision: adds trials until every outcome's 95 % interval is at most this wide.
+        out: a folder in which trials are saved as they finish, so that the same call resumes or
+            extends the study. By default nothing is written.
+        overwrite: whether files of an earlier result may be replaced.
+        threads: how many cores to use; by default all. The result does not depend on it.
+        executor: a Dask client or a `concurrent.futures.Executor` to run on. The result is the
+            same.
+        progress: whether to show a progress bar.
     """
     scenario, threads = as_scenario(scenario), thread_count(threads)
     trials = whole_number("trials", trials, 1, limits.SWEEP_TRIALS)

@@ -71,11 +71,27 @@ def fit(
     threads: int | None = None,
     progress: bool = False,
 ) -> Fit:
-    """Fit the model to the first half of a film, or of each in a list, and judge it on the second.
+    """Fit the model to the first half of a film, and judge it on the second. See docs/fitting.md.
 
-    Films are read as in `tracks`. `keys` are those to fit; by default, and for "active" among
-    them, those of the active model. `fixed` sets keys, and keeps them out of that default.
-    `out` gets fitted.toml, fit.csv and distances.csv. See docs/fitting.md.
+    Args:
+        films: one film as `tracks` takes it, or a list of films that share the parameters.
+        fps: frames a second, if the file does not say.
+        scale: the length of one pixel. It multiplies the coordinates.
+        unit: what that length is measured in, such as "cm".
+        arena: the walls, as a geometry file or a shape; by default they are inferred from the
+            tracks.
+        scenario: gives the arena with its food, and the keys that are not fitted.
+        keys: the dotted keys to fit. By default, and for "active" among them, those of the active
+            model.
+        fixed: values for dotted keys, which that default then leaves out.
+        fish: their number, if false detections make more tracks than fish.
+        keypoint: the part of the body to follow; by default a central one.
+        seed: a whole number; the same one gives the same result. By default one is drawn, and
+            recorded.
+        out: a folder for fitted.toml, fit.csv and distances.csv. By default nothing is written.
+        overwrite: whether files of an earlier result may be replaced.
+        threads: how many cores to use; by default all. The result does not depend on it.
+        progress: whether to show a progress bar.
     """
     seed, threads, fixed = checked_seed(seed), thread_count(threads), dict(fixed or {})
     folder = None if out is None else free_folder(out, overwrite)

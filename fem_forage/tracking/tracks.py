@@ -56,11 +56,20 @@ def tracks(
     out: PathLike | None = None,
     overwrite: bool = False,
 ) -> Trial:
-    """Read a tracker's file, or an array of (frame, fish, axis), as a trial. See docs/films.md.
+    """Read filmed fish as a trial. See docs/films.md.
 
-    `scale` multiplies the coordinates, which are then in `unit`. `arena` is a geometry file or a
-    shape, and is otherwise inferred. A `scenario` gives the arena with its food and regions.
-    `fish` is their number, if there are more tracks than fish, and `keypoint` the part to follow.
+    Args:
+        film: a tracker's file, a pandas table, or an array of (frame, fish, axis).
+        fps: frames a second, if the file does not say.
+        scale: the length of one pixel. It multiplies the coordinates.
+        unit: what that length is measured in, such as "cm".
+        arena: the walls, as a geometry file or a shape; by default they are inferred from the
+            tracks.
+        scenario: gives the arena with its food and regions, in the scaled coordinates.
+        fish: their number, if false detections make more tracks than fish.
+        keypoint: the part of the body to follow; by default a central one.
+        out: a folder for tracks.nc. By default nothing is written.
+        overwrite: whether files of an earlier result may be replaced.
     """
     folder = run_folder(out, overwrite)
     read, *others = read_films(film, Reading(fps, scale, unit, fish, keypoint))

@@ -161,9 +161,3 @@ def test_reproduce_sets_each_claim_beside_a_verdict(cli, monkeypatch):
     assert len(Path("out/claims.csv").read_text().splitlines()) == 1 + 2 * 2
     assert Path("out/report.html").read_text().count("<img") == 6
     assert cli("reproduce", "--quick", "--out", "out", "--seed", 2).code == 2
-
-
-def test_every_public_name_exists_and_is_documented():
-    manual = "".join(path.read_text() for path in (ROOT / "docs").glob("*.md"))
-    for name in ff.__all__:
-        assert getattr(ff, name).__doc__ and f"ff.{name}" in manual, name

@@ -3,7 +3,6 @@
 import inspect
 import json
 import pydoc
-import runpy
 import tomllib
 from pathlib import Path
 
@@ -57,11 +56,7 @@ def test_comments_leave_a_users_own_and_never_change_a_value():
     assert with_comments(spanning) == spanning
 
 
-def test_the_reference_page_and_the_schema_in_docs_are_current(cli):
-    pages = runpy.run_path(str(ROOT / "docs" / "make_reference.py"))["pages"]()
-    assert (ROOT / "docs" / "keys.md").read_text(encoding="utf-8") == pages["keys.md"], (
-        "make reference"
-    )
+def test_the_schema_in_docs_is_the_one_that_the_command_prints(cli):
     stored = json.loads((ROOT / "docs" / "scenario.schema.json").read_text())
     assert stored == json.loads(cli("schema").out), "make reference"
 

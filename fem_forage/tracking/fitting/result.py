@@ -29,7 +29,7 @@ def _term(key: str) -> str:
 
 
 class Fit:
-    """What `fit` gives. Print it for the parameters and the verdict."""
+    """What `fit` gives. Print it for the parameters and the verdict. Its `seed` repeats it."""
 
     def __init__(
         self,
