@@ -31,12 +31,12 @@ def block(school: Any, name: str) -> Any:
     return simple.ExtractBlock(registrationName=name, Input=school, Selectors=[f"/Root/{name}"])
 
 
-def lifted(source: Any, name: str) -> Any:
+def lifted(source: Any, name: str, layer: int = 1) -> Any:
     """In a flat scene, just above the field, which would otherwise hide it in places."""
     if IS_SOLID:
         return source
     moved = simple.Transform(registrationName=f"{name}, lifted", Input=source)
-    moved.Transform.Translate = [0, 0, 0.002 * SCENE["extent"]]
+    moved.Transform.Translate = [0, 0, 0.002 * layer * SCENE["extent"]]
     return moved
 
 
@@ -104,7 +104,7 @@ def show_current(water: Any) -> None:
 def show_walls() -> None:
     walls = opened("walls", "paraview/walls.vtu")
     if not IS_SOLID:
-        show(lifted(walls, "walls"), LineWidth=3, Diffuse=0)
+        show(lifted(walls, "walls", layer=2), LineWidth=2, Diffuse=0)  # over a mark along them
         return
     show(walls, [0.6, 0.7, 0.8], Opacity=0.08, Ambient=0.4)
     surface = simple.ExtractSurface(registrationName="surface", Input=walls)
@@ -113,7 +113,8 @@ def show_walls() -> None:
 
 def show_marks() -> None:
     marks = lifted(opened("marks", "paraview/marks.vtu"), "marks")
-    show(marks, LineWidth=2.5, Ambient=1, Diffuse=0, **categories("mark", SCENE["marks"], 0.47))
+    look = categories("mark", SCENE["marks"], 0.47)
+    show(marks, LineWidth=2.5 if IS_SOLID else 4, Ambient=1, Diffuse=0, **look)
 
 
 def show_fish(school: Any) -> None:

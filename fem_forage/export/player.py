@@ -21,7 +21,7 @@ def _backdrop(stage: Stage, time: float) -> tuple[str, np.ndarray]:
     """A picture that fills its frame, and the corners of what it shows."""
     figure = Figure()
     ax = figure.add_axes((0, 0, 1, 1), xticks=[], yticks=[])
-    stage.draw(ax, time, _SIDE // 2 if stage.changes else _SIDE)
+    stage.place_food(stage.draw(ax, time, _SIDE // 2 if stage.changes else _SIDE), time)
     corners = np.transpose([ax.get_xlim(), ax.get_ylim()])
     span = corners[1] - corners[0]
     ax.set_aspect("auto")

@@ -46,7 +46,8 @@ def _framed(points: np.ndarray) -> Scene:
 
 def of_water(water: Water, file: str | None) -> Scene:
     kinds = lines_of(water._marks, water._mesh.dimension)
-    marks = {kind.replace("route", "food's path"): _rgb(_MARKS[kind]) for kind in kinds}
+    names = {"food": "food at first", "route": "its path"} if "route" in kinds else {}
+    marks = {names.get(kind, kind): _rgb(_MARKS[kind]) for kind in kinds}
     return _framed(water.points) | {"water": file, "has_walls": True, "marks": marks}
 
 

@@ -75,7 +75,8 @@ def _draw_frame(
 ) -> tuple[Backdrop | None, Entries]:
     frame = trial.data.isel(time=trial._frame(time))
     ax.set_title(stage.title(time := float(frame["time"])))
-    return stage.draw(ax, time), Shoal(ax, frame).entries
+    stage.place_food(backdrop := stage.draw(ax, time), time)
+    return backdrop, Shoal(ax, frame).entries
 
 
 @lettered

@@ -3,8 +3,10 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
+from matplotlib.lines import Line2D
 
 from ..results.frames import thinned
+from ..results.marks import food_at
 from ..results.result import Trial
 from ..results.water import Field, field_named
 from ..trial.habitat import array_name
@@ -58,7 +60,13 @@ class Stage:
         frame_axes(ax, *view_bounds(self._trial), self._trial.scenario.units)
         return backdrop
 
+    def place_food(self, backdrop: Backdrop | None, time: float) -> None:
+        """For a picture of one moment. Others show every patch where it sets out."""
+        if backdrop and isinstance(line := backdrop.entries.get("food"), Line2D):
+            line.set_data(*food_at(backdrop.field._marks, self._trial.scenario.patches, time).T)
+
     def redraw(self, backdrop: Backdrop | None, time: float, pixels: int) -> None:
+        self.place_food(backdrop, time)
         if self.changes and backdrop and (field := self.at(time)):
             image = backdrop.image
             image.set_data(np.maximum(raster(field, pixels), image.norm.vmin or 0))

@@ -1,8 +1,10 @@
 """The lines that pictures draw in the water, as arrays that a result stores.
 
 For each kind of mark, `KIND_outline` is seen from above, and in 3D `KIND_wire` is in space. A row
-of NaN parts one line from the next.
+of NaN parts one line from the next. `food_patch` says whose each row of `food_outline` is.
 """
+
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
@@ -11,7 +13,9 @@ from shapely.geometry.base import BaseGeometry
 from ..domain.flat import Prism, polygons_of, rings_of
 from ..domain.layout import Layout
 from ..domain.regions import Ball, Region, Tube, unit_polygon
+from ..field.emission import place_on
 from ..scenario.fields import SCENT
+from ..scenario.sources import Source
 
 KINDS = ("food", "route", "start", "region")  # a route is the path of food that moves
 _CIRCLE = np.resize(unit_polygon(1, 1), (65, 2))  # closed
@@ -84,6 +88,9 @@ def marks_of(layout: Layout) -> dict[str, np.ndarray]:
     marks = {f"{kind}_outline": _joined(lines, 2) for kind, lines in _lines(layout, 2).items()}
     if layout.dimension == 3:
         marks |= {f"{kind}_wire": _joined(lines, 3) for kind, lines in _lines(layout, 3).items()}
+    if layout.food and layout.dimension > 1:
+        rows = [sum(len(ring) + 1 for ring in _rings(region)) for region in layout.food]
+        marks["food_patch"] = np.repeat([-1, *range(len(rows))], [1, *rows])
     if layout.regions and layout.dimension > 1:
         inner = [_wet_point(region, layout) for region in layout.regions]
         marks["region_point"] = shapely.get_coordinates(inner)
@@ -96,3 +103,16 @@ def lines_of(marks: dict[str, np.ndarray], axes: int) -> dict[str, np.ndarray]:
     view = "outline" if axes == 2 else "wire"
     stored = {kind: marks.get(f"{kind}_{view}", np.zeros(0)) for kind in KINDS}
     return {kind: points for kind, points in stored.items() if np.isfinite(points).any()}
+
+
+def food_at(marks: dict[str, np.ndarray], patches: Sequence[Source], time: float) -> np.ndarray:
+    """`food_outline` at a time: each patch where it has got to, and none that is not there."""
+    points = marks["food_outline"].copy()
+    for number, patch in enumerate(patches):
+        own = marks.get("food_patch", np.full(len(points), -1)) == number
+        if patch.path:
+            path = np.array(patch.path)[:, :3]
+            points[own] += place_on(path, np.array([time])) - path[0, 1:]
+        if not any(on <= time <= off for on, off in patch.spells):
+            points[own] = np.nan
+    return points

@@ -91,6 +91,19 @@ def test_food_that_moves_is_drawn_where_it_sets_out_with_its_path():
     assert middle_of(ax, "food") == [1, 1] and middle_of(ax, "path of the food") == [2, 1]
 
 
+def test_a_snapshot_shows_the_food_that_is_there_and_where_it_has_got_to(tmp_path):
+    food = [
+        {"shape": ff.Rectangle((0.8, 2.8), (1.2, 3.2)), "during": [0, 1]},
+        {"shape": ff.Circle((0, 0), 0.2), "path": [[0, 1, 1], [4, 3, 1]]},
+    ]
+    scenario = ff.Scenario(domain={**SQUARE, "cell_size": 0.5}, food=food, time={"duration": 3})
+    ff.simulate(scenario, seed=1, out=tmp_path)
+    with ff.load_result(tmp_path) as trial:
+        assert middle_of(ff.plot.snapshot(trial, 0), "food") == [1, 2]
+        assert middle_of(ff.plot.snapshot(trial, 3), "food") == [2.5, 1]
+        assert middle_of(ff.plot.tracks(trial), "food") == [1, 2]
+
+
 def test_each_design_shows_its_own_start_also_when_stored(tmp_path):
     vary = {"school.size": [2, 3], "school.start": STARTS}
     study = ff.sweep(paper(time__duration=8), vary, trials=8, seed=1, out=tmp_path)
