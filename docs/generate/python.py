@@ -38,6 +38,7 @@ a notebook. [Tables](tables.md) explains the columns of every table.
 """
 _ABOUT_TABLES = """Each class takes its keys as arguments, and its link explains them.
 Six are plural in Python: `fields`, `regions`, `outcomes`, `sources`, `walls` and `zones`.
+The key `file` is the first argument of `ff.File`, and is called `path`.
 """
 # A scenario's other members serve the package itself.
 _OF_SCENARIO = ("with_values", "to_toml", "to_table", "trusting_scripts", "title")
