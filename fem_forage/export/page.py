@@ -25,6 +25,7 @@ summary { cursor: pointer; font-weight: 600; margin: 0.6em 0; }
 .table { overflow-x: auto; }
 @media (max-width: 640px) {  /* each row of a wide table becomes a card */
   th, td { overflow-wrap: anywhere; }
+  table:not(.wide) td:first-child { width: 62%; }
   .wide, .wide tbody, .wide caption { display: block; }
   .wide tr { display: flex; flex-wrap: wrap; padding: 4px 0; border-bottom: 1px solid #ddd; }
   .wide tr:first-child, .wide td:empty { display: none; }
