@@ -20,13 +20,13 @@ def best_seconds(work: Callable[[], Any], repeats: int = 2) -> float:
     return min(seconds)
 
 
-def sweep_costs(cases: dict[str, dict[str, Any]], rounds: int = 3) -> dict[str, np.ndarray]:
-    """Nanoseconds per fish-step of whole `ff.sweep` calls, with their measures, in each round.
+def sweep_costs(cases: dict[str, dict[str, Any]]) -> dict[str, np.ndarray]:
+    """Nanoseconds per fish-step of whole `ff.sweep` calls, with their measures, in three rounds.
 
     The cases take turns, so that a slow spell of the machine spares none.
     """
     costs: dict[str, list[float]] = {name: [] for name in cases}
-    for _ in range(rounds):
+    for _ in range(3):
         for name, case in cases.items():
             options = {"vary": {"school.size": SIZES}, "trials": 400, "seed": 1, **case}
             ff.sweep(**{**options, "trials": 1})  # compiles and meshes

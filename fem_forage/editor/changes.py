@@ -36,12 +36,17 @@ def typed_value(typed: str, kind: str) -> Any:
     return value
 
 
+def listed(given: Any) -> list[Any]:
+    """What a file gives as one item, several or none."""
+    return given if isinstance(given, list) else [given] * (given is not None)
+
+
 def _changed(holder: Any, path: KeyPath, value: Any) -> Any:
     if not path:
         return value
     step, rest = path[0], path[1:]
     if isinstance(step, int):
-        items = holder if isinstance(holder, list) else [holder] * (holder is not None)
+        items = listed(holder)
         if step > len(items):
             raise InputError("That part of the scenario is no longer there. Reload the page.")
         item = _changed(items[step] if step < len(items) else None, rest, value)

@@ -17,6 +17,7 @@ from ..scenario.scenario import Scenario
 from ..scenario.shapes import SHAPES, parse_shape
 from ..scenario.species import Species
 from ..scenario.units import Units
+from .changes import listed
 from .sections import KeyPath
 
 _MOST_POINTS = 40  # of a shape, that get a control each
@@ -104,10 +105,6 @@ def _at(table: Any, key: str) -> Any:
     return table.get(as_written(key, table)) if isinstance(table, dict) else None
 
 
-def _listed(given: Any) -> list[Any]:
-    return given if isinstance(given, list) else [given] * (given is not None)
-
-
 def _valid(shape: Any) -> dict[str, Any] | None:
     try:
         parsed = parse_shape(shape)
@@ -176,7 +173,7 @@ class Form:
             if _kind(node) == "shape" and given is not None:
                 self._add_shape(control.path, given)
             return
-        for number, shape in enumerate([*_listed(given), None]):
+        for number, shape in enumerate([*listed(given), None]):
             group.controls.append(self._control(kind, name, (*path, number), shape))
             group.controls[-1].label += f" {number + 1}"
             if shape is not None:
@@ -191,7 +188,7 @@ class Form:
         for name, declared in zip(kind.file_keys(), kind.model_fields.values(), strict=True):
             value, below = _at(given, name), (*path, name)
             if heading := heading_at((*below, 0)):
-                members = dict(enumerate(_listed(value)))
+                members = dict(enumerate(listed(value)))
                 group.additions.append(Addition(name, (*below, len(members))))
             elif heading := heading_at((*below, "NAME")):
                 members = value if isinstance(value, dict) else {}

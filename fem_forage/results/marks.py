@@ -41,7 +41,7 @@ def _cage(lower: np.ndarray, upper: np.ndarray) -> list[np.ndarray]:
     return [lower, upper, *np.stack([lower, upper], axis=1)[:-1:stride]]
 
 
-def _wires(region: Region) -> list[np.ndarray]:
+def wires(region: Region) -> list[np.ndarray]:
     if isinstance(region, Ball):
         return [region.center + region.radius * np.insert(_CIRCLE, n, 0, axis=1) for n in range(3)]
     if isinstance(region, Tube):
@@ -61,7 +61,7 @@ def _joined(lines: list[np.ndarray], axes: int) -> np.ndarray:
 
 
 def _lines(layout: Layout, axes: int) -> dict[str, list[np.ndarray]]:
-    trace = _rings if axes == 2 else _wires
+    trace = _rings if axes == 2 else wires
     lines: dict[str, list[np.ndarray]] = {kind: [] for kind in KINDS}
     if layout.dimension == 1:
         return lines

@@ -13,9 +13,10 @@ from shapely.geometry.base import BaseGeometry
 
 from ...domain import simplices
 from ...domain.flat import polygons_of, rings_of
-from ...domain.regions import Ball, Bounds, Region, unit_polygon
+from ...domain.regions import Ball, Bounds, Region
 from ...mesh.mesh import Mesh
 from ...pictures import backdrop, canvas, marks
+from ...results.marks import wires
 from ...results.water import Field
 
 # Light, so that fish stand out, and in bands, so that the slope shows.
@@ -50,9 +51,7 @@ def _creases(triangles: np.ndarray) -> np.ndarray:
 
 
 def walls(mesh: Mesh) -> dict[str, Any]:
-    if mesh.dimension == 2:
-        return packed(marks.wall_lines(mesh))
-    return packed(_creases(mesh.points[mesh.boundary.faces]))
+    return packed(marks.wall_lines(mesh, silhouette=False))
 
 
 def outline(region: Region) -> list[list[list[float]]]:
@@ -62,8 +61,7 @@ def outline(region: Region) -> list[list[list[float]]]:
     if region.dimension == 2:
         return rings(region.polygon(1e-3 * region.extent))
     if isinstance(region, Ball):
-        circle = np.pad(unit_polygon(1, 1), ((0, 0), (0, 1)))[np.arange(-1, 64)]
-        return [(region.center + region.radius * np.roll(circle, n, 1)).tolist() for n in range(3)]
+        return [circle.tolist() for circle in wires(region)]
     return list(_creases(region.rim())[:_MOST_VERTICES].tolist())
 
 
