@@ -12,7 +12,7 @@ from ..folders import PathLike, free_file, replacing, write_text
 from ..mesh.mesh import Mesh
 from ..results.frames import species_names, species_numbers, thinned
 from ..results.kinds import require
-from ..results.marks import lines_of
+from ..results.marks import food_at, lines_of
 from ..results.result import Trial
 from ..results.water import Field, Water
 from ..scenario.fields import SCENT
@@ -101,15 +101,20 @@ def _turned_alike(mesh: Mesh) -> np.ndarray:
     return np.where(is_turned[:, None], faces[:, ::-1], faces)
 
 
+def _write_marks(marks: dict[str, np.ndarray], path: Path) -> None:
+    lines = list(marks.values())
+    kinds = np.repeat(np.arange(len(lines)), list(map(len, lines)))
+    ends = np.arange(len(kinds) - 1)[:, None] + (0, 1)
+    _write_lines(path, np.concatenate(lines), ends, mark=kinds)
+
+
 def _write_walls_and_marks(water: Water, folder: Path) -> None:
     mesh = water._mesh
     used, faces = np.unique(_turned_alike(mesh), return_inverse=True)
     faces = faces.reshape(-1, mesh.dimension)
     _write(folder / _WALLS, mesh.points[used], _SIMPLICES[mesh.dimension], faces)
-    if marks := list(lines_of(water._marks, mesh.dimension).values()):
-        kinds = np.repeat(np.arange(len(marks)), list(map(len, marks)))
-        ends = np.arange(len(kinds) - 1)[:, None] + (0, 1)
-        _write_lines(folder / "paraview/marks.vtu", np.concatenate(marks), ends, mark=kinds)
+    if marks := lines_of(water._marks, mesh.dimension):
+        _write_marks(marks, folder / "paraview/marks.vtu")
 
 
 def _write_tracks(trial: Trial, path: Path) -> None:
@@ -140,8 +145,8 @@ def _write_fish(path: Path, position: np.ndarray, **arrays: np.ndarray) -> None:
 
 def _write_school(trial: Trial, folder: Path) -> None:
     parts, arrays, field = dict[str, str](), dict[str, str](), trial.scent
-    for pattern in ("fish_[0-9]*.vtu", "scent_[0-9]*.vtu"):
-        for stale in (folder / "paraview").glob(pattern):
+    for name in ("fish", "scent", "marks"):
+        for stale in (folder / "paraview").glob(f"{name}_[0-9]*.vtu"):
             stale.unlink()
     if field and not field._solved.open_water:
         parts["scent"] = "scent.vtu"
@@ -159,6 +164,7 @@ def _write_school(trial: Trial, folder: Path) -> None:
     times, lasting = data["time"].values, _of_each_fish(data)
     block, field_stride = max(1, 200_000 // data.sizes["fish"]), -(-len(times) // MOST_FIELD_FRAMES)
     fields_change = any(map(trial._changes, trial.fields.values()))
+    food_changes = scene.food_changes(trial)
     for number, time in enumerate(times):
         if number % block == 0:
             loaded = [
@@ -173,6 +179,10 @@ def _write_school(trial: Trial, folder: Path) -> None:
             _write_fields(
                 [trial.field(name, time) for name in trial.fields], folder / parts["scent"]
             )
+        if field and food_changes:
+            axes, parts["marks"] = field._mesh.dimension, f"paraview/marks_{number:04d}.vtu"
+            food = food_at(field._marks, trial.scenario.patches, time, axes)
+            _write_marks(lines_of(field._marks, axes) | {"food": food}, folder / parts["marks"])
         for part, (name, file) in enumerate(parts.items()):
             attributes = {
                 "timestep": repr(float(time)),

@@ -75,7 +75,10 @@ def field_look(field: dict[str, Any]) -> dict[str, Any]:
     table.RGBPoints = [low, *field["colours"][0], high, *field["colours"][1]]
     table.ColorSpace, table.UseLogScale = "Lab", int(field["is_log"])
     table.NumberOfTableValues = 16  # bands show the field's slope
-    legend(table, field["name"], [0.91, 0.08], 0.3).AddRangeLabels = 0
+    bar = legend(table, field["name"], [0.91, 0.08], 0.3)
+    bar.AddRangeLabels = 0
+    if "labels" in field:
+        bar.UseCustomLabels, bar.CustomLabels = 1, field["labels"]
     return {"ColorArrayName": ["POINTS", field["array"]], "LookupTable": table}
 
 
@@ -111,8 +114,11 @@ def show_walls() -> None:
     show(simple.FeatureEdges(registrationName="edges", Input=surface), LineWidth=1.5, Diffuse=0)
 
 
-def show_marks() -> None:
-    marks = lifted(opened("marks", "paraview/marks.vtu"), "marks")
+def show_marks(school: Any) -> None:
+    if SCENE["marks_change"]:
+        marks = lifted(block(school, "marks"), "marks")
+    else:
+        marks = lifted(opened("marks", "paraview/marks.vtu"), "marks")
     look = categories("mark", SCENE["marks"], 0.47)
     show(marks, LineWidth=2.5 if IS_SOLID else 4, Ambient=1, Diffuse=0, **look)
 
@@ -166,7 +172,7 @@ def build() -> None:
     if SCENE.get("has_walls"):
         show_walls()
     if SCENE.get("marks"):
-        show_marks()
+        show_marks(school)
     if school is not None:
         show_fish(school)
     simple.GetAnimationScene().UpdateAnimationUsingDataTimeSteps()

@@ -1,5 +1,6 @@
 """What `paraview_scene.py` is told of an export. That script runs in ParaView's own Python."""
 
+import math
 import re
 from pathlib import Path
 from pprint import pformat
@@ -44,11 +45,20 @@ def _framed(points: np.ndarray) -> Scene:
     }
 
 
-def of_water(water: Water, file: str | None) -> Scene:
-    kinds = lines_of(water._marks, water._mesh.dimension)
-    names = {"food": "food at first", "route": "its path"} if "route" in kinds else {}
+def food_changes(trial: Trial) -> bool:
+    """Whether its marks do, so that each frame has its own."""
+    water = trial.scent
+    is_drawn = water is not None and "food" in lines_of(water._marks, water._mesh.dimension)
+    return is_drawn and not all(patch.is_constant for patch in trial.scenario.patches)
+
+
+def of_water(water: Water, file: str | None, marks_change: bool = False) -> Scene:
+    kinds, names = lines_of(water._marks, water._mesh.dimension), {"route": "its path"}
+    if "route" in kinds and not marks_change:
+        names["food"] = "food at first"
     marks = {names.get(kind, kind): _rgb(_MARKS[kind]) for kind in kinds}
-    return _framed(water.points) | {"water": file, "has_walls": True, "marks": marks}
+    told = {"water": file, "has_walls": True, "marks": marks, "marks_change": marks_change}
+    return _framed(water.points) | told
 
 
 def of_field(field: Field, array: str, scale: Normalize | None = None) -> Scene:
@@ -67,6 +77,10 @@ def of_field(field: Field, array: str, scale: Normalize | None = None) -> Scene:
         "is_log": isinstance(scale, LogNorm),
         "colours": list(map(_rgb, _RAMP)),
     }
+    if isinstance(scale, LogNorm) and high > 1e3 * low:  # ParaView's own labels would overlap
+        first, last = math.ceil(math.log10(low)), math.floor(math.log10(high))
+        powers = range(last, first - 1, -1 - (last - first) // 8)
+        scene["field"]["labels"] = [10.0**power for power in powers]
     if field._mesh.dimension == 3:
         levels = np.asarray(scale.inverse([0.3, 0.55, 0.8])).tolist()
         scene["field"] |= {"height": slice_height(field), "levels": levels}
@@ -76,7 +90,7 @@ def of_field(field: Field, array: str, scale: Normalize | None = None) -> Scene:
 def of_trial(trial: Trial, arrays: dict[str, str], file: str | None) -> Scene:
     """`arrays` says what each field is called in the `file`."""
     stage, data, water = Stage(trial), thinned(trial, 200, 2000), trial.scent
-    scene = of_water(water, file) if water else {}
+    scene = of_water(water, file, food_changes(trial)) if water else {}
     if stage.field and file:
         scene |= of_field(stage.field, arrays[stage.field.name], stage.scale)
     else:

@@ -1,10 +1,12 @@
 """The lines that pictures draw in the water, as arrays that a result stores.
 
 For each kind of mark, `KIND_outline` is seen from above, and in 3D `KIND_wire` is in space. A row
-of NaN parts one line from the next. `food_patch` says whose each row of `food_outline` is.
+of NaN parts one line from the next. `food_patch` says whose each row of `food_outline` is, and
+`food_wire_patch` likewise.
 """
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import shapely
@@ -19,6 +21,8 @@ from ..scenario.sources import Source
 
 KINDS = ("food", "route", "start", "region")  # a route is the path of food that moves
 _CIRCLE = np.resize(unit_polygon(1, 1), (65, 2))  # closed
+_VIEWS = {2: "outline", 3: "wire"}  # by the number of axes
+_PATCH_NUMBERS = {2: "food_patch", 3: "food_wire_patch"}
 
 
 def _from_above(region: Region) -> BaseGeometry:
@@ -60,8 +64,12 @@ def _joined(lines: list[np.ndarray], axes: int) -> np.ndarray:
     return np.concatenate([gap, *(part for line in lines for part in (line[:, :axes], gap))])
 
 
+def _traced(region: Region, axes: int) -> list[np.ndarray]:
+    return _rings(region) if axes == 2 else wires(region)
+
+
 def _lines(layout: Layout, axes: int) -> dict[str, list[np.ndarray]]:
-    trace = _rings if axes == 2 else wires
+    trace = partial(_traced, axes=axes)
     lines: dict[str, list[np.ndarray]] = {kind: [] for kind in KINDS}
     if layout.dimension == 1:
         return lines
@@ -85,12 +93,13 @@ def _wet_point(region: Region, layout: Layout) -> BaseGeometry:
 
 
 def marks_of(layout: Layout) -> dict[str, np.ndarray]:
-    marks = {f"{kind}_outline": _joined(lines, 2) for kind, lines in _lines(layout, 2).items()}
-    if layout.dimension == 3:
-        marks |= {f"{kind}_wire": _joined(lines, 3) for kind, lines in _lines(layout, 3).items()}
-    if layout.food and layout.dimension > 1:
-        rows = [sum(len(ring) + 1 for ring in _rings(region)) for region in layout.food]
-        marks["food_patch"] = np.repeat([-1, *range(len(rows))], [1, *rows])
+    marks = {}
+    for axes in (2, 3) if layout.dimension == 3 else (2,):
+        for kind, lines in _lines(layout, axes).items():
+            marks[f"{kind}_{_VIEWS[axes]}"] = _joined(lines, axes)
+        if layout.food and layout.dimension > 1:
+            rows = [sum(len(line) + 1 for line in _traced(patch, axes)) for patch in layout.food]
+            marks[_PATCH_NUMBERS[axes]] = np.repeat([-1, *range(len(rows))], [1, *rows])
     if layout.regions and layout.dimension > 1:
         inner = [_wet_point(region, layout) for region in layout.regions]
         marks["region_point"] = shapely.get_coordinates(inner)
@@ -100,18 +109,20 @@ def marks_of(layout: Layout) -> dict[str, np.ndarray]:
 
 def lines_of(marks: dict[str, np.ndarray], axes: int) -> dict[str, np.ndarray]:
     """Of each kind that there is."""
-    view = "outline" if axes == 2 else "wire"
+    view = _VIEWS.get(axes)  # a line of water has no marks
     stored = {kind: marks.get(f"{kind}_{view}", np.zeros(0)) for kind in KINDS}
     return {kind: points for kind, points in stored.items() if np.isfinite(points).any()}
 
 
-def food_at(marks: dict[str, np.ndarray], patches: Sequence[Source], time: float) -> np.ndarray:
-    """`food_outline` at a time: each patch where it has got to, and none that is not there."""
-    points = marks["food_outline"].copy()
+def food_at(
+    marks: dict[str, np.ndarray], patches: Sequence[Source], time: float, axes: int = 2
+) -> np.ndarray:
+    """The food's lines at a time: each patch where it has got to, and none that is not there."""
+    points = marks[f"food_{_VIEWS[axes]}"].copy()
     for number, patch in enumerate(patches):
-        own = marks.get("food_patch", np.full(len(points), -1)) == number
+        own = marks.get(_PATCH_NUMBERS[axes], np.full(len(points), -1)) == number
         if patch.path:
-            path = np.array(patch.path)[:, :3]
+            path = np.array(patch.path)[:, : 1 + axes]
             points[own] += place_on(path, np.array([time])) - path[0, 1:]
         if not any(on <= time <= off for on, off in patch.spells):
             points[own] = np.nan

@@ -106,6 +106,29 @@ def test_vtk_reads_a_solid_whose_scent_changes(tmp_path):
     assert (last < 0.9 * first).all()
 
 
+@pytest.mark.parametrize("dimension", [2, pytest.param(3, marks=pytest.mark.slow)])
+def test_each_frame_marks_the_food_that_is_there_and_where_it_has_got_to(dimension, tmp_path):
+    box = ff.Rectangle if dimension == 2 else ff.Box
+    low, high = np.zeros(dimension), np.ones(dimension)
+    path = [[0, *0.2 * high], [2, *0.8 * high]]
+    food = [
+        {"shape": box(low, 0.1 * high), "during": [0, 0.5]},
+        {"shape": box(low, 0.2 * high), "path": path, "during": [0, 1.5]},
+    ]
+    scenario = ff.Scenario(
+        domain={"outline": box(low, high), "cell_size": 0.3},
+        food=food,
+        school={"size": 1},
+        time={"duration": 2, "save_interval": 1},
+    )
+    ff.write_paraview(ff.simulate(scenario, seed=1, out=tmp_path / "run"), tmp_path)
+    parts = collection(tmp_path)
+    for time, corners in {0: {0, 0.1, 0.3}, 1: {0.4, 0.6}, 2: set()}.items():
+        marks = read_vtu(parts[time, "marks"])
+        food = vtk_to_numpy(marks.GetPoints().GetData())[values(marks, "mark") == 0]
+        assert [set(axis) for axis in food.round(9).T[:dimension]] == [corners] * dimension
+
+
 def test_tidy_csv(trial, tmp_path):
     ff.export_tracks(trial, tmp_path / "a.csv")
     table = pandas.read_csv(tmp_path / "a.csv")
