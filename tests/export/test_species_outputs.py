@@ -26,7 +26,8 @@ def test_paraview_gets_species_and_fields_and_no_caught_fish(trial, tmp_path):
         "species_0": "prey",
         "species_1": "pike",
     }
-    last = {each.get("name"): meshio.read(tmp_path / each.get("file")) for each in collection[-4:]}
+    last_files = {each.get("name"): tmp_path / each.get("file") for each in collection}
+    last = {name: meshio.read(last_files[name]) for name in ("fish", "tracks", "scent")}
     assert last["fish"].point_data["species"].tolist() == [0] * int(
         trial.data["survivors:prey"]
     ) + [1]
