@@ -7,7 +7,7 @@ import pytest
 from helpers import ROOT, slow_if
 
 EXAMPLES = ROOT / "examples"
-LONG = ("film_to_maze", "richer_field", "share_results")
+LONG = ("film_to_maze", "own_geometry", "richer_field", "share_results", "tank_in_3d")
 NAMES = sorted(path.stem for path in EXAMPLES.glob("[a-z]*.py"))
 
 

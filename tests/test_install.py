@@ -35,6 +35,7 @@ def test_an_installed_package_sweeps(tmp_path, route):
 
 
 @LINUX_ONLY
+@pytest.mark.slow
 def test_an_install_that_cannot_be_written_to_caches_elsewhere_or_not_at_all(tmp_path):
     """Files stand where cache folders would go, which stops root too."""
     copy = copy_of_package(tmp_path)

@@ -19,7 +19,7 @@ from fem_forage.scenario.headings import dimension_of
 from fem_forage.scenario.json_schema import scenario_schema
 from fem_forage.trial.rows import OBSERVERS
 
-QUICK = ("figures", "parameters")
+QUICK = ("parameters",)
 
 
 @LINUX_ONLY

@@ -76,6 +76,7 @@ def test_another_file_for_a_shape_keeps_its_scale():
     assert (changed.path, changed.scale) == ("b.svg", maze.domain.outline.scale)
 
 
+@pytest.mark.slow
 def test_the_sharing_example_runs_without_ffmpeg(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(shutil, "which", lambda name: None)
     monkeypatch.setitem(sys.modules, "imageio_ffmpeg", None)

@@ -62,7 +62,7 @@ def assert_resumes(cli, folder, reference):
 
 
 @LINUX_ONLY
-@pytest.mark.parametrize("sent", ["SIGKILL", "SIGINT"])
+@pytest.mark.parametrize("sent", ["SIGKILL", pytest.param("SIGINT", marks=pytest.mark.slow)])
 def test_a_stopped_sweep_resumes_to_the_same_result(cli, tmp_path, reference, sent):
     sent = getattr(signal, sent)
     process = start_command(*SWEEP, "--seed", 3, "--out", tmp_path / "out")
