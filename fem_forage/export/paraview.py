@@ -164,7 +164,9 @@ def _write_school(trial: Trial, folder: Path) -> None:
     times, lasting = data["time"].values, _of_each_fish(data)
     block, field_stride = max(1, 200_000 // data.sizes["fish"]), -(-len(times) // MOST_FIELD_FRAMES)
     fields_change = any(map(trial._changes, trial.fields.values()))
-    food_changes = scene.food_changes(trial)
+    marks = lines_of(field._marks, field._mesh.dimension) if field else {}
+    patches = trial.scenario.patches
+    food_changes = "food" in marks and not all(patch.is_constant for patch in patches)
     for number, time in enumerate(times):
         if number % block == 0:
             loaded = [
@@ -180,9 +182,9 @@ def _write_school(trial: Trial, folder: Path) -> None:
                 [trial.field(name, time) for name in trial.fields], folder / parts["scent"]
             )
         if field and food_changes:
-            axes, parts["marks"] = field._mesh.dimension, f"paraview/marks_{number:04d}.vtu"
-            food = food_at(field._marks, trial.scenario.patches, time, axes)
-            _write_marks(lines_of(field._marks, axes) | {"food": food}, folder / parts["marks"])
+            parts["marks"] = f"paraview/marks_{number:04d}.vtu"
+            food = food_at(field._marks, patches, time, field._mesh.dimension)
+            _write_marks(marks | {"food": food}, folder / parts["marks"])
         for part, (name, file) in enumerate(parts.items()):
             attributes = {
                 "timestep": repr(float(time)),
@@ -194,7 +196,7 @@ def _write_school(trial: Trial, folder: Path) -> None:
     ElementTree.indent(root)
     write_text(folder / "school.pvd", ElementTree.tostring(root, "unicode", xml_declaration=True))
     water = "school.pvd" if fields_change else parts.get("scent")
-    scene.write_scene(scene.of_trial(trial, arrays, water), folder)
+    scene.write_scene(scene.of_trial(trial, arrays, water, food_changes), folder)
 
 
 def write_paraview(result: Trial | Field, folder: PathLike, *, overwrite: bool = False) -> None:

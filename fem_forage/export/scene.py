@@ -45,13 +45,6 @@ def _framed(points: np.ndarray) -> Scene:
     }
 
 
-def food_changes(trial: Trial) -> bool:
-    """Whether its marks do, so that each frame has its own."""
-    water = trial.scent
-    is_drawn = water is not None and "food" in lines_of(water._marks, water._mesh.dimension)
-    return is_drawn and not all(patch.is_constant for patch in trial.scenario.patches)
-
-
 def of_water(water: Water, file: str | None, marks_change: bool = False) -> Scene:
     kinds, names = lines_of(water._marks, water._mesh.dimension), {"route": "its path"}
     if "route" in kinds and not marks_change:
@@ -87,10 +80,10 @@ def of_field(field: Field, array: str, scale: Normalize | None = None) -> Scene:
     return scene
 
 
-def of_trial(trial: Trial, arrays: dict[str, str], file: str | None) -> Scene:
+def of_trial(trial: Trial, arrays: dict[str, str], file: str | None, marks_change: bool) -> Scene:
     """`arrays` says what each field is called in the `file`."""
     stage, data, water = Stage(trial), thinned(trial, 200, 2000), trial.scent
-    scene = of_water(water, file, food_changes(trial)) if water else {}
+    scene = of_water(water, file, marks_change) if water else {}
     if stage.field and file:
         scene |= of_field(stage.field, arrays[stage.field.name], stage.scale)
     else:
