@@ -19,7 +19,9 @@ jobs:
           - { python: "3.11", targets: lint test }
           - { python: "3.11", targets: docs test-manual }
           - { python: "3.11", targets: test-lowest }
+          - { python: "3.12", targets: test }
           - { python: "3.13", targets: test }
+          - { python: "3.14", targets: demo test }
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
@@ -27,6 +29,17 @@ jobs:
           python-version: ${{ matrix.python }}
       - run: sudo python3 -P fem_forage/mesher/libraries.py
       - run: make ${{ matrix.targets }}
+
+  plain-install:
+    runs-on: ubuntu-latest
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.14"
+      - run: sudo python3 -P fem_forage/mesher/libraries.py
+      - run: .ci/plain-install
 
   other-systems:
     runs-on: ${{ matrix.system }}

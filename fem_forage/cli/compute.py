@@ -1,7 +1,6 @@
 """Commands that run trials: run, sweep, sensitivity, check and reproduce."""
 
 import logging
-from collections.abc import Sequence
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -12,7 +11,6 @@ import typer
 from ..corrections import REPLAY_NOTE
 from ..folders import free_folder, write_text
 from . import options as o
-from .cores import Task, shared_out
 
 if TYPE_CHECKING:
     from ..pictures.figures import Pictured
@@ -26,18 +24,13 @@ def write_pictures(
     picture: str,
     measure: str | None = None,
     lowest: bool = False,
-    also: Sequence[Task] = (),
 ) -> None:
     """And the report."""
-    from ..export.report import player_of, report_html
+    from ..export.report import report_html
     from ..pictures.figures import standard_figures, write_figure
 
-    drawing = [
-        partial(write_figure, each, folder, picture) for each in standard_figures(result, measure)
-    ]
-    done = shared_out([*drawing, partial(player_of, result), *also])
-    images, player = done[: len(drawing)], done[len(drawing)]
-    write_text(folder / "report.html", report_html(result, images, player, measure, lowest))
+    images = [write_figure(each, folder, picture) for each in standard_figures(result, measure)]
+    write_text(folder / "report.html", report_html(result, images, measure, lowest))
 
 
 def _import_for_pictures_while_meshing() -> None:
@@ -51,9 +44,8 @@ def present_trial(result: "Trial", out: Path, picture: str) -> None:
     from ..export.paraview import write_paraview
     from ..export.scene import SCRIPT
 
-    write_pictures(
-        result, out, picture, also=[partial(write_paraview, result, out, overwrite=True)]
-    )
+    write_pictures(result, out, picture)
+    write_paraview(result, out, overwrite=True)
     print(*headlines(result), sep="\n")
     print(f"ParaView: {out / 'school.pvd'}, or the scene in {out / SCRIPT}")
     print(f"Report: {out / 'report.html'}")

@@ -1,6 +1,5 @@
 """The entry point: commands, messages and exit codes."""
 
-import atexit
 import gc
 import logging
 import os
@@ -19,7 +18,7 @@ from ..errors import InputError
 from ..mesher.libraries import MissingLibraryError
 from ..progress import slow_work_shown
 from ..version import __version__
-from . import compute, cores, edit, examples, films, prepare, share
+from . import compute, edit, examples, films, prepare, share
 
 app = typer.Typer(
     help="Fish schools that forage on a finite-element scent field.",
@@ -131,22 +130,6 @@ def _spare_the_processor() -> None:
     gc.set_threshold(200_000)
     # No product here is large enough for BLAS's threads, which spin while they wait.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # If they are installed, xarray imports the one and compiles with the other, for nothing.
-    has_cluster = any(argument.startswith("--scheduler") for argument in sys.argv)
-    for unwanted in ["numbagg", *["dask"] * (not has_cluster)]:
-        sys.modules.setdefault(unwanted, None)  # type: ignore[arg-type]
-    cores.allow_forking()
-
-
-def _end_at_once(code: int) -> None:
-    """All files are closed by now, and taking the libraries apart would last half a second."""
-    atexit._run_exitfuncs()
-    try:
-        for stream in filter(None, (sys.stdout, sys.stderr)):
-            stream.flush()
-    except OSError:  # a full disk, or a closed pipe
-        code = code or 1
-    os._exit(code)
 
 
 def main() -> None:
@@ -156,4 +139,4 @@ def main() -> None:
         getattr(stream, "reconfigure", lambda **_: None)(errors="backslashreplace")
     if (code := execute(sys.argv[1:])) == 130:
         _leave(code)
-    _end_at_once(code)
+    sys.exit(code)

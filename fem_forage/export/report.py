@@ -26,7 +26,7 @@ def provenance_html(result: Trial | Study) -> str:
     return notes + html_table(("package", "version"), rows)
 
 
-def _example_html(study: Study, player: str) -> str:
+def _example_html(study: Study) -> str:
     if study.example is None:
         return ""
     base, shown = (dict(flatten(each.scenario.to_table())) for each in (study, study.example))
@@ -36,7 +36,7 @@ def _example_html(study: Study, player: str) -> str:
     text = (
         f"Trial 0 at the best point{f' ({changed})' if changed else ''}: {study.example.outcome}."
     )
-    return "<h2>An example trial</h2>" + paragraph(text) + player
+    return "<h2>An example trial</h2>" + paragraph(text) + player_html(study.example)
 
 
 def _letters_html(study: Study) -> str:
@@ -49,18 +49,9 @@ def _letters_html(study: Study) -> str:
     return html_table(("in the pictures", "key", "value"), rows) if rows else ""
 
 
-def player_of(result: Pictured) -> str:
-    """Empty if its report has none."""
-    if isinstance(result, Fit | Sensitivity):
-        return ""
-    trial = result.example if isinstance(result, Study) else result
-    return player_html(trial) if trial else ""
-
-
 def report_html(
     result: Pictured,
     images: list[canvas.Image],
-    player: str,
     measure: str | None = None,
     lowest: bool = False,
 ) -> str:
@@ -69,14 +60,14 @@ def report_html(
     sections = [*map(paragraph, headlines(result, measure, lowest))]
     sections += [paragraph(f"Warning: {caution}") for caution in result._cautions()]
     if isinstance(result, Trial):
-        sections += [player, "<h2>Figures</h2>", gallery(images)]
+        sections += [player_html(result), "<h2>Figures</h2>", gallery(images)]
     elif isinstance(result, Sensitivity):
         sections += [gallery(images), frame_html(result.indices(measure))]
     else:
         sections += [
             gallery(images),
             _letters_html(result),
-            _example_html(result, player),
+            _example_html(result),
             "<h2>Outcomes, with 95 % intervals</h2>",
         ]
         sections += [
@@ -108,4 +99,4 @@ def write_report(result: Pictured, path: PathLike, *, overwrite: bool = False) -
         canvas.Image(canvas.png_address(each.sketch()), each.caption)
         for each in standard_figures(result)
     ]
-    write_text(path, report_html(result, images, player_of(result)))
+    write_text(path, report_html(result, images))
