@@ -10,7 +10,7 @@ from _common import output_folder
 import fem_forage as ff
 
 out = output_folder(__file__)
-fish = ff.load("y-maze").school.model_dump(exclude={"size"})
+fish = ff.load("y-maze").school.model_dump(exclude={"size", "sensitivity"})
 scenario = ff.Scenario(
     units=ff.Units(length="cm", time="s"),
     domain=ff.Domain(outline=ff.Circle((0, 0), 300), refinement=0.3),

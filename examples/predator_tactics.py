@@ -10,7 +10,7 @@ from _common import output_folder
 import fem_forage as ff
 
 out = output_folder(__file__)
-fish = ff.load("y-maze").school.model_dump(exclude={"size"})
+fish = ff.load("y-maze").school.model_dump(exclude={"size", "sensitivity", "start"})
 hunt = ff.Hunt(prey="minnow", strength=30, reach=1.5, handling_time=3)
 scenario = ff.Scenario(
     units=ff.Units(length="cm", time="s"),

@@ -18,7 +18,7 @@ def _nearest_existing(path: Path) -> Path:
 
 
 def require_room(folder: Path, needed: float, cure: str) -> None:
-    """HDF5 does not survive a full disk gracefully, so look first."""
+    """So that a long run does not fail at its end."""
     if needed > (free := shutil.disk_usage(_nearest_existing(folder)).free):
         raise OSError(f"{folder} needs {needed / 1e6:,.1f} MB and has {free / 1e6:,.1f} MB. {cure}")
 

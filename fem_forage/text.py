@@ -2,6 +2,9 @@
 
 import codecs
 import hashlib
+import re
+import shlex
+import sys
 from pathlib import Path
 
 from .errors import InputError
@@ -65,3 +68,13 @@ def decode(data: bytes) -> tuple[str, bool]:
         text, guessed = data.removeprefix(codecs.BOM_UTF8).decode(FALLBACK, "replace"), True
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guessed
+
+
+def quoted(word: object) -> str:
+    """For a command that is printed. cmd.exe knows only double quotes, which all shells take."""
+    text = str(word)
+    if re.fullmatch(r"[\w=:,./+@-]+", text):
+        return text
+    if sys.platform != "win32" and re.search(r'[$`"\\!]', text):
+        return shlex.quote(text)
+    return '"' + text.replace('"', '""') + '"'

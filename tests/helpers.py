@@ -59,9 +59,9 @@ def relative_errors(found, exact):
     return np.linalg.norm(found - exact, axis=1) / np.linalg.norm(exact, axis=1)
 
 
-def start_command(*arguments, **options):
+def start_command(*arguments, program=COMMAND[1:], **options):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen([*COMMAND, *map(str, arguments)], **pipes, **options)
+    return subprocess.Popen([sys.executable, *program, *map(str, arguments)], **pipes, **options)
 
 
 def assert_same_trials(first, second):

@@ -1,6 +1,5 @@
 """Commands that run trials: run, sweep, sensitivity, check and reproduce."""
 
-import logging
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -8,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..corrections import REPLAY_NOTE
 from ..folders import free_folder, write_text
 from . import options as o
 
@@ -91,8 +89,6 @@ def run(
     if save_interval is not None:
         scenario = scenario.with_values({"time.save_interval": save_interval})
     free_folder(out, overwrite)
-    if trial is not None:
-        logging.getLogger("fem_forage").info("%s", REPLAY_NOTE)
     from ..study.simulate import simulate
 
     _import_for_pictures_while_meshing()
@@ -130,9 +126,7 @@ def sweep(
     scenario = o.read_scenario(name, settings, trust_script)
     values = o.read_vary(scenario, vary)
     from ..study.sweep import sweep as run_sweep
-    from ..trial.rows import require_measure
 
-    require_measure(measure, scenario)
     _import_for_pictures_while_meshing()
     with o.cluster(scheduler) as client:
         study = run_sweep(
@@ -146,6 +140,8 @@ def sweep(
             threads=threads,
             executor=client,
             progress=True,
+            measure=measure,
+            lowest=lowest,
         )
     _present(study, out, picture, "measure" if measure else "success", measure, lowest)
 
@@ -201,7 +197,7 @@ def check(
     trust_script: o.TrustScript = False,
     overwrite: o.Overwrite = False,
 ) -> None:
-    """Repeat a study with a smaller step and a finer mesh. Exits with 1 if the result moves."""
+    """Repeat a study with a smaller step and a finer mesh. Exits with 1 unless it passes."""
     scenario = o.read_scenario(name, settings, trust_script)
     values, folder = o.read_vary(scenario, vary), o.folder_or_default(out, overwrite, None)
     import json

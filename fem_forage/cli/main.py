@@ -95,9 +95,8 @@ def execute(arguments: list[str]) -> int:
         _tell(f"error: {error}")
         return 1
     except (OSError, MemoryError) as error:
-        _tell(
-            f"error: {error or 'out of memory'}\nMend that and repeat the command; a sweep resumes."
-        )
+        problem = str(error).rstrip(".") or "out of memory"
+        _tell(f"error: {problem}. Mend that and repeat the command; a sweep resumes.")
         return 1
     finally:
         log.removeHandler(notes)

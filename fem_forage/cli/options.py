@@ -11,6 +11,7 @@ import typer
 
 from ..errors import InputError, warn
 from ..folders import free_folder
+from ..text import quoted
 
 if TYPE_CHECKING:
     from ..scenario.scenario import Scenario
@@ -84,7 +85,7 @@ def read_scenario(name: str, settings: list[str] | None, trust_script: bool) -> 
         return changed(load(name, trust_script=trust_script), settings)
     except InputError as error:
         if "not valid TOML" in str(error) and names_geometry(name):
-            cure = f"If it is a geometry, run: fem-forage init my.toml --from {name}"
+            cure = f"If it is a geometry, run: fem-forage init my.toml --from {quoted(name)}"
             raise InputError(f"{error} {cure}") from None
         raise
 

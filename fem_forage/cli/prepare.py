@@ -67,7 +67,8 @@ def init(
         ).to_toml()
     write_text(file, with_comments(content))
     trust = " --trust-script" * trust_script
-    print(f"Wrote {file}. Edit it, then: fem-forage run {file} --out {file.stem}-run{trust}")
+    command = f"fem-forage run {text.quoted(file)} --out {text.quoted(file.stem + '-run')}{trust}"
+    print(f"Wrote {file}. Edit it, then: {command}")
 
 
 def schema() -> None:

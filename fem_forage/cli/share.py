@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..errors import InputError, warn
+from ..errors import InputError
 from ..folders import free_file, free_folder, write_text
 from . import options as o
 from .compute import write_pictures
@@ -30,10 +30,7 @@ class Target(StrEnum):
 def _loaded(path: Path) -> "Trial | Study":
     from ..results.loading import load_result
 
-    result = load_result(path)
-    if outdated := result._outdated():
-        warn(f"{path}: {outdated}")
-    return result
+    return load_result(path)
 
 
 def _sweep(path: Path) -> "Study":

@@ -41,6 +41,10 @@ class Flat(Region):
     def measure(self) -> float:
         return float(self.geometry.area)
 
+    @cached_property
+    def centroid(self) -> np.ndarray:
+        return np.array(self.geometry.centroid.coords[0])
+
     def within(self, points: np.ndarray, reach: Reach) -> np.ndarray:
         # GEOS builds a prepared geometry's index lazily, so threads must not share one.
         geometry = shapely.from_wkb(self.geometry.wkb)
@@ -78,6 +82,10 @@ class Prism(Region):
     @property
     def measure(self) -> float:
         return self.section.measure * (self.high - self.low)
+
+    @property
+    def centroid(self) -> np.ndarray:
+        return np.append(self.section.centroid, (self.low + self.high) / 2)
 
     @property
     def outline(self) -> BaseGeometry:

@@ -49,6 +49,11 @@ class Region(ABC):
     def extent(self) -> float:
         return float(np.max(self.bounds[1] - self.bounds[0]))
 
+    @property
+    def centroid(self) -> np.ndarray:
+        """That of its bounds is right for a symmetric shape."""
+        return np.asarray(np.mean(self.bounds, axis=0))
+
     def polygon(self, tolerance: float) -> BaseGeometry:
         """A 2D region as a shapely geometry, curves being at most `tolerance` off."""
         raise TypeError(f"{type(self).__name__} is not flat")

@@ -119,6 +119,15 @@ class Polyhedron(Sheet):
     def measure(self) -> float:
         return _volume(self.corners)
 
+    @cached_property
+    def centroid(self) -> np.ndarray:
+        apex = self.corners[0, 0]  # of a tetrahedron on each triangle
+        volumes, centroids = (
+            np.linalg.det(self.corners - apex),
+            (self.corners - apex).sum(axis=1) / 4,
+        )
+        return np.asarray(apex + volumes @ centroids / volumes.sum())
+
     def within(self, points: np.ndarray, reach: Reach) -> np.ndarray:
         inside = _in_pieces(_winding, points, self.corners) > 0.5
         return inside | super().within(points, reach) if np.any(reach) else inside

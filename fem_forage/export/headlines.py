@@ -52,7 +52,7 @@ def _of_trial(trial: Trial) -> Iterator[str]:
     if (
         "speed" in trial.data
         and not quality
-        and not any(kind.cruising_speed for kind in trial.scenario.all_species.values())
+        and not any(kind.cruising_speed for kind in trial.scenario.present_species.values())
     ):
         first, last = trial.data["speed"].values[[0, -1]]
         if last < 0.2 * first:

@@ -9,7 +9,6 @@ from ..results.kinds import require
 from ..results.result import Trial
 from ..results.sensitivity import Sensitivity
 from ..results.study import Study
-from ..scenario.dotted_keys import flatten
 from ..scenario.html import html_table, scenario_html, shorten
 from ..scenario.key_words import has_letters, value_words
 from ..tracking.fitting.result import Fit
@@ -26,16 +25,15 @@ def provenance_html(result: Trial | Study) -> str:
     return notes + html_table(("package", "version"), rows)
 
 
-def _example_html(study: Study) -> str:
+def _example_html(study: Study, measure: str | None, lowest: bool) -> str:
     if study.example is None:
         return ""
-    base, shown = (dict(flatten(each.scenario.to_table())) for each in (study, study.example))
-    changed = "; ".join(
-        f"{key} = {value}" for key, value in shown.items() if base.get(key) != value
-    )
-    text = (
-        f"Trial 0 at the best point{f' ({changed})' if changed else ''}: {study.example.outcome}."
-    )
+    values, place = study.example_values, ""
+    if study.data["trials"].size > 1:
+        listed = "; ".join(f"{key} = {shorten(value)}" for key, value in values.items())
+        is_best = values == study.best(measure=measure, lowest=lowest).values
+        place = f" at the best point ({listed})" if is_best else f" at {listed}, not the best point"
+    text = f"Trial 0{place}: {study.example.outcome}."
     return "<h2>An example trial</h2>" + paragraph(text) + player_html(study.example)
 
 
@@ -67,7 +65,7 @@ def report_html(
         sections += [
             gallery(images),
             _letters_html(result),
-            _example_html(result),
+            _example_html(result, measure, lowest),
             "<h2>Outcomes, with 95 % intervals</h2>",
         ]
         sections += [

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Literal
 
-import h5py
 import numpy as np
 
 from ..errors import InputError
 from ..folders import PathLike, free_file, replacing
+from ..results.hdf5_output import new_hdf5
 from ..results.kinds import require
 from ..results.netcdf import new_netcdf
 from ..results.result import Trial
@@ -80,12 +80,14 @@ def _write_movement(trial: Trial, path: Path) -> None:
 
 def _write_idtracker(trial: Trial, path: Path) -> None:
     data, rate = _as_film(trial, "idtracker.ai", (2,))
-    with h5py.File(path, "w") as file:
+    with new_hdf5(path) as (file, output):
         file.attrs["frames_per_second"] = rate
         file.attrs.update({f"{name}_unit": unit for name, unit in trial.scenario.units if unit})
         trajectories = file.create_dataset("trajectories", data["position"].shape, float)
         for place, piece in _pieces(data):
-            trajectories[place] = piece["position"].values
+            values = piece["position"].values
+            with output.guarded():
+                trajectories[place] = values
 
 
 _WRITERS = {"csv": _write_csv, "movement": _write_movement, "idtracker": _write_idtracker}

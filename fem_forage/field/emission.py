@@ -34,7 +34,7 @@ def _specks(key: str, region: Region, density: object, mesh: Mesh) -> np.ndarray
     amounts = (
         evaluate(f"{key}.density", density, points, "zero or more") * region.measure / len(points)
     )
-    return np.column_stack([amounts, points - (low + high) / 2])
+    return np.column_stack([amounts, points - region.centroid])
 
 
 def _numbered(tables: dict[int, np.ndarray], width: int) -> np.ndarray:

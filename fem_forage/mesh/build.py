@@ -33,7 +33,20 @@ def build_mesh(layout: Layout) -> tuple[Mesh, Sizing]:
         mesh = _refined_at_patch_ends(mesh, layout)
         report(1, 1)
     check_count(len(mesh.cells), layout)
+    note_refinement(layout, mesh)
     return mesh, sizing
+
+
+def note_refinement(layout: Layout, mesh: Mesh) -> None:
+    """If the user's own mesh was split, that goes into the layout's notes and the log, once."""
+    if layout.imported and len(mesh.cells) > len(layout.imported.cells):
+        note = (
+            f"domain.mesh: its {len(layout.imported.cells):,} cells are split into "
+            f"{len(mesh.cells):,} to resolve the fields. Its own nodes and walls are kept."
+        )
+        if note not in layout.notes:
+            layout.notes.append(note)
+            logging.getLogger("fem_forage").info("%s", note)
 
 
 def _unit(layout: Layout) -> float:

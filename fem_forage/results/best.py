@@ -1,6 +1,6 @@
 """The set of a sweep's points that may be the best, and the shape of its curve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -52,6 +52,7 @@ class Best:
         widest_difference: the largest between two points that their intervals allow.
         statistic: what `probability` is.
         lowest: whether the least was looked for.
+        left_out: points whose trials were too short to compare a latency with the longest.
     """
 
     outcome: str
@@ -62,8 +63,17 @@ class Best:
     widest_difference: float
     statistic: str = "probability"
     lowest: bool = False
+    left_out: list[dict[str, Any]] = field(default_factory=list)
 
     def __str__(self) -> str:
+        if not self.left_out:
+            return self._finding()
+        return (
+            f"{self._finding()} Points whose time.duration is too short to tell are left out: "
+            f"{len(self.left_out):,}."
+        )
+
+    def _finding(self) -> str:
         def show(point: dict[str, Any]) -> str:
             listed = ", ".join(str(value) for value in point.values())
             return listed if len(point) == 1 else f"({listed})"

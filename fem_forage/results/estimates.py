@@ -56,9 +56,7 @@ def share_by_time(quantity: Quantity, times: np.ndarray) -> "xarray.Dataset":
     import xarray
 
     grid, rows = quantity.data["trials"], []
-    for latencies, duration in zip(
-        quantity.at_points(), quantity.data["time"].values[..., -1].ravel(), strict=True
-    ):
+    for latencies, duration in zip(quantity.at_points(), quantity.durations, strict=True):
         counts = np.searchsorted(np.sort(latencies), times * (1 + 1e-12), "right")
         bounds = counts / (len(latencies) or np.nan), *wilson(counts, len(latencies))
         rows.append(np.where(times <= duration, bounds, np.nan))
@@ -72,7 +70,8 @@ def share_by_time(quantity: Quantity, times: np.ndarray) -> "xarray.Dataset":
 
 def difference(quantity: Quantity, first: int, second: int) -> dict[str, Any] | None:
     """The second point less the first, over the trial numbers that have it at both."""
-    found = {n: values for n, values in enumerate(quantity.comparable()) if n in (first, second)}
+    horizon = quantity.durations[[first, second]].min()
+    found = {n: each for n, each in enumerate(quantity.comparable(horizon)) if n in (first, second)}
     count = min(map(len, found.values()))
     before, after = found[first][:count], found[second][:count]
     in_both = np.isfinite(before) & np.isfinite(after)
@@ -90,7 +89,8 @@ def difference(quantity: Quantity, first: int, second: int) -> dict[str, Any] | 
         "second": after[in_both].mean(),
         "difference": change.mean(),
     }
-    return {"trials": len(change), **means, "low": low, "high": high, "p_value": p_value}
+    tested = {"low": low, "high": high, "p_value": p_value}
+    return {"trials": len(change), **means, **tested, "statistic": quantity.statistic(horizon)}
 
 
 def main_effect(quantity: Quantity, key: str) -> "xarray.Dataset":
@@ -114,14 +114,23 @@ def main_effect(quantity: Quantity, key: str) -> "xarray.Dataset":
     )
 
 
+def _cut_short(quantity: Quantity) -> np.ndarray:
+    """The points whose trials ended before a latency did, and before those of another point."""
+    is_shorter = quantity.durations < quantity.durations.max()
+    if quantity.kind != "latency" or not is_shorter.any():
+        return np.zeros_like(is_shorter)
+    return is_shorter & [np.isnan(values).any() for values in quantity.at_points()]
+
+
 def best_of(quantity: Quantity, *, lowest: bool) -> Best:
     grid, sign = quantity.data["trials"], -1 if lowest else 1
     if not grid.ndim or not grid.all():
         raise InputError("a best value needs a varied key, and trials at each of its values.")
     blocks = min(int(grid.min()), 1000, max(20, 5_000_000 // grid.size))
     sums, counts, bounds = np.zeros((grid.size, blocks)), np.zeros((grid.size, blocks)), []
+    horizon, is_cut_short = quantity.durations.max(), _cut_short(quantity)
     for row, values in enumerate(quantity.comparable()):
-        is_there = np.isfinite(values)
+        is_there = np.isfinite(values) & ~is_cut_short[row]
         block, values = np.flatnonzero(is_there) % blocks, values[is_there]
         sums[row] = np.bincount(block, values, blocks)
         counts[row] = np.bincount(block, minlength=blocks)
@@ -143,13 +152,15 @@ def best_of(quantity: Quantity, *, lowest: bool) -> Best:
         for place in np.ndindex(grid.shape)
     ]
     leader, (lows, highs) = int(np.nanargmax(sign * means)), np.array(bounds).T[:, has_it]
+    is_flat = has_it.sum() > 1 and kept[has_it].all()
     return Best(
         outcome=quantity.name,
         values=points[leader],
         probability=float(means[leader]),
         candidates=[point for point, is_kept in zip(points, kept, strict=True) if is_kept],
-        shape="flat" if kept[has_it].all() else curve_shape(kept.reshape(grid.shape), coordinates),
+        shape="flat" if is_flat else curve_shape(kept.reshape(grid.shape), coordinates),
         widest_difference=float(highs.max() - lows.min()),
-        statistic=quantity.statistic,
+        statistic=quantity.statistic(horizon),
         lowest=lowest,
+        left_out=[point for point, is_cut in zip(points, is_cut_short, strict=True) if is_cut],
     )

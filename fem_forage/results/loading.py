@@ -44,7 +44,13 @@ def load_result(path: PathLike) -> Trial | Study:
     Args:
         path: its folder, or its tracks.nc or study.nc.
     """
-    path = Path(path)
+    result = _opened(Path(path))
+    if outdated := result._outdated():
+        warn(f"{path}: {outdated}")
+    return result
+
+
+def _opened(path: Path) -> Trial | Study:
     if path.is_dir():
         file = next((path / n for n in (STUDY_NAME, TRACKS_NAME) if (path / n).exists()), None)
         if (path / STORE_NAME).exists() and not (file and _is_finished(path / STORE_NAME)):

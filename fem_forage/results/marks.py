@@ -77,7 +77,7 @@ def _lines(layout: Layout, axes: int) -> dict[str, list[np.ndarray]]:
         shift = np.zeros(3)
         if patch.path:  # it is drawn where it sets out
             lines["route"].append(route := np.array(patch.path)[:, 1:])
-            shift = route[0] - np.mean(region.bounds, axis=0)
+            shift = route[0] - region.centroid
         lines["food"] += [line + shift[:axes] for line in trace(region)]
     lines["start"] = [line for start in layout.starts.values() if start for line in trace(start)]
     lines["region"] = [line for region in layout.regions for line in trace(region)]

@@ -48,17 +48,14 @@ class Quantity:
         )
 
     @property
-    def horizon(self) -> float:
-        """The shortest duration, up to which all points can be compared."""
-        return float(self.data["time"].values[..., -1].min())
+    def durations(self) -> np.ndarray:
+        """Of the trials at each point in turn."""
+        return np.asarray(self.data["time"].values[..., -1]).ravel()
 
-    @property
-    def statistic(self) -> str:
-        """What the mean of `comparable` values is."""
-        latency = (
-            f"mean, with {self.horizon:g} for all later times" if self.kind == "latency" else "mean"
-        )
-        return "probability" if self.kind == "share" else latency
+    def statistic(self, horizon: float) -> str:
+        """What the mean of the values that are `comparable` up to a horizon is."""
+        latency = f"mean, with {horizon:g} for all later times"
+        return {"share": "probability", "latency": latency}.get(self.kind, "mean")
 
     def label(self, units: Units) -> str:
         if self.is_outcome:
@@ -91,11 +88,10 @@ class Quantity:
                 for row, was_run in zip(values, outcomes.reshape(-1, most) >= 0, strict=True)
             )
 
-    def comparable(self) -> Iterator[np.ndarray]:
-        """Likewise, but a latency that was not seen by the horizon counts as that."""
-        horizon = self.horizon
-        for values in self.at_points():
-            yield np.fmin(values, horizon) if self.kind == "latency" else values
+    def comparable(self, horizon: float = np.inf) -> Iterator[np.ndarray]:
+        """Likewise, but a latency counts as at most the horizon, and its own point's duration."""
+        for values, duration in zip(self.at_points(), self.durations, strict=True):
+            yield np.fmin(values, min(horizon, duration)) if self.kind == "latency" else values
 
     def meaning(self) -> str:
         """Of its row in the table of measures."""

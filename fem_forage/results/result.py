@@ -2,17 +2,17 @@
 
 import json
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from ..corrections import corrected_since
 from ..errors import InputError, warn
 from ..scenario.fields import SCENT
 from ..scenario.scenario import Scenario
 from ..trial.habitat import Habitat, array_name
 from ..trial.step_warnings import FLAGS, count_flags, flag_messages
 from .containers import InMemory
+from .corrections import corrected_since
 from .netcdf import StoredFile
 from .provenance import oldest_release
 from .water import Field, Shown, field_named, fields_of
@@ -70,9 +70,12 @@ class Result(Shown):
         for caution in self._cautions():
             warn(caution)
 
+    def _varied_values(self) -> dict[str, list[Any]]:
+        return {}
+
     def _outdated(self) -> str:
         """What was corrected after its trials were computed, if anything."""
-        corrected = corrected_since(oldest_release(self.data.attrs))
+        corrected = corrected_since(self.scenario, self._varied_values())
         return corrected and f"{corrected} To recompute, repeat its command with --overwrite."
 
     def close(self) -> None:

@@ -37,6 +37,9 @@ class Sensitivity(Study):
 
         return pandas.DataFrame(self._design["values"], columns=self.keys)
 
+    def _varied_values(self) -> dict[str, list[Any]]:
+        return {key: ends[:2] for key, ends in self._design["ranges"].items()}
+
     def _chosen(self, measure: str | None = None) -> Quantity:
         return self._quantity(measure=measure or self._design["measure"])
 
@@ -95,10 +98,23 @@ class Sensitivity(Study):
         ranked = ", ".join(
             f"{self.keys[n]} ({found.total[0, n]:.2f})" for n in np.argsort(-found.total[0])
         )
-        return (
+        verdict = (
             f"What matters for '{name}', by total index: {ranked}. Chance makes "
             f"{found.noise_share[0]:.0%} of the variance between single trials."
         )
+        quantity = self._chosen(measure)
+        if quantity.kind == "latency" and np.ptp(quantity.durations):
+            verdict += " The duration counts only because a trial that ends first is given its end."
+        return verdict
+
+    def _keys_that_changed_nothing(self) -> list[str]:
+        summaries = self._summaries()
+        by_sample = summaries.reshape(-1, len(self.keys) + 2, summaries.shape[-1])
+        return [
+            key
+            for place, key in enumerate(self.keys, 2)
+            if np.array_equal(by_sample[:, 0], by_sample[:, place], equal_nan=True)
+        ]
 
     def _main_table(self, measure: str | None = None) -> "pandas.DataFrame":
         return self.indices(measure).drop(columns="measure")

@@ -13,7 +13,7 @@ from ..scenario.base import suggestion
 from ..scenario.grid import canonical_key
 from ..scenario.outcomes import main_outcome
 from ..scenario.typed_values import label
-from ..trial.rows import kind_of, measure_named
+from ..trial.rows import MEASURE, kind_of, measure_named
 from .best import Best
 from .estimates import best_of, difference, estimate, share_by_time
 from .quantity import Quantity
@@ -63,6 +63,9 @@ class Study(Result):
     def fields(self) -> dict[str, Field]:
         """Each field by its name, as it was at the start of the first point."""
         return self._fields_at(0)
+
+    def _varied_values(self) -> dict[str, list[Any]]:
+        return {key.removeprefix("varied."): self.data[key].values.tolist() for key in self.varied}
 
     def _names(self, along: str) -> list[str]:
         return [str(name) for name in self.data[along].values]
@@ -149,13 +152,27 @@ class Study(Result):
         """Trial 0 at the best point, with its tracks. None while the sweep is unfinished."""
         return Trial(self._source, "example") if self.data.attrs.get("has_example") else None
 
+    @property
+    def example_values(self) -> dict[str, Any]:
+        """The varied keys' values at the point that the example is from."""
+        main = self.probability.sel(outcome=main_outcome(self._names("outcome")))
+        place = np.unravel_index(
+            self.data.attrs.get("example_point", main.values.argmax()), main.shape
+        )
+        return {
+            key: self.data[key].values.tolist()[n]
+            for key, n in zip(self.varied, place, strict=True)
+        }
+
     def _quantity(self, outcome: str | None = None, measure: str | None = None) -> Quantity:
         """By default the main outcome. An outcome's name does as a measure."""
         outcomes = self._names("outcome")
         if outcome is not None and measure is not None:
             raise InputError("give an outcome or a measure, not both.")
         if measure is not None and measure not in outcomes:
-            return Quantity(self.data, measure_named(measure, self._names("measure")))
+            return Quantity(
+                self.data, measure_named(measure.removeprefix(MEASURE), self._names("measure"))
+            )
         if outcome is not None and outcome not in outcomes:
             raise InputError(f"there is no outcome '{outcome}'. {suggestion(outcome, outcomes)}")
         return Quantity(self.data, outcome or measure or main_outcome(outcomes), is_outcome=True)
@@ -220,17 +237,30 @@ class Study(Result):
         for quantity in quantities + [Quantity(self.data, name) for name in self._names("measure")]:
             if found := difference(quantity, *points):
                 unit = self.scenario.units.of(quantity.dimension)
-                rows.append(
-                    {
-                        "measure": quantity.name,
-                        **found,
-                        "unit": unit,
-                        "statistic": quantity.statistic,
-                    }
-                )
+                row = {"measure": self._row_name(quantity), **found, "unit": unit}
+                row["statistic"] = row.pop("statistic")  # the last column
+                rows.append(row)
         if not rows:
             raise InputError("one of the points has no trials yet. Resume the sweep.")
         return pandas.DataFrame(rows)
+
+    def _row_name(self, quantity: Quantity) -> str:
+        is_taken = not quantity.is_outcome and quantity.name in self._names("outcome")
+        return MEASURE + quantity.name if is_taken else quantity.name
+
+    def _summaries(self) -> np.ndarray:
+        """As (varied keys..., number). They are equal at two points only if the trials are."""
+        shape = *self.data["trials"].shape, -1
+        names = "count", "measure_mean", "measure_high", "series_mean"
+        return np.concatenate([self.data[name].values.reshape(shape) for name in names], axis=-1)
+
+    def _keys_that_changed_nothing(self) -> list[str]:
+        summaries, found = self._summaries(), []
+        for axis, key in enumerate(self.varied):
+            first, *others = np.moveaxis(summaries, axis, 0)
+            if others and all(np.array_equal(first, each, equal_nan=True) for each in others):
+                found.append(key.removeprefix("varied."))
+        return found
 
     def _main_table(self, measure: str | None = None) -> "pandas.DataFrame":
         """The answer to what was asked."""

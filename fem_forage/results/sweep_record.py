@@ -11,6 +11,7 @@ from ..scenario.grid import canonical_key
 from ..scenario.names import folded
 from ..scenario.scenario import Scenario
 from ..trial.rows import RowForm
+from .corrections import release_number
 from .migration import upgraded_form
 
 
@@ -85,7 +86,13 @@ class SweepRecord:
         if old != new:
             was, now = (", ".join(sorted(keys)) or "nothing" for keys in (old, new))
             return [f"it varied {was} and now varies {now}"]
-        found = differences(stored._fixed_keys(), self._fixed_keys())
+        before, after = stored._fixed_keys(), self._fixed_keys()
+        # Earlier releases took the digests of Python functions in another way.
+        if release_number(json.loads(stored.provenance["versions"])["fem_forage"]) < (0, 3):
+            after |= {
+                key: before[key] for key in before if key in after and key.endswith(".digest")
+            }
+        found = differences(before, after)
         found += differences({"the seed": stored.seed}, {"the seed": self.seed})
         return found + [
             f"the file {name} has changed"

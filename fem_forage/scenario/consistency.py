@@ -1,14 +1,9 @@
 """Rules that join the tables of a scenario."""
 
-from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from ..errors import warn
 from .base import refuse
-from .dotted_keys import split_key
-from .fields import SCENT
-from .names import require_distinct, resolved, spelling
-from .school import School
+from .names import require_distinct, resolved
 
 if TYPE_CHECKING:
     from .scenario import Scenario
@@ -40,7 +35,7 @@ def require_consistent(scenario: "Scenario") -> None:
         refuse("is the same as time.field_interval. Keep one.", "feeding.interval")
     for name, field in scenario.all_fields.items():
         field.require_equation_or_values(f"field.{name}")
-        if name in scenario.exchanged_fields and not field.has_equation:
+        if name in scenario.fields_exchanged_by(scenario.all_species) and not field.has_equation:
             refuse(
                 "is missing. It is needed for fish to change the field.", f"field.{name}.diffusion"
             )
@@ -51,43 +46,3 @@ def require_consistent(scenario: "Scenario") -> None:
             refuse("has no condition, so it must come last.", f"outcome[{number}]")
         if outcome.species:
             resolved(outcome.species, scenario.species, "species", f"outcome[{number}].species")
-
-
-def _overriding(scenario: "Scenario", path: list[str]) -> str:
-    """What takes the place of a key, if anything does."""
-    table, key = (*path, "")[:2]
-    long_form = scenario.fields.get(spelling(SCENT, scenario.fields) or SCENT)
-    if table == SCENT and key in ("diffusion", "decay") and long_form:
-        return f"field.scent.{key}" * (getattr(long_form, key) is not None)
-    if table != "school":
-        return ""
-    if scenario.species and all(key in each.overrides for each in scenario.species.values()):
-        return f"each species' own {key}"
-    return "follows.scent" * (
-        key == "sensitivity" and bool(spelling(SCENT, scenario.school.follows))
-    )
-
-
-def warn_of_overridden(scenario: "Scenario", changed: Iterable[str]) -> None:
-    for key in changed:
-        if other := _overriding(scenario, split_key(key)):
-            warn(f"{key}: changing it has no effect, since {other} takes its place. Change that.")
-
-
-def idle_keys(scenario: "Scenario") -> Iterator[str]:
-    """Warnings of keys that are valid, but cannot do what they were probably given for."""
-    size, unset = scenario.school.size, School.model_fields["size"].default
-    if size not in (scenario.size, unset) and _overriding(scenario, ["school", "size"]):
-        yield (
-            f"school.size: it is {size}, but the school is the sum of its species: "
-            f"{scenario.size} fish. Add a species for the others, or remove school.size."
-        )
-    for name, kind in scenario.all_species.items():
-        table = f"species.{name}" if name else "school"
-        if kind.cruising_speed > kind.max_speed:
-            yield (
-                f"{table}.cruising_speed: it is {kind.cruising_speed:g}, but max_speed holds the "
-                f"fish to {kind.max_speed:g}. Raise max_speed."
-            )
-    if scenario.current is None and any(kind.rheotaxis for kind in scenario.all_species.values()):
-        yield ("school.rheotaxis: there is no current to turn into. Add [current].")

@@ -51,6 +51,21 @@ def folded_key(key: str) -> list[str]:
     return parts if parts[0] == "forces" else [folded(part) for part in parts]
 
 
+def overlap(one: str, other: str) -> bool:
+    """Whether two keys are the same, or one is a part of the other, in any entry of a list."""
+    paths = ([part for part in folded_key(key) if not part.isdecimal()] for key in (one, other))
+    return all(first == second for first, second in zip(*paths, strict=False))
+
+
+def fill_in_path(table: Any, defaults: Any, key: str) -> None:
+    """Adds any default that a key leads into, such as the list of `school.exponents[0]`."""
+    for step in split_key(key)[:-1]:
+        if not isinstance(defaults, dict) or (name := spelling(step, defaults)) is None:
+            return
+        defaults = defaults[name]
+        table = table.setdefault(name, {} if isinstance(defaults, dict) else defaults)
+
+
 def refuse_misspelt_name(table: dict[str, Any], key: str) -> None:
     """A key below a new name adds a species or a field, unless that name is nearly a known one."""
     kind, *below = split_key(key)

@@ -1,18 +1,17 @@
 """The parts of a scenario that only Python can give: functions, and meshes held in memory."""
 
-import hashlib
 import inspect
 import math
 from collections.abc import Callable, Mapping
 from copy import copy
 from dataclasses import dataclass, replace
 from itertools import takewhile
-from types import CodeType
 from typing import Any, Literal
 
 from pydantic import ValidationInfo
 
 from ..errors import InputError
+from ..fingerprint import Fingerprint
 from .base import plain, refuse, suggestion
 
 
@@ -45,53 +44,21 @@ class Solution:
             )
         self.on, self.values = on, copy(values)  # which later changes cannot reach
 
-    @property
-    def _parts(self) -> list[Any]:
-        on = self.on
-        return [
-            self.values,
-            *([on.mesh.p, on.element_dofs] if hasattr(on, "elem") else [on.points]),
-        ]
-
 
 def describe(thing: Any) -> dict[str, str]:
     """A name, and a digest that changes when the function or mesh does."""
     if isinstance(thing, Detached):
         return {"python": thing.python, "digest": thing.digest}
     if isinstance(thing, Solution):
-        name, content = "solution", _content(thing._parts)
-    elif hasattr(thing, "cells"):
+        on = thing.on
+        places = [on.mesh.p, on.element_dofs] if hasattr(on, "elem") else [on.points]
+        name, content = "solution", [thing.values, *places]
+    elif hasattr(thing, "cells") and not callable(thing):
         cells = [block.data for block in thing.cells]
-        name, content = "mesh", _content([thing.points, cells, thing.cell_sets, thing.cell_data])
+        name, content = "mesh", [thing.points, cells, thing.cell_sets, thing.cell_data]
     else:
-        name, content = getattr(thing, "__name__", type(thing).__name__), _content(thing)
-    return {"python": name, "digest": hashlib.sha256(content).hexdigest()[:16]}
-
-
-def _content(thing: Any, depth: int = 0) -> bytes:
-    """A function's text with the values it refers to, or the bytes of such a value."""
-    thing = getattr(thing, "py_func", thing)
-    if depth > 6:
-        return b""
-    parts: list[Any]
-    if inspect.isfunction(thing):
-        used = inspect.getclosurevars(thing)
-        parts = [thing.__code__, thing.__defaults__, dict(used.globals), dict(used.nonlocals)]
-    elif isinstance(thing, CodeType):
-        parts = [thing.co_code, thing.co_names, *thing.co_consts]
-    elif isinstance(thing, list | tuple | dict):
-        parts = list(thing.items() if isinstance(thing, dict) else thing)
-    elif hasattr(thing, "func") and hasattr(thing, "keywords"):  # functools.partial
-        parts = [thing.func, thing.args, thing.keywords]
-    elif hasattr(thing, "tobytes") and not isinstance(thing, type):
-        return bytes(thing.tobytes())
-    elif isinstance(thing, int | float | str | bytes | None):
-        return repr(thing).encode()
-    elif inspect.ismodule(thing) or isinstance(thing, type) or not hasattr(thing, "__dict__"):
-        return str(getattr(thing, "__name__", type(thing).__name__)).encode()
-    else:
-        parts = [type(thing), vars(thing)]
-    return b"|".join(_content(part, depth + 1) for part in parts)
+        name, content = getattr(thing, "__name__", type(thing).__name__), thing
+    return {"python": name, "digest": Fingerprint(content).digest}
 
 
 @dataclass(frozen=True)

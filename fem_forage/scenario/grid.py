@@ -31,6 +31,7 @@ def _identity(shown: float | str) -> float | str:
 
 
 class Points(Protocol):
+    keys: list[str]  # that are varied
     labels: dict[str, list[Any]]  # along each dimension that they are laid out in
     points: list[Point]
 
@@ -41,6 +42,7 @@ class Grid:
     def __init__(self, scenario: Scenario, vary: Mapping[str, Iterable[Any]]) -> None:
         if not isinstance(vary, Mapping):
             raise InputError("vary: should be a dict, such as {'school.size': range(2, 21)}.")
+        self.keys = list(vary)
         self.labels: dict[str, list[Any]] = {}
         choices = []
         for key, given in vary.items():

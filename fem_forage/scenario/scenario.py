@@ -23,10 +23,10 @@ from pydantic.json_schema import SkipJsonSchema
 from .. import limits
 from ..errors import InputError
 from .base import Name, OneOrMore, Table, explain, refuse
-from .consistency import require_consistent, warn_of_overridden
+from .consistency import require_consistent
 from .current import Current
 from .domain import Domain
-from .dotted_keys import assign, refuse_misspelt_name
+from .dotted_keys import assign, fill_in_path, overlap, refuse_misspelt_name
 from .fields import SCENT, NamedField, scent_as_field
 from .from_python import Force, describe, detached
 from .key import Key
@@ -152,6 +152,7 @@ class Scenario(Table):
         Key("own forces, from Python only: see `force` and `pair_force`"),
     ] = {}
     _origin: Origin = PrivateAttr(default_factory=Origin)
+    _changes: tuple[tuple[str, ...], ...] = ()  # the keys of each `with_values`, in order
     _fields: dict[str, NamedField] = PrivateAttr()
     _species: dict[str, Species] = PrivateAttr()
 
@@ -190,7 +191,10 @@ class Scenario(Table):
     @property
     def exchanged_fields(self) -> list[str]:
         """Those that fish release or absorb."""
-        named = {name for kind in self._species.values() for name in kind.releases | kind.absorbs}
+        return self.fields_exchanged_by(self.present_species)
+
+    def fields_exchanged_by(self, species: Mapping[str, Species]) -> list[str]:
+        named = {name for kind in species.values() for name in kind.releases | kind.absorbs}
         return [name for name in self.all_fields if name in named]
 
     @property
@@ -204,6 +208,11 @@ class Scenario(Table):
     def all_species(self) -> dict[str, Species]:
         """With the keys that they inherit. Without [species], the school under an empty name."""
         return self._species
+
+    @property
+    def present_species(self) -> dict[str, Species]:
+        """Those that have fish. The others must have no effect on a trial."""
+        return {name: kind for name, kind in self._species.items() if kind.size}
 
     def key_of(self, species: str, key: str) -> str:
         """Where a species' key is written, or is to be."""
@@ -227,7 +236,8 @@ class Scenario(Table):
     @property
     def spacing(self) -> float:
         """The widest in the school, which sets the defaults of other distances."""
-        return max(kind.spacing for kind in self.school_species.values())
+        school = [kind for kind in self.school_species.values() if kind.size]
+        return max(kind.spacing for kind in school or self.present_species.values())
 
     @property
     def group_distance(self) -> float:
@@ -274,8 +284,14 @@ class Scenario(Table):
     def from_stored(cls, text: str, label: str, release: str = "") -> Self:
         return cls.from_table(tomllib.loads(text), Origin(label, release=release), stored=True)
 
-    def _keys(self) -> dict[str, Any]:
-        return {**self.model_dump(by_alias=True), "forces": dict(self.forces)}
+    def _keys(self, *, only_given: bool = False) -> dict[str, Any]:
+        table = self.model_dump(by_alias=True, exclude_unset=only_given)
+        return table | {"forces": dict(self.forces)}
+
+    def last_change(self, key: str) -> int:
+        """Which call of `with_values` last set a key, or a part of it, from 1; 0 if none did."""
+        numbered = enumerate(self._changes, 1)
+        return max((n for n, keys in numbered for each in keys if overlap(each, key)), default=0)
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
         """A copy with some keys changed.
@@ -283,14 +299,15 @@ class Scenario(Table):
         Args:
             values: a value for each dotted key, as in `{"school.size": 5, "food[0].density": 20}`.
         """
-        table = self._keys()
+        table, defaults = self._keys(only_given=True), self._keys()
         with self.blamed():
             for key in values:
-                refuse_misspelt_name(table, key)
+                refuse_misspelt_name(defaults, key)
+                fill_in_path(table, defaults, key)
             for key, value in values.items():
                 assign(table, key, value)
         changed = self.from_table(table, self._origin)
-        warn_of_overridden(changed, values)
+        changed._changes = (*self._changes, tuple(values))
         return changed
 
     def trusting_scripts(self) -> Self:

@@ -15,7 +15,7 @@ from .. import limits
 from .base import Name, NonNegative, OneOrMore, Positive, Table, Whole, refuse
 from .fields import SCENT
 from .key import Key
-from .names import by_known_names, require_distinct, resolved
+from .names import by_known_names, require_distinct, resolved, spelling
 from .school import PER_FISH, School
 
 
@@ -79,9 +79,21 @@ def _inherited(school: School, own: dict[str, Any], first: int, total: int) -> d
             keys[key] = keys[key][first : first + size] or School.model_fields[key].default
     if "start" in own:
         keys["positions"] = None
+    # `sensitivity` is short for `follows.scent`, so both are inherited alike.
+    scent = spelling(SCENT, school.follows)
     if "sensitivity" in own:
-        keys["follows"] = {k: v for k, v in school.follows.items() if k.casefold() != SCENT}
+        keys["follows"] = {name: pull for name, pull in school.follows.items() if name != scent}
+    elif scent:
+        keys["sensitivity"] = school.follows[scent]
     return keys | own
+
+
+def _require_one_pull(table: str, given: School) -> None:
+    """Written-out files have the default too, and a control has 0. Those only get a warning."""
+    if scent := spelling(SCENT, given.follows):
+        allowed = given.follows[scent], 0, School.model_fields["sensitivity"].default
+        if given.sensitivity not in allowed:
+            refuse("is the same as follows.scent. Keep one.", f"{table}.sensitivity")
 
 
 def _with_known_names(
@@ -90,10 +102,7 @@ def _with_known_names(
     """`home` gives the table that each key was written in."""
     for key in ("follows", "releases", "absorbs"):
         keys[key] = by_known_names(keys[key], fields, "field", f"{home[key]}.{key}")
-    pull = keys["follows"].setdefault(SCENT, keys["sensitivity"])
-    is_set = keys["sensitivity"] not in (pull, 0, School.model_fields["sensitivity"].default)
-    if is_set and home["sensitivity"] == home["follows"]:
-        refuse("is the same as follows.scent. Keep one.", f"{home['follows']}.sensitivity")
+    keys["follows"].setdefault(SCENT, keys["sensitivity"])
 
     def known(names: tuple[str, ...], key: str) -> tuple[str, ...]:
         return tuple(resolved(name, species, "species", f"{home['hunts']}.{key}") for name in names)
@@ -114,6 +123,8 @@ def whole_species(
     for name, own in given.items():
         table = f"species.{name}" if name else "school"
         home = {key: table if key in own else "school" for key in School.model_fields}
+        if home["sensitivity"] == home["follows"]:
+            _require_one_pull(home["follows"], species[name] if "follows" in own else school)
         keys = _inherited(school, own, first, total)
         keys = _with_known_names(keys, fields, list(species), home | {"hunts": table})
         whole[name] = kind = Species.model_construct(**keys)
@@ -121,7 +132,7 @@ def whole_species(
         if kind.hunts and name in kind.hunts.prey:
             refuse("a species cannot hunt itself. Make the hunters another.", f"{table}.hunts.prey")
         first += kind.size
-    has_cutoff = all(kind.cutoff for kind in whole.values())
+    has_cutoff = all(kind.cutoff for kind in whole.values() if kind.size)
     if not 1 <= total <= (limits.FISH if has_cutoff else limits.FISH_WITHOUT_CUTOFF):
         refuse(
             f"their sizes add up to {total:,}. There should be from 1 to "

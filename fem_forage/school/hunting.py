@@ -39,7 +39,8 @@ def hunt_of(scenario: Scenario, trials: int) -> Hunt:
         if hunt := kind.hunts:
             aim = sum({kin[each] for each in hunt.prey}), hunt.tactic == "center", is_blind
             reach = kind.spacing / 2 if hunt.reach is None else hunt.reach
-            numbers = hunt.strength, reach, hunt.handling_time / step, hunt.sight or np.inf
+            sight = hunt.sight or np.inf
+            numbers = hunt.strength, min(reach, sight), hunt.handling_time / step, sight
             hunters += [(fish, *aim, *numbers) for fish in range(first, len(prey))]
     return Hunt(
         hunters=np.array(hunters, _HUNTER),

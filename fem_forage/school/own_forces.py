@@ -12,6 +12,7 @@ import numpy as np
 from numba import types
 from numba.core.ccallback import CFunc
 from numba.core.errors import NumbaError
+from numba.extending import is_jitted
 from numba.np.unsafe.ndarray import to_fixed_tuple
 
 from ..compiled.arithmetic import where
@@ -21,7 +22,8 @@ from ..compiled.machine import address_of, call_address
 from ..compiled.types import WIDTH, Vector
 from ..compiled.vectors import read_lane, vector, write_lane
 from ..errors import InputError
-from ..scenario.from_python import Detached, Force, describe
+from ..fingerprint import Fingerprint
+from ..scenario.from_python import Detached, Force
 from .asking import Known, StandIn, fish_at
 from .state import Extras, Hunt, Shoal
 
@@ -117,9 +119,13 @@ def compiled(force: Force, known: Known) -> CFunc:
     if isinstance(force.function, Detached):
         force.function()  # says why it cannot run
     known = known if force.fish else Known(known.dimension, (), ())
-    identity = (describe(force.function)["digest"], force.kind, force.fish, known)
+    fingerprint = Fingerprint(force.function)
+    identity = (fingerprint.digest, force.kind, force.fish, known)
     with _lock:
         if identity not in _compiled:
+            for helper in fingerprint.found:  # Numba froze their globals when it compiled them
+                if is_jitted(helper):
+                    helper.recompile()
             _try_in_python(force, known.dimension)
             try:
                 _compiled[identity] = _compile(force, known)

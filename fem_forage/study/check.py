@@ -1,5 +1,6 @@
 """Whether a study's probabilities and measures depend on the step or the mesh."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from html import escape
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 STEP_HALVINGS = 2
 MESH_REFINEMENT = {2: 2.0, 3: 1.4}  # about three to four times the cells
 TOLERANCE = 0.03  # of a measure's size: a smaller change does not count, however certain it is
+_LEVEL = 0.05  # of all a table's tests together
 _AVERAGE = "average_"  # before the name of a series, its mean over the run
 
 
@@ -37,25 +39,41 @@ class Check:
     """What `check` gives: results beside their values with a smaller step or a finer mesh.
 
     `table` has the probabilities, and `measures` the means of the school's measures and times.
-    `seed` repeats it.
+    `seed` repeats it, and `trials` is their number at each point.
     """
 
     table: "pandas.DataFrame"
     seed: int
     measures: "pandas.DataFrame"
+    trials: int
+
+    @property
+    def _has_moved(self) -> bool:
+        return bool(self.table["moved"].any() or self.measures["moved"].any())
+
+    @property
+    def _fewest_trials(self) -> int:
+        """With fewer, a probability would not be flagged even if every trial changed."""
+        return math.floor(math.log2(2 * len(self.table) / _LEVEL)) + 1
 
     @property
     def passed(self) -> bool:
-        """Whether nothing moved."""
-        return not (self.table["moved"].any() or self.measures["moved"].any())
+        """Whether nothing moved, in enough trials to tell."""
+        return not self._has_moved and self.trials >= self._fewest_trials
 
     @property
     def verdict(self) -> str:
         """The finding in a sentence, with the cure if something moved."""
         if self.passed:
+            margin = (self.table["high"] - self.table["low"]).max() / 2
             return (
-                "PASSED: no probability moved by more than sampling error, and no measure by "
-                f"more than both that and {100 * TOLERANCE:g} %."
+                f"PASSED: no probability moved by more than sampling error (about {margin:.2g}), "
+                f"and no measure by more than both its own and {100 * TOLERANCE:g} %."
+            )
+        if not self._has_moved:
+            return (
+                f"INCONCLUSIVE: it takes {self._fewest_trials} trials or more to see a probability "
+                "move at all. Check with as many trials as you publish."
             )
         outcomes, measures = self.table.query("moved"), self.measures.query("moved")
         changes = {*outcomes["change"], *measures["change"]}
@@ -164,7 +182,7 @@ def _compare_measure(name: str, before: np.ndarray, after: np.ndarray) -> dict[s
 
 def _has_moved(table: "pandas.DataFrame") -> "pandas.Series[bool]":
     outside = (table["refined"] < table["low"]) | (table["refined"] > table["high"])
-    return outside & (table["p_value"] < 0.05 / len(table))
+    return outside & (table["p_value"] < _LEVEL / len(table))
 
 
 def check(
@@ -231,4 +249,4 @@ def check(
     table["moved"] = _has_moved(table)
     is_large = abs(means_table["refined"] - means_table["mean"]) > means_table["tolerance"]
     means_table["moved"] = _has_moved(means_table) & is_large
-    return Check(table, seed, means_table)
+    return Check(table, seed, means_table, trials)

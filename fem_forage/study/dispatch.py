@@ -111,6 +111,20 @@ def _portable(experiment: Experiment) -> bytes:
     return bytes(cloudpickle.dumps(replace(experiment, scenario=bare, habitat=Habitat(0, {}))))
 
 
+class _Call:
+    """Unpickling this calls `run_parcel`.
+
+    Sent as bytes, it gives a worker that lacks this package a plain ImportError to report. Dask's
+    scheduler, which unpickles all else, need not have the package at all.
+    """
+
+    def __init__(self, *arguments: Any) -> None:
+        self._arguments = arguments
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return run_parcel, self._arguments
+
+
 @dataclass(frozen=True)
 class _Parcel:
     job: Job
@@ -143,7 +157,8 @@ def run_elsewhere(jobs: Iterator[Job], seed: int, executor: Executor, receive: D
     def send(parcel: _Parcel, habitat: bytes | None) -> None:
         trials = parcel.job.trials
         arguments = parcel.experiment, parcel.key, habitat, seed, trials.start, trials.stop
-        running[executor.submit(run_parcel, __version__, *arguments)] = parcel, len(habitat or b"")
+        call = pickle.dumps(_Call(__version__, *arguments))
+        running[executor.submit(pickle.loads, call)] = parcel, len(habitat or b"")
 
     try:
         while True:
@@ -159,6 +174,11 @@ def run_elsewhere(jobs: Iterator[Job], seed: int, executor: Executor, receive: D
                 else:
                     window = min(window + 1, _MOST_JOBS_OUT)
                     receive(done.job, rows)
+    except ImportError as error:
+        raise InputError(
+            f"a worker cannot run trials ({error}). Install fem_forage {__version__}, and any "
+            "module that your own forces use, in the Python of every worker."
+        ) from error
     except Exception as error:
         is_dasks = type(error).__module__.startswith("distributed")
         if is_dasks or isinstance(error, BrokenExecutor | CancelledError):

@@ -13,11 +13,13 @@ from ..field.transient import Transient
 from ..folders import PathLike
 from ..results.marks import marks_of
 from ..results.water import Field, Water, field_named, fields_of
+from ..scenario.effects import keys_without_effect
 from ..scenario.fields import SCENT
 from ..scenario.loading import as_scenario, geometry_scenario
 from ..scenario.scenario import Scenario
 from ..trial.coupling import long_intervals, steps_between_updates
 from ..trial.habitat import Habitat, solve_habitat
+from ..trial.water_doubts import doubts_of_fields
 
 
 def water_of(layout: Layout) -> Water:
@@ -68,6 +70,10 @@ def solve_field(scenario: Scenario | PathLike, name: str = SCENT, *, time: float
     layout = read_layout(scenario := as_scenario(scenario))
     require_walls(layout)
     habitat = solve_habitat(layout)
+    idle = keys_without_effect(scenario)
+    of_fields = (idle[key] for key in idle if key.startswith(("scent.", "field.", "current.")))
+    for doubt in (*of_fields, *doubts_of_fields(layout, habitat)):
+        warn(doubt)
     field = field_named(name, fields_of(habitat, marks_of(layout), scenario.units))
     return _evolved(field, scenario, habitat, time) if time and field._solved.evolution else field
 

@@ -11,12 +11,13 @@ from .. import limits
 from ..compiled.types import WIDTH
 from ..domain.layout import Layout, read_layout
 from ..domain.shape_reading import ShapeReader
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..progress import Report
 from ..results.marks import marks_of
 from ..results.provenance import provenance
 from ..results.store import MemoryStore, Store
 from ..results.sweep_record import PointRecord, SweepRecord
+from ..scenario.effects import keys_without_effect
 from ..scenario.fields import SCENT
 from ..scenario.grid import Points
 from ..scenario.scenario import Scenario
@@ -38,7 +39,7 @@ Receive = Callable[[int, range, np.ndarray], None]  # a point's number, some tri
 
 def trial_cost(scenario: Scenario) -> float:
     """Rough seconds per trial, to size batches and weigh progress. No result depends on it."""
-    size, has_cutoff = scenario.size, all(kind.cutoff for kind in scenario.all_species.values())
+    size, has_cutoff = scenario.size, all(k.cutoff for k in scenario.present_species.values())
     ticks = effort(scenario.time.steps, graded=scenario.time.is_stable)
     own_fields = len(scenario.exchanged_fields) + bool(scenario.feeding)
     return (
@@ -129,14 +130,18 @@ class Plan:
         Only a few fields stay at hand; the others are taken from the store again.
         """
         self._store = store
+        scenarios = (point.scenario for point in self.grid.points)
+        self.idle_keys = keys_without_effect(self.scenario, scenarios, self.grid.keys)
+        for doubt in self.idle_keys.values():
+            warn(doubt)
         examine(map(self._prepared, self._by_habitat))
 
-    def _prepared(self, number: int) -> Experiment:
+    def _prepared(self, number: int) -> tuple[Layout, Habitat]:
         experiment = Experiment.prepare(self.layouts[number], self._habitat(number))
         self._starts[number] = experiment.starts
         if (key := self._marks[number]) and not self._store.has_habitat(key):
             self._store.add_habitat(key, marks_of(self.layouts[number]))
-        return experiment
+        return self.layouts[number], experiment.habitat
 
     def _habitat(self, number: int) -> Habitat:
         key, layout, store = self.keys[number], self.layouts[number], self._store

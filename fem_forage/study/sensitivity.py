@@ -64,7 +64,7 @@ class _Design:
     ) -> None:
         from scipy.stats import qmc
 
-        count = len(ranges)
+        self.keys, count = list(ranges), len(ranges)
         a, b = np.split(
             qmc.Sobol(2 * count, seed=np.random.default_rng(seed)).random(samples), 2, axis=1
         )

@@ -8,12 +8,12 @@ import numpy as np
 
 from .. import limits
 from ..arguments import checked_seed, thread_count, whole_number
-from ..corrections import warn_of_outdated_replay
 from ..domain.layout import Layout, read_layout
 from ..errors import InputError
 from ..folders import PathLike, free_folder, remove, require_room
 from ..progress import progress_bar, slow_work_shown
 from ..results.containers import Container, InMemory
+from ..results.corrections import warn_of_outdated_replay
 from ..results.loading import TRACKS_NAME
 from ..results.marks import marks_of
 from ..results.netcdf import StoredFile, new_netcdf
@@ -24,7 +24,7 @@ from ..results.trial_file import frame_bytes, record_trial, steps_every
 from ..scenario.loading import as_scenario
 from ..scenario.scenario import Scenario
 from ..trial.batch import Batch
-from ..trial.examining import examine
+from ..trial.examining import examine_one
 from ..trial.experiment import Experiment
 from ..trial.habitat import solve_habitat
 from ..trial.run import Run
@@ -59,10 +59,10 @@ def simulate(
     trial = whole_number("trial", trial, 0, 2**62)
     folder = run_folder(out, overwrite)
     layout = read_layout(as_scenario(scenario))
-    warn_of_outdated_replay(layout.scenario.title, layout.scenario.origin.release)
+    warn_of_outdated_replay(layout.scenario)
     with slow_work_shown(progress):
         experiment, time = Experiment.prepare(layout, solve_habitat(layout)), layout.scenario.time
-    examine([experiment])
+    examine_one(layout, experiment.habitat)
     saved = steps_every(time, time.save_interval or time.duration / _FRAMES)
     run = Run(Batch(experiment, seed, range(trial, trial + 1), threads))
     result = recorded(run, layout, provenance(layout, seed), saved, folder, overwrite, progress)
@@ -104,7 +104,7 @@ def _on_disk(write: Callable[[Container], None], size: int, folder: Path, overwr
     folder.mkdir(parents=True, exist_ok=True)
     if overwrite:
         remove(folder / TRACKS_NAME)
-    with new_netcdf(folder / TRACKS_NAME, "w-") as file:
+    with new_netcdf(folder / TRACKS_NAME, may_replace=False) as file:
         write(file)
     return Trial(StoredFile(folder / TRACKS_NAME))
 

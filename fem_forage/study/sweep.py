@@ -11,10 +11,11 @@ import numpy as np
 
 from .. import limits
 from ..arguments import checked_seed, thread_count, whole_number
-from ..corrections import warn_of_outdated_replay
+from ..errors import InputError, warn
 from ..folders import PathLike
 from ..progress import progress_bar, slow_work_shown
 from ..results.containers import Container, InMemory
+from ..results.corrections import warn_of_outdated_replay
 from ..results.loading import study_in
 from ..results.sensitivity import DESIGN
 from ..results.statistics import trials_for_width
@@ -25,9 +26,10 @@ from ..results.sweep_record import SweepRecord
 from ..results.trial_file import frame_bytes, record_trial, steps_every
 from ..scenario.grid import Grid
 from ..scenario.loading import as_scenario
+from ..scenario.outcomes import main_outcome
 from ..scenario.scenario import Scenario
 from ..trial.batch import Batch
-from ..trial.rows import converted
+from ..trial.rows import FINAL, MEASURE, converted, measure_named, require_measure
 from ..trial.run import Run
 from .plan import Plan, Progress, check_effort
 from .sweep_folder import begin_or_resume, finish, store_in
@@ -52,6 +54,8 @@ class Effort:
     threads: int
     executor: Any  # a `concurrent.futures.Executor`, a Dask client, or None
     shows_progress: bool
+    measure: str | None = None  # by which the example's point is chosen
+    lowest: bool = False
 
     def fill(self, plan: Plan, store: Store, record: SweepRecord) -> SweepRecord:
         """Compute the trials that the store lacks. Gives the record with their final numbers."""
@@ -81,11 +85,32 @@ class Effort:
         return record
 
 
+def _best_point(store: Store, record: SweepRecord, measure: str, lowest: bool) -> int | None:
+    """From a study of just that measure, which is small enough for memory."""
+    form = record.form
+    columns = [form.events[0], form.curves[0]]  # a study needs one of each
+    if not any(measure in point.outcomes for point in record.points):
+        name = measure_named(measure.removeprefix(MEASURE), form.measures)
+        columns.append(name if name in form.events else name.removeprefix(FINAL))
+    reduced = replace(record, form=replace(form, columns=tuple(dict.fromkeys(columns))))
+    write_study(held := InMemory(), store, reduced)
+    study = Study(held)
+    try:
+        return study._point_number(study.best(measure=measure, lowest=lowest).values)
+    except InputError:  # nothing is varied, or no trial has the measure
+        return None
+
+
 def _write_result(
-    plan: Plan, store: Store, record: SweepRecord, threads: int, container: Container
+    plan: Plan, store: Store, record: SweepRecord, effort: Effort, container: Container
 ) -> None:
     """The study, and as its example trial 0 of the best point."""
-    best = write_study(container, store, record)
+    best, threads = write_study(container, store, record), effort.threads
+    if effort.measure or effort.lowest:
+        outcome = main_outcome([name for point in record.points for name in point.outcomes])
+        asked = _best_point(store, record, effort.measure or outcome, effort.lowest)
+        best = best if asked is None else asked
+    container.attrs["example_point"] = best
     experiment, example = plan.experiment(best), container.group("example")
     scenario, point, numbers = experiment.scenario, record.points[best], record.geometries
     example.attrs.update(record.provenance, scenario=scenario.to_toml())
@@ -119,6 +144,8 @@ def sweep(
     threads: int | None = None,
     executor: Any = None,
     progress: bool = False,
+    measure: str | None = None,
+    lowest: bool = False,
 ) -> Study:
     """Run many trials at every combination of some keys' values.
 
@@ -136,13 +163,17 @@ def sweep(
         executor: a Dask client or a `concurrent.futures.Executor` to run on. The result is the
             same.
         progress: whether to show a progress bar.
+        measure: the study's example is from the point where this is highest; by default, where the
+            main outcome is most probable.
+        lowest: takes the point where it is lowest instead.
     """
     scenario, threads = as_scenario(scenario), thread_count(threads)
     trials = whole_number("trials", trials, 1, limits.SWEEP_TRIALS)
     seed = None if seed is None else checked_seed(seed)
     grid = Grid(scenario, {} if vary is None else vary)
     check_effort(len(grid.points), trials, precision)
-    effort = Effort(trials, precision, threads, executor, progress)
+    require_measure(measure, scenario)
+    effort = Effort(trials, precision, threads, executor, progress, measure, lowest)
     with slow_work_shown(progress):
         return carry_out(Plan(scenario, grid), effort, seed, out, overwrite)
 
@@ -151,11 +182,11 @@ def carry_out(
     plan: Plan, effort: Effort, seed: int | None, out: PathLike | None, overwrite: bool
 ) -> Study:
     """In memory, or in a folder from which it resumes."""
-    warn_of_outdated_replay(plan.scenario.title, plan.scenario.origin.release)
+    warn_of_outdated_replay(plan.scenario)
     if out is None:
         plan.solve(held := MemoryStore())
         record = effort.fill(plan, held, plan.record(checked_seed(seed)))
-        _write_result(plan, held, record, effort.threads, result := InMemory())
+        _write_result(plan, held, record, effort, result := InMemory())
         study = study_in(result)
     else:
         with store_in(Path(out), overwrite) as store:
@@ -163,10 +194,16 @@ def carry_out(
                 plan, store, begin_or_resume(plan, store, Path(out), seed, overwrite)
             )
             study = finish(
-                partial(_write_result, plan, store, record, effort.threads),
+                partial(_write_result, plan, store, record, effort),
                 record,
                 store,
                 Path(out),
             )
     study._warn_of_steps()
+    for key in study._keys_that_changed_nothing():
+        if key not in plan.idle_keys:
+            warn(
+                f"{key}: it has no effect here, since all its values gave exactly the same trials. "
+                "Look for a key that switches it off, or for a limit that is never reached."
+            )
     return study

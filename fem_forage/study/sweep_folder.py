@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..arguments import checked_seed
-from ..corrections import corrected_since
 from ..errors import InputError, warn
 from ..folders import free_folder, remove, replacing, require_room, write_text
 from ..results.containers import Container
+from ..results.corrections import corrected_since
 from ..results.loading import STUDY_NAME, TRACKS_NAME, study_in
 from ..results.netcdf import StoredFile, new_netcdf
 from ..results.provenance import oldest_release
@@ -18,6 +18,7 @@ from ..results.store import Store
 from ..results.study import Study
 from ..results.sweep_record import SweepRecord
 from ..results.tables import csv_text
+from ..scenario.scenario import Scenario
 from .plan import Plan
 
 _TABLES = ("summary", "measures", "trials", "latency", "sensitivity")
@@ -58,7 +59,10 @@ def _resumed(asked: SweepRecord, stored: SweepRecord, folder: Path) -> SweepReco
             f"{folder} holds a different sweep: {'; '.join(different[:5])}. "
             "Choose another folder, or pass --overwrite to discard its trials."
         )
-    if corrected := corrected_since(oldest_release(stored.provenance)):
+    scenario = Scenario.from_stored(
+        stored.provenance["scenario"], "", oldest_release(stored.provenance)
+    )
+    if corrected := corrected_since(scenario, stored.labels):
         warn(
             f"{folder} was begun with other package versions. {corrected} Its stored trials are "
             "kept as they are, and will be mixed with corrected ones. To recompute them all, pass "

@@ -1,5 +1,6 @@
 """From the files that a user names to films."""
 
+import glob
 import logging
 import math
 import os
@@ -122,7 +123,9 @@ def _groups(paths: list[Path]) -> dict[str, list[Path]]:
     """The files of each film, by its name. TRex writes one for each fish."""
     groups: dict[str, list[Path]] = {}
     for given in paths:
-        listed = [given]
+        # cmd.exe leaves wildcards to the program.
+        matches = [] if given.exists() else sorted(map(Path, glob.glob(str(given))))  # noqa: PTH207
+        listed = matches or [given]
         if given.is_dir():
             listed = sorted(
                 (each for each in given.iterdir() if _ONE_FISH.fullmatch(each.name)),

@@ -11,7 +11,6 @@ from ..folders import PathLike
 from ..results.provenance import provenance
 from ..results.result import FILM, Trial
 from ..scenario.scenario import Scenario
-from ..scenario.school import School
 from ..study.simulate import recorded, run_folder
 from ..trial.experiment import Experiment
 from ..trial.habitat import solve_habitat
@@ -76,7 +75,7 @@ def tracks(
     if others:
         raise InputError(f"{read.name} and {others[0].name} are different films. Give one.")
     setting, read = setting_of(read, *arena_and_scenario(arena, scenario), scale)
-    if setting.school.spacing == School.model_fields["spacing"].default and not setting.patches:
+    if "spacing" not in setting.school.model_fields_set and not setting.patches:
         setting = setting.with_values({"school.spacing": float(f"{typical_spacing(read) / 2:.3g}")})
     frames = len(read.position)
     # Euler's scheme has one tick to a step.

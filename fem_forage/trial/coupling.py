@@ -104,7 +104,7 @@ class Coupling:
         """After the steps from `first` to `last`."""
         left = None
         if self.supply:
-            self.supply.eat()
+            self.supply.update()
             left = self.supply.remaining / self.supply.full
         start, interval = self._time.after(first), self._time.after(last - first)
         for name, field in self.fields.items():

@@ -3,14 +3,16 @@
 import math
 from collections.abc import Iterable, Iterator
 
+from ..domain.layout import Layout
+from ..domain.regions import Region
 from ..errors import warn
-from ..scenario.consistency import idle_keys
+from ..scenario.effects import keys_without_effect
 from ..scenario.scenario import Scenario
 from .coupling import long_intervals
-from .experiment import Experiment
 from .habitat import Habitat
 from .outcomes import require_known_measures
 from .rows import RowForm
+from .water_doubts import HINT, doubts_of_fields, is_dry
 
 
 def _self_propulsion(scenario: Scenario, habitat: Habitat) -> Iterator[str]:
@@ -35,15 +37,48 @@ def _self_propulsion(scenario: Scenario, habitat: Habitat) -> Iterator[str]:
                 )
 
 
-def examine(experiments: Iterable[Experiment]) -> None:
+def _too_slow_to_cruise(scenario: Scenario) -> Iterator[str]:
+    for name, kind in scenario.present_species.items():
+        if kind.cruising_speed > kind.max_speed:
+            yield (
+                f"{scenario.key_of(name, 'cruising_speed')}: it is {kind.cruising_speed:g}, but "
+                f"max_speed holds the fish to {kind.max_speed:g}. Raise max_speed."
+            )
+
+
+def _visited_shapes(layout: Layout) -> dict[str, Region]:
+    """Those that mean nothing unless a fish can get there."""
+    shapes = {f"region[{number}].shape": each for number, each in enumerate(layout.regions)}
+    for number, conditions in enumerate(layout.conditions):
+        for key in conditions.keys() - {"center_inside"}:
+            shapes[f"outcome[{number}].{key}"] = conditions[key]
+    return shapes
+
+
+def examine(points: Iterable[tuple[Layout, Habitat]]) -> None:
     """Of many, as in a sweep, each key is warned of once."""
-    warned = set()
-    for experiment in experiments:
-        scenario, habitat = experiment.scenario, experiment.habitat
+    warned: set[str] = set()
+    last_habitat, seen_shapes = None, set[Region]()
+    for layout, habitat in points:
+        scenario = layout.scenario
         with scenario.blamed():
             require_known_measures(scenario, RowForm.of(scenario, habitat.dimension))
-        of_fields = *long_intervals(scenario, habitat), *_self_propulsion(scenario, habitat)
-        for doubt in (*idle_keys(scenario), *of_fields):
+        doubts = [*_too_slow_to_cruise(scenario), *long_intervals(scenario, habitat)]
+        doubts += _self_propulsion(scenario, habitat)
+        if habitat is not last_habitat:
+            doubts += doubts_of_fields(layout, habitat)
+            last_habitat, seen_shapes = habitat, set()
+        for key, shape in _visited_shapes(layout).items():
+            if shape not in seen_shapes and is_dry(shape, habitat):
+                doubts.append(f"{key}: it lies outside the water, so no fish can be in it. {HINT}")
+            seen_shapes.add(shape)
+        for doubt in doubts:
             if (key := doubt.partition(":")[0]) not in warned:
                 warned.add(key)
                 warn(doubt)
+
+
+def examine_one(layout: Layout, habitat: Habitat) -> None:
+    for doubt in keys_without_effect(layout.scenario).values():
+        warn(doubt)
+    examine([(layout, habitat)])

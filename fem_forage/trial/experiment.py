@@ -34,7 +34,7 @@ class Experiment:
     def prepare(cls, layout: Layout, habitat: Habitat, halvings: int = 0) -> "Experiment":
         scenario = layout.scenario
         with scenario.blamed():
-            present = [name for name, kind in scenario.all_species.items() if kind.size]
+            present = scenario.present_species
             starts = {name: plan_starts(layout, habitat, name) for name in present}
             shapes = layout.food, layout.regions, layout.conditions
             experiment = cls(scenario, habitat, starts, *shapes, halvings)
@@ -53,7 +53,7 @@ class Experiment:
 
     def extras(self, trials: int) -> Extras | None:
         scenario = self.scenario
-        is_blind = not all(kind.sense_through_walls for kind in scenario.all_species.values())
+        is_blind = not all(kind.sense_through_walls for kind in scenario.present_species.values())
         walls_hide = is_blind and self.habitat.field is not None
         if not (walls_hide or scenario.forces or len(self.starts) > 1):
             return None
@@ -64,7 +64,7 @@ class Experiment:
     def world(self) -> World:
         scenario, world = self.scenario, self.habitat.world
         is_asked = any(force.fish for force in scenario.forces.values())
-        if is_asked or any(kind.wall_attraction for kind in scenario.all_species.values()):
+        if is_asked or any(kind.wall_attraction for kind in scenario.present_species.values()):
             world = world._replace(shore=self.habitat.shore)
         return world._replace(food=self.at_lasting_food.target) if self.at_lasting_food else world
 
@@ -86,10 +86,10 @@ class Experiment:
         return self._reach(lasting, self.scenario.measures.arrival_distance) if lasting else None
 
     @cached_property
-    def at_other_food(self) -> dict[int, Reach]:
-        others = [
-            number for number, patch in enumerate(self.scenario.patches) if not patch.is_constant
-        ]
+    def at_changing_food(self) -> dict[int, Reach]:
+        """Of each patch that moves, comes and goes, or may be eaten up."""
+        numbered = enumerate(self.scenario.patches)
+        others = [n for n, patch in numbered if self.scenario.feeding or not patch.is_constant]
         return {
             n: self._reach([self.food[n]], self.scenario.measures.arrival_distance) for n in others
         }

@@ -2,12 +2,70 @@
 
 import numpy as np
 
+from ..compiled.jit import inlined, kernel
 from .experiment import Experiment
 from .reach import PatchWatch
 
 
+@inlined
+def _patches_left(in_reach: np.ndarray, left: np.ndarray) -> int:
+    count = 0
+    for patch in range(len(left)):
+        count += in_reach[patch] and left[patch] > 0.0
+    return count
+
+
+@inlined
+def _eat_until_one_is_gone(
+    in_reach: np.ndarray, bite: float, left: np.ndarray, bites: np.ndarray, demand: np.ndarray
+) -> float:
+    """All fish of a trial take `bite`, or stop when a patch runs out. Gives what each took."""
+    for patch in range(len(left)):
+        demand[patch] = 0.0
+    for fish in range(len(in_reach)):
+        count = _patches_left(in_reach[fish], left)
+        for patch in range(len(left) if count else 0):
+            demand[patch] += (in_reach[fish, patch] and left[patch] > 0.0) / count
+    for patch in range(len(left)):
+        if demand[patch]:
+            bite = min(bite, left[patch] / demand[patch])
+    for fish in range(len(in_reach)):
+        count = _patches_left(in_reach[fish], left)
+        for patch in range(len(left)):
+            if in_reach[fish, patch] and left[patch] > 0.0:
+                bites[fish, patch] += bite / count
+    for patch in range(len(left)):
+        if demand[patch]:
+            is_gone = left[patch] / demand[patch] <= bite * (1 + 1e-9)
+            left[patch] = 0.0 if is_gone else left[patch] - bite * demand[patch]
+    return bite
+
+
+@kernel
+def _graze(
+    steps: np.ndarray,
+    in_reach: np.ndarray,
+    bite: float,
+    left: np.ndarray,
+    bites: np.ndarray,
+    gone_at: np.ndarray,
+    demand: np.ndarray,
+) -> None:
+    """A fish divides its bite among the patches in its reach that are not yet gone."""
+    for frame in range(len(steps)):
+        for trial in range(len(left)):
+            appetite, near = bite, in_reach[frame, trial]
+            while appetite > 0.0:
+                appetite -= _eat_until_one_is_gone(
+                    near, appetite, left[trial], bites[trial], demand
+                )
+            for patch in range(len(demand)):
+                if left[trial, patch] == 0.0:
+                    gone_at[trial, patch] = min(gone_at[trial, patch], steps[frame])
+
+
 class FoodSupply:
-    """The food of several trials."""
+    """The food of several trials. `remaining` and `eaten` are as of the last update."""
 
     def __init__(self, experiment: Experiment, trials: int) -> None:
         scenario = experiment.scenario
@@ -17,28 +75,25 @@ class FoodSupply:
         self.full = np.array([patch.amount for patch in scenario.patches])
         self.remaining = np.tile(self.full, (trials, 1))
         self.eaten = np.zeros((trials, scenario.size))
-        self._appetite = np.zeros((*self.eaten.shape, len(self.full)))
+        self.gone_at = np.full(self.remaining.shape, np.inf)  # the step in which a patch ran out
+        eaters = self.eaten[:, self._eaters]
+        self._left, self._bites = self.remaining.copy(), np.zeros((*eaters.shape, len(self.full)))
         self._watches = [
-            PatchWatch(reach, patch, self.eaten[:, self._eaters].size, whole_steps=False)
+            PatchWatch(reach, patch, eaters.size, whole_steps=False)
             for reach, patch in zip(experiment.edible, scenario.patches, strict=True)
         ]
 
     def graze(self, steps: np.ndarray, position: np.ndarray) -> None:
-        """Note the fish's appetite in some steps. A fish near several patches divides it."""
-        if not self.remaining.any():
+        if not self._left.any():
             return
         times, position = self._time.after(steps), position[:, :, self._eaters]
         in_reach = np.stack([watch.follow(times, position) for watch in self._watches], axis=-1)
-        in_reach &= self.remaining[:, None] > 0
-        near = in_reach[in_reach.any(axis=(1, 2, 3))]
-        for bites in near * self._bite / np.maximum(near.sum(axis=3, keepdims=True), 1):
-            self._appetite[:, self._eaters] += bites
+        state = self._left, self._bites, self.gone_at
+        _graze(steps, np.ascontiguousarray(in_reach), self._bite, *state, np.empty(len(self.full)))
 
-    def eat(self) -> None:
-        """Serve what was noted since the last meal. A patch running out is shared."""
-        appetite, self._appetite = self._appetite, np.zeros_like(self._appetite)
-        demand = appetite.cumsum(axis=1)[:, -1]  # one order of addition, whatever the batch
-        served = np.minimum(demand, self.remaining)
-        bites = appetite * (served / np.where(demand > 0, demand, 1))[:, None]
-        self.eaten += bites.cumsum(axis=2)[..., -1]
-        self.remaining -= served
+    def update(self) -> None:
+        # A cumulative sum has one order of addition, whatever the batch.
+        self.eaten[:, self._eaters] += self._bites.cumsum(axis=2)[..., -1]
+        taken = self._bites.cumsum(axis=1)[:, -1] if self._bites.size else 0
+        self.remaining = np.where(self._left > 0, np.maximum(self.remaining - taken, 0), 0)
+        self._left[:], self._bites[:] = self.remaining, 0

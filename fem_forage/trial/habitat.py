@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 
-from .. import corrections
 from ..compiled.lanes import aligned
 from ..domain.layout import Layout
 from ..field.evolution import Evolution
@@ -22,6 +21,7 @@ from ..mesh.mesh import Mesh
 from ..scenario.dotted_keys import flatten
 from ..scenario.fields import SCENT
 from ..school.state import Changing, World
+from ..version import __version__
 from ..walls.index import index_walls, merged_boundary, no_walls
 from ..walls.line_of_sight import no_target
 from ..walls.nearest import Pieces
@@ -43,9 +43,9 @@ def habitat_key(layout: Layout) -> str:
     (parts["current"] or {}).pop("drift", None)
     text = json.dumps(parts)
     files = {name: value for name, value in layout.file_digests.items() if json.dumps(name) in text}
-    # A field that was stored before a correction is solved again.
+    # A field that another release stored is solved again.
     changes = list(scenario.all_fields), scenario.changing_fields, scenario.exchanged_fields
-    return digest([parts, files, changes, layout.dimension, corrections.LATEST])
+    return digest([parts, files, changes, layout.dimension, __version__])
 
 
 class RecentHabitats(OrderedDict[str, "Habitat"]):
@@ -70,6 +70,7 @@ def solve_habitat(layout: Layout) -> "Habitat":
     if not (layout.scenario.domain.bounded or layout.obstacles):
         return Habitat(layout.dimension, {})
     from ..field.solving import solve_fields
+    from ..mesh.build import note_refinement
 
     def solve() -> Habitat:
         with layout.scenario.blamed():
@@ -78,7 +79,9 @@ def solve_habitat(layout: Layout) -> "Habitat":
     # A function may read state that its digest does not see, so it is always asked again.
     keys = (key for key, _ in flatten(layout.scenario.to_table()))
     has_python = any(key.endswith(".python") and not key.startswith("forces.") for key in keys)
-    return solve() if has_python else _solved.fetch(habitat_key(layout), solve)
+    habitat = solve() if has_python else _solved.fetch(habitat_key(layout), solve)
+    note_refinement(layout, habitat.fields[SCENT].mesh)
+    return habitat
 
 
 def array_name(field: str) -> str:

@@ -37,9 +37,7 @@ class PatchWatch:
         """Which fish are at it in the steps that end at `times`, as (step, trial, fish)."""
         shifts = np.zeros((len(times), position.shape[-1]))
         if self._patch.path:
-            shifts = place_on(np.array(self._patch.path), times) - np.mean(
-                self._region.bounds, axis=0
-            )
+            shifts = place_on(np.array(self._patch.path), times) - self._region.centroid
         found = self._watch.follow(position, shifts) | self._region.near(
             position - shifts[:, None, None]
         )

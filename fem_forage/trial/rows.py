@@ -15,6 +15,7 @@ from .observer import Event, Observer, Series
 OBSERVERS: list[type[Observer]] = declared_in(f"{__package__}.observers", "OBSERVER", type)
 EVENTS = {event.name: event for observer in OBSERVERS for event in observer.events}
 SERIES = {series.name: series for observer in OBSERVERS for series in observer.series}
+MEASURE = "measure:"  # before the name of a measure, tells it from an outcome of that name
 FINAL = "final_"  # before the name of a series, its last value
 
 
@@ -101,7 +102,7 @@ class RowForm:
 def require_measure(typed: str | None, scenario: Scenario) -> None:
     """That it names an outcome or a measure, before any trial is run for it."""
     if typed is not None and typed not in scenario.outcome_names:
-        measure_named(typed, RowForm.of(scenario, 0).measures)
+        measure_named(typed.removeprefix(MEASURE), RowForm.of(scenario, 0).measures)
 
 
 def blank_rows(count: int, kind: np.dtype[np.void]) -> np.ndarray:

@@ -14,8 +14,7 @@ from ..scenario.fields import SCENT
 from ..scenario.school import School
 from ..school.randomness import HEADING, uniforms
 from .habitat import Habitat
-
-_HINT = "`fem-forage mesh` draws the water with axes to pick coordinates from."
+from .water_doubts import HINT
 
 
 @dataclass(eq=False)
@@ -63,7 +62,7 @@ def start_velocities(kind: School, keys: np.ndarray, dimension: int) -> np.ndarr
 def _given(key: str, points: np.ndarray, habitat: Habitat) -> Starts:
     for fish in np.flatnonzero(~habitat.contains(points))[:1]:
         raise InputError(
-            f"{key}[{fish}]: {format_point(points[fish])} is outside the water. {_HINT}"
+            f"{key}[{fish}]: {format_point(points[fish])} is outside the water. {HINT}"
         )
     return Starts(None, points.min(axis=0), points.max(axis=0), points)
 
@@ -73,7 +72,7 @@ def _wet_sample(key: str, starts: Starts, habitat: Habitat) -> np.ndarray:
         points = np.random.default_rng(0).uniform(starts.low, starts.high, (count, len(starts.low)))
         if len(wet := points[starts.accepts(habitat, points)]) >= 10:
             return np.asarray(wet)
-    raise InputError(f"{key}: it lies outside the water, or all but a sliver does. {_HINT}")
+    raise InputError(f"{key}: it lies outside the water, or all but a sliver does. {HINT}")
 
 
 def plan_starts(layout: Layout, habitat: Habitat, species: str) -> Starts:

@@ -27,7 +27,8 @@ class Stays:
             )
         self._is_inside = region.near(start)
         self._crossed = np.zeros(self._is_inside.shape)  # the times of entries, less those of exits
-        self.entry = np.where(self._is_inside, 0.0, np.inf)
+        self.entry = np.where(self._is_inside, 0.0, np.inf)  # the step in which it first entered
+        self._entry_step = np.stack([start, start], axis=2)  # where that began and ended
 
     def follow(self, steps: np.ndarray, position: np.ndarray) -> None:
         is_near = self._watch.follow(position) if self._watch else np.isfinite(position[..., 0])
@@ -44,7 +45,21 @@ class Stays:
         looks = start[doubtful, None] + _LOOKS * (end - start)[doubtful, None]
         is_inside[doubtful] = self._region.near(looks).any(axis=1)
         np.minimum.at(self.entry, (trial[is_inside], fish[is_inside]), step[is_inside])
+        is_first = is_inside & (step == self.entry[trial, fish])
+        self._entry_step[trial[is_first], fish[is_first]] = np.stack([start, end], axis=1)[is_first]
         self._last = position[-1].copy()
+
+    def part_before_entry(self, fish: np.ndarray) -> np.ndarray:
+        """Of the step in which it entered, for one fish of each trial."""
+        start, end = self._entry_step[np.arange(len(fish)), fish].swapaxes(0, 1)
+        part, width = np.zeros(len(fish)), 1.0
+        for _ in range(5):  # each round looks 64 times more closely
+            parts = part[:, None, None] + width * _LOOKS
+            is_inside = self._region.near(start[:, None] + parts * (end - start)[:, None])
+            is_inside[:, -1] = True  # whatever rounding says
+            width /= len(_LOOKS) - 1
+            part += width * np.maximum(is_inside.argmax(axis=1) - 1, 0)
+        return part
 
     def time_inside(self, ends: np.ndarray) -> np.ndarray:
         """Until each fish's end."""

@@ -225,8 +225,14 @@ def test_tracks_too_large_for_memory_are_refused_first():
 
 
 def test_every_curve_of_a_large_grid_is_drawn_in_a_look_of_its_own():
-    vary = {"school.size": [2, 3], "school.sensitivity": range(13), "school.max_speed": [0.4, 0.8]}
-    ax = ff.plot.success(ff.sweep(paper(time__duration=0.01), vary, trials=1))
+    vary = {
+        "school.size": [2, 3],
+        "school.sensitivity": range(13),
+        "school.max_speed": [0.001, 0.8],
+    }
+    ax = ff.plot.success(
+        ff.sweep(paper(time__duration=0.01, school__velocities=[1, 0]), vary, trials=1)
+    )
     looks = {(str(line.get_color()), line.get_linestyle(), line.get_marker()) for line in ax.lines}
     named = [text.get_text() for text in ax.get_legend().get_texts()]
     assert len(ax.lines) == len(looks) == 26

@@ -104,6 +104,7 @@ def test_a_path_over_land_warns():
         solved({**STEADY, "source": mover})
 
 
+@pytest.mark.filterwarnings("ignore:.*flushes out")
 def test_an_interval_that_smears_a_pulse_warns():
     current = {"inlet": LEFT, "outlet": RIGHT, "speed": 2}
     with pytest.warns(ff.ModelWarning, match="time.field_interval: the O2 is updated every 0.01"):

@@ -88,6 +88,7 @@ def test_multigrid_keeps_the_far_field_accurate_over_twenty_decades(monkeypatch)
     np.testing.assert_allclose(iterative, direct, rtol=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:.*under an obstacle")
 def test_all_the_food_decays_whatever_its_shape_and_place():
     patches = [
         (ff.Circle((1, 1), 0.05), 50, np.pi * 0.05**2),

@@ -151,7 +151,7 @@ with ff.load_result("sweep") as study:
     best = study.best("success")
     assert (best.shape, best.probability) == ("flat", 1) and best.values in best.candidates
 
-found = ff.check(tank, {"school.size": [2]}, trials=1, **shared)
+found = ff.check(tank, {"school.size": [2]}, trials=8, **shared)
 assert found.passed and "PASSED" in found.verdict and found.seed == 1
 assert {"outcome", "change", "probability", "refined", "p_value", "moved"} <= set(found.table)
 
@@ -197,7 +197,7 @@ command(
     *seeded,
     *common,
 )
-varied = "tank.toml --vary school.drag=0..1 --trials 1".split()
+varied = "tank.toml --vary school.drag=0..1 --trials 10".split()
 assert json.loads(command("check", *varied, "--out", "c", "--json", *seeded, *common))["passed"]
 local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None}
 with LocalCluster(n_workers=1, processes=False, local_directory="dask", **local) as cluster:

@@ -7,9 +7,12 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from helpers import DATA
+from helpers import DATA, paper
 
 import fem_forage as ff
+
+# Tests below check that this is said, and to whom.
+pytestmark = pytest.mark.filterwarnings("ignore:.*To recompute, repeat its command")
 
 
 @pytest.fixture
@@ -62,9 +65,7 @@ def test_a_replay_from_release_0_1_says_what_was_corrected_and_how_to_recompute(
     ff.simulate(replay.scenario, seed=replay.seed)  # a new result is not outdated: no warning
     assert "been corrected" in cli("plot", stored / "study.nc", "--out", "plots").err
     assert "been corrected" in Path("plots/report.html").read_text(encoding="utf-8")
-    assert (
-        "been corrected" in cli("run", stored / "scenario.toml", "--trial", 1, "--out", "run").err
-    )
+    assert "corrected" not in cli("run", stored / "scenario.toml", "--trial", 1, "--out", "run").err
 
 
 def test_overwriting_recomputes_a_sweep_of_release_0_1(stored):
@@ -119,4 +120,44 @@ def test_a_later_format_asks_for_an_upgrade(stored):
     with h5py.File(stored / "tracks.nc", "r+") as file:
         file.attrs["format_version"] = 99
     with pytest.raises(ff.InputError, match="Upgrade"):
+        ff.load_result(stored / "tracks.nc")
+
+
+def as_if_by_0_2(path):
+    with h5py.File(path, "r+") as file:
+        file.attrs["versions"] = file.attrs["versions"].replace(ff.__version__, "0.2.0")
+    return path
+
+
+HUNTER = {"size": 1, "hunts": {"prey": "a", "reach": 0.2, "sight": 0.1}}
+TRIANGLE = ff.Polygon([(3, 1), (3.3, 1), (3, 1.3)])
+
+
+@pytest.mark.parametrize(
+    ("values", "vary", "told"),
+    [
+        ({}, {"school.size": [2, 3]}, None),
+        ({"species": {"a": {}, "b": {"spacing": 0.3}}}, {"species.b.size": [1, 2]}, None),
+        ({"species": {"a": {}, "b": {"spacing": 0.3}}}, {"species.b.size": [0, 2]}, "no fish"),
+        ({}, {"time.duration": [0.1, 0.2]}, "cut every latency"),
+        ({"feeding.rate": 1}, {}, "eaten up"),
+        ({"species": {"a": {}, "b": HUNTER}}, {}, "beyond their sight"),
+        ({"school.follows.scent": 0, "species": {"a": {"follows": {}}}}, {}, "follows.scent"),
+        ({"food": {"shape": TRIANGLE, "path": [[0, 3, 1]]}}, {}, "off its centre"),
+        ({"scent.decay": lambda points: 0.2}, {}, "Python functions"),
+        ({"region": [{"name": name, "shape": TRIANGLE} for name in "ab"]}, {}, "first choice"),
+    ],
+)
+def test_only_a_result_of_0_2_that_may_be_wrong_says_so(tmp_path, values, vary, told):
+    ff.sweep(paper(time__duration=0.1).with_values(values), vary, trials=1, seed=1, out=tmp_path)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        ff.load_result(tmp_path)
+        assert not caught
+        ff.load_result(as_if_by_0_2(tmp_path / "study.nc"))
+    said = [str(each.message) for each in caught]
+    assert len(said) == bool(told) and all(told in each and ";" not in each for each in said)
+
+
+def test_a_result_of_0_1_says_so_when_it_is_opened(stored):
+    with pytest.warns(ff.ModelWarning, match="0.1.0 have been corrected since"):
         ff.load_result(stored / "tracks.nc")

@@ -77,6 +77,7 @@ def test_sizes_agree_with_an_independent_solver_and_with_euler():
     np.testing.assert_allclose(stable.data["diameter"][-1], euler.data["diameter"][-1], rtol=0.03)
 
 
+@pytest.mark.filterwarnings("ignore:.*under an obstacle")
 def test_dense_shoals_across_a_thin_wall_stay_calm_and_are_pointed_out():
     """No pair that the sparse solve keeps crosses the wall."""
     x = np.random.default_rng(0).uniform((0.02, -0.04), (0.1, 0.04), (200, 2))
@@ -94,6 +95,7 @@ def test_dense_shoals_across_a_thin_wall_stay_calm_and_are_pointed_out():
     assert trial.data["velocity_spread"][-50:].max() < 0.1
 
 
+@pytest.mark.filterwarnings("ignore:school.start", "ignore:food")
 def test_strong_drag_gives_the_exact_terminal_speed():
     scenario = at_wall(1, drag=200, noise=0, wall_avoidance=0, positions=[[0, 1]])
     trial = ff.simulate(scenario.with_values({"time.duration": 1}))

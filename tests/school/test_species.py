@@ -79,22 +79,22 @@ def test_sizes_sweep_from_zero_and_outcomes_can_be_about_one_species():
 
 def test_keys_that_species_leave_without_effect_are_warned_of():
     two = paper(time__duration=0.1, species={"leader": {"size": 2}})
-    with pytest.warns(ff.ModelWarning, match="each species' own size takes its place"):
-        twenty = two.with_values({"school.size": 20})
-    with pytest.warns(ff.ModelWarning, match="the school is the sum of its species: 2 fish"):
-        ff.simulate(twenty)
+    with pytest.warns(ff.ModelWarning, match="school.size: .* species.leader.size, takes its"):
+        ff.simulate(two.with_values({"school.size": 20}))
     with pytest.raises(ff.InputError, match="no species 'leadr'. Did you mean 'leader'"):
         two.with_values({"species.leadr.size": 3})
 
 
 def test_a_stored_scenario_keeps_what_each_species_inherits():
     scenario = paper(
-        species={"a": {}, "b": {"follows": {}, "noise": 0.001}}, school__follows={"scent": 3}
+        field={"way": {"diffusion": 1, "initial": 1}},
+        species={"a": {}, "b": {"follows": {}, "noise": 0.001}},
+        school__follows={"scent": 3, "way": 1},
     )
     again = ff.Scenario.from_stored(scenario.to_toml(), "").with_values({"school.noise": 0.5})
-    assert [(kind.noise, kind.follows["scent"]) for kind in again.all_species.values()] == [
-        (0.5, 3),
-        (0.001, 2),
+    assert [(kind.noise, kind.follows) for kind in again.all_species.values()] == [
+        (0.5, {"scent": 3, "way": 1}),
+        (0.001, {"scent": 3}),
     ]
 
 

@@ -186,7 +186,9 @@ RANGES = {"school.max_speed": (1, 2), "time.duration": (1, 3), "school.spacing":
 
 
 def test_sensitivity_finds_known_indices_and_the_share_of_chance():
-    found = ff.sensitivity(DRIFT, RANGES, measure="final_diameter", samples=128, seed=1).indices()
+    with pytest.warns(ff.ModelWarning, match="school.spacing: it has no effect"):
+        found = ff.sensitivity(DRIFT, RANGES, measure="final_diameter", samples=128, seed=1)
+    found = found.indices()
     speed, duration, both = 4 / 12, 2.25 / 3, 1 / 36
     variance = speed + duration + both
     truths = {"first_order": [speed, duration, 0], "total": [speed + both, duration + both, 0]}

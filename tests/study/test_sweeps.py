@@ -122,6 +122,7 @@ def test_precision_adds_trials_until_each_interval_is_narrow(tmp_path):
         ([0.5, 0.5, 0.5], "flat", [1, 2, 3]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*all its values gave exactly the same")
 def test_the_best_value_and_the_shape_of_the_curve(probabilities, shape, candidates):
     """A fish that starts in [0, 1] succeeds, at speed n, with the n-th probability."""
     targets = [

@@ -30,6 +30,7 @@ def arrival(food, start, velocity, reach, step=0.01, domain=TANK, duration=2):
     return float(ff.simulate(scenario).data["arrival_time"])
 
 
+@pytest.mark.filterwarnings("ignore:measures.interval")
 def test_a_longer_trial_or_other_looks_change_no_arrival():
     variants = [
         {"time__duration": 60},

@@ -142,7 +142,7 @@ def test_check_flags_an_interval_that_is_too_long():
         school={"size": 1},
         time={"duration": 10, "step": 0.1},
     )
-    assert ff.check(scenario, trials=4, seed=1).passed
+    assert ff.check(scenario, trials=8, seed=1).passed
     coarse = ff.check(scenario.with_values({"time.step": 1}), trials=4, seed=1)
     assert "final_total:U" in coarse.verdict and "time.field_interval" in coarse.verdict
 

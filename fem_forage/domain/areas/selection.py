@@ -1,7 +1,6 @@
 """Which marks count: those on the chosen layers that are neither hidden nor annotation."""
 
 import json
-import shlex
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ import shapely
 from ...errors import InputError
 from ...scenario.base import suggestion
 from ...scenario.shapes import File
+from ...text import quoted
 from ..outlines import width_of
 from ..reader import Drawing, Mark, Paint
 from ..remarks import Remarks, counted, note, option, some, warning
@@ -69,7 +69,7 @@ def _annotation(marks: list[Mark], drawing: Drawing) -> list[Mark]:
 
 
 def _as_obstacles(names: list[str]) -> str:
-    flags = " ".join(f"--obstacle-layer {shlex.quote(name)}" for name in names[:5])
+    flags = " ".join(f"--obstacle-layer {quoted(name)}" for name in names[:5])
     return option("obstacle_layers", json.dumps(names[:5], ensure_ascii=False), flags)
 
 
@@ -102,7 +102,9 @@ def _without(marks: list[Mark], others: Iterable[Mark]) -> list[Mark]:
 
 def _as_layers(paints: Iterable[Paint]) -> str:
     names = list(dict.fromkeys(paint.code for paint in paints))
-    return option("layers", json.dumps(names), " ".join(f"--layer '{name}'" for name in names))
+    return option(
+        "layers", json.dumps(names), " ".join(f"--layer {quoted(name)}" for name in names)
+    )
 
 
 def _without_routes(marks: list[Mark]) -> tuple[list[Mark], Remarks]:

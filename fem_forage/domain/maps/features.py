@@ -1,7 +1,6 @@
 """The features of a map, and how they are picked by their attributes."""
 
 import json
-import shlex
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,6 +9,7 @@ from typing import Any
 from ...errors import InputError
 from ...scenario.base import suggestion
 from ...scenario.shapes import File
+from ...text import quoted
 from ..remarks import Remarks, note, option, some, warning
 
 Part = tuple[str, Any]  # "polygon" and its rings, or "linestring" and its vertices
@@ -106,7 +106,7 @@ def hint(features: list[Feature], keys: File) -> Remarks:
         if first[name] and any(f.attributes.get(name) != first[name] for f in features):
             typed = f"{name}={first[name]}"
             example = option(
-                "where", json.dumps(typed, ensure_ascii=False), f"--where {shlex.quote(typed)}"
+                "where", json.dumps(typed, ensure_ascii=False), f"--where {quoted(typed)}"
             )
             return note(f"Its {len(features):,} features are joined. To pick some: {example}.")
     return Remarks()

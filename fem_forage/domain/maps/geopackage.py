@@ -1,17 +1,22 @@
 """GeoPackage, which is an SQLite database. Each table of features is a layer."""
 
 import sqlite3
+import tempfile
 from collections.abc import Iterator
 from contextlib import closing
 from functools import partial
+from pathlib import Path
 
 import shapely
 
+from ... import limits
 from ...errors import InputError
-from ..reader import Drawing, Opened, Reader
+from ...text import read_bytes
+from ..reader import Drawing, Opened, Reader, companion
 from .features import Feature, Part, parts_of
 from .to_drawing import map_of
 
+_LOG = ".gpkg-wal"
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 _SYSTEM_TABLES = {"gpkg_geometry_columns", "gpkg_spatial_ref_sys"}
 _LAYERS = """
@@ -49,10 +54,16 @@ def _features(database: sqlite3.Connection) -> Iterator[Feature]:
 
 
 def read_geopackage(file: Opened) -> Drawing:
-    with closing(sqlite3.connect(":memory:")) as database:
-        # Bytes 18 and 19 ask for a write-ahead log, which memory cannot have.
-        database.deserialize(file.data[:18] + b"\1\1" + file.data[20:])
-        return map_of(_features(database), file.keys)
+    """While a GIS has it open, its latest edits are in a log beside it.
+
+    SQLite would merge that into the user's file, so both are copied.
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        (copy := Path(folder, "map.gpkg")).write_bytes(file.data)
+        if log := companion(file.path, _LOG):
+            copy.with_suffix(_LOG).write_bytes(read_bytes(log, limits.GEOMETRY_BYTES))
+        with closing(sqlite3.connect(copy)) as database:
+            return map_of(_features(database), file.keys)
 
 
-READER = Reader("GeoPackage", (".gpkg",), read_geopackage, has_attributes=True)
+READER = Reader("GeoPackage", (".gpkg",), read_geopackage, has_attributes=True, companions=(_LOG,))

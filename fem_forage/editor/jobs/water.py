@@ -19,7 +19,7 @@ from ...scenario.loading import parsed
 from ...scenario.scenario import Origin, Scenario
 from ...scenario.shapes import parse_shape
 from ...study.fit_to_geometry import fitted_text
-from ...trial.examining import examine
+from ...trial.examining import examine_one
 from ...trial.experiment import Experiment
 from ...trial.habitat import Habitat, solve_habitat
 from ..changes import Change, with_changes
@@ -128,7 +128,8 @@ def water(snapshot: Snapshot, **view: Any) -> Iterator[Message]:
             "fields": list(habitat.fields),
         }
         yield {"water": found, "picture": _picture(habitat, layout.scenario, **view)}
-    examine([Experiment.prepare(layout, habitat)])
+    Experiment.prepare(layout, habitat)
+    examine_one(layout, habitat)
 
 
 def picture(snapshot: Snapshot, **view: Any) -> Iterator[Message]:

@@ -1,6 +1,7 @@
 """When a fish first reaches the food.
 
-The kernels find that for food that stays put, as it needs each step's bounces.
+The kernels find that for food that stays put, as it needs each step's bounces. They do not know
+what was eaten, so they are believed only until a patch runs out.
 """
 
 import numpy as np
@@ -30,23 +31,33 @@ class Arrival(Observer):
     def __init__(self, batch: Batch) -> None:
         super().__init__(batch)
         experiment, position = batch.experiment, batch.driver.fish.position
+        patches = self.scenario.patches
         self._first = np.full(position.shape[:2], np.inf)  # in steps, as far as it is found here
         if experiment.at_lasting_food:
             self._first[experiment.at_lasting_food.covers(position)] = 0
-        self._watches = [
-            PatchWatch(reach, self.scenario.patches[number], self._first.size, whole_steps=True)
-            for number, reach in experiment.at_other_food.items()
-        ]
+        self._watches = {
+            number: PatchWatch(reach, patches[number], self._first.size, whole_steps=True)
+            for number, reach in experiment.at_changing_food.items()
+        }
+
+    def _gone_at(self) -> np.ndarray:
+        """The step in which each patch ran out, as (trial, patch)."""
+        supply = self.batch.coupling and self.batch.coupling.supply
+        shape = len(self._first), len(self.scenario.patches)
+        return supply.gone_at if supply else np.full(shape, np.inf)
 
     def follow(self, steps: np.ndarray, position: np.ndarray) -> None:
-        for watch in self._watches:
+        for number, watch in self._watches.items():
             is_there = watch.follow(self.scenario.time.after(steps), position)
+            is_there &= (steps[:, None] <= self._gone_at()[:, number])[..., None]
             first = np.where(is_there.any(axis=0), steps[is_there.argmax(axis=0)], np.inf)
             self._first = np.minimum(self._first, first)
 
     def finish(self) -> dict[str, np.ndarray]:
         sizes = [kind.size for kind in self.scenario.all_species.values()]
-        first = np.minimum(self._first, self.batch.driver.arrival.repeat(sizes, axis=1))
+        by_kernels = self.batch.driver.arrival.repeat(sizes, axis=1)
+        by_kernels[by_kernels > self._gone_at().min(axis=1, initial=np.inf)[:, None]] = np.inf
+        first = np.minimum(self._first, by_kernels)
         found = dict[str, np.ndarray]()
         for group, fish in self.groups.items():
             steps = first[:, fish].min(axis=1, initial=np.inf)

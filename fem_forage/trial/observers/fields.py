@@ -10,9 +10,19 @@ from ...school.driver import Frames
 from ..observer import Event, Observer, Series, about, for_each_group, ratio, row_sums
 
 
+def _exchanged(scenario: Scenario) -> list[str]:
+    """Also by a species with no fish, so that a sweep of its size has these at every point."""
+    return scenario.fields_exchanged_by(scenario.all_species)
+
+
+def _totalled(scenario: Scenario) -> list[str]:
+    changing = scenario.changing_fields + _exchanged(scenario)
+    return [name for name in scenario.all_fields if name in changing]
+
+
 def _sensed(scenario: Scenario) -> list[str]:
-    changing = scenario.changing_fields
-    return [name for name in scenario.all_fields if name != SCENT or name in changing]
+    totalled = _totalled(scenario)
+    return [name for name in scenario.all_fields if name != SCENT or name in totalled]
 
 
 class Fields(Observer):
@@ -28,12 +38,8 @@ class Fields(Observer):
     @classmethod
     def columns(cls, scenario: Scenario) -> list[str]:
         return [
-            *(
-                about(event.name, name)
-                for event in cls.events
-                for name in scenario.exchanged_fields
-            ),
-            *(about("total", name) for name in scenario.changing_fields),
+            *(about(event.name, name) for event in cls.events for name in _exchanged(scenario)),
+            *(about("total", name) for name in _totalled(scenario)),
             *for_each_group((about("sensed", name) for name in _sensed(scenario)), scenario),
         ]
 
@@ -44,9 +50,11 @@ class Fields(Observer):
         found, nodes, is_there = {}, fields[SCENT].nodes[cells], cells >= 0
         for name in _sensed(self.scenario):
             field, nodal = fields[name], fields[name].values[nodes]
+            totals = field.weights @ field.values
             if changing := coupling and coupling.fields.get(name):
                 nodal = changing.of_trials(trials[:, None, None], nodes)
                 totals = row_sums(changing.of_trials(trials[: changing.trials]) * field.weights)
+            if name in _totalled(self.scenario):
                 found[about("total", name)] = np.broadcast_to(totals, cells.shape[:2])
             values = np.where(is_there, values_at(field.mesh, nodal, frames.position, cells), 0)
             for group, fish in self.groups.items():
@@ -55,7 +63,8 @@ class Fields(Observer):
         return found
 
     def finish(self) -> dict[str, np.ndarray]:
-        found = {}
+        names = (about(e.name, name) for e in self.events for name in _exchanged(self.scenario))
+        found = dict.fromkeys(names, np.zeros(len(self.batch.trials)))
         for name, field in self.batch.coupling.fields.items() if self.batch.coupling else ():
             if field.exchange:
                 found[about("released", name)] = field.exchange.totals[:, RELEASED]

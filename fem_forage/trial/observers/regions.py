@@ -56,15 +56,25 @@ class Regions(Observer):
             stays.follow(steps, position)
 
     def _first_choices(self, fish: np.ndarray | slice) -> dict[str, np.ndarray]:
-        """If several fish enter in one step, the lowest number decides, which favours no region."""
+        """If several fish enter in one step, the lowest number decides, which favours no region.
+
+        If that fish enters several, the first on its way counts. If it enters two at once, as
+        where they overlap, it has not chosen.
+        """
         names = self.scenario.choice
-        entries = np.array([self._stays[name].entry[:, fish] for name in names])
-        size = entries.shape[2]
+        stays, numbers = [self._stays[name] for name in names], np.arange(self.scenario.size)[fish]
+        entries = np.array([each.entry[:, fish] for each in stays])
+        size = len(numbers)
         ranks = (entries * size + np.arange(size)).min(axis=2, initial=np.inf)
         is_open = ranks >= size  # no fish started there
         ranks[~is_open] = np.inf
-        has_chosen = (ranks.min(axis=0) < np.inf) & (is_open.sum(axis=0) > 1)
-        chosen = np.where(has_chosen, ranks.argmin(axis=0), np.nan)
+        is_first = (ranks == ranks.min(axis=0)) & (ranks < np.inf)
+        if (is_first.sum(axis=0) > 1).any():
+            leader = numbers[np.nan_to_num(ranks.min(axis=0), posinf=0).astype(np.int64) % size]
+            parts = np.where(is_first, [each.part_before_entry(leader) for each in stays], np.inf)
+            is_first &= parts <= parts.min(axis=0) + 1e-6
+        has_chosen = (is_first.sum(axis=0) == 1) & (is_open.sum(axis=0) > 1)
+        chosen = np.where(has_chosen, is_first.argmax(axis=0), np.nan)
         return {
             name: np.where(np.isnan(chosen), np.nan, chosen == n) for n, name in enumerate(names)
         }

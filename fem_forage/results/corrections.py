@@ -1,0 +1,132 @@
+"""Wrong results of earlier releases, and whether a stored result is among them."""
+
+import json
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from ..errors import InputError, warn
+from ..scenario import shapes
+from ..scenario.dotted_keys import flatten
+from ..scenario.fields import SCENT
+from ..scenario.names import spelling
+from ..scenario.scenario import Scenario
+
+_CUT_LATENCIES = "its tables and report cut every latency to the shortest time.duration"
+_ALIKE_FUNCTIONS = "Python functions that differed only in what they read could count as one"
+_MOST_VALUES = 20  # of each varied key, that are looked at
+
+
+class Correction(NamedTuple):
+    fault: str
+    may_affect: Callable[[Scenario], Any] = lambda scenario: True
+
+
+def _empty_species_mattered(scenario: Scenario) -> bool:
+    widest = max(kind.spacing for kind in scenario.school_species.values())
+    return widest != scenario.spacing
+
+
+def _pull_was_lost(scenario: Scenario) -> bool:
+    scent = spelling(SCENT, scenario.school.follows)
+    if scent is None or scenario.school.follows[scent] == scenario.school.sensitivity:
+        return False
+    return any(
+        {"follows", "sensitivity"} & {*own.overrides} == {"follows"}
+        and not spelling(SCENT, own.follows)
+        for own in scenario.species.values()
+    )
+
+
+def _reach_passes_sight(scenario: Scenario) -> bool:
+    return any(
+        (kind.spacing / 2 if hunt.reach is None else hunt.reach) > hunt.sight
+        for kind in scenario.present_species.values()
+        if (hunt := kind.hunts) and hunt.sight
+    )
+
+
+def _moves_a_lopsided_shape(scenario: Scenario) -> bool:
+    symmetric = shapes.Circle, shapes.Ellipse, shapes.Rectangle, shapes.Sphere, shapes.Box
+    sources = (source for field in scenario.all_fields.values() for source in field.sources)
+    return any(each.path and not isinstance(each.shape, symmetric) for each in sources)
+
+
+# By the release that mended them. docs/upgrading.md says how large they were.
+CORRECTIONS = {
+    (0, 2): (
+        Correction("random numbers repeated between seeds, so every trial is now drawn anew"),
+        Correction("arrivals and splits between looks were missed"),
+        Correction("fish arrived and ate through walls"),
+        Correction("the stable scheme made tight schools too small"),
+        Correction("narrow inlets gave the wrong discharge"),
+        Correction("some drawings and maps were read inside out"),
+    ),
+    (0, 3): (
+        Correction(
+            "once a patch was eaten up, fish still arrived at it, and ate too little of others",
+            lambda scenario: scenario.feeding,
+        ),
+        Correction("a species with no fish set the default distances", _empty_species_mattered),
+        Correction(
+            "a species with its own `follows` lost the school's follows.scent", _pull_was_lost
+        ),
+        Correction(
+            "of two regions entered in one step, the first listed was the first choice",
+            lambda scenario: len(scenario.choice) > 1,
+        ),
+        Correction("predators caught prey beyond their sight", _reach_passes_sight),
+        Correction("a moving shape followed its path off its centre", _moves_a_lopsided_shape),
+        Correction(
+            _ALIKE_FUNCTIONS,
+            lambda scenario: any(
+                key.endswith(".python") and name not in ("mesh", "solution")
+                for key, name in flatten(scenario.to_table())
+            ),
+        ),
+    ),
+}
+
+
+def release_number(release: str) -> tuple[int, ...]:
+    return tuple(int(part) for part in re.findall(r"\d+", release)[:2])
+
+
+def _variants(scenario: Scenario, varied: Mapping[str, Sequence[Any]]) -> Iterator[Scenario]:
+    """The scenario with some of the values that a sweep gave each key, one at a time."""
+    yield scenario
+    for key, values in varied.items():
+        for value in [*values[:: 1 + len(values) // _MOST_VALUES], values[-1]]:
+            with suppress(ValueError, TypeError):  # tables and lists are labelled in JSON
+                value = json.loads(value)
+            with suppress(InputError):  # a label cannot always be turned back into its value
+                yield scenario.with_values({key: value})
+
+
+def corrected_since(scenario: Scenario, varied: Mapping[str, Sequence[Any]] | None = None) -> str:
+    """For a scenario from a stored result: what its release got wrong with it, if anything."""
+    release, varied = scenario.origin.release, varied or {}
+    number = release_number(release)
+    later = [each for mended, listed in CORRECTIONS.items() if mended > number for each in listed]
+    if not (release and later):
+        return ""
+    variants = list(_variants(scenario, varied))
+    faults = [each.fault for each in later if any(map(each.may_affect, variants))]
+    if number < (0, 3) and len({each.time.duration for each in variants}) > 1:
+        faults.append(_CUT_LATENCIES)
+    if number < (0, 3) and any('"python":' in str(each) for each in varied.values()):
+        faults.append(_ALIKE_FUNCTIONS)
+    if not faults:
+        return ""
+    listed = "; ".join(dict.fromkeys(faults))
+    return f"These results of fem_forage {release} have been corrected since: {listed}."
+
+
+def warn_of_outdated_replay(scenario: Scenario) -> None:
+    if corrected := corrected_since(scenario):
+        warn(
+            f"{scenario.title} comes from a stored result, whose trials this will not repeat in "
+            f"every respect. {corrected} Recompute that result (with --overwrite), and replay from "
+            "the new one."
+        )
