@@ -228,7 +228,7 @@ def test_every_curve_of_a_large_grid_is_drawn_in_a_look_of_its_own():
     vary = {
         "school.size": [2, 3],
         "school.sensitivity": range(13),
-        "school.max_speed": [0.001, 0.8],
+        "school.max_speed": [0.4, 0.8],
     }
     ax = ff.plot.success(
         ff.sweep(paper(time__duration=0.01, school__velocities=[1, 0]), vary, trials=1)
