@@ -12,7 +12,7 @@ import shapely
 
 import fem_forage as ff
 from fem_forage.arguments import thread_count
-from fem_forage.results.store import MemoryStore
+from fem_forage.results.storage.store import MemoryStore
 from fem_forage.scenario.grid import Grid
 from fem_forage.study.plan import Plan
 

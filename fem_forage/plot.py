@@ -3,12 +3,12 @@
 `designs`, `main_effects` and `small_multiples` have several panels, and return a figure.
 """
 
-from .pictures.design_plots import designs
-from .pictures.fish_plots import snapshot, tracks
-from .pictures.grid_plots import main_effects, sensitivity, small_multiples
 from .pictures.occupancy import occupancy
-from .pictures.perspective import perspective
-from .pictures.study_plots import curve, heat_map, outcomes, success
+from .pictures.of_studies.design_plots import designs
+from .pictures.of_studies.grid_plots import main_effects, sensitivity, small_multiples
+from .pictures.of_studies.study_plots import curve, heat_map, outcomes, success
+from .pictures.of_trials.fish_plots import snapshot, tracks
+from .pictures.of_trials.perspective import perspective
 from .pictures.time_plots import latency, measure
 from .pictures.water_plots import mesh, scent
 

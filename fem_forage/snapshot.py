@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 from .errors import InputError
 
 COPIED_BYTES = 50_000_000  # a smaller file is read at once, and not kept open
-_holding: "weakref.WeakSet[Snapshot]" = weakref.WeakSet()
+_holding: "weakref.WeakSet[FileSnapshot]" = weakref.WeakSet()
 
 
 def _identity(file: BinaryIO) -> tuple[int, int, int]:
@@ -17,7 +17,7 @@ def _identity(file: BinaryIO) -> tuple[int, int, int]:
     return status.st_ino, status.st_size, status.st_mtime_ns
 
 
-class Snapshot(io.RawIOBase):
+class FileSnapshot(io.RawIOBase):
     """A large file is held open. Once let go, it is opened again only if it is still the same."""
 
     def __init__(self, path: Path) -> None:

@@ -2,7 +2,7 @@
 
 import json
 
-from fem_forage.scenario.json_schema import scenario_schema
+from fem_forage.scenario.describing.json_schema import scenario_schema
 
 from . import commands, gallery, keys, python
 

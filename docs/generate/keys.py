@@ -4,12 +4,11 @@ import json
 
 from pydantic.fields import FieldInfo
 
-from fem_forage.scenario.base import Table
-from fem_forage.scenario.headings import tables_by_heading
+from fem_forage.scenario.keys.table import Table
 from fem_forage.scenario.scenario import Scenario
-from fem_forage.scenario.school import School
-from fem_forage.scenario.shapes import File
-from fem_forage.scenario.species import Species
+from fem_forage.scenario.tables.school import School
+from fem_forage.scenario.tables.shapes import File
+from fem_forage.scenario.tables.species import Species
 
 from .markdown import NOTICE, table_lines
 
@@ -49,7 +48,7 @@ def section(heading: str, table: type[Table]) -> str:
 
 
 def tables() -> dict[str, type[Table]]:
-    listed = {f"`{heading}`": table for heading, table in tables_by_heading().items()}
+    listed = {f"`{heading}`": table for heading, table in Scenario.headings().items()}
     return {"The top of a file": Scenario, **listed, "A shape from a file": File}
 
 

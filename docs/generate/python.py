@@ -5,9 +5,9 @@ import re
 from typing import Any
 
 import fem_forage as ff
-from fem_forage.results.best import Best
 from fem_forage.results.sensitivity import Sensitivity
-from fem_forage.scenario.base import Table
+from fem_forage.results.statistics.best import Best
+from fem_forage.scenario.keys.table import Table
 from fem_forage.study.check import Check
 
 from . import keys

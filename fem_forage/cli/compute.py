@@ -60,10 +60,11 @@ def _present(
 ) -> None:
     """`first` names the picture to look at."""
     from ..export.headlines import headlines
+    from ..results.study_tables import main_table
     from ..results.tables import aligned_text, shown_rows
 
     write_pictures(study, folder, picture, measure, lowest)
-    table = study._main_table(measure)
+    table = main_table(study, measure)
     print(
         aligned_text(list(table), shown_rows(table)), *headlines(study, measure, lowest), sep="\n"
     )
@@ -80,7 +81,7 @@ def run(
     seed: o.Seed = None,
     threads: o.Threads = None,
     settings: o.Set = None,
-    picture: o.Format = o.Picture.png,
+    picture: o.Format = o.PictureFormat.png,
     trust_script: o.TrustScript = False,
     overwrite: o.Overwrite = False,
 ) -> None:
@@ -118,7 +119,7 @@ def sweep(
     threads: o.Threads = None,
     scheduler: o.Scheduler = None,
     settings: o.Set = None,
-    picture: o.Format = o.Picture.png,
+    picture: o.Format = o.PictureFormat.png,
     trust_script: o.TrustScript = False,
     overwrite: o.Overwrite = False,
 ) -> None:
@@ -160,7 +161,7 @@ def sensitivity(
     threads: o.Threads = None,
     scheduler: o.Scheduler = None,
     settings: o.Set = None,
-    picture: o.Format = o.Picture.png,
+    picture: o.Format = o.PictureFormat.png,
     trust_script: o.TrustScript = False,
     overwrite: o.Overwrite = False,
 ) -> None:

@@ -52,7 +52,7 @@ def tracks(
     source: From = None,
     fish: Fish = None,
     keypoint: Keypoint = None,
-    picture: o.Format = o.Picture.png,
+    picture: o.Format = o.PictureFormat.png,
     trust_script: o.TrustScript = False,
     overwrite: o.Overwrite = False,
 ) -> None:
@@ -96,7 +96,7 @@ def fit(
     keypoint: Keypoint = None,
     seed: o.Seed = None,
     threads: o.Threads = None,
-    picture: o.Format = o.Picture.png,
+    picture: o.Format = o.PictureFormat.png,
     trust_script: o.TrustScript = False,
     overwrite: o.Overwrite = False,
 ) -> None:

@@ -60,7 +60,7 @@ def scenario_or_geometry(
     source: str, keys: dict[str, Any], settings: list[str] | None, trust_script: bool
 ) -> "Scenario":
     from ..scenario.loading import geometry_scenario, names_geometry
-    from ..scenario.shapes import File
+    from ..scenario.tables.shapes import File
 
     if names_geometry(source):
         return o.changed(

@@ -11,12 +11,12 @@ _UNITS = {1: " m2", 0.3048: " square feet"}  # by their length in metres
 
 
 def mesh_facts(layout: Layout, water: Water) -> dict[str, Any]:
-    quality = water._mesh.quality
+    quality = water.mesh.quality
     return {
         **{name: getattr(water, name) for name in ("measure", "holes", "parts")},
         "cells": len(water.cells),
         "dimension": layout.dimension,
-        "bounds": [corner.tolist() for corner in water._mesh.bounds],
+        "bounds": [corner.tolist() for corner in water.bounds],
         "quality": {"min": float(quality.min()), "mean": float(quality.mean())},
         "groups": layout.groups,
         "projection": layout.projection,

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ..scenario.scenario import Scenario
 
 
-class Picture(StrEnum):
+class PictureFormat(StrEnum):
     png = "png"
     pdf = "pdf"
     svg = "svg"
@@ -58,7 +58,9 @@ Threads = Annotated[int | None, typer.Option("--threads", help="By default, all 
 Scheduler = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 ]
-Format = Annotated[Picture, typer.Option("--format", case_sensitive=False, help="Of the pictures.")]
+Format = Annotated[
+    PictureFormat, typer.Option("--format", case_sensitive=False, help="Of the pictures.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace earlier results.")]
 TrustScript = Annotated[
@@ -68,7 +70,7 @@ TrustScript = Annotated[
 
 
 def read_settings(settings: list[str] | None) -> dict[str, Any]:
-    from ..scenario.typed_values import parse_value, split_assignment
+    from ..scenario.keys.typed_values import parse_value, split_assignment
 
     pairs = [split_assignment(typed, "--set school.size=5") for typed in settings or ()]
     return {key: parse_value(value) for key, value in pairs}
@@ -92,7 +94,7 @@ def read_scenario(name: str, settings: list[str] | None, trust_script: bool) -> 
 
 def read_vary(scenario: "Scenario", typed: list[str] | None) -> dict[str, list[Any]]:
     from ..scenario.grid import Grid
-    from ..scenario.typed_values import parse_values, split_assignment
+    from ..scenario.keys.typed_values import parse_values, split_assignment
 
     vary: dict[str, list[Any]] = {}
     for key, values in (split_assignment(each, "--vary school.size=2..20") for each in typed or ()):
@@ -102,7 +104,7 @@ def read_vary(scenario: "Scenario", typed: list[str] | None) -> dict[str, list[A
 
 
 def read_ranges(typed: list[str]) -> dict[str, tuple[Any, ...]]:
-    from ..scenario.typed_values import parse_range, split_assignment
+    from ..scenario.keys.typed_values import parse_range, split_assignment
 
     pairs = [split_assignment(each, "--range school.sensitivity=0.5..4") for each in typed]
     if len(dict(pairs)) < len(pairs):

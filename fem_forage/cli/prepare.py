@@ -16,8 +16,8 @@ from . import options as o
 
 def starting_text(source: str, keys: dict[str, Any], folder: Path, trust_script: bool) -> str:
     """Of a new scenario in `folder`: a copy of another, or one fitted to a geometry file."""
+    from ..scenario.describing.relocation import relative, relocated
     from ..scenario.loading import find, names_geometry
-    from ..scenario.relocation import relative, relocated
 
     scenario = g.scenario_or_geometry(source, keys, None, trust_script)
     if not names_geometry(source):
@@ -56,7 +56,7 @@ def init(
     """Write a commented scenario to edit."""
     import tomllib
 
-    from ..scenario.comments import with_comments
+    from ..scenario.describing.comments import with_comments
     from ..scenario.scenario import Origin, Scenario
 
     free_file(file, overwrite)
@@ -73,7 +73,7 @@ def init(
 
 def schema() -> None:
     """Print the JSON Schema of scenario files, with which editors complete and check them."""
-    from ..scenario.json_schema import scenario_schema
+    from ..scenario.describing.json_schema import scenario_schema
 
     print(json.dumps(scenario_schema(), indent=1))
 
@@ -97,7 +97,7 @@ def mesh(
     coordinates: g.Coordinates = None,
     crs: g.Crs = None,
     settings: o.Set = None,
-    picture: o.Format = o.Picture.png,
+    picture: o.Format = o.PictureFormat.png,
     trust_script: o.TrustScript = False,
     overwrite: o.Overwrite = False,
 ) -> None:
@@ -115,7 +115,8 @@ def mesh(
     lines = mesh_lines(facts)
     if folder:
         from ..export import paraview
-        from ..pictures import area_plots, canvas, figures
+        from ..pictures import area_plots, figures
+        from ..pictures.parts import canvas
 
         paraview.write_mesh(water, folder)
         write_text(folder / "mesh.json", json.dumps(facts, indent=1))
@@ -140,7 +141,7 @@ def field(
     ] = None,
     as_json: o.Json = False,
     settings: o.Set = None,
-    picture: o.Format = o.Picture.png,
+    picture: o.Format = o.PictureFormat.png,
     trust_script: o.TrustScript = False,
     overwrite: o.Overwrite = False,
 ) -> None:
@@ -171,7 +172,8 @@ def field(
         lines.append(f"at {format_point(point)}: U = {value:.5e}, gradient = ({slopes})")
     if folder:
         from ..export import paraview, scene
-        from ..pictures import canvas, figures, water_plots
+        from ..pictures import figures, water_plots
+        from ..pictures.parts import canvas
 
         vtu, image = (folder / f"{solved.name}.{suffix}" for suffix in ("vtu", picture))
         paraview.write_field(solved, vtu)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ..results.study import Study
 
 
-class Target(StrEnum):
+class ExportFormat(StrEnum):
     csv = "csv"
     movement = "movement"
     idtracker = "idtracker"
@@ -62,13 +62,15 @@ def plot(
             metavar="DIR", help="Also draw these filmed fish, from `tracks`, over the trial."
         ),
     ] = None,
-    picture: o.Format = o.Picture.png,
+    picture: o.Format = o.PictureFormat.png,
     overwrite: o.Overwrite = False,
 ) -> None:
     """Draw a stored result's pictures and report.html again, from the result alone."""
     free_folder(out, overwrite)
     if film:
-        from ..pictures import canvas, figures, fish_plots
+        from ..pictures import figures
+        from ..pictures.of_trials import fish_plots
+        from ..pictures.parts import canvas
 
         figure = figures.single(partial(fish_plots.tracks, film=_trial(film)), _trial(result))
         canvas.save(figure, out / f"with_film.{picture}")
@@ -88,7 +90,7 @@ def compare(
 ) -> None:
     """The paired differences between two points of a sweep, second less first, with intervals."""
     from ..results.tables import aligned_text, csv_text, shown_rows
-    from ..scenario.typed_values import parse_value, split_assignment
+    from ..scenario.keys.typed_values import parse_value, split_assignment
 
     def point(typed: list[str]) -> dict[str, Any]:
         pairs = (split_assignment(each, "--first school.size=2") for each in typed)
@@ -102,7 +104,7 @@ def compare(
 
 def export(
     result: o.ResultName,
-    to: Annotated[Target, typer.Option(case_sensitive=False, help="What to write.")],
+    to: Annotated[ExportFormat, typer.Option(case_sensitive=False, help="What to write.")],
     out: Annotated[Path, typer.Option(help="The file, or for ParaView the folder.")],
     overwrite: o.Overwrite = False,
 ) -> None:
@@ -110,9 +112,9 @@ def export(
 
     `--to trials` writes a sweep's table of one row for each trial.
     """
-    if to in (Target.gif, Target.mp4) and out.suffix.lower() != f".{to}":
+    if to in (ExportFormat.gif, ExportFormat.mp4) and out.suffix.lower() != f".{to}":
         raise InputError(f"--out {out}: the name should end in .{to}.")
-    if to is Target.trials:
+    if to is ExportFormat.trials:
         from ..results.tables import csv_text, with_units
 
         path, study = free_file(out, overwrite), _sweep(result)
@@ -120,12 +122,12 @@ def export(
         print(f"Wrote {out}")
         return
     trial = _trial(result)
-    if to is Target.paraview:
+    if to is ExportFormat.paraview:
         from ..export.paraview import write_paraview
 
         write_paraview(trial, out, overwrite=overwrite)
-    elif to in (Target.gif, Target.mp4):
-        from ..pictures.animation import animate
+    elif to in (ExportFormat.gif, ExportFormat.mp4):
+        from ..pictures.of_trials.animation import animate
 
         animate(trial, out, overwrite=overwrite)
     else:

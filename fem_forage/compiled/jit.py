@@ -32,8 +32,9 @@ def inlined(function: Callable[..., Any]) -> Any:
 def either(suits_first: Callable[[Any], bool], first: Any, second: Any) -> Any:
     """A helper that is one of two, by the Numba type of its first argument."""
 
+    # It names all three, so that they are in the fingerprint of a kernel that calls it.
     def chosen(deciding: Any, *arguments: Any) -> Any:
-        raise TypeError("exists in compiled code only")
+        raise TypeError(f"{first} or {second}, by {suits_first}, exists in compiled code only")
 
     @overload(chosen, jit_options=_HELPER_OPTIONS, strict=False)
     def choose(deciding: Any, *arguments: Any) -> Any:

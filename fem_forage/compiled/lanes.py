@@ -173,6 +173,11 @@ def first_lane(typing: TypingContext, bits: Type) -> Intrinsic:
 
 
 @inlined
+def add_to(array: np.ndarray, row: int, value: Lanes) -> None:
+    store(array, row, load(array, row) + value)
+
+
+@inlined
 def lane_sum(value: Lanes) -> float:
     value = value + exchange(value, 4)
     value = value + exchange(value, 2)

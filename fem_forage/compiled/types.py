@@ -17,7 +17,7 @@ from numba.core.typeconv import Conversion
 from numba.core.typing.templates import Signature
 from numba.extending import models, register_model
 
-WIDTH = 8
+WIDTH = 8  # four are slower even under AVX2; sixteen gain little, and a lone trial pays for them
 
 # For annotations only: these values exist in compiled code alone.
 Lanes: TypeAlias = Any

@@ -1,4 +1,4 @@
-"""Short vectors in compiled code. `like` is any vector or tuple of the wanted length."""
+"""Short vectors in compiled code. `axes` is any vector or tuple with an entry for each axis."""
 
 import operator
 from collections.abc import Sequence
@@ -17,20 +17,20 @@ from numba.extending import intrinsic, lower_builtin, overload, overload_method
 
 from .arithmetic import fma, minimum, sqrt
 from .jit import inlined
-from .lanes import address, as_lanes
+from .lanes import address, as_lanes, store
 from .types import WIDTH, Intrinsic, Lanes, LanesType, Vector, VectorType
 
 
 @intrinsic
-def vector(typing: TypingContext, components: Type, like: Type) -> Intrinsic:
+def vector(typing: TypingContext, components: Type, axes: Type) -> Intrinsic:
     """The vector of the first components of a uniform tuple."""
 
     def emit(
         context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
     ) -> Value:
-        return cgutils.pack_array(builder, cgutils.unpack_tuple(builder, values[0])[: like.count])
+        return cgutils.pack_array(builder, cgutils.unpack_tuple(builder, values[0])[: axes.count])
 
-    return VectorType(components.dtype, like.count)(components, like), emit
+    return VectorType(components.dtype, axes.count)(components, axes), emit
 
 
 @intrinsic
@@ -44,7 +44,7 @@ def as_tuple(typing: TypingContext, value: Type) -> Intrinsic:
 
 
 @intrinsic
-def load_vector(typing: TypingContext, array: Type, indices: Type, like: Type) -> Intrinsic:
+def load_vector(typing: TypingContext, array: Type, indices: Type, axes: Type) -> Intrinsic:
     """Consecutive rows of lanes, from `array[indices]` on."""
 
     def emit(
@@ -52,10 +52,10 @@ def load_vector(typing: TypingContext, array: Type, indices: Type, like: Type) -
     ) -> Value:
         pointer = address(context, builder, call, values, laned=True)
         kind = context.get_value_type(call.return_type.component)
-        rows = [as_lanes(builder, pointer, kind, axis) for axis in range(like.count)]
+        rows = [as_lanes(builder, pointer, kind, axis) for axis in range(axes.count)]
         return cgutils.pack_array(builder, [builder.load(row, align=8) for row in rows])
 
-    return VectorType(LanesType(array.dtype), like.count)(array, indices, like), emit
+    return VectorType(LanesType(array.dtype), axes.count)(array, indices, axes), emit
 
 
 def _elements(builder: IRBuilder, pointer: Any, count: int, stride: int) -> list[Any]:
@@ -64,14 +64,14 @@ def _elements(builder: IRBuilder, pointer: Any, count: int, stride: int) -> list
 
 def _reader(stride: int) -> Any:
     @intrinsic
-    def read(typing: TypingContext, array: Type, indices: Type, like: Type) -> Intrinsic:
+    def read(typing: TypingContext, array: Type, indices: Type, axes: Type) -> Intrinsic:
         def emit(
             context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
         ) -> Value:
-            places = _elements(builder, address(context, builder, call, values), like.count, stride)
+            places = _elements(builder, address(context, builder, call, values), axes.count, stride)
             return cgutils.pack_array(builder, [builder.load(place) for place in places])
 
-        return VectorType(array.dtype, like.count)(array, indices, like), emit
+        return VectorType(array.dtype, axes.count)(array, indices, axes), emit
 
     return read
 
@@ -93,6 +93,11 @@ def _writer(stride: int) -> Any:
 
 read, write = _reader(1), _writer(1)  # consecutive numbers from array[indices] on
 read_lane, write_lane = _reader(WIDTH), _writer(WIDTH)  # one lane of consecutive rows
+
+
+@inlined
+def add_vector(array: np.ndarray, row: int, value: Vector) -> None:
+    store(array, row, load_vector(array, row, value) + value)
 
 
 @inlined

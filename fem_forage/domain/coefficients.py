@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import InputError, format_point
 from .field_layout import FieldLayout
-from .layout import Layout
+from .water_layout import WaterLayout
 
 Sign = Literal["positive", "zero or more", "finite"]
 
@@ -37,6 +37,12 @@ def evaluate(
     return np.array(values).reshape(points.shape[:-1] + each)
 
 
+def density_at(key: str, density: Any, points: np.ndarray) -> np.ndarray:
+    """Of the source with that key. Any but food may be a sink."""
+    sign: Sign = "zero or more" if key.startswith("food") else "finite"
+    return evaluate(f"{key}.density", density, points, sign)
+
+
 def coefficient(field: FieldLayout, name: str, points: np.ndarray) -> np.ndarray:
     """`diffusion` or `decay` at points."""
     sign: Sign = "positive" if name == "diffusion" else "zero or more"
@@ -47,7 +53,7 @@ def coefficient(field: FieldLayout, name: str, points: np.ndarray) -> np.ndarray
     return values
 
 
-def _samples(layout: Layout) -> np.ndarray:
+def _samples(layout: WaterLayout) -> np.ndarray:
     if layout.imported:
         return np.asarray(layout.imported.points[layout.imported.cells].mean(axis=1))
     assert layout.outline is not None
@@ -58,7 +64,7 @@ def _samples(layout: Layout) -> np.ndarray:
     return points[wet] if wet.any() else points
 
 
-def shortest_decay_length(layout: Layout, field: FieldLayout) -> float:
+def shortest_decay_length(layout: WaterLayout, field: FieldLayout) -> float:
     """The least sqrt(c / a), over a sample of the water if it varies."""
     table = field.table
     varies = table.zones or callable(table.diffusion) or callable(table.decay)

@@ -2,21 +2,9 @@
 
 from dataclasses import dataclass
 
-from ..scenario.fields import SCENT, NamedField
-from ..scenario.scenario import Scenario
+from ..scenario.tables.fields import NamedField
+from .geometry.figures import Geometry
 from .meshes.cells import Cells
-from .regions import Region
-
-
-def keys_of(scenario: Scenario, name: str, part: str) -> list[str]:
-    """Where each "source", "zone" or "wall" of a field was written."""
-    count = len(getattr(scenario.all_fields[name], f"{part}s"))
-    short = []
-    if name == SCENT and part == "source":
-        short = [f"food[{number}]" for number in range(len(scenario.food))]
-    elif name == SCENT and part == "zone":
-        short = [f"scent.zone[{number}]" for number in range(len(scenario.scent.zones))]
-    return short + [f"field.{name}.{part}[{number}]" for number in range(count - len(short))]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,9 +14,9 @@ class FieldLayout:
     name: str
     key: str  # of the table that holds its coefficients
     table: NamedField
-    sources: dict[str, Region]
-    zones: dict[str, Region]
-    walls: dict[str, Region]
+    sources: dict[str, Geometry]
+    zones: dict[str, Geometry]
+    walls: dict[str, Geometry]
     file: Cells | None  # with its array as the only scalar
     is_exchanged: bool  # with the fish
     is_changing: bool
@@ -42,7 +30,7 @@ class FieldLayout:
         )
 
     @property
-    def fixed_sources(self) -> list[Region]:
+    def fixed_sources(self) -> list[Geometry]:
         pairs = zip(self.table.sources, self.sources.values(), strict=True)
         return [region for source, region in pairs if source.path is None]
 

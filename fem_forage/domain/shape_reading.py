@@ -7,30 +7,30 @@ import numpy as np
 import shapely
 
 from ..errors import InputError, warn
-from ..scenario import shapes
-from ..scenario.from_python import Detached
+from ..scenario.keys.from_python import Detached
 from ..scenario.scenario import Origin
-from . import outlines
+from ..scenario.tables import shapes
 from .areas.choice import choose_area
 from .areas.labels import Label
 from .areas.vessels import choose_volume
-from .files import blamed_on, read_file
-from .flat import Flat, Oval, polygons_of, valid_area
+from .files.choosing import blamed_on, read_file
+from .files.reader import Drawing, Mark, Paint
+from .files.remarks import Remarks, note
+from .geometry import outlines
+from .geometry.figures import AlignedBox, Ball, Geometry, Tube
+from .geometry.flat import Flat, Oval, polygons_of, valid_area
+from .geometry.solids import simplified
+from .geometry.surfaces import Polyhedron
 from .maps import projection
 from .maps.wkt import read_wkt
 from .meshes.cells import Cells, from_meshio
 from .meshes.lids import with_lid
 from .placing import Placement, placement_of
-from .reader import Drawing, Mark, Paint
-from .regions import AlignedBox, Ball, Region, Tube
-from .remarks import Remarks, note
-from .solids import simplified
-from .surfaces import Polyhedron
 
 
 @dataclass(frozen=True)
 class ReadShape:
-    content: Region | Cells
+    content: Geometry | Cells
     placement: Placement = Placement()
     remarks: Remarks = Remarks()
     file_digests: dict[str, str] = field(default_factory=dict)
@@ -38,7 +38,7 @@ class ReadShape:
     metres: float | None = None  # in one of the scenario's lengths, if the file tells
 
 
-def _typed_wkt(text: str) -> Region:
+def _typed_wkt(text: str) -> Geometry:
     keys = shapes.File("wkt", coordinates="planar")
     drawing = read_wkt(text, keys)
     if not drawing.marks:
@@ -49,7 +49,7 @@ def _typed_wkt(text: str) -> Region:
     return Flat(choice.area)
 
 
-def _typed_content(shape: object) -> Region | Cells:
+def _typed_content(shape: object) -> Geometry | Cells:
     match shape:
         case shapes.Rectangle() | shapes.Box() | shapes.Interval():
             return AlignedBox(*np.sort(np.reshape(shape.corners, (2, -1)), axis=0))
@@ -75,7 +75,7 @@ def _on_the_globe(shape: shapes.LonLat, domain: Placement) -> ReadShape:
         outline = shapely.Point(inner.center)
     else:
         region = _typed_content(inner)
-        assert isinstance(region, Region)
+        assert isinstance(region, Geometry)
         outline = region.polygon(0)
     keys = shapes.File(
         "lonlat", coordinates="lonlat", scale=domain.scale, offset=domain.offset or None
@@ -104,7 +104,7 @@ def _from_drawing(drawing: Drawing, file: shapes.File, target: str, is_water: bo
     )
 
 
-def _from_surface(surface: Cells, file: shapes.File, is_water: bool) -> tuple[Region, Remarks]:
+def _from_surface(surface: Cells, file: shapes.File, is_water: bool) -> tuple[Geometry, Remarks]:
     surface = with_lid(surface)
     whole, remarks = Polyhedron(surface.points, surface.cells), Remarks(surface.notes)
     solid = simplified(whole)

@@ -7,10 +7,10 @@ from shapely.geometry.base import BaseGeometry
 
 from .. import limits
 from ..errors import InputError
-from . import outlines
-from .flat import polygons_of
-from .layout import Layout
-from .regions import Region
+from .geometry import outlines
+from .geometry.figures import Geometry
+from .geometry.flat import polygons_of
+from .water_layout import WaterLayout
 
 _THINNEST = 4e-6  # of a part's whole wall
 NO_WATER = "domain.obstacles: they cover the whole outline, so no water is left. Shrink them."
@@ -25,7 +25,7 @@ def _without_slivers(geometry: BaseGeometry, grid: float) -> list[BaseGeometry]:
     ]
 
 
-def meshed_area(layout: Layout) -> BaseGeometry:
+def meshed_area(layout: WaterLayout) -> BaseGeometry:
     """Outline minus obstacles. In open water, the obstacles themselves."""
     tolerance = outlines.CURVE_TOLERANCE * layout.extent
     obstacles = shapely.union_all([each.polygon(tolerance) for each in layout.obstacles])
@@ -49,7 +49,7 @@ def meshed_area(layout: Layout) -> BaseGeometry:
     return water
 
 
-def with_patch_ends(water: BaseGeometry, patches: Iterable[Region]) -> BaseGeometry:
+def with_patch_ends(water: BaseGeometry, patches: Iterable[Geometry]) -> BaseGeometry:
     """The same water, with a vertex wherever the part of its wall inside a region ends."""
     grid = outlines.snapping_grid(water)
     for patch in patches:
@@ -61,12 +61,12 @@ def with_patch_ends(water: BaseGeometry, patches: Iterable[Region]) -> BaseGeome
     return water
 
 
-def coarse_polygon(region: Region) -> BaseGeometry:
+def coarse_polygon(region: Geometry) -> BaseGeometry:
     """The polygon that cells follow around food or a zone."""
     return region.polygon(1e-3 * region.extent)
 
 
-def faces(water: BaseGeometry, regions: Sequence[Region]) -> list[BaseGeometry]:
+def faces(water: BaseGeometry, regions: Sequence[Geometry]) -> list[BaseGeometry]:
     """Polygons that tile the water, each wholly inside or outside every region."""
     if not regions:
         return polygons_of(water)

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 from pydantic import BaseModel, Field, JsonValue
 
 from ..errors import InputError
-from ..scenario.dotted_keys import as_written
-from ..scenario.typed_values import parse_value
+from ..scenario.keys.dotted import as_written
+from ..scenario.keys.typed_values import parse_value
 from .sections import KeyPath
 
 

@@ -8,15 +8,15 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import PydanticCustomError
 
-from ..scenario.base import Table, plain
-from ..scenario.dotted_keys import as_written
-from ..scenario.headings import heading_at, tables_by_heading
-from ..scenario.inline import inline
-from ..scenario.json_schema import scenario_schema
+from ..scenario.describing.headings import heading_at
+from ..scenario.describing.inline import inline
+from ..scenario.describing.json_schema import scenario_schema
+from ..scenario.keys.dotted import as_written
+from ..scenario.keys.table import Table, plain
 from ..scenario.scenario import Scenario
-from ..scenario.shapes import SHAPES, parse_shape
-from ..scenario.species import Species
-from ..scenario.units import Units
+from ..scenario.tables.shapes import SHAPES, parse_shape
+from ..scenario.tables.species import Species
+from ..scenario.tables.units import Units
 from .changes import listed
 from .sections import KeyPath
 
@@ -53,7 +53,7 @@ class Addition:
 
 
 @dataclass
-class Group:
+class ControlGroup:
     """One table."""
 
     key: str
@@ -119,7 +119,7 @@ class Form:
 
     def __init__(self, table: dict[str, Any]) -> None:
         self._table = table
-        self.groups: list[Group] = []
+        self.groups: list[ControlGroup] = []
         self.shapes: list[DrawnShape] = []
         try:
             self.units = Units.model_validate(_at(table, "units") or {})
@@ -166,7 +166,7 @@ class Form:
         controls = list(self._shape_controls(path, given))
         self.shapes.append(DrawnShape(dotted(path), path, _valid(given), controls))
 
-    def _add_key(self, group: Group, kind: type[Table], name: str, given: Any) -> None:
+    def _add_key(self, group: ControlGroup, kind: type[Table], name: str, given: Any) -> None:
         path, node = (*group.path, name), _schema_of(kind)[name]
         if _kind(node) != "shape" or "anyOf" not in node or path == _MESH:
             group.controls.append(control := self._control(kind, name, path, given))
@@ -183,8 +183,8 @@ class Form:
         self, kind: type[Table], path: KeyPath, given: Any, *, is_optional: bool
     ) -> None:
         introduction = kind.introduction().partition("\n")[0] * bool(path)
-        self.groups.append(group := Group(dotted(path), path, introduction, is_optional))
-        tables, given = tables_by_heading(), given if isinstance(given, dict) else {}
+        self.groups.append(group := ControlGroup(dotted(path), path, introduction, is_optional))
+        tables, given = Scenario.headings(), given if isinstance(given, dict) else {}
         for name, declared in zip(kind.file_keys(), kind.model_fields.values(), strict=True):
             value, below = _at(given, name), (*path, name)
             if heading := heading_at((*below, 0)):

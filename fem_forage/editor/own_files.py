@@ -37,7 +37,7 @@ def numbered(name: str) -> Iterator[str]:
 
 
 def _with_companions(name: str) -> list[str]:
-    from ..domain.files import reader_for
+    from ..domain.files.choosing import reader_for
 
     suffixes = reader_for(Path(name)).companions
     return [name, *(Path(name).with_suffix(suffix).name for suffix in suffixes)]

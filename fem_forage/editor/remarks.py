@@ -3,7 +3,7 @@
 import re
 
 from ..errors import InputError
-from ..scenario.dotted_keys import split_key
+from ..scenario.keys.dotted import split_key
 from .form import dotted
 
 

@@ -9,8 +9,8 @@ from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import InlineTable
 
 from ..errors import InputError
-from ..scenario.headings import heading_at
-from ..scenario.inline import inline, inline_key
+from ..scenario.describing.headings import heading_at
+from ..scenario.describing.inline import inline, inline_key
 from .sections import KeyPath, Section, cut_at_headings, joined, paths_of
 
 

@@ -2,8 +2,8 @@
 
 from html import escape
 
-from ..pictures.canvas import Image
-from ..results.provenance import package_versions
+from ..pictures.parts.canvas import Image
+from ..results.storage.provenance import package_versions
 from ..scenario.html import html_table, scenario_html
 from ..tracking.fitting.judging import FILM, Judgement
 from ..tracking.fitting.models import FITTED
@@ -38,8 +38,8 @@ def fit_report_html(fit: Fit, images: list[Image]) -> str:
     sections += [*map(paragraph, fit.verdict), "<h2>Parameters</h2>"]
     sections += [paragraph(_INTERVALS), frame_html(fit.parameters)]
     figures = map(figure_html, images)
-    films = [each.imitation.halves.film for each in fit._judgements]
-    for film, judgement in zip(films, fit._judgements, strict=True):
+    films = [each.imitation.halves.film for each in fit.judgements]
+    for film, judgement in zip(films, fit.judgements, strict=True):
         lines = film_lines(film.is_seen.shape, film.quality, fit.scenario.units)
         sections += [f"<h2>{escape(film.name)}</h2>", *map(paragraph, [*lines, *film.notes])]
         sections += [next(figures), next(figures)]

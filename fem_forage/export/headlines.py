@@ -7,14 +7,14 @@ import numpy as np
 from ..results.result import Trial
 from ..results.sensitivity import Sensitivity
 from ..results.study import Study
-from ..scenario.units import Units
+from ..scenario.tables.units import Units
 from ..trial.rows import event_of
 
 
 def headlines(result: Trial | Study, measure: str | None = None, lowest: bool = False) -> list[str]:
     """For a study, `measure` and `lowest` are as in `best`."""
     lines = _of_trial(result) if isinstance(result, Trial) else _of_study(result, measure, lowest)
-    return [line for line in [*lines, result._outdated()] if line]
+    return [line for line in [*lines, result.outdated] if line]
 
 
 def _of_study(study: Study, measure: str | None, lowest: bool) -> Iterator[str]:

@@ -1,11 +1,15 @@
 """How results show themselves in a notebook."""
 
-from ..pictures import canvas, fish_plots, grid_plots, study_plots, water_plots
-from ..pictures.backdrop import has_values
+from ..pictures import water_plots
 from ..pictures.figures import mesh_figure, single
+from ..pictures.of_studies import grid_plots, study_plots
+from ..pictures.of_trials import fish_plots
+from ..pictures.parts import canvas
+from ..pictures.parts.backdrop import has_values
 from ..results.result import Trial
 from ..results.sensitivity import Sensitivity
 from ..results.study import Study
+from ..results.study_tables import main_table
 from ..results.water import Field, Water
 from .headlines import headlines
 from .page import frame_html, paragraph
@@ -25,6 +29,6 @@ def summary_html(subject: Study | Trial | Water) -> str:
             f"{len(subject.cells):,} cells; measure {subject.measure:.6g}; "
             f"{subject.holes} hole(s); {subject.parts} part(s)."
         ]
-    table = frame_html(subject._main_table(), 40) if isinstance(subject, Study) else ""
+    table = frame_html(main_table(subject), 40) if isinstance(subject, Study) else ""
     picture = f'<img src="{canvas.png_address(figure, 90)}" alt="{type(subject).__name__}">'
     return "".join(map(paragraph, lines)) + picture + table

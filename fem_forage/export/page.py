@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from html import escape
 from typing import Any
 
-from ..pictures.canvas import Image
+from ..pictures.parts.canvas import Image
 from ..results.tables import shown_rows
 from ..scenario.html import html_table
 

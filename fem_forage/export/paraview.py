@@ -15,7 +15,7 @@ from ..results.kinds import require
 from ..results.marks import food_at, lines_of
 from ..results.result import Trial
 from ..results.water import Field, Water
-from ..scenario.fields import SCENT
+from ..scenario.tables.fields import SCENT
 from . import scene
 
 MOST_FRAMES, MOST_FIELD_FRAMES, _MOST_TRACK_POINTS = 2000, 100, 2_000_000
@@ -61,12 +61,12 @@ def _write_fields(fields: list[Field], path: Path) -> dict[str, str]:
 
     Gives the name of each one's array.
     """
-    solved, mesh, data, arrays = fields[0]._solved, fields[0]._mesh, {}, {}
-    nodes = solved.nodes
-    if solved.current_at_corners is not None:
-        data["current"] = _at_nodes(mesh, nodes, solved.current_at_corners)
+    mesh, nodes, current = fields[0].mesh, fields[0].solved.nodes, fields[0].habitat.current
+    data, arrays = {}, {}
+    if current is not None:
+        data["current"] = _at_nodes(mesh, nodes, current)
     for field in fields:
-        name, values = field.name + "_field" * (field.name in data), field._solved.values
+        name, values = field.name + "_field" * (field.name in data), field.coefficients
         data[name], arrays[field.name] = values, name
         if name == SCENT:
             data["log10_scent"] = np.log10(np.maximum(values, max(values.max() * 1e-30, 1e-300)))
@@ -109,11 +109,11 @@ def _write_marks(marks: dict[str, np.ndarray], path: Path) -> None:
 
 
 def _write_walls_and_marks(water: Water, folder: Path) -> None:
-    mesh = water._mesh
+    mesh = water.mesh
     used, faces = np.unique(_turned_alike(mesh), return_inverse=True)
     faces = faces.reshape(-1, mesh.dimension)
     _write(folder / _WALLS, mesh.points[used], _SIMPLICES[mesh.dimension], faces)
-    if marks := lines_of(water._marks, mesh.dimension):
+    if marks := lines_of(water.marks, mesh.dimension):
         _write_marks(marks, folder / "paraview/marks.vtu")
 
 
@@ -148,7 +148,7 @@ def _write_school(trial: Trial, folder: Path) -> None:
     for name in ("fish", "scent", "marks"):
         for stale in (folder / "paraview").glob(f"{name}_[0-9]*.vtu"):
             stale.unlink()
-    if field and not field._solved.open_water:
+    if field and not field.habitat.is_open:
         parts["scent"] = "scent.vtu"
         arrays = _write_fields(list(trial.fields.values()), folder / parts["scent"])
     if field:
@@ -163,8 +163,8 @@ def _write_school(trial: Trial, folder: Path) -> None:
     data = thinned(trial, MOST_FRAMES)
     times, lasting = data["time"].values, _of_each_fish(data)
     block, field_stride = max(1, 200_000 // data.sizes["fish"]), -(-len(times) // MOST_FIELD_FRAMES)
-    fields_change = any(map(trial._changes, trial.fields.values()))
-    marks = lines_of(field._marks, field._mesh.dimension) if field else {}
+    fields_change = bool(trial.changing_fields)
+    marks = lines_of(field.marks, field.mesh.dimension) if field else {}
     patches = trial.scenario.patches
     food_changes = "food" in marks and not all(patch.is_constant for patch in patches)
     for number, time in enumerate(times):
@@ -183,7 +183,7 @@ def _write_school(trial: Trial, folder: Path) -> None:
             )
         if field and food_changes:
             parts["marks"] = f"paraview/marks_{number:04d}.vtu"
-            food = food_at(field._marks, patches, time, field._mesh.dimension)
+            food = food_at(field.marks, patches, time, field.mesh.dimension)
             _write_marks(marks | {"food": food}, folder / parts["marks"])
         for part, (name, file) in enumerate(parts.items()):
             attributes = {

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..pictures import canvas
-from ..pictures.colours import species_colour
-from ..pictures.stage import Stage
+from ..pictures.parts import canvas
+from ..pictures.parts.colours import species_colour
+from ..pictures.parts.stage import Stage
 from ..results.frames import species_names, species_numbers, thinned
 from ..results.result import Trial
 

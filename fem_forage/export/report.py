@@ -3,14 +3,15 @@
 import json
 
 from ..folders import PathLike, free_file, write_text
-from ..pictures import canvas
 from ..pictures.figures import Pictured, standard_figures
+from ..pictures.parts import canvas
 from ..results.kinds import require
 from ..results.result import Trial
 from ..results.sensitivity import Sensitivity
 from ..results.study import Study
+from ..results.study_tables import explained_measures
+from ..scenario.describing.key_words import has_letters, value_words
 from ..scenario.html import html_table, scenario_html, shorten
-from ..scenario.key_words import has_letters, value_words
 from ..tracking.fitting.result import Fit
 from .fit_report import fit_report_html
 from .headlines import headlines
@@ -56,7 +57,7 @@ def report_html(
     if isinstance(result, Fit):
         return fit_report_html(result, images)
     sections = [*map(paragraph, headlines(result, measure, lowest))]
-    sections += [paragraph(f"Warning: {caution}") for caution in result._cautions()]
+    sections += [paragraph(f"Warning: {caution}") for caution in result.warnings]
     if isinstance(result, Trial):
         sections += [player_html(result), "<h2>Figures</h2>", gallery(images)]
     elif isinstance(result, Sensitivity):
@@ -70,7 +71,7 @@ def report_html(
         ]
         sections += [
             frame_html(result.summary),
-            folded("School measures", frame_html(result._explained_measures())),
+            folded("School measures", frame_html(explained_measures(result))),
         ]
     keys = result.keys if isinstance(result, Sensitivity) else getattr(result, "varied", ())
     varied = ", ".join(keys)

@@ -10,9 +10,9 @@ import numpy as np
 from matplotlib.colors import LogNorm, Normalize, to_rgb
 
 from ..folders import write_text
-from ..pictures import colours
-from ..pictures.backdrop import has_values, slice_height
-from ..pictures.stage import Stage
+from ..pictures.parts import colours
+from ..pictures.parts.backdrop import has_values, slice_height
+from ..pictures.parts.stage import Stage
 from ..results.frames import species_names, thinned
 from ..results.marks import lines_of
 from ..results.result import Trial
@@ -46,7 +46,7 @@ def _framed(points: np.ndarray) -> Scene:
 
 
 def of_water(water: Water, file: str | None, marks_change: bool = False) -> Scene:
-    kinds, names = lines_of(water._marks, water._mesh.dimension), {"route": "its path"}
+    kinds, names = lines_of(water.marks, water.mesh.dimension), {"route": "its path"}
     if "route" in kinds and not marks_change:
         names["food"] = "food at first"
     marks = {names.get(kind, kind): _rgb(_MARKS[kind]) for kind in kinds}
@@ -56,12 +56,12 @@ def of_water(water: Water, file: str | None, marks_change: bool = False) -> Scen
 
 def of_field(field: Field, array: str, scale: Normalize | None = None) -> Scene:
     """`scale` is that of a field that changes."""
-    scene, current = Scene(), field._solved.current_at_corners
+    scene, current = Scene(), field.habitat.current
     if current is not None and current.any():
         scene["fastest_current"] = float(np.quantile(np.linalg.norm(current, axis=-1), 0.99)) or 1
     if scale is None and not has_values(field):
         return scene
-    scale = scale or colours.colour_scale(field.name, field._solved.values)
+    scale = scale or colours.colour_scale(field.name, field.coefficients)
     low, high = np.array([scale.vmin, scale.vmax], float).tolist()
     scene["field"] = {
         "name": _literal(field.name),
@@ -74,7 +74,7 @@ def of_field(field: Field, array: str, scale: Normalize | None = None) -> Scene:
         first, last = math.ceil(math.log10(low)), math.floor(math.log10(high))
         powers = range(last, first - 1, -1 - (last - first) // 8)
         scene["field"]["labels"] = [10.0**power for power in powers]
-    if field._mesh.dimension == 3:
+    if field.mesh.dimension == 3:
         levels = np.asarray(scale.inverse([0.3, 0.55, 0.8])).tolist()
         scene["field"] |= {"height": slice_height(field), "levels": levels}
     return scene

@@ -8,12 +8,12 @@ import numpy as np
 
 from ..errors import InputError
 from ..folders import PathLike, free_file, replacing
-from ..results.hdf5_output import new_hdf5
 from ..results.kinds import require
-from ..results.netcdf import new_netcdf
 from ..results.result import Trial
+from ..results.storage.hdf5_output import new_hdf5
+from ..results.storage.netcdf import new_netcdf
 from ..results.tables import with_units
-from ..scenario.base import suggestion
+from ..scenario.keys.table import suggestion
 
 
 def _pieces(data: Any) -> Iterator[tuple[slice, Any]]:
@@ -111,7 +111,7 @@ def export_tracks(
     """
     require("export_tracks", trial, Trial)
     path = free_file(path, overwrite)
-    if trial._source.path == path.absolute():
+    if trial.path == path.absolute():
         raise InputError(f"{path} is the result itself. Choose another name.")
     chosen = layout or _BY_SUFFIX.get(path.suffix.lower(), path.suffix)
     if chosen not in _WRITERS:

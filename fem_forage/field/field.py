@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from ..mesh.locator import Locator, locator_of
 from ..mesh.mesh import Mesh
-from .evolution import Evolution
 from .quadratic import corner_gradients, node_weights
+from .stepping.evolution import Evolution
 
 
 @dataclass(eq=False)
@@ -17,9 +17,7 @@ class SolvedField:
     mesh: Mesh
     nodes: np.ndarray  # (cell, node): places in `values`
     values: np.ndarray
-    current_at_corners: np.ndarray | None = None
     evolution: Evolution | None = None  # if it changes from these values
-    open_water: bool = False  # the mesh fills the obstacles, and the field is zero
 
     @property
     def locator(self) -> Locator:
@@ -34,23 +32,9 @@ class SolvedField:
     def gradient_table(self) -> np.ndarray:
         return self.mesh.affine_table(corner_gradients(self.mesh, self.values[self.nodes]))
 
-    def contains(self, points: ArrayLike) -> np.ndarray:
-        """Which points are in the water."""
-        return (self.locator.cells(points) >= 0) != self.open_water
-
-    def _sample(self, table: np.ndarray, points: ArrayLike) -> np.ndarray:
-        points = self.locator.checked(points)
-        return self.locator.interpolate(table, points, self.locator.cells(points))
-
     def gradient(self, points: ArrayLike) -> np.ndarray:
         """∇U at points of shape (..., d); NaN outside the water."""
-        return self._sample(self.gradient_table, points)
-
-    def current(self, points: ArrayLike) -> np.ndarray:
-        """The water's velocity at points of shape (..., d); NaN outside the water."""
-        if self.current_at_corners is None:
-            return self._sample(np.zeros_like(self.gradient_table), points)
-        return self._sample(self.mesh.affine_table(self.current_at_corners), points)
+        return self.locator.sample(self.gradient_table, points)
 
     def value(self, points: ArrayLike) -> np.ndarray:
         """U at points of shape (..., d); NaN outside the water."""

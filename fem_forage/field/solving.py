@@ -5,22 +5,22 @@ import scipy.sparse
 from scipy.sparse import spmatrix
 
 from ..domain.field_layout import FieldLayout
-from ..domain.layout import Layout
+from ..domain.water_layout import WaterLayout
 from ..errors import InputError, format_point
-from ..mesh.build import build_mesh
+from ..mesh.mesh import Mesh
 from ..mesh.sizing import Sizing
-from .current import Flow, solve_flow, warn_of_leaks
-from .emission import Emission
-from .equation import Equation
-from .evolution import Evolution
+from .assembly.current import Flow, solve_flow, warn_of_leaks
+from .assembly.equation import Equation
+from .assembly.fixed_sources import source_load
+from .assembly.given import given_values
+from .assembly.own_forms import own_terms
+from .assembly.space import Space
+from .assembly.walls import wall_terms
 from .field import SolvedField
-from .fixed_sources import source_load
-from .given import given_values
-from .own_forms import own_terms
 from .quadratic import node_points
 from .solver import solve
-from .space import Space
-from .walls import wall_terms
+from .stepping.emission import Emission
+from .stepping.evolution import Evolution
 
 
 def _source_loads(equation: Equation, field: FieldLayout) -> spmatrix:
@@ -43,18 +43,18 @@ def _evolution(
     operator = (equation.operator() + walls.operator + own_operator).tocsr()
     mass = equation.mass() if field.is_changing else scipy.sparse.csr_matrix(operator.shape)
     loads, constant = _source_loads(equation, field), walls.load + own_load
-    is_free, held = np.isnan(walls.held), np.nan_to_num(walls.held)
+    is_free, dirichlet = np.isnan(walls.dirichlet), np.nan_to_num(walls.dirichlet)
     if not is_free.all():
         free, scale = scipy.sparse.diags(1.0 * is_free), abs(operator.diagonal()) * ~is_free
-        constant = is_free * (constant - operator @ held) + scale * held
+        constant = is_free * (constant - operator @ dirichlet) + scale * dirichlet
         operator = free @ operator @ free + scipy.sparse.diags(scale)
         mass, loads = free @ mass @ free, free @ loads
     matrices = operator.tocsr(), mass.tocsr(), loads.tocsr()
     emission, limit = Emission.of(field, space.mesh), equation.longest_interval()
     evolution = Evolution(
-        *matrices, constant, 1.0 * is_free, equation.lead(), radius, limit, emission
+        *matrices, constant, 1.0 * is_free, equation.upwind_shift(), radius, limit, emission
     )
-    return evolution, walls.held
+    return evolution, walls.dirichlet
 
 
 def _require_a_way_out(space: Space, field: FieldLayout, operator: spmatrix) -> None:
@@ -94,9 +94,9 @@ def _steady(
 
 
 def _solved(
-    space: Space, layout: Layout, field: FieldLayout, sizing: Sizing, flow: Flow | None
+    space: Space, layout: WaterLayout, field: FieldLayout, sizing: Sizing, flow: Flow | None
 ) -> tuple[np.ndarray, Evolution | None]:
-    table, current = field.table, layout.scenario.current
+    table, current = field.table, layout.current
     values = (
         np.zeros(space.basis.N)
         if table.starts_steady
@@ -105,23 +105,26 @@ def _solved(
     if not field.is_solved:
         return values, None
     flow = flow if table.carried else None
-    evolution, held = _evolution(
+    evolution, dirichlet = _evolution(
         Equation(space, field, flow), field, sizing.radii.get(field.name, 0.0)
     )
     if table.starts_steady:
         values = _steady(space, field, evolution, sizing, flow is None)
         if flow and current and current.speed is None:
-            warn_of_leaks(space, flow, current.key, field.name, values, evolution.loads.sum())
-    return np.where(np.isnan(held), values, held), evolution if field.is_changing else None
+            warn_of_leaks(
+                space, flow, current.key, field.name, values, abs(evolution.loads.sum(axis=0)).sum()
+            )
+    return np.where(
+        np.isnan(dirichlet), values, dirichlet
+    ), evolution if field.is_changing else None
 
 
-def solve_fields(layout: Layout) -> dict[str, SolvedField]:
-    """A field without sources is zero. In open water the mesh is the obstacles'."""
-    mesh, sizing = build_mesh(layout)
-    space, is_open = Space(mesh), not layout.scenario.domain.bounded
+def solve_fields(
+    layout: WaterLayout, mesh: Mesh, sizing: Sizing
+) -> tuple[dict[str, SolvedField], np.ndarray | None]:
+    """A field without sources is zero. Also gives any current, as (cell, corner, axis)."""
+    space = Space(mesh)
     flow, fields = solve_flow(space, layout), {}
     for name, field in layout.fields.items():
-        values, evolution = _solved(space, layout, field, sizing, flow)
-        current = flow.at_corners if flow else None
-        fields[name] = SolvedField(mesh, space.nodes, values, current, evolution, is_open)
-    return fields
+        fields[name] = SolvedField(mesh, space.nodes, *_solved(space, layout, field, sizing, flow))
+    return fields, flow.at_corners if flow else None

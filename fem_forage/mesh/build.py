@@ -9,9 +9,10 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from .. import limits
-from ..domain import simplices, water
-from ..domain.flat import polygons_of, rings_of
-from ..domain.layout import Layout
+from ..domain import water
+from ..domain.geometry import simplices
+from ..domain.geometry.flat import polygons_of, rings_of
+from ..domain.water_layout import WaterLayout
 from ..errors import InputError, format_point, warn
 from ..mesher.process import JobError, run_job
 from ..progress import Report, progress_bar
@@ -25,7 +26,7 @@ _FRONTAL_DELAUNAY, _MESH_ADAPT = 6, 1
 _LONG_SHORE = 5000  # vertices
 
 
-def build_mesh(layout: Layout) -> tuple[Mesh, Sizing]:
+def build_mesh(layout: WaterLayout) -> tuple[Mesh, Sizing]:
     """The water's cells. In open water, the cells of the obstacles."""
     build = _imported if layout.imported else _plane if layout.dimension == 2 else _solid
     with progress_bar("Meshing") as report:
@@ -37,7 +38,7 @@ def build_mesh(layout: Layout) -> tuple[Mesh, Sizing]:
     return mesh, sizing
 
 
-def note_refinement(layout: Layout, mesh: Mesh) -> None:
+def note_refinement(layout: WaterLayout, mesh: Mesh) -> None:
     """If the user's own mesh was split, that goes into the layout's notes and the log, once."""
     if layout.imported and len(mesh.cells) > len(layout.imported.cells):
         note = (
@@ -49,7 +50,7 @@ def note_refinement(layout: Layout, mesh: Mesh) -> None:
             logging.getLogger("fem_forage").info("%s", note)
 
 
-def _unit(layout: Layout) -> float:
+def _unit(layout: WaterLayout) -> float:
     """Gmsh's tolerances are absolute, so it gets a shape of size near 1. A power of 2 is exact."""
     return 2.0 ** math.ceil(math.log2(layout.extent))
 
@@ -61,7 +62,7 @@ def _failure(reason: object) -> InputError:
     )
 
 
-def _grade_to_outline(sizing: Sizing, layout: Layout, area: BaseGeometry) -> None:
+def _grade_to_outline(sizing: Sizing, layout: WaterLayout, area: BaseGeometry) -> None:
     rings = [ring[:-1] for polygon in polygons_of(area) for ring in rings_of(polygon)]
     vertices = np.concatenate(rings)
     before = np.concatenate([ring - np.roll(ring, 1, axis=0) for ring in rings]) @ [1, 1j]
@@ -69,11 +70,11 @@ def _grade_to_outline(sizing: Sizing, layout: Layout, area: BaseGeometry) -> Non
     # Cells next to short edges stay well shaped only if they grow gradually.
     sizing.add(vertices, np.maximum(1.5 * np.sqrt(abs(before * after)), sizing.largest / 500), 0.45)
     if layout.solved_fields:
-        refinement = layout.scenario.domain.refinement
+        refinement = layout.domain.refinement
         grade_to_corners(sizing, vertices, np.angle(after / before), refinement)
 
 
-def _plane(layout: Layout, report: Report) -> tuple[Mesh, Sizing]:
+def _plane(layout: WaterLayout, report: Report) -> tuple[Mesh, Sizing]:
     area = water.with_patch_ends(water.meshed_area(layout), layout.wall_patches.values())
     sizing = plan(layout, area.area)
     _grade_to_outline(sizing, layout, area)
@@ -107,7 +108,7 @@ def _plane(layout: Layout, report: Report) -> tuple[Mesh, Sizing]:
     raise _failure(reason)
 
 
-def _solid(layout: Layout, report: Report) -> tuple[Mesh, Sizing]:
+def _solid(layout: WaterLayout, report: Report) -> tuple[Mesh, Sizing]:
     filled = [layout.outline] if layout.outline else layout.obstacles
     sizing = plan(layout, sum(region.measure for region in filled))
     origin, unit = filled[0].bounds[0], _unit(layout)
@@ -121,7 +122,7 @@ def _solid(layout: Layout, report: Report) -> tuple[Mesh, Sizing]:
             "solid.tetrahedralise",
             limits.MESHING_SECONDS,
             lambda: report(0, 0),
-            cells_per_turn=round(20 * layout.scenario.domain.refinement),
+            cells_per_turn=round(20 * layout.domain.refinement),
             **{role: [r.solid(origin, unit) for r in regions] for role, regions in solids.items()},
             **sizing.scaled(origin, unit),
         )
@@ -137,10 +138,10 @@ def _solid(layout: Layout, report: Report) -> tuple[Mesh, Sizing]:
     return mesh, sizing
 
 
-def _imported(layout: Layout, report: Report) -> tuple[Mesh, Sizing]:
+def _imported(layout: WaterLayout, report: Report) -> tuple[Mesh, Sizing]:
     assert layout.imported is not None
     mesh = Mesh.cleaned(layout.imported.points, layout.imported.cells)
-    domain = layout.scenario.domain
+    domain = layout.domain
     _warn_of_seams(mesh)
     report(0, 0)
     sizing = plan(layout, mesh.measures.sum(), float(simplices.longest_edges(mesh.corners).max()))
@@ -163,11 +164,11 @@ def _warn_of_seams(mesh: Mesh) -> None:
         )
 
 
-def _refined_at_patch_ends(mesh: Mesh, layout: Layout) -> Mesh:
+def _refined_at_patch_ends(mesh: Mesh, layout: WaterLayout) -> Mesh:
     """What passes the wall jumps there, which makes gradients singular."""
     if not layout.wall_patches:
         return mesh
-    refinement, ends = layout.scenario.domain.refinement, Sizing(math.inf)
+    refinement, ends = layout.domain.refinement, Sizing(math.inf)
     for key, region in layout.wall_patches.items():
         patch = wall_patch(mesh, region, key)
         size = patch.measure / 64 if mesh.dimension == 2 else math.sqrt(patch.measure) / 6
@@ -176,7 +177,7 @@ def _refined_at_patch_ends(mesh: Mesh, layout: Layout) -> Mesh:
     return _refined(mesh, ends, layout)
 
 
-def _refined(mesh: Mesh, sizing: Sizing, layout: Layout) -> Mesh:
+def _refined(mesh: Mesh, sizing: Sizing, layout: WaterLayout) -> Mesh:
     """Split cells that are too large, keeping the user's nodes and walls."""
     import skfem
 

@@ -12,7 +12,7 @@ import shapely
 from scipy.spatial import cKDTree
 from shapely.geometry.base import BaseGeometry
 
-from ..domain.regions import ring_segments
+from ..domain.geometry.figures import ring_segments
 from ..progress import Report
 from .sizing import Sizing
 

@@ -167,6 +167,11 @@ class Locator:
         _interpolate(self.index, table, points.reshape(flat), cells.ravel(), values.reshape(flat))
         return values
 
+    def sample(self, table: np.ndarray, points: ArrayLike) -> np.ndarray:
+        """The same at any points."""
+        points = self.checked(points)
+        return self.interpolate(table, points, self.cells(points))
+
 
 _locators: WeakKeyDictionary[Mesh, Locator] = WeakKeyDictionary()
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiled.lanes import aligned
-from ..domain import simplices
+from ..domain.geometry import simplices
 
 
 class Boundary(NamedTuple):

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..domain import simplices
-from ..domain.regions import Region
+from ..domain.geometry import simplices
+from ..domain.geometry.figures import Geometry
 from ..errors import InputError
 from .mesh import Mesh
 
@@ -28,7 +28,7 @@ def touching(mesh: Mesh) -> float:
     return 1e-7 * mesh.extent
 
 
-def wall_patch(mesh: Mesh, region: Region, key: str) -> Patch:
+def wall_patch(mesh: Mesh, region: Geometry, key: str) -> Patch:
     """Faces that the region's edge may cross are halved until they no longer matter."""
     pieces, cells = mesh.points[mesh.boundary.faces], np.nonzero(mesh.neighbours < 0)[0]
     tolerance, found, covered = touching(mesh), [], 0.0

@@ -12,10 +12,10 @@ from scipy.spatial import cKDTree
 from .. import limits
 from ..domain.coefficients import shortest_decay_length
 from ..domain.field_layout import FieldLayout
-from ..domain.flat import polygons_of
-from ..domain.layout import Layout
-from ..domain.regions import Region
+from ..domain.geometry.figures import Geometry
+from ..domain.geometry.flat import polygons_of
 from ..domain.water import coarse_polygon
+from ..domain.water_layout import WaterLayout
 from ..errors import InputError, warn
 
 SCENT_REACH = 25  # decay lengths: how far the scent is resolved in water too large to resolve whole
@@ -84,7 +84,7 @@ class Sizing:
         return {"largest": self.largest / unit, "gradings": gradings}
 
 
-def _grade_to_sources(sizing: Sizing, sources: list[Region], refinement: float) -> None:
+def _grade_to_sources(sizing: Sizing, sources: list[Geometry], refinement: float) -> None:
     growth = (0.12 if len(sources) <= 2 else 0.3) / refinement
     for region in sources if sources[0].dimension == 3 else ():
         centre, size = np.mean(region.bounds, axis=0)[None], region.extent / 7 / refinement
@@ -132,8 +132,8 @@ def _refuse_count(count: float, dimension: int, key: str, cure: str) -> None:
         )
 
 
-def check_count(count: float, layout: Layout) -> None:
-    domain = layout.scenario.domain
+def check_count(count: float, layout: WaterLayout) -> None:
+    domain = layout.domain
     key = "domain.refinement" if domain.refinement > 1 else "domain.cell_size"
     cure = "Ask for larger cells (cell_size, refinement), or simplify the outline."
     _refuse_count(count, layout.dimension, key, cure)
@@ -144,10 +144,10 @@ def _cells_of_size(size: float, measure: float, dimension: int) -> float:
 
 
 def _resolve_in_wide_water(
-    sizing: Sizing, layout: Layout, field: FieldLayout, length: float, measure: float
+    sizing: Sizing, layout: WaterLayout, field: FieldLayout, length: float, measure: float
 ) -> None:
     """Near where the field comes from, if that is known; otherwise everywhere."""
-    size, reach = length / 2 / layout.scenario.domain.refinement, SCENT_REACH * length
+    size, reach = length / 2 / layout.domain.refinement, SCENT_REACH * length
     origins = [*field.sources.values(), *field.walls.values()]
     if field.is_local:
         measure = sum(np.prod(np.ptp(region.bounds, axis=0) + 2 * reach) for region in origins)
@@ -170,22 +170,22 @@ def _resolve_in_wide_water(
 
 
 def _resolve_fish(
-    sizing: Sizing, layout: Layout, field: FieldLayout, radius: float, measure: float
+    sizing: Sizing, layout: WaterLayout, field: FieldLayout, radius: float, measure: float
 ) -> None:
     """Unless cells are well within its radius, a fish is pushed about by its own release."""
     sizing.radii[field.name] = radius
-    sizing.largest = min(sizing.largest, radius / 2 / layout.scenario.domain.refinement)
+    sizing.largest = min(sizing.largest, radius / 2 / layout.domain.refinement)
     count = _cells_of_size(sizing.largest, measure, layout.dimension)
     _refuse_count(count, layout.dimension, f"{field.key}.radius", "Cells are half of it. Raise it.")
 
 
-def _resolve_field(sizing: Sizing, layout: Layout, field: FieldLayout, measure: float) -> None:
-    domain, defaults = layout.scenario.domain, _DEFAULTS[layout.dimension]
+def _resolve_field(sizing: Sizing, layout: WaterLayout, field: FieldLayout, measure: float) -> None:
+    domain, defaults = layout.domain, _DEFAULTS[layout.dimension]
     length = shortest_decay_length(layout, field)
     affordable = (measure / defaults.unit_cell / defaults.budget) ** (1 / layout.dimension)
     wanted = max(length / defaults.per_decay_length, affordable)
     # A current carries a field past its decay length.
-    is_still = layout.scenario.current is None or not field.table.carried
+    is_still = layout.current is None or not field.table.carried
     if domain.cell_size is None and is_still and affordable > length:
         _resolve_in_wide_water(sizing, layout, field, length, measure)
     elif domain.cell_size is None:
@@ -203,9 +203,9 @@ def _resolve_field(sizing: Sizing, layout: Layout, field: FieldLayout, measure: 
         )
 
 
-def plan(layout: Layout, measure: float, coarsest: float | None = None) -> Sizing:
+def plan(layout: WaterLayout, measure: float, coarsest: float | None = None) -> Sizing:
     """Sizes for water of a given area or volume. `coarsest` replaces the default for its shape."""
-    domain, dimension = layout.scenario.domain, layout.dimension
+    domain, dimension = layout.domain, layout.dimension
     by_shape = coarsest or measure ** (1 / dimension) / _DEFAULTS[dimension].across_water
     sizing = Sizing((domain.cell_size or by_shape) / domain.refinement)
     for each in layout.solved_fields:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ..results.statistics import wilson
+from ..results.statistics.intervals import wilson
 from ..results.study import Study
 
 ALMOST_ALWAYS = 0.9

@@ -15,16 +15,18 @@ from ..errors import InputError, ModelWarning
 from ..export import page
 from ..export.report import provenance_html
 from ..folders import PathLike, free_folder, write_text
-from ..pictures import canvas, captions, study_plots, water_plots
-from ..pictures.canvas import Picture
-from ..pictures.colours import COLOURS, pattern
+from ..pictures import captions, water_plots
 from ..pictures.figures import single, write_figure
-from ..pictures.fish_plots import snapshots
+from ..pictures.of_studies import study_plots
+from ..pictures.of_trials.fish_plots import snapshots
+from ..pictures.parts import canvas
+from ..pictures.parts.canvas import Picture
+from ..pictures.parts.colours import COLOURS, pattern
 from ..results.study import Study
 from ..results.tables import csv_text
-from ..scenario.fields import SCENT
 from ..scenario.html import scenario_html
 from ..scenario.loading import BUILT_IN, load
+from ..scenario.tables.fields import SCENT
 from ..study.simulate import simulate
 from ..study.sweep import sweep
 from .claims import CONFIGURATIONS, RULES, Configuration, findings

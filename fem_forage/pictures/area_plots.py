@@ -10,9 +10,9 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
 from ..domain.areas.labels import MOST_NUMBERED, Label, spelt
-from ..domain.flat import polygons_of, rings_of
-from ..scenario.units import Units
-from . import canvas, colours
+from ..domain.geometry.flat import polygons_of, rings_of
+from ..scenario.tables.units import Units
+from .parts import canvas, colours
 
 _WATER_COLOUR = "#A6D4F2"
 

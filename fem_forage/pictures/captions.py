@@ -1,11 +1,12 @@
 """What to see in each standard picture, in sentences."""
 
-from ..results.quantity import Quantity, column_label
+from ..results.points import designs_of
 from ..results.result import Trial
+from ..results.statistics.quantity import Quantity, column_label
 from ..results.study import Study
 from ..results.water import Field
-from ..scenario.fields import SCENT
-from ..scenario.key_words import key_words
+from ..scenario.describing.key_words import key_words
+from ..scenario.tables.fields import SCENT
 
 SNAPSHOTS = (
     "The fish at four moments, each with an arrow along its heading. Fish that swim as one school "
@@ -63,7 +64,9 @@ def field(shown: Field, result: Trial | Study) -> str:
     else:
         what = f"The field '{shown.name}' at the start"
     where = ", on a level slice" * (shown.points.shape[1] == 3)
-    which = " This is the first design." * (isinstance(result, Study) and len(result._designs) > 1)
+    which = " This is the first design." * (
+        isinstance(result, Study) and len(designs_of(result.data)) > 1
+    )
     return f"{what}{where}. Fish that follow it are pulled from dark toward yellow.{which}"
 
 
@@ -74,7 +77,7 @@ def snapshots_of(name: str) -> str:
 def occupancy(result: Trial | Study) -> str:
     pooled = ""
     if isinstance(result, Study):
-        pooled = ", pooled over all trials" + " of each design" * (len(result._designs) > 1)
+        pooled = ", pooled over all trials" + " of each design" * (len(designs_of(result.data)) > 1)
     return (
         f"Where the school spent its time{pooled}{_from_above(result)}. Dark squares are where it "
         "lingered, and in white ones no fish was seen."

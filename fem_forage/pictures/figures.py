@@ -7,31 +7,26 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from ..results.points import designs_of
 from ..results.result import Trial
 from ..results.sensitivity import Sensitivity
+from ..results.statistics.quantity import latencies_in, names_along, quantity_of
 from ..results.study import Study
 from ..results.water import Water
-from ..scenario.fields import SCENT
-from ..scenario.names import folded
+from ..scenario.keys.names import folded
+from ..scenario.tables.fields import SCENT
 from ..tracking.fitting.result import Fit
 from ..trial.rows import series_of
-from . import (
-    canvas,
-    captions,
-    design_plots,
-    fit_plots,
-    grid_plots,
-    study_plots,
-    time_plots,
-    water_plots,
-)
-from .backdrop import has_values
-from .canvas import Picture, Sketch
-from .curves import move_legend_beside
-from .fish_plots import snapshots, tracks
+from . import captions, fit_plots, time_plots, water_plots
 from .occupancy import has_positions, occupancy
-from .perspective import perspective
-from .stage import shown_fields
+from .of_studies import design_plots, grid_plots, study_plots
+from .of_trials.fish_plots import snapshots, tracks
+from .of_trials.perspective import perspective
+from .parts import canvas
+from .parts.backdrop import has_values
+from .parts.canvas import Picture, Sketch
+from .parts.curves import move_legend_beside
+from .parts.stage import shown_fields
 
 Pictured = Trial | Study | Fit
 _HEADLINE_MEASURES = ("preference", "surviving_share")  # a sweep draws the first of each unasked
@@ -74,7 +69,7 @@ def _of_trial(trial: Trial) -> Iterator[Picture]:
         sketch = _later(perspective, trial, projection="3d")
         yield Picture("perspective", sketch, captions.PERSPECTIVE)
     yield Picture("snapshots", partial(snapshots, trial), captions.SNAPSHOTS)
-    for field in filter(trial._changes, shown_fields(trial)[1:]):
+    for field in (each for each in shown_fields(trial)[1:] if each.name in trial.changing_fields):
         sketch = partial(snapshots, trial, field=field.name)
         yield Picture(f"snapshots_{folded(field.name)}", sketch, captions.snapshots_of(field.name))
     yield Picture("occupancy", _later(occupancy, trial), captions.occupancy(trial))
@@ -84,11 +79,11 @@ def _along_keys(name: str, study: Study, measure: str | None) -> Picture:
     sketch = _later(study_plots.curve, study, measure)
     if len(study.varied) > 2:
         sketch = partial(grid_plots.small_multiples, study, measure)
-    return Picture(name, sketch, captions.curve(study, study._quantity(measure=measure)))
+    return Picture(name, sketch, captions.curve(study, quantity_of(study.data, measure=measure)))
 
 
 def _of_designs(study: Study) -> Iterator[Picture]:
-    has_several = len(study._designs) > 1 and bool(study.fields)
+    has_several = len(designs_of(study.data)) > 1 and bool(study.fields)
     if has_several:
         yield Picture("designs", partial(design_plots.designs, study), captions.DESIGNS)
     if has_positions(study):
@@ -99,12 +94,14 @@ def _of_designs(study: Study) -> Iterator[Picture]:
 
 
 def _of_study(study: Study, measure: str | None) -> Iterator[Picture]:
-    chosen, latencies = study._quantity(measure=measure), study._latencies()
+    chosen, latencies = quantity_of(study.data, measure=measure), latencies_in(study.data)
     yield _along_keys("success", study, None)
     if measure:
         yield _along_keys("measure", study, measure)
     for kind in _HEADLINE_MEASURES:
-        for name in [name for name in study._names("measure") if name.startswith(f"{kind}:")][:1]:
+        for name in [
+            name for name in names_along(study.data, "measure") if name.startswith(f"{kind}:")
+        ][:1]:
             yield _along_keys(kind, study, name)
     yield Picture("outcomes", _later(study_plots.outcomes, study), captions.OUTCOMES)
     if len(study.varied) == 2:
@@ -114,7 +111,7 @@ def _of_study(study: Study, measure: str | None) -> Iterator[Picture]:
         sketch = partial(grid_plots.main_effects, study, measure)
         yield Picture("main_effects", sketch, captions.MAIN_EFFECTS)
     if wanted := [n for n in (chosen.name, "first_capture", "arrival_time") if n in latencies]:
-        caption = captions.latency(study._quantity(measure=wanted[0]))
+        caption = captions.latency(quantity_of(study.data, measure=wanted[0]))
         yield Picture("latency", _later(time_plots.latency, study, wanted[0]), caption)
     yield from _of_designs(study)
 

@@ -10,17 +10,18 @@ from matplotlib.figure import Figure
 
 from ..results.marks import marks_of
 from ..results.water import fields_of
-from ..scenario.fields import SCENT
+from ..scenario.tables.fields import SCENT
 from ..tracking.fitting.judging import FILM, FIRST_HALF, Judgement
 from ..tracking.fitting.models import ALONE, FITTED, PAPER
 from ..tracking.fitting.result import Fit
 from ..tracking.fitting.statistics import STATISTICS
-from . import canvas, captions
-from .backdrop import draw_backdrop
-from .canvas import Picture
-from .colours import COLOURS
-from .lettering import literal
-from .marks import explain_panels, sample
+from . import captions
+from .parts import canvas
+from .parts.backdrop import draw_backdrop
+from .parts.canvas import Picture
+from .parts.colours import COLOURS
+from .parts.lettering import literal
+from .parts.marks import explain_panels, sample
 
 _STYLES: dict[str, dict[str, Any]] = {
     FILM: {"color": "black", "linewidth": 2.2},
@@ -84,7 +85,7 @@ def side_by_side(judgement: Judgement) -> Figure:
     water = fields_of(imitation.habitat, marks_of(imitation.layout), imitation.scenario.units)[
         SCENT
     ]
-    width, height = np.ptp(canvas.from_above(water._mesh.bounds), axis=0)
+    width, height = np.ptp(canvas.from_above(water.bounds), axis=0)
     figure = canvas.new_figure(10, 1 + 4.5 * float(np.clip(height / width, 0.25, 1.3)))
     for ax, subject in zip(figure.subplots(1, 2), (FILM, FITTED), strict=True):
         position = judgement.subjects[subject].example.position
@@ -113,8 +114,8 @@ def side_by_side(judgement: Judgement) -> Figure:
 
 def fit_figures(fit: Fit) -> Iterator[Picture]:
     """Two for each film. With several films, each name ends in the film's number."""
-    for number, judgement in enumerate(fit._judgements, 1):
-        ending = f"_{number}" * (len(fit._judgements) > 1)
+    for number, judgement in enumerate(fit.judgements, 1):
+        ending = f"_{number}" * (len(fit.judgements) > 1)
         yield Picture(
             f"film_and_model{ending}", partial(side_by_side, judgement), captions.FILM_AND_MODEL
         )

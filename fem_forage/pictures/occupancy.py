@@ -7,19 +7,20 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize, PowerNorm
 
-from ..domain.regions import Bounds
+from ..domain.geometry.figures import Bounds
 from ..errors import InputError
 from ..results.kinds import require
+from ..results.points import designs_of, point_number
 from ..results.result import Trial
 from ..results.study import Study
 from ..results.water import Field
-from ..scenario.fields import SCENT
-from . import canvas
-from .backdrop import log_ticks
-from .colours import OCCUPANCY
-from .lettering import lettered
-from .marks import draw_walls, explain
-from .stage import view_bounds
+from ..scenario.tables.fields import SCENT
+from .parts import canvas
+from .parts.backdrop import log_ticks
+from .parts.colours import OCCUPANCY
+from .parts.lettering import lettered
+from .parts.marks import draw_walls, explain
+from .parts.stage import view_bounds
 
 _AT_ONCE = 500_000  # positions
 
@@ -48,8 +49,8 @@ def positions_at(study: Study, points: list[int]) -> Iterator[np.ndarray]:
 
 
 def bounds_of(water: Field | None, pieces: Iterator[np.ndarray]) -> Bounds:
-    if water and not water._solved.open_water:
-        return canvas.from_above(water._mesh.bounds[0]), canvas.from_above(water._mesh.bounds[1])
+    if water and not water.habitat.is_open:
+        return canvas.from_above(water.bounds[0]), canvas.from_above(water.bounds[1])
     points = canvas.from_above(next(pieces)).reshape(-1, 2)
     return np.nanmin(points, axis=0), np.nanmax(points, axis=0)
 
@@ -99,8 +100,8 @@ def occupancy(
         pieces, water, bounds = _of_trial(trial), trial.scent, view_bounds(trial)
         scale: Normalize = LogNorm()
     elif "visited" in trial.data and trial.data["trials"].any():
-        points = trial._designs[0] if at is None else [trial._point_number(at)]
-        pieces, water = positions_at(trial, points), trial._fields_at(points[0]).get(SCENT)
+        points = designs_of(trial.data)[0] if at is None else [point_number(trial.data, at)]
+        pieces, water = positions_at(trial, points), trial.fields_at(points[0]).get(SCENT)
         bounds, scale = bounds_of(water, positions_at(trial, points)), pooled_scale()
     else:
         raise InputError(

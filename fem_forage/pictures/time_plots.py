@@ -6,16 +6,17 @@ from matplotlib.ticker import MaxNLocator
 from ..errors import InputError
 from ..results.frames import species_names, thinned
 from ..results.kinds import require
-from ..results.quantity import column_label
 from ..results.result import Trial
+from ..results.statistics.estimates import share_by_time
+from ..results.statistics.quantity import column_label, quantity_of
 from ..results.study import Study
-from ..scenario.base import suggestion
-from ..scenario.names import spelling
+from ..scenario.keys.names import spelling
+from ..scenario.keys.table import suggestion
 from ..trial.observer import about
-from .canvas import axes_or_new
-from .colours import COLOURS, species_look
-from .curves import Curves, add_legend
-from .lettering import lettered, literal
+from .parts.canvas import axes_or_new
+from .parts.colours import COLOURS, species_look
+from .parts.curves import Curves, add_legend
+from .parts.lettering import lettered, literal
 
 
 def curves_in(result: Trial | Study) -> list[str]:
@@ -99,14 +100,17 @@ def latency(study: Study, measure: str = "arrival_time", ax: Axes | None = None)
         ax: where to draw; by default in a new figure.
     """
     require("plot.latency", study, Study)
-    ax, curves = axes_or_new(ax), Curves(study._share_by_time(measure), study.varied)
+    ax, curves = (
+        axes_or_new(ax),
+        Curves(share_by_time(quantity_of(study.data, measure=measure)), study.varied),
+    )
     for look, curve in curves:
         time, share, low, high = (curve[name].values for name in ("time", "share", "low", "high"))
         ax.plot(
             time, share, **look, markersize=2.5 * curves.has_patterns, markevery=10, linewidth=1.2
         )
         ax.fill_between(time, low, high, color=look["color"], alpha=curves.band_alpha, linewidth=0)
-    name = literal(column_label(study._quantity(measure=measure).name))
+    name = literal(column_label(quantity_of(study.data, measure=measure).name))
     ax.set(
         xlabel=_time_label(study), ylabel="share of trials by then", title=name, ylim=(-0.02, 1.02)
     )

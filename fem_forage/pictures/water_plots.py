@@ -4,12 +4,12 @@ from matplotlib.axes import Axes
 
 from ..results.kinds import require
 from ..results.water import Field, Water
-from . import canvas
-from .backdrop import draw_backdrop
-from .colours import COLOURS
-from .lettering import lettered
-from .marks import draw_walls, explain
-from .perspective import axes_in_space, draw_walls_in_space, frame_space
+from .of_trials.perspective import axes_in_space, draw_walls_in_space, frame_space
+from .parts import canvas
+from .parts.backdrop import draw_backdrop
+from .parts.colours import COLOURS
+from .parts.lettering import lettered
+from .parts.marks import draw_walls, explain
 
 
 @lettered
@@ -44,7 +44,7 @@ def mesh(water: Water, ax: Axes | None = None) -> Axes:
     if water.points.shape[1] == 3:
         space: Axes = axes_in_space(ax, "plot.mesh")
         explain(space, draw_walls_in_space(space, water, cells=True))
-        frame_space(space, *water._mesh.bounds, water._units)
+        frame_space(space, *water.bounds, water.units)
         return space
     ax = canvas.axes_or_new(ax)
     many = len(water.cells) > 30_000
@@ -53,6 +53,6 @@ def mesh(water: Water, ax: Axes | None = None) -> Axes:
         x, y, water.cells, color=COLOURS[0], linewidth=0.1 if many else 0.25, rasterized=many
     )
     explain(ax, draw_walls(ax, water))
-    canvas.frame_axes(ax, *water._mesh.bounds, water._units)
+    canvas.frame_axes(ax, *water.bounds, water.units)
     ax.grid(color="0.6", linewidth=0.4, linestyle=":")
     return ax

@@ -7,11 +7,11 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ..errors import InputError, warn
-from ..scenario import shapes
-from ..scenario.dotted_keys import flatten
-from ..scenario.fields import SCENT
-from ..scenario.names import spelling
+from ..scenario.keys.dotted import flatten
+from ..scenario.keys.names import spelling
 from ..scenario.scenario import Scenario
+from ..scenario.tables import shapes
+from ..scenario.tables.fields import SCENT
 
 _CUT_LATENCIES = "its tables and report cut every latency to the shortest time.duration"
 _ALIKE_FUNCTIONS = "Python functions that differed only in what they read could count as one"

@@ -6,14 +6,15 @@ import h5netcdf
 
 from ..errors import InputError, warn
 from ..folders import PathLike
-from .containers import InMemory
-from .netcdf import StoredFile
-from .provenance import require_readable
+from .points import DESIGN
 from .result import Trial
-from .sensitivity import DESIGN, Sensitivity
-from .sqlite_store import STORE_NAME, open_store
+from .sensitivity import Sensitivity
+from .storage.containers import InMemory
+from .storage.netcdf import StoredFile
+from .storage.provenance import require_readable
+from .storage.sqlite import STORE_NAME, open_store
+from .storage.study_file import write_study
 from .study import Study
-from .study_file import write_study
 
 TRACKS_NAME, STUDY_NAME = "tracks.nc", "study.nc"
 
@@ -45,7 +46,7 @@ def load_result(path: PathLike) -> Trial | Study:
         path: its folder, or its tracks.nc or study.nc.
     """
     result = _opened(Path(path))
-    if outdated := result._outdated():
+    if outdated := result.outdated:
         warn(f"{path}: {outdated}")
     return result
 

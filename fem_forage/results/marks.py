@@ -12,12 +12,12 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ..domain.flat import Prism, polygons_of, rings_of
+from ..domain.geometry.figures import Ball, Geometry, Tube, unit_polygon
+from ..domain.geometry.flat import Prism, polygons_of, rings_of
 from ..domain.layout import Layout
-from ..domain.regions import Ball, Region, Tube, unit_polygon
-from ..field.emission import place_on
-from ..scenario.fields import SCENT
-from ..scenario.sources import Source
+from ..field.stepping.emission import place_on
+from ..scenario.tables.fields import SCENT
+from ..scenario.tables.sources import Source
 
 KINDS = ("food", "route", "start", "region")  # a route is the path of food that moves
 _CIRCLE = np.resize(unit_polygon(1, 1), (65, 2))  # closed
@@ -25,7 +25,7 @@ _VIEWS = {2: "outline", 3: "wire"}  # by the number of axes
 _PATCH_NUMBERS = {2: "food_patch", 3: "food_wire_patch"}
 
 
-def _from_above(region: Region) -> BaseGeometry:
+def _from_above(region: Geometry) -> BaseGeometry:
     if isinstance(region, Prism):
         region = region.section
     elif isinstance(region, Ball):
@@ -35,7 +35,7 @@ def _from_above(region: Region) -> BaseGeometry:
     return shapely.box(*region.bounds[0][:2], *region.bounds[1][:2])
 
 
-def _rings(region: Region) -> list[np.ndarray]:
+def _rings(region: Geometry) -> list[np.ndarray]:
     return [ring for polygon in polygons_of(_from_above(region)) for ring in rings_of(polygon)]
 
 
@@ -45,7 +45,7 @@ def _cage(lower: np.ndarray, upper: np.ndarray) -> list[np.ndarray]:
     return [lower, upper, *np.stack([lower, upper], axis=1)[:-1:stride]]
 
 
-def wires(region: Region) -> list[np.ndarray]:
+def wires(region: Geometry) -> list[np.ndarray]:
     if isinstance(region, Ball):
         return [region.center + region.radius * np.insert(_CIRCLE, n, 0, axis=1) for n in range(3)]
     if isinstance(region, Tube):
@@ -64,7 +64,7 @@ def _joined(lines: list[np.ndarray], axes: int) -> np.ndarray:
     return np.concatenate([gap, *(part for line in lines for part in (line[:, :axes], gap))])
 
 
-def _traced(region: Region, axes: int) -> list[np.ndarray]:
+def _traced(region: Geometry, axes: int) -> list[np.ndarray]:
     return _rings(region) if axes == 2 else wires(region)
 
 
@@ -84,7 +84,7 @@ def _lines(layout: Layout, axes: int) -> dict[str, list[np.ndarray]]:
     return lines
 
 
-def _wet_point(region: Region, layout: Layout) -> BaseGeometry:
+def _wet_point(region: Geometry, layout: Layout) -> BaseGeometry:
     """For its name, which should not lie under the food."""
     area = _from_above(region)
     wet = area.intersection(_from_above(layout.outline)) if layout.outline else area

@@ -2,20 +2,23 @@
 
 import json
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
+from ..display import Shown
 from ..errors import InputError, warn
-from ..scenario.fields import SCENT
+from ..habitat.habitat import Habitat, array_name
 from ..scenario.scenario import Scenario
-from ..trial.habitat import Habitat, array_name
+from ..scenario.tables.fields import SCENT
 from ..trial.step_warnings import FLAGS, count_flags, flag_messages
-from .containers import InMemory
 from .corrections import corrected_since
-from .netcdf import StoredFile
-from .provenance import oldest_release
-from .water import Field, Shown, field_named, fields_of
+from .points import varied_values
+from .storage.containers import InMemory
+from .storage.netcdf import StoredFile
+from .storage.provenance import oldest_release
+from .water import Field, field_named, fields_of, with_coefficients
 
 if TYPE_CHECKING:
     import xarray
@@ -57,8 +60,14 @@ class Result(Shown):
         """The mesh and the steady scent (of a sweep's first point). None in free space."""
         return self.fields.get(SCENT)
 
-    def _cautions(self) -> list[str]:
-        """What the trials' flags say about the step."""
+    @property
+    def path(self) -> Path | None:
+        """Of the file that it is read from; None if it is in memory."""
+        return self._source.path
+
+    @property
+    def warnings(self) -> list[str]:
+        """Signs that the time step was too large."""
         data = self.data
         if "trials" in data:
             return flag_messages(
@@ -66,16 +75,10 @@ class Result(Shown):
             )
         return flag_messages(count_flags(np.array(data.get("flags", 0))), 1)
 
-    def _warn_of_steps(self) -> None:
-        for caution in self._cautions():
-            warn(caution)
-
-    def _varied_values(self) -> dict[str, list[Any]]:
-        return {}
-
-    def _outdated(self) -> str:
-        """What was corrected after its trials were computed, if anything."""
-        corrected = corrected_since(self.scenario, self._varied_values())
+    @cached_property
+    def outdated(self) -> str:
+        """What later releases have corrected that may affect it. Usually empty."""
+        corrected = corrected_since(self.scenario, varied_values(self.data))
         return corrected and f"{corrected} To recompute, repeat its command with --overwrite."
 
     def close(self) -> None:
@@ -87,6 +90,11 @@ class Result(Shown):
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def warn_of_steps(result: Result) -> None:
+    for text in result.warnings:
+        warn(text)
 
 
 class Trial(Result):
@@ -122,8 +130,12 @@ class Trial(Result):
         """Of filmed fish: gaps, jumps, fragments and tracking noise. None if it is simulated."""
         return dict(json.loads(self.data.attrs[FILM])) if FILM in self.data.attrs else None
 
-    def _frame(self, time: float | None) -> int:
-        """The saved one nearest a time; by default the last."""
+    def frame_at(self, time: float | None) -> int:
+        """The number of the saved frame that is nearest to a time.
+
+        Args:
+            time: within the trial, or None for its end.
+        """
         times = self.time.values
         if time is not None and not times[0] <= time <= times[-1]:
             raise InputError(
@@ -131,8 +143,10 @@ class Trial(Result):
             )
         return len(times) - 1 if time is None else int(abs(times - time).argmin())
 
-    def _changes(self, field: Field) -> bool:
-        return array_name(field.name) in self.data
+    @property
+    def changing_fields(self) -> list[str]:
+        """The names of the fields that are saved with each frame."""
+        return [name for name in self.fields if array_name(name) in self.data]
 
     def field(self, name: str = SCENT, time: float | None = None) -> Field:
         """A field as it was during the trial, with what the fish did to it.
@@ -141,12 +155,10 @@ class Trial(Result):
             name: of the field.
             time: the saved frame nearest to this is taken; by default the last.
         """
-        field, frame = field_named(name, self.fields), self._frame(time)
-        return (
-            field._with(self.data[array_name(field.name)][frame].values)
-            if self._changes(field)
-            else field
-        )
+        field, frame = field_named(name, self.fields), self.frame_at(time)
+        if field.name not in self.changing_fields:
+            return field
+        return with_coefficients(field, self.data[array_name(field.name)][frame].values)
 
     def __repr__(self) -> str:
         frames, fish, _ = self.position.shape

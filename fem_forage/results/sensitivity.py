@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .quantity import Quantity
-from .sobol import Indices, sobol
+from .points import DESIGN
+from .statistics.quantity import Quantity, quantity_of
+from .statistics.sobol import Indices, sobol
 from .study import Study
 
 if TYPE_CHECKING:
     import pandas
 
-DESIGN = "design"  # the attribute that tells it from a sweep
 POINT = "point"  # the dimension along which its points lie
 TRIALS_APART = 10_000
 
@@ -37,11 +37,18 @@ class Sensitivity(Study):
 
         return pandas.DataFrame(self._design["values"], columns=self.keys)
 
-    def _varied_values(self) -> dict[str, list[Any]]:
-        return {key: ends[:2] for key, ends in self._design["ranges"].items()}
+    @property
+    def ranges(self) -> dict[str, list[Any]]:
+        """Each key's range, as it was given."""
+        return dict(self._design["ranges"])
+
+    @property
+    def measure(self) -> str | None:
+        """The one that the study was run for; None for the main outcome."""
+        return self._design["measure"] or None
 
     def _chosen(self, measure: str | None = None) -> Quantity:
-        return self._quantity(measure=measure or self._design["measure"])
+        return quantity_of(self.data, measure=measure or self.measure)
 
     def _by_sample(self, quantity: Quantity) -> np.ndarray:
         """As (sample, point, trial), with NaN for trials that have not run."""
@@ -107,27 +114,12 @@ class Sensitivity(Study):
             verdict += " The duration counts only because a trial that ends first is given its end."
         return verdict
 
-    def _keys_that_changed_nothing(self) -> list[str]:
-        summaries = self._summaries()
-        by_sample = summaries.reshape(-1, len(self.keys) + 2, summaries.shape[-1])
-        return [
-            key
-            for place, key in enumerate(self.keys, 2)
-            if np.array_equal(by_sample[:, 0], by_sample[:, place], equal_nan=True)
-        ]
-
-    def _main_table(self, measure: str | None = None) -> "pandas.DataFrame":
-        return self.indices(measure).drop(columns="measure")
-
     @property
     def per_trial(self) -> "pandas.DataFrame":
         """With each point's values, and the trials' numbers as `simulate` takes them."""
         table = self.values.rename_axis(POINT).reset_index().merge(super().per_trial, on=POINT)
         table["trial"] += first_trial(*np.divmod(table[POINT], len(self.keys) + 2))
         return table
-
-    def _tables(self) -> dict[str, "pandas.DataFrame"]:
-        return {"sensitivity": self.indices(), **self._table_of_trials()}
 
     def __repr__(self) -> str:
         return (

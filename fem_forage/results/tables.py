@@ -5,7 +5,7 @@ import io
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from ..scenario.units import Units
+from ..scenario.tables.units import Units
 
 if TYPE_CHECKING:
     import pandas

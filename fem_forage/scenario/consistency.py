@@ -1,15 +1,11 @@
 """Rules that join the tables of a scenario."""
 
-from typing import TYPE_CHECKING
-
-from .base import refuse
-from .names import require_distinct, resolved
-
-if TYPE_CHECKING:
-    from .scenario import Scenario
+from .contents import Contents
+from .keys.names import require_distinct, resolved
+from .keys.table import refuse
 
 
-def _require_walls(scenario: "Scenario") -> None:
+def _require_walls(scenario: Contents) -> None:
     for key, given in {
         "food": scenario.food,
         "field": scenario.fields,
@@ -26,7 +22,7 @@ def _require_walls(scenario: "Scenario") -> None:
             )
 
 
-def require_consistent(scenario: "Scenario") -> None:
+def require_consistent(scenario: Contents) -> None:
     if not scenario.domain.bounded:
         _require_walls(scenario)
     if scenario.feeding and not scenario.patches:

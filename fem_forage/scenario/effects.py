@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
-from .base import Table
-from .dotted_keys import folded_key, overlap
-from .fields import SCENT, NamedField
-from .names import spelling
+from .keys.dotted import folded_key, overlap
+from .keys.names import spelling
+from .keys.table import Table
 from .scenario import Scenario
-from .school import School
-from .species import Species
+from .tables.fields import SCENT, NamedField
+from .tables.school import School
+from .tables.species import Species
 
 
 class Level(IntEnum):

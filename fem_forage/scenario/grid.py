@@ -10,9 +10,9 @@ from typing import Any, Protocol
 
 from .. import limits
 from ..errors import InputError
-from .dotted_keys import folded_key
+from .keys.dotted import folded_key
+from .keys.typed_values import label
 from .scenario import Scenario
-from .typed_values import label
 
 
 @dataclass(frozen=True)

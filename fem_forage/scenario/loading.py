@@ -8,10 +8,10 @@ from typing import Any
 
 from .. import limits, text
 from ..errors import InputError, warn
-from .base import suggestion
-from .dotted_keys import flatten
+from .keys.dotted import flatten
+from .keys.table import suggestion
 from .scenario import Origin, Scenario
-from .shapes import File
+from .tables.shapes import File
 
 BUILT_IN = {path.stem: path for path in sorted((Path(__file__).parent / "builtin").glob("*.toml"))}
 

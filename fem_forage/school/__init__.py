@@ -1,1 +1,1 @@
-"""The fish: forces, schemes and compiled kernels. This stage sees only arrays."""
+"""The fish: forces, schemes and compiled kernels. It is given a `Model` and arrays."""

@@ -35,8 +35,8 @@ class Tick(NamedTuple):
     index_: int
     time: float  # at its start
     length: float
-    undragged: Lanes  # see forces/drag.py
-    span: Lanes
+    drag_factor: Lanes  # see forces/drag.py
+    force_time: Lanes
 
 
 def _graded_levels(steps: np.ndarray) -> np.ndarray:

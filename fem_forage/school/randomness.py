@@ -80,22 +80,22 @@ def _normal_pair(key: Lanes, first_salt: int, second_salt: int) -> tuple[Lanes, 
 
 
 @inlined
-def _normals(key: Lanes, salts: np.ndarray, tick: int, level: int, like: Vector) -> Vector:
+def _normals(key: Lanes, salts: np.ndarray, tick: int, level: int, axes: Vector) -> Vector:
     x, y = _normal_pair(key, salts[tick, level, 0], salts[tick, level, 1])
-    z = _normal_pair(key, salts[tick, level, 2], salts[tick, level, 3])[0] if len(like) == 3 else y
-    return vector((x, y, z), like)
+    z = _normal_pair(key, salts[tick, level, 2], salts[tick, level, 3])[0] if len(axes) == 3 else y
+    return vector((x, y, z), axes)
 
 
 @inlined
 def brownian(
-    key: Lanes, salts: np.ndarray, tick: int, level: int, index: int, like: Vector
+    key: Lanes, salts: np.ndarray, tick: int, level: int, index: int, axes: Vector
 ) -> Vector:
     """Standard normals for piece `index` of a path whose steps are halved `level` times.
 
     Lévy's construction: the two halves of a piece always add up to its increment.
     """
-    total = _normals(key, salts, tick, 0, like)
+    total = _normals(key, salts, tick, 0, axes)
     for depth in range(1, level + 1):
         sign = 1.0 - 2.0 * ((index >> (level - depth)) & 1)
-        total = (total + sign * _normals(key, salts, tick, depth, like)) * math.sqrt(0.5)
+        total = (total + sign * _normals(key, salts, tick, depth, axes)) * math.sqrt(0.5)
     return total

@@ -7,22 +7,25 @@ from numba.core.dispatcher import Dispatcher
 from ..compiled.jit import inlined
 from ..compiled.types import Lanes, Vector
 from ..discovery import declared_in
-from .forces.senses import Senses
-from .rules import Rules
+from .senses import Senses
+from .state import Parameters
 
 
 def _both_accelerations(first: Dispatcher, second: Dispatcher) -> Dispatcher:
     @inlined
-    def both(fish: Senses, rules: Rules) -> Vector:
-        return first(fish, rules) + second(fish, rules)
+    def both(fish: Senses, own: Parameters) -> Vector:
+        return first(fish, own) + second(fish, own)
 
     return both
 
 
 def _both_pair_terms(first: Dispatcher, second: Dispatcher) -> Dispatcher:
     @inlined
-    def both(distance_squared: Lanes, rules: Rules, span: Lanes) -> tuple[Lanes, Lanes]:
-        one, other = first(distance_squared, rules, span), second(distance_squared, rules, span)
+    def both(distance_squared: Lanes, own: Parameters, force_time: Lanes) -> tuple[Lanes, Lanes]:
+        one, other = (
+            first(distance_squared, own, force_time),
+            second(distance_squared, own, force_time),
+        )
         return one[0] + other[0], one[1] + other[1]
 
     return both

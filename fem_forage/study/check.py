@@ -13,8 +13,13 @@ from .. import limits
 from ..arguments import checked_seed, thread_count, whole_number
 from ..folders import PathLike
 from ..progress import Report, progress_bar
-from ..results.statistics import mean_interval, paired_mean_p_value, paired_p_value, wilson
-from ..results.store import MemoryStore
+from ..results.statistics.intervals import (
+    mean_interval,
+    paired_mean_p_value,
+    paired_p_value,
+    wilson,
+)
+from ..results.storage.store import MemoryStore
 from ..results.tables import aligned_text, shown_rows
 from ..scenario.grid import Grid
 from ..scenario.html import html_table

@@ -21,12 +21,9 @@ import cloudpickle
 import numpy as np
 
 from ..errors import InputError
-from ..scenario.domain import Domain
-from ..scenario.fields import NamedField
-from ..scenario.from_python import Solution
-from ..scenario.scent import Scent
+from ..habitat.habitat import Habitat, pack, unpack
+from ..habitat.solving import RecentHabitats
 from ..trial.experiment import Experiment
-from ..trial.habitat import Habitat, RecentHabitats, pack, unpack
 from ..trial.run import run_trials
 from ..version import __version__
 
@@ -34,13 +31,13 @@ _MOST_JOBS_OUT, _MOST_BYTES_OUT = 1024, 100_000_000
 
 
 @dataclass(frozen=True)
-class Job:
+class Assignment:
     point: int
     experiment: Experiment
     trials: range
 
 
-Deliver = Callable[[Job, np.ndarray], None]
+Deliver = Callable[[Assignment, np.ndarray], None]
 
 
 def _finished(running: dict[Future[Any], Any]) -> Iterator[tuple[Any, Any]]:
@@ -48,10 +45,12 @@ def _finished(running: dict[Future[Any], Any]) -> Iterator[tuple[Any, Any]]:
         yield running.pop(future), future.result()
 
 
-def run_here(jobs: Iterator[Job], seed: int, workers: int, threads: int, receive: Deliver) -> None:
+def run_here(
+    jobs: Iterator[Assignment], seed: int, workers: int, threads: int, receive: Deliver
+) -> None:
     """`workers` batches at a time, each on `threads` threads."""
     pool, stop = ThreadPoolExecutor(workers), threading.Event()
-    running: dict[Future[Any], Job] = {}
+    running: dict[Future[Any], Assignment] = {}
     try:
         while True:
             while len(running) < 2 * workers and (job := next(jobs, None)):
@@ -92,23 +91,9 @@ def run_parcel(
 
 
 def _portable(experiment: Experiment) -> bytes:
-    """Without the habitat, nor the meshes and functions that only went into making it."""
-
-    def stripped(field: NamedField) -> NamedField:
-        sources = tuple(source.model_copy(update={"density": 0.0}) for source in field.sources)
-        keys = {key: 1.0 for key, value in field if callable(value) or isinstance(value, Solution)}
-        return field.model_copy(update={**keys, "sources": sources})
-
-    scenario = experiment.scenario
-    bare = scenario.model_copy(
-        update={"domain": Domain(), "scent": Scent(), "food": (), "fields": {}}
-    )
-    bare._fields = {name: stripped(field) for name, field in scenario.all_fields.items()}
-    if scenario.current:
-        bare = bare.model_copy(
-            update={"current": scenario.current.model_copy(update={"values": None})}
-        )
-    return bytes(cloudpickle.dumps(replace(experiment, scenario=bare, habitat=Habitat(0, {}))))
+    """Without the habitat, which is sent only to workers that lack it."""
+    bare = replace(experiment, scenario=experiment.scenario.for_trials_only(), habitat=Habitat(0))
+    return bytes(cloudpickle.dumps(bare))
 
 
 class _Call:
@@ -127,13 +112,13 @@ class _Call:
 
 @dataclass(frozen=True)
 class _Parcel:
-    job: Job
+    job: Assignment
     experiment: bytes
     key: str
     habitat: bytes
 
 
-def _parcels(jobs: Iterator[Job]) -> Iterator[_Parcel]:
+def _parcels(jobs: Iterator[Assignment]) -> Iterator[_Parcel]:
     last = None
     for job in jobs:
         if last and last.job.experiment is job.experiment:
@@ -148,7 +133,9 @@ def _parcels(jobs: Iterator[Job]) -> Iterator[_Parcel]:
         yield last
 
 
-def run_elsewhere(jobs: Iterator[Job], seed: int, executor: Executor, receive: Deliver) -> None:
+def run_elsewhere(
+    jobs: Iterator[Assignment], seed: int, executor: Executor, receive: Deliver
+) -> None:
     """The number of workers is unknown, so more jobs go out as more come back."""
     parcels, window = _parcels(jobs), 8
     wanting: deque[_Parcel] = deque()

@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 
 from ..domain.layout import Layout
 from ..mesh.mesh import Mesh
-from ..scenario.inline import inline
+from ..scenario.describing.inline import inline
 from .mesh_and_scent import make_mesh, solve_scent, water_of
 
 _FASTEST = 0.5  # m/s, which most small fish can keep up for a while
@@ -108,9 +108,9 @@ def _pace(speed: float, metres: float | None) -> float:
 
 def fitted_text(layout: Layout, domain: dict[str, Any], notes: list[str]) -> str:
     """`layout` holds only the domain, and `domain` is how the new file should name it."""
-    geometry, mesh = layout.scenario, water_of(layout)._mesh
+    geometry, mesh = layout.scenario, water_of(layout).mesh
     if len(mesh.cells) < 500:  # too few cells to choose places from
-        mesh = make_mesh(geometry.with_values({"domain.refinement": 4}))._mesh
+        mesh = make_mesh(geometry.with_values({"domain.refinement": 4})).mesh
     (start, food), (start_room, food_room), way = _far_apart(mesh)
     spacing = _two_digits(min(way / 40, min(start_room, food_room) / 4))
     bait, diffusion = _ball(food, min(way / 50, food_room / 2)), _two_digits(0.2 * (way / 4) ** 2)

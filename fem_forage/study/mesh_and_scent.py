@@ -9,17 +9,18 @@ from ..compiled.lanes import aligned
 from ..compiled.types import WIDTH
 from ..domain.layout import Layout, read_layout
 from ..errors import InputError, warn
-from ..field.transient import Transient
+from ..field.stepping.transient import Transient
 from ..folders import PathLike
+from ..habitat.doubts import doubts_of_fields
+from ..habitat.habitat import Habitat
+from ..habitat.solving import solve_habitat
 from ..results.marks import marks_of
-from ..results.water import Field, Water, field_named, fields_of
+from ..results.water import Field, Water, field_named, fields_of, with_coefficients
 from ..scenario.effects import keys_without_effect
-from ..scenario.fields import SCENT
 from ..scenario.loading import as_scenario, geometry_scenario
 from ..scenario.scenario import Scenario
+from ..scenario.tables.fields import SCENT
 from ..trial.coupling import long_intervals, steps_between_updates
-from ..trial.habitat import Habitat, solve_habitat
-from ..trial.water_doubts import doubts_of_fields
 
 
 def water_of(layout: Layout) -> Water:
@@ -27,7 +28,8 @@ def water_of(layout: Layout) -> Water:
 
     require_walls(layout, or_obstacles=True)
     with layout.scenario.blamed():
-        return Water(build_mesh(layout)[0], marks_of(layout), layout.scenario.units)
+        habitat = Habitat(layout.dimension, build_mesh(layout)[0], not layout.domain.bounded)
+        return Water(habitat, marks_of(layout), layout.scenario.units)
 
 
 def make_mesh(source: Any, *, trust_script: bool = False) -> Water:
@@ -50,11 +52,11 @@ def _evolved(field: Field, scenario: Scenario, habitat: Habitat, time: float) ->
     if count > limits.STEPS:
         raise InputError(f"time: that takes {count:.3g} updates; the limit is {limits.STEPS:,}.")
     changing = Transient(
-        field._solved, aligned((1, len(field._solved.values), WIDTH)), 1, None, is_at_rest=False
+        field.solved, aligned((1, len(field.coefficients), WIDTH)), 1, None, is_at_rest=False
     )
     for number in range(count):
         changing.advance(number * time / count, time / count)
-    return field._with(changing.values[0, :, 0].copy())
+    return with_coefficients(field, changing.values[0, :, 0].copy())
 
 
 def solve_field(scenario: Scenario | PathLike, name: str = SCENT, *, time: float = 0.0) -> Field:
@@ -75,7 +77,7 @@ def solve_field(scenario: Scenario | PathLike, name: str = SCENT, *, time: float
     for doubt in (*of_fields, *doubts_of_fields(layout, habitat)):
         warn(doubt)
     field = field_named(name, fields_of(habitat, marks_of(layout), scenario.units))
-    return _evolved(field, scenario, habitat, time) if time and field._solved.evolution else field
+    return _evolved(field, scenario, habitat, time) if time and field.solved.evolution else field
 
 
 def solve_scent(scenario: Scenario | PathLike) -> Field:

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import reduce
 
 import numpy as np
@@ -12,24 +13,24 @@ from ..compiled.types import WIDTH
 from ..domain.layout import Layout, read_layout
 from ..domain.shape_reading import ShapeReader
 from ..errors import InputError, warn
+from ..habitat.habitat import Habitat
+from ..habitat.solving import RecentHabitats, digest, habitat_key, solve_habitat
 from ..progress import Report
 from ..results.marks import marks_of
-from ..results.provenance import provenance
-from ..results.store import MemoryStore, Store
-from ..results.sweep_record import PointRecord, SweepRecord
+from ..results.storage.provenance import provenance
+from ..results.storage.store import MemoryStore, Store
+from ..results.storage.sweep_record import PointRecord, SweepRecord
 from ..scenario.effects import keys_without_effect
-from ..scenario.fields import SCENT
 from ..scenario.grid import Points
 from ..scenario.scenario import Scenario
+from ..scenario.tables.fields import SCENT
 from ..school.clock import effort
-from ..school.crowd import CROWD_SIZE
+from ..school.drivers.crowd import CROWD_SIZE
 from ..trial.examining import examine
 from ..trial.experiment import Experiment
-from ..trial.habitat import Habitat, RecentHabitats, digest, habitat_key, solve_habitat
 from ..trial.rows import RowForm
 from ..trial.run import sample_steps
-from ..trial.starts import Starts
-from .dispatch import Job, run_elsewhere, run_here
+from .dispatch import Assignment, run_elsewhere, run_here
 
 # A batch's fields, with their blobs: for each row of trials, and at most if it has several rows.
 _FIELD_BYTES_PER_NODE, _FIELD_BYTES = 600, 50_000_000
@@ -111,7 +112,7 @@ class Plan:
         self._marks = _marks_keys(self.layouts, self.keys)
         self._by_habitat = sorted(range(len(self.keys)), key=self.keys.__getitem__)
         self._recent = RecentHabitats()
-        self._starts: dict[int, dict[str, Starts]] = {}
+        self._experiments: dict[int, Experiment] = {}  # without their habitats
         self._store: Store = MemoryStore()
 
     def record(self, seed: int) -> SweepRecord:
@@ -138,7 +139,7 @@ class Plan:
 
     def _prepared(self, number: int) -> tuple[Layout, Habitat]:
         experiment = Experiment.prepare(self.layouts[number], self._habitat(number))
-        self._starts[number] = experiment.starts
+        self._experiments[number] = replace(experiment, habitat=Habitat(0))
         if (key := self._marks[number]) and not self._store.has_habitat(key):
             self._store.add_habitat(key, marks_of(self.layouts[number]))
         return self.layouts[number], experiment.habitat
@@ -156,20 +157,11 @@ class Plan:
         return self._recent.fetch(key, fetched)
 
     def experiment(self, number: int, halvings: int = 0) -> Experiment:
-        layout, habitat, starts = self.layouts[number], self._habitat(number), self._starts[number]
-        return Experiment(
-            layout.scenario,
-            habitat,
-            starts,
-            layout.food,
-            layout.regions,
-            layout.conditions,
-            halvings,
-        )
+        return replace(self._experiments[number], habitat=self._habitat(number), halvings=halvings)
 
     def _jobs(
         self, gaps: list[list[range]], seconds: float, share: int, halvings: int
-    ) -> Iterator[Job]:
+    ) -> Iterator[Assignment]:
         for number in self._by_habitat:
             if gaps[number]:
                 experiment = self.experiment(number, halvings)
@@ -177,7 +169,7 @@ class Plan:
                 for gap in gaps[number]:
                     gap = _shifted(gap, self.grid.points[number].first_trial)
                     for first in range(0, len(gap), size):
-                        yield Job(number, experiment, gap[first : first + size])
+                        yield Assignment(number, experiment, gap[first : first + size])
 
     def run(
         self,
@@ -191,7 +183,7 @@ class Plan:
     ) -> None:
         """Run some ranges of trials at each point. Batches are received in any order."""
 
-        def deliver(job: Job, rows: np.ndarray) -> None:
+        def deliver(job: Assignment, rows: np.ndarray) -> None:
             trials = _shifted(job.trials, -self.grid.points[job.point].first_trial)
             receive(job.point, trials, rows)
 

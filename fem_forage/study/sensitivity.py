@@ -13,7 +13,8 @@ from .. import limits
 from ..arguments import checked_seed, thread_count, whole_number
 from ..errors import InputError, warn
 from ..folders import PathLike
-from ..results.sensitivity import DESIGN, POINT, TRIALS_APART, Sensitivity, first_trial
+from ..results.points import DESIGN
+from ..results.sensitivity import POINT, TRIALS_APART, Sensitivity, first_trial
 from ..scenario.grid import Point, canonical_key
 from ..scenario.loading import as_scenario
 from ..scenario.scenario import Scenario

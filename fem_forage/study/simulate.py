@@ -11,23 +11,23 @@ from ..arguments import checked_seed, thread_count, whole_number
 from ..domain.layout import Layout, read_layout
 from ..errors import InputError
 from ..folders import PathLike, free_folder, remove, require_room
+from ..habitat.solving import solve_habitat
 from ..progress import progress_bar, slow_work_shown
-from ..results.containers import Container, InMemory
 from ..results.corrections import warn_of_outdated_replay
 from ..results.loading import TRACKS_NAME
 from ..results.marks import marks_of
-from ..results.netcdf import StoredFile, new_netcdf
-from ..results.provenance import provenance
-from ..results.result import Trial
-from ..results.sqlite_store import STORE_NAME
-from ..results.trial_file import frame_bytes, record_trial, steps_every
+from ..results.result import Trial, warn_of_steps
+from ..results.storage.containers import Container, InMemory
+from ..results.storage.netcdf import StoredFile, new_netcdf
+from ..results.storage.provenance import provenance
+from ..results.storage.sqlite import STORE_NAME
 from ..scenario.loading import as_scenario
 from ..scenario.scenario import Scenario
 from ..trial.batch import Batch
 from ..trial.examining import examine_one
 from ..trial.experiment import Experiment
-from ..trial.habitat import solve_habitat
 from ..trial.run import Run
+from .recording import frame_bytes, record_trial, steps_every
 
 _FRAMES = 300
 
@@ -66,7 +66,7 @@ def simulate(
     saved = steps_every(time, time.save_interval or time.duration / _FRAMES)
     run = Run(Batch(experiment, seed, range(trial, trial + 1), threads))
     result = recorded(run, layout, provenance(layout, seed), saved, folder, overwrite, progress)
-    result._warn_of_steps()
+    warn_of_steps(result)
     return result
 
 

@@ -14,24 +14,26 @@ from ..arguments import checked_seed, thread_count, whole_number
 from ..errors import InputError, warn
 from ..folders import PathLike
 from ..progress import progress_bar, slow_work_shown
-from ..results.containers import Container, InMemory
 from ..results.corrections import warn_of_outdated_replay
 from ..results.loading import study_in
-from ..results.sensitivity import DESIGN
-from ..results.statistics import trials_for_width
-from ..results.store import MemoryStore, Store
+from ..results.points import DESIGN, point_number
+from ..results.result import warn_of_steps
+from ..results.statistics.intervals import trials_for_width
+from ..results.storage.containers import Container, InMemory
+from ..results.storage.store import MemoryStore, Store
+from ..results.storage.study_file import write_study
+from ..results.storage.sweep_record import SweepRecord
 from ..results.study import Study
-from ..results.study_file import write_study
-from ..results.sweep_record import SweepRecord
-from ..results.trial_file import frame_bytes, record_trial, steps_every
+from ..results.study_tables import keys_that_changed_nothing
 from ..scenario.grid import Grid
 from ..scenario.loading import as_scenario
-from ..scenario.outcomes import main_outcome
 from ..scenario.scenario import Scenario
+from ..scenario.tables.outcomes import main_outcome
 from ..trial.batch import Batch
 from ..trial.rows import FINAL, MEASURE, converted, measure_named, require_measure
 from ..trial.run import Run
 from .plan import Plan, Progress, check_effort
+from .recording import frame_bytes, record_trial, steps_every
 from .sweep_folder import begin_or_resume, finish, store_in
 
 _EXAMPLE_FRAMES, _EXAMPLE_BYTES = 150, 20_000_000
@@ -96,7 +98,7 @@ def _best_point(store: Store, record: SweepRecord, measure: str, lowest: bool) -
     write_study(held := InMemory(), store, reduced)
     study = Study(held)
     try:
-        return study._point_number(study.best(measure=measure, lowest=lowest).values)
+        return point_number(study.data, study.best(measure=measure, lowest=lowest).values)
     except InputError:  # nothing is varied, or no trial has the measure
         return None
 
@@ -199,8 +201,8 @@ def carry_out(
                 store,
                 Path(out),
             )
-    study._warn_of_steps()
-    for key in study._keys_that_changed_nothing():
+    warn_of_steps(study)
+    for key in keys_that_changed_nothing(study):
         if key not in plan.idle_keys:
             warn(
                 f"{key}: it has no effect here, since all its values gave exactly the same trials. "

@@ -8,15 +8,16 @@ from pathlib import Path
 from ..arguments import checked_seed
 from ..errors import InputError, warn
 from ..folders import free_folder, remove, replacing, require_room, write_text
-from ..results.containers import Container
 from ..results.corrections import corrected_since
 from ..results.loading import STUDY_NAME, TRACKS_NAME, study_in
-from ..results.netcdf import StoredFile, new_netcdf
-from ..results.provenance import oldest_release
-from ..results.sqlite_store import STORE_NAME, SqliteStore, open_store
-from ..results.store import Store
+from ..results.storage.containers import Container
+from ..results.storage.netcdf import StoredFile, new_netcdf
+from ..results.storage.provenance import oldest_release
+from ..results.storage.sqlite import STORE_NAME, SqliteStore, open_store
+from ..results.storage.store import Store
+from ..results.storage.sweep_record import SweepRecord
 from ..results.study import Study
-from ..results.sweep_record import SweepRecord
+from ..results.study_tables import csv_tables
 from ..results.tables import csv_text
 from ..scenario.scenario import Scenario
 from .plan import Plan
@@ -101,7 +102,7 @@ def finish(
     with replacing(folder / STUDY_NAME) as partial, new_netcdf(partial) as file:
         write(file)
     study = study_in(StoredFile(folder / STUDY_NAME))
-    tables = study._tables()
+    tables = csv_tables(study)
     for name in _TABLES:
         path = folder / f"{name}.csv"
         if name in tables and name in record.tables:

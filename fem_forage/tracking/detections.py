@@ -11,8 +11,8 @@ import numpy as np
 
 from .. import limits
 from ..errors import InputError
-from ..scenario.base import suggestion
-from ..scenario.names import spelling
+from ..scenario.keys.names import spelling
+from ..scenario.keys.table import suggestion
 
 LEAST_LIKELIHOOD = 0.5  # DeepLabCut gives a place even for what it cannot see
 _MIDDLE = re.compile("centr|center|body|thorax|middle", re.IGNORECASE)
@@ -46,7 +46,7 @@ class Detections:
 
 
 @dataclass(frozen=True)
-class Reader:
+class FilmReader:
     name: str
     suits: Callable[[bytes], bool]  # by the file's first bytes
     read: Callable[[Path, str | None], Detections]  # given the keypoint that was asked for

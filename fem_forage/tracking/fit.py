@@ -18,7 +18,7 @@ from .fitting.imitation import Imitation
 from .fitting.judging import BATCHES, judge
 from .fitting.models import FITTED, asked_model, rivals
 from .fitting.parameters import ACTIVE, is_among
-from .fitting.result import Fit
+from .fitting.result import Fit, write_fit
 from .fitting.search import SEARCH_RUNS, SPREAD_RUNS
 from .reading import Reading, read_films
 from .replay import with_film
@@ -105,15 +105,15 @@ def fit(
     asked = asked_model(imitations, keys, fixed, has_own_fish=scenario is not None)
     with _runner(seed, threads, progress) as runner:
         fitter = Fitter(imitations, asked, runner)
-        solution = fitter.solve()
-        half_widths = fitter.half_widths(solution)
-        models = {FITTED: asked.values(solution.point)}
+        optimum = fitter.solve()
+        half_widths = fitter.half_widths(optimum)
+        models = {FITTED: asked.values(optimum.point)}
         for name, rival in rivals(imitations, models[FITTED]).items():
             models[name] = rival.values(Fitter(imitations, rival, runner).solve().point)
         judgements = [judge(each, models, runner) for each in imitations]
-    result = Fit(asked, solution.point, half_widths, judgements, seed)
+    result = Fit(asked, optimum.point, half_widths, judgements, seed)
     if folder:
-        result._write(folder)
+        write_fit(result, folder)
     for doubt in result.warnings:
         warn(doubt)
     return result

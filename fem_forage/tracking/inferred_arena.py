@@ -9,8 +9,8 @@ from shapely.geometry.base import BaseGeometry
 
 from ..domain.layout import read_layout
 from ..errors import InputError
-from ..scenario import shapes
 from ..scenario.scenario import Scenario
+from ..scenario.tables import shapes
 from .film import Film
 
 _STRAYS = 2e-4  # the share of positions on any side that may be false detections

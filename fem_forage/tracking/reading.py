@@ -18,14 +18,14 @@ from ..arguments import whole_number
 from ..discovery import declared_in
 from ..errors import InputError, warn
 from ..results.result import Trial
-from .detections import Detections, Reader
+from .detections import Detections, FilmReader
 from .film import Film
 from .formats.arrays import of_content
 from .formats.hdf5 import of_dataset
 from .formats.table import of_text
 from .fragments import as_fish
 
-_READERS = declared_in(f"{__package__}.formats", "READER", Reader)
+_READERS = declared_in(f"{__package__}.formats", "READER", FilmReader)
 _ONE_FISH = re.compile(r"(.*)_(?:fish|id)(\d+)\.(?:npz|csv)", re.IGNORECASE)  # as TRex names them
 
 

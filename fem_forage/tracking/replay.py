@@ -7,7 +7,8 @@ import numpy as np
 from ..errors import InputError
 from ..scenario.scenario import Scenario
 from ..school.clock import Ticks
-from ..school.driver import Driver, Frames, Parts
+from ..school.drivers.driver import Driver, Frames
+from ..school.model import Setup
 from ..school.state import Log
 from ..trial.batch import Batch
 from ..trial.experiment import Experiment
@@ -46,18 +47,16 @@ def with_film(scenario: Scenario, film: Film, time: dict[str, Any]) -> Scenario:
 class _Playback(Driver):
     """Each tick is a frame."""
 
-    def __init__(self, parts: Parts, position: np.ndarray, velocity: np.ndarray) -> None:
-        super().__init__(*parts)
-        self._position, self._velocity = position, velocity
-        self._watch = Watch.of(
-            self.world.food, self.world.walls, position.shape[1], whole_steps=True
-        )
+    def __init__(self, setup: Setup, position: np.ndarray, velocity: np.ndarray) -> None:
+        super().__init__(setup)
+        self._position, self._velocity, world = position, velocity, setup.world
+        self._watch = Watch.of(world.food, world.water.walls, position.shape[1], whole_steps=True)
 
     def _advance(self, ticks: Ticks, log: Log) -> None:
         frames = ticks.indices + 1
         log.position[:] = self._position[frames]
         log.velocity[:] = self._velocity[frames[log.velocity_rows >= 0]]
-        if len(self.world.food.rim.leaves):
+        if len(self.setup.world.food.rim.leaves):
             frame, fish = np.nonzero(self._watch.follow(log.position))
             np.minimum.at(log.arrival[0], log.species[fish], frames[frame])
 
@@ -73,8 +72,8 @@ class _Replay(Batch):
     def _start(self, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return self._tracks[0][:1], self._tracks[1][:1]
 
-    def _driver(self, parts: Parts, threads: int) -> Driver:
-        return _Playback(parts, *self._tracks)
+    def _driver(self, setup: Setup, threads: int) -> Driver:
+        return _Playback(setup, *self._tracks)
 
 
 class FilmRun(Run):

@@ -8,12 +8,12 @@ import numpy as np
 from ..domain.layout import Layout, read_layout
 from ..errors import InputError
 from ..folders import PathLike
-from ..results.provenance import provenance
+from ..habitat.solving import solve_habitat
 from ..results.result import FILM, Trial
+from ..results.storage.provenance import provenance
 from ..scenario.scenario import Scenario
 from ..study.simulate import recorded, run_folder
 from ..trial.experiment import Experiment
-from ..trial.habitat import solve_habitat
 from .arena import arena_and_scenario, require_inside, setting_of
 from .film import Film
 from .reading import Reading, read_films

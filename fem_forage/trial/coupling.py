@@ -11,15 +11,15 @@ import numpy as np
 
 from ..compiled.lanes import aligned
 from ..compiled.types import WIDTH
-from ..field.exchange import RAN_DRY
-from ..field.transient import Transient, sheets_for
-from ..scenario.fields import SCENT
+from ..field.stepping.exchange import RAN_DRY
+from ..field.stepping.transient import Transient, blocks_for
+from ..habitat.habitat import Habitat
 from ..scenario.scenario import Scenario
-from ..school.driver import Film
-from ..school.state import Changing
+from ..scenario.tables.fields import SCENT
+from ..school.drivers.driver import Trajectory
+from ..school.state import ChangingFields
 from .experiment import Experiment
 from .food_supply import FoodSupply
-from .habitat import Habitat
 
 _USUAL_STEPS, _FEEDING_STEPS = 10, 25
 _TOO_COARSE = 10  # times a field's `longest_interval`
@@ -81,24 +81,26 @@ class Coupling:
         exchanged = scenario.exchanged_fields
         by_fish = exchanged + [SCENT] * bool(self.supply)
         counts = {name: trials if name in by_fish else 1 for name in _longest_intervals(habitat)}
-        firsts = np.cumsum([0, *map(sheets_for, counts.values())])
+        firsts = np.cumsum([0, *map(blocks_for, counts.values())])
         values, listed = aligned((firsts[-1], len(habitat.fields[SCENT].values), WIDTH)), []
         for number, (name, count) in enumerate(counts.items()):
-            sheets = values[firsts[number] : firsts[number + 1]]
+            blocks = values[firsts[number] : firsts[number + 1]]
             rates = _rates(scenario, name) if name in exchanged else None
             is_at_rest = not scenario.all_fields[name].changes_by_itself
             self.fields[name] = Transient(
-                habitat.fields[name], sheets, count, rates, is_at_rest=is_at_rest
+                habitat.fields[name], blocks, count, rates, is_at_rest=is_at_rest
             )
             listed.append((list(habitat.fields).index(name), firsts[number], name in by_fish))
-        self.changing = Changing(np.array(listed, np.int64), values, habitat.fields[SCENT].nodes)
+        self.changing = ChangingFields(
+            np.array(listed, np.int64), values, habitat.fields[SCENT].nodes
+        )
 
-    def follow(self, film: Film, *, is_last: bool) -> None:
+    def follow(self, trajectory: Trajectory, *, is_last: bool) -> None:
         if self.supply:
-            self.supply.graze(film.steps, film.position)
+            self.supply.graze(trajectory.steps, trajectory.position)
         for field in self.fields.values():
             if field.exchange:
-                field.exchange.follow(film.position, is_last=is_last)
+                field.exchange.follow(trajectory.position, is_last=is_last)
 
     def update(self, first: int, last: int) -> None:
         """After the steps from `first` to `last`."""

@@ -3,16 +3,16 @@
 import math
 from collections.abc import Iterable, Iterator
 
+from ..domain.geometry.figures import Geometry
 from ..domain.layout import Layout
-from ..domain.regions import Region
 from ..errors import warn
+from ..habitat.doubts import HINT, doubts_of_fields, is_dry
+from ..habitat.habitat import Habitat
 from ..scenario.effects import keys_without_effect
 from ..scenario.scenario import Scenario
 from .coupling import long_intervals
-from .habitat import Habitat
 from .outcomes import require_known_measures
 from .rows import RowForm
-from .water_doubts import HINT, doubts_of_fields, is_dry
 
 
 def _self_propulsion(scenario: Scenario, habitat: Habitat) -> Iterator[str]:
@@ -46,7 +46,7 @@ def _too_slow_to_cruise(scenario: Scenario) -> Iterator[str]:
             )
 
 
-def _visited_shapes(layout: Layout) -> dict[str, Region]:
+def _visited_shapes(layout: Layout) -> dict[str, Geometry]:
     """Those that mean nothing unless a fish can get there."""
     shapes = {f"region[{number}].shape": each for number, each in enumerate(layout.regions)}
     for number, conditions in enumerate(layout.conditions):
@@ -58,7 +58,7 @@ def _visited_shapes(layout: Layout) -> dict[str, Region]:
 def examine(points: Iterable[tuple[Layout, Habitat]]) -> None:
     """Of many, as in a sweep, each key is warned of once."""
     warned: set[str] = set()
-    last_habitat, seen_shapes = None, set[Region]()
+    last_habitat, seen_shapes = None, set[Geometry]()
     for layout, habitat in points:
         scenario = layout.scenario
         with scenario.blamed():

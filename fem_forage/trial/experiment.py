@@ -5,17 +5,25 @@ from functools import cached_property
 
 import numpy as np
 
+from ..domain.geometry.figures import Geometry
 from ..domain.layout import Layout, read_layout
-from ..domain.regions import Region
+from ..habitat.habitat import Habitat
+from ..habitat.solving import solve_habitat
 from ..scenario.scenario import Scenario
-from ..school.asking import Known
-from ..school.crowd import CROWD_SIZE
-from ..school.hunting import hunt_of
-from ..school.own_forces import extras_with
-from ..school.state import Extras, World
-from .habitat import Habitat, solve_habitat
+from ..school.drivers.crowd import CROWD_SIZE
+from ..school.model import Model
+from ..school.state import ChangingFields, World
+from ..school.user_code.asking import Known
+from ..school.user_code.compiling import compiled
+from ..walls.line_of_sight import no_target
+from ..walls.nearest import Pieces
 from .reach import Reach
 from .starts import Starts, plan_starts
+
+
+def model_of(scenario: Scenario, *, has_walls: bool = True) -> Model:
+    drift = scenario.current.drift if scenario.current else 0.0
+    return Model(scenario.all_species, scenario.forces, scenario.time, drift, has_walls)
 
 
 @dataclass(eq=False)
@@ -25,20 +33,23 @@ class Experiment:
     scenario: Scenario
     habitat: Habitat
     starts: dict[str, Starts]  # of each species that has fish
-    food: list[Region]
-    regions: list[Region]
-    conditions: list[dict[str, Region]]
+    food: list[Geometry]
+    regions: list[Geometry]
+    conditions: list[dict[str, Geometry]]
     halvings: int = 0  # of every step, along the same Brownian paths
 
     @classmethod
     def prepare(cls, layout: Layout, habitat: Habitat, halvings: int = 0) -> "Experiment":
+        """Meets any mistake in a start or a force, before a trial runs."""
         scenario = layout.scenario
         with scenario.blamed():
-            present = scenario.present_species
-            starts = {name: plan_starts(layout, habitat, name) for name in present}
+            starts = {name: plan_starts(layout, habitat, name) for name in scenario.present_species}
             shapes = layout.food, layout.regions, layout.conditions
             experiment = cls(scenario, habitat, starts, *shapes, halvings)
-            experiment.extras(0)  # so that a mistake in a force shows before any trial runs
+            for force in scenario.forces.values():
+                compiled(
+                    force, Known(habitat.dimension, experiment.fields, (*scenario.all_species,))
+                )
         return experiment
 
     @classmethod
@@ -47,26 +58,25 @@ class Experiment:
         return cls.prepare(layout, solve_habitat(layout), halvings)
 
     @property
-    def known(self) -> Known:
-        fields = tuple(self.habitat.fields) if self.habitat.bounded else ()
-        return Known(self.habitat.dimension, fields, tuple(self.scenario.all_species))
-
-    def extras(self, trials: int) -> Extras | None:
-        scenario = self.scenario
-        is_blind = not all(kind.sense_through_walls for kind in scenario.present_species.values())
-        walls_hide = is_blind and self.habitat.field is not None
-        if not (walls_hide or scenario.forces or len(self.starts) > 1):
-            return None
-        hunt = hunt_of(scenario, trials)
-        return extras_with(scenario.forces.values(), self.known, hunt, walls_hide=walls_hide)
+    def fields(self) -> tuple[str, ...]:
+        """Those that fish can sense."""
+        return tuple(self.habitat.fields) if self.habitat.bounded else ()
 
     @cached_property
     def world(self) -> World:
-        scenario, world = self.scenario, self.habitat.world
+        """As if no field changed."""
+        scenario, habitat, d = self.scenario, self.habitat, self.habitat.dimension
         is_asked = any(force.fish for force in scenario.forces.values())
-        if is_asked or any(kind.wall_attraction for kind in scenario.present_species.values()):
-            world = world._replace(shore=self.habitat.shore)
-        return world._replace(food=self.at_lasting_food.target) if self.at_lasting_food else world
+        is_drawn = any(kind.wall_attraction for kind in scenario.present_species.values())
+        return World(
+            water=habitat.enclosure,
+            tables=habitat.cell_tables,
+            changing=ChangingFields(
+                np.zeros((0, 3), int), np.zeros((0, 0, 0)), np.zeros((0, 0), int)
+            ),
+            shore=habitat.shore if is_asked or is_drawn else Pieces.none(d),
+            food=self.at_lasting_food.target if self.at_lasting_food else no_target(d),
+        )
 
     def fish_of(self, species: str | None = None) -> np.ndarray | slice:
         """The numbers of one species' fish, or of the school's: all but predators."""
@@ -100,9 +110,9 @@ class Experiment:
         feeding = self.scenario.feeding
         return [self._reach([patch], feeding.reach) for patch in self.food] if feeding else []
 
-    def _reach(self, patches: list[Region], distance: float | None) -> Reach:
+    def _reach(self, patches: list[Geometry], distance: float | None) -> Reach:
         distance = self.scenario.spacing if distance is None else distance
-        return Reach(patches, distance, self.habitat.world.walls)
+        return Reach(patches, distance, self.habitat.enclosure.walls)
 
     @property
     def is_crowd(self) -> bool:

@@ -13,7 +13,7 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from ..scenario.scenario import Scenario
-from ..school.driver import Frames
+from ..school.drivers.driver import Frames
 from .batch import Batch
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..domain.regions import Region
+from ..domain.geometry.figures import Geometry
 from ..errors import InputError
-from ..scenario.names import spelling
-from ..scenario.outcomes import Outcome
+from ..scenario.keys.names import spelling
 from ..scenario.scenario import Scenario
+from ..scenario.tables.outcomes import Outcome
 from .experiment import Experiment
 from .observer import about
 from .rows import RowForm, kind_of, measure_named, values_of
@@ -25,7 +25,7 @@ def require_known_measures(scenario: Scenario, form: RowForm) -> None:
 def _meets(
     experiment: Experiment,
     rule: Outcome,
-    regions: dict[str, Region],
+    regions: dict[str, Geometry],
     form: RowForm,
     rows: np.ndarray,
     final: np.ndarray,

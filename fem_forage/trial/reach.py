@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ..domain.regions import Region
-from ..field.emission import place_on
-from ..scenario.sources import Source
+from ..domain.geometry.figures import Geometry
+from ..field.stepping.emission import place_on
+from ..scenario.tables.sources import Source
 from ..walls.index import Walls
 from ..walls.line_of_sight import Watch, index_target
 
@@ -14,7 +14,7 @@ from ..walls.line_of_sight import Watch, index_target
 class Reach:
     """Of some patches, where they were drawn."""
 
-    def __init__(self, patches: list[Region], distance: float, walls: Walls) -> None:
+    def __init__(self, patches: list[Geometry], distance: float, walls: Walls) -> None:
         self.patches, self.walls = patches, walls
         self.target = index_target([patch.rim() for patch in patches], distance, walls.rounding)
 

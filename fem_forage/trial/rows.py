@@ -7,8 +7,8 @@ import numpy as np
 
 from ..discovery import declared_in
 from ..errors import InputError
-from ..scenario.base import suggestion
-from ..scenario.names import folded, spelling
+from ..scenario.keys.names import folded, spelling
+from ..scenario.keys.table import suggestion
 from ..scenario.scenario import Scenario
 from .observer import Event, Observer, Series
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..scenario.scenario import Scenario
 from ..school.clock import effort
-from ..school.driver import Frames
+from ..school.drivers.driver import Frames
 from .batch import Batch
 from .experiment import Experiment
 from .outcomes import outcome_numbers
@@ -42,13 +42,13 @@ class Run:
         """Runs the trials, giving their frames at the sorted steps in `saved`."""
         time = self.scenario.time
         work = effort(time.steps, graded=time.is_stable)
-        for film in self.batch.films(np.union1d(saved, self._samples)):
-            for observer in self._observers if len(film.steps) else ():
-                observer.follow(film.steps, film.position)
-            done, frames = effort(film.progress, graded=time.is_stable) / work, {}
-            if len(film.velocity_steps):
-                self._sample(film.at(self._samples))
-                frames = self._measured(film.at(saved))
+        for trajectory in self.batch.trajectories(np.union1d(saved, self._samples)):
+            for observer in self._observers if len(trajectory.steps) else ():
+                observer.follow(trajectory.steps, trajectory.position)
+            done, frames = effort(trajectory.progress, graded=time.is_stable) / work, {}
+            if len(trajectory.velocity_steps):
+                self._sample(trajectory.at(self._samples))
+                frames = self._measured(trajectory.at(saved))
             yield Stretch(done, frames)
         self._finish()
 

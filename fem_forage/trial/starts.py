@@ -6,22 +6,22 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
+from ..domain.geometry.figures import Geometry
 from ..domain.layout import Layout
-from ..domain.regions import Region
 from ..errors import InputError, format_point, warn
+from ..habitat.doubts import HINT
+from ..habitat.habitat import Habitat
 from ..mesh.sizing import SCENT_REACH
-from ..scenario.fields import SCENT
-from ..scenario.school import School
+from ..scenario.tables.fields import SCENT
+from ..scenario.tables.school import School
 from ..school.randomness import HEADING, uniforms
-from .habitat import Habitat
-from .water_doubts import HINT
 
 
 @dataclass(eq=False)
 class Starts:
     """Draws by rejection from a box, so a finer mesh of the same water gives the same starts."""
 
-    region: Region | None
+    region: Geometry | None
     low: np.ndarray
     high: np.ndarray
     given: np.ndarray | None = None
@@ -84,8 +84,8 @@ def plan_starts(layout: Layout, habitat: Habitat, species: str) -> Starts:
         sample = np.array(starts.given)
     else:
         boxes = [start.bounds] if start else []
-        if habitat.field and habitat.bounded:
-            boxes.append(layout.outline.bounds if layout.outline else habitat.field.mesh.bounds)
+        if habitat.mesh and habitat.bounded:
+            boxes.append(layout.outline.bounds if layout.outline else habitat.mesh.bounds)
         lows, highs = zip(*boxes, strict=True)
         starts = Starts(start, np.max(lows, axis=0), np.min(highs, axis=0))
         sample = _wet_sample(key, starts, habitat)
@@ -95,8 +95,7 @@ def plan_starts(layout: Layout, habitat: Habitat, species: str) -> Starts:
 
 
 def _warn_if_out_of_reach(key: str, habitat: Habitat, sample: np.ndarray) -> None:
-    field = habitat.field
-    assert field is not None
+    field = habitat.fields[SCENT]
     if not (strongest := field.values.max()) > 0:
         return
     part = field.mesh.parts

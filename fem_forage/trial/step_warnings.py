@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import warn
-from ..school.reflection import CROSSING_LIMIT
 from ..school.state import RAN_DRY, STOPPED_SHORT, TOO_TIGHT, UNSTABLE
+from ..walls.reflection import CROSSING_LIMIT
 
 # The name of each count in a study, its bit, and its message.
 FLAGS = {

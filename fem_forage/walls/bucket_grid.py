@@ -8,7 +8,7 @@ from ..compiled.arithmetic import floor, fma, truncate, where
 from ..compiled.jit import inlined, kernel
 from ..compiled.types import WIDTH, Lanes, Vector
 from ..compiled.vectors import smallest_component, vector
-from ..domain import simplices
+from ..domain.geometry import simplices
 from ..mesh.hints import bucket_number
 from .packets import nearest, packed, ray_to_packet
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..compiled.lanes import aligned
 from ..compiled.types import WIDTH
-from ..domain import simplices
+from ..domain.geometry import simplices
 from ..mesh.mesh import Mesh, turns
 from .bucket_grid import BucketGrid, build_grid, empty_grid
 from .line_table import LineTable, build_table, empty_table
@@ -21,7 +21,7 @@ class Walls(NamedTuple):
     packets: np.ndarray
     rounding: float
     lookup: LineTable | BucketGrid  # in 2D; in 3D. Either is empty if there are few walls
-    like: tuple[float, ...]  # carries the dimension into compiled code
+    axes: tuple[float, ...]  # carries the dimension into compiled code
 
 
 def no_walls(dimension: int) -> Walls:

@@ -12,7 +12,7 @@ from ..compiled.arithmetic import fma
 from ..compiled.jit import inlined, kernel
 from ..compiled.types import Vector
 from ..compiled.vectors import norm, read, write
-from ..domain import simplices
+from ..domain.geometry import simplices
 from ..mesh.box_tree import LEAF_SIZE, node_after
 from .index import Walls
 from .nearest import Pieces, to_box, to_piece
@@ -101,7 +101,7 @@ class Watch(NamedTuple):
 
     @classmethod
     def of(cls, target: Target, walls: Walls, count: int, *, whole_steps: bool) -> "Watch":
-        last = np.full((count + 1, len(walls.like)), np.nan)
+        last = np.full((count + 1, len(walls.axes)), np.nan)
         return cls(target, walls, whole_steps, last, np.zeros(count))
 
     def follow(self, position: np.ndarray, shifts: np.ndarray | None = None) -> np.ndarray:
@@ -115,12 +115,12 @@ class Watch(NamedTuple):
 
 @kernel
 def _follow(watch: Watch, position: np.ndarray, shifts: np.ndarray, found: np.ndarray) -> None:
-    like, count = watch.walls.like, len(watch.clearance)
+    axes, count = watch.walls.axes, len(watch.clearance)
     for step in range(len(position)):
-        before, after = read(watch.last, count, like), read(shifts, step, like)
+        before, after = read(watch.last, count, axes), read(shifts, step, axes)
         write(watch.last, count, after)
         for fish in range(count):
-            start, end = read(watch.last, fish, like), read(position, (step, fish), like)
+            start, end = read(watch.last, fish, axes), read(position, (step, fish), axes)
             write(watch.last, fish, end)
             moved = norm(end - start - (after - before))  # NaN at first, and for a caught fish
             watch.clearance[fish] -= moved

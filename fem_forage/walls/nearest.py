@@ -6,10 +6,10 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..compiled.arithmetic import fma, maximum, minimum, where
-from ..compiled.jit import inlined
-from ..compiled.lanes import lane_bits
+from ..compiled.jit import inlined, kernel
+from ..compiled.lanes import lane_bits, lane_of, splat
 from ..compiled.types import Lanes, Vector
-from ..compiled.vectors import dot, read
+from ..compiled.vectors import dot, norm, read
 from ..mesh.box_tree import LEAF_SIZE, box_tree, node_after
 
 
@@ -77,3 +77,17 @@ def to_nearest(pieces: Pieces, points: Vector, bound: Lanes) -> Vector:
             best, least = where(is_nearer, way, best), where(is_nearer, dot(way, way), least)
         node = node_after(node)
     return best
+
+
+@kernel
+def _distances(pieces: Pieces, points: np.ndarray, axes: Vector, found: np.ndarray) -> None:
+    for number in range(len(points)):
+        point = splat(read(points, number, axes))
+        found[number] = lane_of(norm(to_nearest(pieces, point, splat(np.inf))), 0)
+
+
+def distances_to(pieces: Pieces, points: np.ndarray) -> np.ndarray:
+    """From points of shape (..., d); NaN for a point that is not finite."""
+    found, dimension = np.empty(points.shape[:-1]), points.shape[-1]
+    _distances(pieces, points.reshape(-1, dimension), (0.0,) * dimension, found.reshape(-1))
+    return np.where(np.isfinite(points).all(axis=-1), found, np.nan)

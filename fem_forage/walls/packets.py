@@ -26,8 +26,8 @@ def packed(corners: np.ndarray, normals: np.ndarray, slots: np.ndarray) -> np.nd
 
 
 @inlined
-def wall_vector(packets: np.ndarray, wall: int, which: int, like: Vector) -> Vector:
-    return read_lane(packets, (wall >> 3, which, 0, wall & 7), like)
+def wall_vector(packets: np.ndarray, wall: int, which: int, axes: Vector) -> Vector:
+    return read_lane(packets, (wall >> 3, which, 0, wall & 7), axes)
 
 
 @inlined

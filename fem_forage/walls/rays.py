@@ -50,7 +50,7 @@ def cast_lanes(
     walls: Walls, start: Vector, direction: Vector, wanted: Mask, limit: float
 ) -> tuple[Lanes, Vector]:
     """Distance and normal of the first wall, for eight rays."""
-    best, normal = splat(np.inf), splat(vector(walls.like, start))
+    best, normal = splat(np.inf), splat(vector(walls.axes, start))
     if len(walls.lookup.first) == 0:
         for wall in range(walls.count_):
             if wall < walls.enclosing:

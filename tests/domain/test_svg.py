@@ -12,7 +12,7 @@ from helpers import holes, offered_points, svg
 from PIL import Image
 
 import fem_forage as ff
-from fem_forage.domain.files import read_file
+from fem_forage.domain.files.choosing import read_file
 
 
 @pytest.mark.parametrize(

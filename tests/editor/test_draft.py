@@ -15,7 +15,6 @@ from fem_forage.editor.draft import Draft
 from fem_forage.editor.form import Form
 from fem_forage.editor.rewriting import rewritten
 from fem_forage.editor.scenario_file import ConflictError
-from fem_forage.scenario.headings import tables_by_heading
 from fem_forage.scenario.loading import BUILT_IN
 from fem_forage.scenario.scenario import Origin
 
@@ -139,7 +138,7 @@ def test_every_table_of_the_schema_can_be_added_and_every_key_has_its_meaning():
         new = [Change(path=list(a.path), value={}) for a in additions if a.path[-1] != 1]
         table = with_changes(table, new)
     groups = Form(table).groups
-    assert len(groups) == 1 + len(tables_by_heading())
+    assert len(groups) == 1 + len(ff.Scenario.headings())
     controls = {control.key: control for group in groups for control in group.controls}
     assert all(control.meaning for control in controls.values())
     assert controls["species.NAME.hunts.strength"].unit == "cm/s^2"

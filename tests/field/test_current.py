@@ -4,7 +4,7 @@ import pytest
 from helpers import NO_FORCES, SQUARE, fault, fitted_rate
 
 import fem_forage as ff
-from fem_forage.domain.simplices import signed_measures
+from fem_forage.domain.geometry.simplices import signed_measures
 
 
 def channel(diffusion, **domain):
@@ -55,7 +55,9 @@ def test_upwinding_keeps_scent_clean_when_the_current_dominates(monkeypatch):
         return abs(scent.value(scent.points[scent.points[:, 0] < 0.8])).max() / density
 
     stabilised = worst_undershoot(1)
-    monkeypatch.setattr("fem_forage.field.equation.longest_edges", lambda c: np.full(len(c), 1e-12))
+    monkeypatch.setattr(
+        "fem_forage.field.assembly.equation.longest_edges", lambda c: np.full(len(c), 1e-12)
+    )
     assert stabilised < 1e-3 < worst_undershoot(2)
 
 

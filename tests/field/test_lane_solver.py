@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy.sparse.linalg import splu
 
 from fem_forage.compiled.lanes import aligned
-from fem_forage.field.lane_solver import Stepper, padded, step_lanes
 from fem_forage.field.solver import factorise
+from fem_forage.field.stepping.lane_solver import Stepper, padded, step_lanes
 
 
 @settings(max_examples=40)

@@ -77,7 +77,7 @@ def test_cells_tile_a_rough_lake_with_islands_a_thin_dam_and_food_on_the_shore(
     assert (scent.holes, scent.parts) == (2, len(shapely.get_parts(water)))
     assert scent.measure == pytest.approx(water.area, rel=1e-6)
     assert scent.total == pytest.approx(water.intersection(food).area, rel=1e-4)
-    assert np.quantile(scent._mesh.quality, 0.01) > 0.3
+    assert np.quantile(scent.mesh.quality, 0.01) > 0.3
 
 
 def test_slow_meshing_tells_how_far_it_is_and_quick_meshing_says_nothing(monkeypatch, capsys):

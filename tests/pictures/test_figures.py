@@ -11,9 +11,9 @@ from matplotlib.colors import to_rgb
 from PIL import Image
 
 import fem_forage as ff
-from fem_forage.pictures import canvas, colours
 from fem_forage.pictures.figures import single, standard_figures
-from fem_forage.scenario.key_words import key_label, value_words
+from fem_forage.pictures.parts import canvas, colours
+from fem_forage.scenario.describing.key_words import key_label, value_words
 
 STARTS = [ff.Circle((0.5, 0.5), 0.25), ff.Circle((3, 3), 0.25)]
 

@@ -4,8 +4,13 @@ import scipy.stats
 import xarray
 
 from fem_forage.paper.claims import almost_always
-from fem_forage.results.best import best_set
-from fem_forage.results.statistics import Mean, paired_mean_p_value, paired_p_value, wilson
+from fem_forage.results.statistics.best import best_set
+from fem_forage.results.statistics.intervals import (
+    Mean,
+    paired_mean_p_value,
+    paired_p_value,
+    wilson,
+)
 
 
 @pytest.mark.parametrize(("count", "trials"), [(0, 10), (10, 10), (1, 1), (37, 200)])

@@ -11,8 +11,8 @@ import pytest
 from helpers import DATA, ROOT
 
 import fem_forage as ff
-from fem_forage.scenario.comments import with_comments
-from fem_forage.scenario.json_schema import scenario_schema
+from fem_forage.scenario.describing.comments import with_comments
+from fem_forage.scenario.describing.json_schema import scenario_schema
 from fem_forage.scenario.loading import BUILT_IN
 
 TABLES = [getattr(ff, name) for name in ff.__all__ if hasattr(getattr(ff, name), "model_fields")]

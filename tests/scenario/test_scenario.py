@@ -7,8 +7,8 @@ import shapely
 from helpers import paper
 
 import fem_forage as ff
+from fem_forage.scenario.keys.typed_values import parse_values
 from fem_forage.scenario.loading import BUILT_IN
-from fem_forage.scenario.typed_values import parse_values
 
 PAPER_2 = BUILT_IN["paper-2"].read_text()
 

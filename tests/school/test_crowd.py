@@ -7,8 +7,8 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 
 import fem_forage as ff
-from fem_forage.school import measures
-from fem_forage.school.measures import measure
+from fem_forage.trial.measuring import measures
+from fem_forage.trial.measuring.measures import measure
 
 
 def lattice(size, dimension):
@@ -39,7 +39,7 @@ def test_threads_and_pieces_do_not_change_a_large_school(size, cutoff, monkeypat
     school = {"size": size, "cutoff": cutoff, "start": ff.Circle((3, 0.5), 1)}
     scenario = paper(school=school, time={"duration": 0.2, "step": 0.1})
     two = ff.simulate(scenario, seed=1, threads=2)
-    monkeypatch.setattr("fem_forage.school.driver._FILM_BYTES", 1)
+    monkeypatch.setattr("fem_forage.school.drivers.driver._LOG_BYTES", 1)
     one = ff.simulate(scenario, seed=1, threads=1)
     assert one.data.equals(two.data)
     assert one.scent.contains(one.position.values).all()

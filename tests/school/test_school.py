@@ -176,7 +176,7 @@ def test_strong_order_is_one_on_nested_brownian_paths(scheme):
 
     def ends(halvings, seed=1):
         batch = Batch(Experiment.of(scenario, halvings), seed, range(64))
-        list(batch.films(np.array([0])))
+        list(batch.trajectories(np.array([0])))
         return batch.driver.fish.position
 
     def rate(reference):

@@ -219,7 +219,7 @@ def reporting(what, step=1e-6, steps=1):
 def reported(what, steps=1, trials=1, seed=1, halvings=0):
     """The mean acceleration, over a time too short to move."""
     batch = Batch(Experiment.of(reporting(what, steps=steps), halvings), seed, range(trials))
-    list(batch.films(np.array([0])))
+    list(batch.trajectories(np.array([0])))
     return np.squeeze(batch.driver.fish.velocity) / (1e-6 * steps)
 
 

@@ -17,7 +17,7 @@ def final(school, duration, step=0.01, trials=4000, halvings=0, scheme="stable",
     time = {"duration": duration, "step": step, "scheme": scheme}
     scenario = ff.Scenario(school={**NO_FORCES, "size": 1, **school}, time=time, **tables)
     batch = Batch(Experiment.of(scenario, halvings), 1, range(trials))
-    for _ in batch.films(np.array([0])):
+    for _ in batch.trajectories(np.array([0])):
         pass
     return batch.driver.fish.position[:, 0], batch.driver.fish.velocity[:, 0]
 

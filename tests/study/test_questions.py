@@ -10,8 +10,8 @@ from helpers import NO_FORCES, SQUARE, assert_same_trials, paper
 from scipy import stats
 
 import fem_forage as ff
-from fem_forage.results.sobol import sobol
-from fem_forage.results.statistics import censored_median, paired_shares
+from fem_forage.results.statistics.intervals import censored_median, paired_shares
+from fem_forage.results.statistics.sobol import sobol
 
 # A fish starts uniformly within 2 of a line and swims to it, so its latency is uniform.
 RUNWAY = ff.Scenario(

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import fem_forage as ff
 from fem_forage.domain.layout import Layout
-from fem_forage.trial.habitat import solve_habitat
+from fem_forage.habitat.solving import solve_habitat
 from fem_forage.trial.reach import Reach
 
 TANK = {"outline": ff.Rectangle((0, 0), (10, 4)), "refinement": 0.4}

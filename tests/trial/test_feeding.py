@@ -3,7 +3,7 @@ import pytest
 from helpers import NO_FORCES, fitted_rate
 
 import fem_forage as ff
-from fem_forage.field import evolution
+from fem_forage.field.stepping import evolution
 
 TANK = {"outline": ff.Rectangle((0, 0), (2, 1)), "cell_size": 0.25}
 

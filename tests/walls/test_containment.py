@@ -99,7 +99,7 @@ def test_no_fish_enters_an_obstacle_in_open_water(obstacle):
 @numba.njit
 def cast_all(walls, starts, directions, out):
     for n in range(len(out)):
-        out[n] = cast(walls, read(starts, n, walls.like), read(directions, n, walls.like), np.inf)[
+        out[n] = cast(walls, read(starts, n, walls.axes), read(directions, n, walls.axes), np.inf)[
             0
         ]
 
@@ -108,7 +108,7 @@ def cast_all(walls, starts, directions, out):
 def test_rays_through_the_line_table_hit_where_shapely_says(seed):
     rng = np.random.default_rng(seed)
     water = star(rng, 0, 1, 300).difference(star(rng, 0.1, 0.2, 50))
-    walls = index_walls(ff.make_mesh(water)._mesh)
+    walls = index_walls(ff.make_mesh(water).mesh)
     starts = rng.uniform(-1, 1, (1500, 2))
     starts = starts[shapely.contains_xy(water, starts)]
     angles = np.where(
@@ -132,7 +132,7 @@ def test_rays_through_the_line_table_hit_where_shapely_says(seed):
 def test_rays_through_the_bucket_grid_hit_where_the_formula_says():
     rng, rock = np.random.default_rng(0), ff.Box((1, 1, 1), (2, 2, 2))
     domain = {"outline": ff.Box((0, 0, 0), (4, 4, 4)), "obstacles": rock}
-    walls = index_walls(ff.make_mesh(ff.Scenario(domain=domain))._mesh)
+    walls = index_walls(ff.make_mesh(ff.Scenario(domain=domain)).mesh)
     starts, directions = rng.uniform(0, 4, (3000, 3)), rng.normal(size=(3000, 3))
     directions[:300] *= rng.permuted(np.tile([1, 1e-30, 1e-30], (300, 1)), axis=1)
     found = np.empty(len(starts))

@@ -6,7 +6,7 @@ import shapely
 from helpers import NO_FORCES, swim
 
 import fem_forage as ff
-from fem_forage.domain.regions import ring_segments
+from fem_forage.domain.geometry.figures import ring_segments
 
 
 def billiard(walls, position, velocity, duration):

@@ -10,18 +10,18 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
-from ...scenario.shapes import File
-from ..outlines import width_of
+from ...scenario.tables.shapes import File
+from ..files.reader import Drawing, Mark, Paint
+from ..files.remarks import Remarks, note, some, warning
+from ..geometry.outlines import width_of
 from ..placing import Placement
-from ..reader import Drawing, Mark, Paint
-from ..remarks import Remarks, note, some, warning
-from .chains import loose_ends
-from .cutting import UNPAINTED, Area, Plan, cut, size_of, union_of
-from .guess import guess_drawing
+from .cutting import UNPAINTED, Area, Partition, cut, size_of, union_of
+from .guessing.guess import guess_drawing
+from .guessing.map_guess import guess_map
 from .labels import Label
-from .line_marks import middle_of
-from .linework import Linework, linework
-from .map_guess import guess_map
+from .lines.chains import loose_ends
+from .lines.linework import Linework, linework
+from .lines.marks import middle_of
 from .pieces import Piece
 from .ruler import Ruler
 from .selection import select
@@ -40,7 +40,7 @@ def _covered(marks: list[Mark], page: BaseGeometry | None, ruler: Ruler) -> Base
     lines = linework(marks, ruler, all_walls=True)
     if not lines.marks:
         return shapely.Polygon()
-    plan = cut(lines.marks, page, 0.0, is_map=False)
+    partition = cut(lines.marks, page, 0.0, is_map=False)
 
     def is_covered(piece: Piece | None) -> bool:
         if piece is None or piece.paint is UNPAINTED:
@@ -48,7 +48,9 @@ def _covered(marks: list[Mark], page: BaseGeometry | None, ruler: Ruler) -> Base
         rings = [p for p in piece.ancestors() if not p.is_filled and p.paint is not UNPAINTED]
         return piece.is_filled or len(rings) % 2 == 0
 
-    return union_of([area for area in plan.areas if is_covered(area.owner)] or plan.outside)
+    return union_of(
+        [area for area in partition.areas if is_covered(area.owner)] or partition.outside
+    )
 
 
 def _wide_strokes(water: list[Area], ruler: Ruler) -> Remarks:
@@ -79,17 +81,20 @@ def _no_water(drawing: Drawing, lines: Linework, ruler: Ruler) -> InputError:
     return InputError(message)
 
 
-def _labels(plan: Plan, water: list[Area], placement: Placement) -> tuple[Label, ...]:
+def _labels(partition: Partition, water: list[Area], placement: Placement) -> tuple[Label, ...]:
     """Without the corners that any shape leaves in the rectangle round it."""
-    frame, wet = shapely.box(*shapely.total_bounds([a.polygon for a in plan.areas])), set(water)
+    frame, wet = (
+        shapely.box(*shapely.total_bounds([a.polygon for a in partition.areas])),
+        set(water),
+    )
 
     def is_worth_showing(area: Area) -> bool:
-        if area.owner or plan.background or area in wet:
+        if area.owner or partition.background or area in wet:
             return True
         on_frame = area.polygon.boundary.intersection(frame.exterior).length
         return bool(on_frame < 0.25 * area.polygon.length and area.polygon.area > frame.area / 20)
 
-    shown = filter(is_worth_showing, plan.areas)
+    shown = filter(is_worth_showing, partition.areas)
     return tuple(Label(placement.placed(area.polygon), area in wet) for area in shown)
 
 
@@ -118,17 +123,19 @@ def choose_area(drawing: Drawing, keys: File, placement: Placement, *, is_water:
     if not lines.marks:
         raise _no_water(drawing, lines, ruler)
     solid = [Mark(obstacles, Paint("(obstacles)"), is_solid=True)] if obstacles.area else []
-    plan = cut(lines.marks + solid, page, lines.wall_width, drawing.is_map)
-    if keys.water_at and plan.areas:
-        water, said = pointed_at(plan, keys, placement)
+    partition = cut(lines.marks + solid, page, lines.wall_width, drawing.is_map)
+    if keys.water_at and partition.areas:
+        water, said = pointed_at(partition, keys, placement)
     else:
         is_mapped = drawing.is_map and not any(mark.is_line for mark in selection.marks)
-        found = guess_map(plan, bool(placement.source)) if is_mapped else guess_drawing(plan)
+        found = (
+            guess_map(partition, bool(placement.source)) if is_mapped else guess_drawing(partition)
+        )
         if not found.water:
             raise _no_water(drawing, lines, ruler)
         is_settled = is_mapped and selection.obstacles  # the user has named the land
         water, said = found.water, Remarks() if is_settled else offers(found, placement)
     remarks = selection.remarks + lines.remarks + _entrances(water, ruler) + said
-    if not plan.has_walls:
+    if not partition.has_walls:
         remarks += _wide_strokes(water, ruler)
-    return Choice(placement.placed(union_of(water)), _labels(plan, water, placement), remarks)
+    return Choice(placement.placed(union_of(water)), _labels(partition, water, placement), remarks)

@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ..flat import polygons_of
-from ..outlines import filled, snapping_grid, thickness, width_of
-from ..reader import Mark, Paint
+from ..files.reader import Mark, Paint
+from ..geometry.flat import polygons_of
+from ..geometry.outlines import filled, snapping_grid, thickness, width_of
 from .entrances import Room, rooms
 from .names import Role
 from .pieces import Piece, pieces_of, relate
@@ -26,7 +26,7 @@ class Area:
 
 
 @dataclass
-class Plan:
+class Partition:
     """The areas tile the page, or else the rectangle round the drawing."""
 
     areas: list[Area]
@@ -129,7 +129,7 @@ def _with_rooms(areas: list[Area], wall_width: float, grid: float) -> list[Area]
     return inside + [Area(part, None) for part in polygons_of(outside)]
 
 
-def cut(marks: list[Mark], page: BaseGeometry | None, wall_width: float, is_map: bool) -> Plan:
+def cut(marks: list[Mark], page: BaseGeometry | None, wall_width: float, is_map: bool) -> Partition:
     """`marks` are fills and rings."""
     width = width_of([mark.geometry for mark in marks])
     pieces = pieces_of(marks, width, is_map)
@@ -167,4 +167,4 @@ def cut(marks: list[Mark], page: BaseGeometry | None, wall_width: float, is_map:
     pieces += [area.owner for area in areas if area.owner and area.owner.paint is UNPAINTED]
     if pieces and pieces[-1].paint is UNPAINTED:
         relate(pieces)
-    return Plan(areas, pieces, background, bool(wall_width))
+    return Partition(areas, pieces, background, bool(wall_width))

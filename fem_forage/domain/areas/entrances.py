@@ -11,9 +11,9 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from .. import simplices
-from ..flat import polygons_of
-from ..outlines import snapping_grid, width_of
+from ..geometry import simplices
+from ..geometry.flat import polygons_of
+from ..geometry.outlines import snapping_grid, width_of
 
 _WIDEST = 0.6  # the squared widths of a room's doors over its area. A square open on one side has 1
 _SMALLEST = 0.02  # of the hull's area

@@ -9,9 +9,9 @@ import shapely
 from scipy.spatial import cKDTree
 from shapely.geometry.base import BaseGeometry
 
-from ..flat import polygons_of
-from ..outlines import GAP_TOLERANCE, thickness
-from ..reader import Mark, Paint
+from ..files.reader import Mark, Paint
+from ..geometry.flat import polygons_of
+from ..geometry.outlines import GAP_TOLERANCE, thickness
 from .names import Role, role_of
 
 

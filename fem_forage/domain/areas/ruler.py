@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import format_point
-from ...scenario.shapes import File
+from ...scenario.tables.shapes import File
+from ..files.remarks import option, some
 from ..placing import Placement
-from ..remarks import option, some
 from .labels import round_point
 
 _TOLERANCE = 1e-3  # of the drawing's width

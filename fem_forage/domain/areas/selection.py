@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import shapely
 
 from ...errors import InputError
-from ...scenario.base import suggestion
-from ...scenario.shapes import File
+from ...scenario.keys.table import suggestion
+from ...scenario.tables.shapes import File
 from ...text import quoted
-from ..outlines import width_of
-from ..reader import Drawing, Mark, Paint
-from ..remarks import Remarks, counted, note, option, some, warning
+from ..files.reader import Drawing, Mark, Paint
+from ..files.remarks import Remarks, counted, note, option, some, warning
+from ..geometry.outlines import width_of
 from .names import Role, role_of
 
 

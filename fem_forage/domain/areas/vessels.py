@@ -4,11 +4,11 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from ...errors import InputError, format_point
-from ...scenario.shapes import File
-from .. import simplices
-from ..remarks import Remarks, warning
-from ..solids import hollows, joined
-from ..surfaces import Polyhedron
+from ...scenario.tables.shapes import File
+from ..files.remarks import Remarks, warning
+from ..geometry import simplices
+from ..geometry.solids import hollows, joined
+from ..geometry.surfaces import Polyhedron
 from .labels import as_water_at, round_point
 
 

@@ -4,16 +4,18 @@ import numpy as np
 import shapely
 
 from ...errors import InputError, format_point
-from ...scenario.shapes import File
+from ...scenario.tables.shapes import File
+from ..files.remarks import Remarks, note, warning
 from ..placing import Placement
-from ..remarks import Remarks, note, warning
-from .cutting import Area, Plan, union_of
-from .doubts import Guess
+from .cutting import Area, Partition, union_of
+from .guessing.doubts import Guess
 from .labels import Label, as_water_at, pointing_at
 
 
-def pointed_at(plan: Plan, keys: File, placement: Placement) -> tuple[list[Area], Remarks]:
-    placed = shapely.STRtree([placement.placed(area.polygon) for area in plan.areas])
+def pointed_at(
+    partition: Partition, keys: File, placement: Placement
+) -> tuple[list[Area], Remarks]:
+    placed = shapely.STRtree([placement.placed(area.polygon) for area in partition.areas])
     chosen, remarks = {}, Remarks()
     for typed in keys.water_at:
         if len(typed) != 2:
@@ -31,8 +33,8 @@ def pointed_at(plan: Plan, keys: File, placement: Placement) -> tuple[list[Area]
                 f"Give a point within an area, after any scale and offset, as in {example}. "
                 "Without water_at, `fem-forage mesh` draws the areas."
             )
-        chosen[found[0]] = area = plan.areas[found[0]]
-        if not area.owner and not plan.background:
+        chosen[found[0]] = area = partition.areas[found[0]]
+        if not area.owner and not partition.background:
             remarks += warning(
                 f"water_at: {format_point(typed)} is in no closed area, so the water there ends "
                 "at the rectangle round the drawing. That is right for the sea beside a coast."

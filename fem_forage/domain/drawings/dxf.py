@@ -13,11 +13,11 @@ import shapely
 
 from ... import text
 from ...errors import InputError
-from .. import outlines
-from ..flat import polygons_of
-from ..planes import plane_of
-from ..reader import Drawing, Mark, Opened, Paint, Reader
-from ..remarks import Remarks, note
+from ..files.reader import Drawing, Mark, Opened, Paint, Reader
+from ..files.remarks import Remarks, note
+from ..geometry import outlines
+from ..geometry.flat import polygons_of
+from ..geometry.planes import plane_of
 
 if TYPE_CHECKING:
     from .dxf_entities import Look

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ..outlines import is_collapsed
+from ..geometry.outlines import is_collapsed
 
 
 def _windings(ring: np.ndarray, points: np.ndarray) -> np.ndarray:

@@ -10,10 +10,10 @@ from shapely.geometry.base import BaseGeometry
 
 from ... import limits
 from ...errors import InputError
-from .. import outlines
-from ..flat import polygons_of
-from ..reader import Drawing, Mark, Opened, Paint, Reader
-from ..remarks import Remarks, counted, note, warning
+from ..files.reader import Drawing, Mark, Opened, Paint, Reader
+from ..files.remarks import Remarks, counted, note, warning
+from ..geometry import outlines
+from ..geometry.flat import polygons_of
 
 _FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "GIF", "WEBP")
 _WHITE, _BLACK = Paint("light", (1, 1, 1)), Paint("dark", (0, 0, 0))

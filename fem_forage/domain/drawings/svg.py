@@ -10,11 +10,11 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
-from .. import outlines
-from ..packed import gunzipped
-from ..reader import Drawing, Mark, Opened, Reader
-from ..remarks import counted, note, warning
-from ..xml_files import name_of, parsed
+from ..files.packed import gunzipped
+from ..files.reader import Drawing, Mark, Opened, Reader
+from ..files.remarks import counted, note, warning
+from ..files.xml_files import name_of, parsed
+from ..geometry import outlines
 
 
 def _check_size(root: Element) -> None:

@@ -14,10 +14,10 @@ import svgelements
 from shapely.geometry.base import BaseGeometry
 
 from ...errors import format_point
-from .. import outlines
-from ..flat import polygons_of
-from ..reader import Mark, Paint
-from ..xml_files import name_of
+from ..files.reader import Mark, Paint
+from ..files.xml_files import name_of
+from ..geometry import outlines
+from ..geometry.flat import polygons_of
 from . import svg_shapes as shapes
 from .svg_shapes import Size, measured, numbers
 from .svg_style import INITIAL, Style, Styles, length, share

@@ -12,7 +12,7 @@ import shapely
 import svgelements
 from shapely.geometry.base import BaseGeometry
 
-from .. import outlines
+from ..geometry import outlines
 from .fills import filled_by_rule
 from .svg_style import Style, length
 

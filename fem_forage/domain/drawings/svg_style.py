@@ -10,8 +10,8 @@ import numpy as np
 import svgelements
 import tinycss2
 
-from ..reader import Paint
-from ..xml_files import name_of
+from ..files.reader import Paint
+from ..files.xml_files import name_of
 
 Style = Mapping[str, str]
 INITIAL = {

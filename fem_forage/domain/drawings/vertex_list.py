@@ -9,14 +9,14 @@ import numpy as np
 import shapely
 
 from ...errors import InputError, format_point, warn
-from ...scenario.shapes import File
-from .. import outlines
-from ..flat import polygons_of
+from ...scenario.tables.shapes import File
+from ..files.reader import Drawing, Mark, Opened, Reader
+from ..files.remarks import Remarks, note
+from ..geometry import outlines
+from ..geometry.flat import polygons_of
 from ..maps import projection
 from ..maps.to_drawing import in_degrees
 from ..maps.wkt import WKT_START, read_wkt
-from ..reader import Drawing, Mark, Opened, Reader
-from ..remarks import Remarks, note
 
 Row = tuple[int, list[str]]  # line number, cells
 _NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?|[-+]?(nan|inf)", re.IGNORECASE)

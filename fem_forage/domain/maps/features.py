@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...errors import InputError
-from ...scenario.base import suggestion
-from ...scenario.shapes import File
+from ...scenario.keys.table import suggestion
+from ...scenario.tables.shapes import File
 from ...text import quoted
-from ..remarks import Remarks, note, option, some, warning
+from ..files.remarks import Remarks, note, option, some, warning
 
 Part = tuple[str, Any]  # "polygon" and its rings, or "linestring" and its vertices
 _LAND = {"land", "island", "islet", "isle", "insel", "ile", "île", "isla", "obstacle"}

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from ...errors import InputError
-from ..reader import Drawing, Opened, Reader
+from ..files.reader import Drawing, Opened, Reader
 from .features import Feature, Part, parts_of
 from .to_drawing import map_of
 

@@ -12,7 +12,7 @@ import shapely
 from ... import limits
 from ...errors import InputError
 from ...text import read_bytes
-from ..reader import Drawing, Opened, Reader, companion
+from ..files.reader import Drawing, Opened, Reader, companion
 from .features import Feature, Part, parts_of
 from .to_drawing import map_of
 

@@ -6,9 +6,9 @@ from functools import partial
 from xml.etree.ElementTree import Element
 
 from ...errors import InputError
-from ..packed import unzipped
-from ..reader import Drawing, Opened, Reader
-from ..xml_files import name_of, parsed
+from ..files.packed import unzipped
+from ..files.reader import Drawing, Opened, Reader
+from ..files.xml_files import name_of, parsed
 from .features import Feature, Part
 from .projection import WGS84
 from .to_drawing import map_of

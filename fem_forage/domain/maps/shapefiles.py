@@ -8,9 +8,9 @@ from typing import Any
 
 from ... import limits, text
 from ...errors import InputError
-from ..packed import unzipped
-from ..reader import Drawing, Opened, Reader, companion
-from ..remarks import note
+from ..files.packed import unzipped
+from ..files.reader import Drawing, Opened, Reader, companion
+from ..files.remarks import note
 from .features import Feature, Part, parts_of
 from .to_drawing import map_of
 

@@ -7,11 +7,11 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ...scenario.shapes import File
-from .. import outlines
+from ...scenario.tables.shapes import File
+from ..files.reader import Drawing, Mark, Paint
+from ..files.remarks import Remarks, counted, note, some, warning
+from ..geometry import outlines
 from ..placing import AS_DEGREES
-from ..reader import Drawing, Mark, Paint
-from ..remarks import Remarks, counted, note, some, warning
 from . import projection
 from .features import Feature, hint, is_land, picked
 

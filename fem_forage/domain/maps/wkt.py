@@ -8,9 +8,9 @@ from typing import Any
 import shapely
 
 from ...errors import InputError
-from ...scenario.shapes import File
-from .. import outlines
-from ..reader import Drawing, Reader
+from ...scenario.tables.shapes import File
+from ..files.reader import Drawing, Reader
+from ..geometry import outlines
 from .features import Feature, parts_of
 from .to_drawing import map_of
 

@@ -11,12 +11,12 @@ from shapely.geometry.base import BaseGeometry
 
 from ... import limits
 from ...errors import InputError, format_point
-from .. import simplices
-from ..flat import Flat
-from ..planes import plane_of
-from ..regions import Region
-from ..solids import simplified
-from ..surfaces import Polyhedron, Sheet
+from ..geometry import simplices
+from ..geometry.figures import Geometry
+from ..geometry.flat import Flat
+from ..geometry.planes import plane_of
+from ..geometry.solids import simplified
+from ..geometry.surfaces import Polyhedron, Sheet
 from .splitting import split_block
 
 if TYPE_CHECKING:
@@ -39,17 +39,17 @@ class Cells:
     def is_surface(self) -> bool:
         return bool(self.cells.shape[1] == self.points.shape[1])
 
-    def region(self, group: str | None = None) -> Region:
+    def region(self, group: str | None = None) -> Geometry:
         """The whole as a region, or one of the groups."""
         if group not in self._regions:
             self._regions[group] = self._region(self.cells if group is None else self.groups[group])
         return self._regions[group]
 
     @cached_property
-    def _regions(self) -> dict[str | None, Region]:
+    def _regions(self) -> dict[str | None, Geometry]:
         return {}
 
-    def _region(self, cells: np.ndarray) -> Region:
+    def _region(self, cells: np.ndarray) -> Geometry:
         if self.points.shape[1] == 2:
             if cells.shape[1] == 2:
                 return Flat(shapely.multilinestrings(self.points[cells]))

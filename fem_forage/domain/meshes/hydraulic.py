@@ -10,8 +10,8 @@ import numpy as np
 
 from ... import limits
 from ...errors import InputError
+from ..files.reader import Opened, Reader
 from ..maps.projection import WGS84
-from ..reader import Opened, Reader
 from .cells import Cells, from_meshio
 from .mesh_files import read_mesh
 

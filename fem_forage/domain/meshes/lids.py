@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from .. import simplices
-from ..planes import plane_of
+from ..geometry import simplices
+from ..geometry.planes import plane_of
 from .cells import Cells
 
 

@@ -9,8 +9,8 @@ import meshio
 from ... import limits, text
 from ...errors import InputError
 from ...mesher.process import JobError, run_job
-from ..reader import Opened, Reader
-from ..xml_files import parsed
+from ..files.reader import Opened, Reader
+from ..files.xml_files import parsed
 from .cells import Cells, from_meshio
 from .splitting import UnknownCellsError
 

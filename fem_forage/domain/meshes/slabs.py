@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import simplices
+from ..geometry import simplices
 from .cells import Cells
 
 

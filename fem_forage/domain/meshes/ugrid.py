@@ -14,8 +14,8 @@ import numpy as np
 
 from ... import limits
 from ...errors import InputError
+from ..files.reader import Opened, Reader
 from ..maps.projection import WGS84
-from ..reader import Opened, Reader
 from .cells import Cells, from_meshio
 
 _MOST_SCALAR_VALUES = 20_000_000  # in one instant of a variable

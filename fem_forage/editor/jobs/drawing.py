@@ -11,11 +11,11 @@ from matplotlib.colors import ListedColormap, LogNorm, Normalize, to_hex
 from PIL import Image
 from shapely.geometry.base import BaseGeometry
 
-from ...domain import simplices
-from ...domain.flat import polygons_of, rings_of
-from ...domain.regions import Ball, Bounds, Region
+from ...domain.geometry import simplices
+from ...domain.geometry.figures import Ball, Bounds, Geometry
+from ...domain.geometry.flat import polygons_of, rings_of
 from ...mesh.mesh import Mesh
-from ...pictures import backdrop, canvas, marks
+from ...pictures.parts import backdrop, canvas, marks
 from ...results.marks import wires
 from ...results.water import Field
 
@@ -54,7 +54,7 @@ def walls(mesh: Mesh) -> dict[str, Any]:
     return packed(marks.wall_lines(mesh, silhouette=False))
 
 
-def outline(region: Region) -> list[list[list[float]]]:
+def outline(region: Geometry) -> list[list[list[float]]]:
     """Closed rings in the plane; in space, the lines that suggest a solid."""
     if region.dimension == 1:
         return [canvas.from_above(np.array(region.bounds)).tolist()]
@@ -83,9 +83,9 @@ def image(
     window: Bounds | None = None,
 ) -> dict[str, Any]:
     """Of the field, or without a `scale` of plain water. It is clear where there are no cells."""
-    window = window or field._mesh.bounds
+    window = window or field.bounds
     values = backdrop.raster(field, pixels, z, window)[::-1]
-    colours = np.full((*values.shape, 4), 170 if field._solved.open_water else 255, np.uint8)
+    colours = np.full((*values.shape, 4), 170 if field.habitat.is_open else 255, np.uint8)
     if scale:
         colours = _COLOURS(scale(np.fmax(values, scale.vmin or 0)), bytes=True)
     colours[..., 3] = 255 * np.isfinite(values)

@@ -7,15 +7,16 @@ from collections.abc import Iterator
 from ...arguments import checked_seed, thread_count, whole_number
 from ...compiled.types import WIDTH
 from ...errors import InputError
-from ...results.containers import InMemory
-from ...results.estimates import estimate
-from ...results.quantity import Quantity
-from ...results.store import MemoryStore
+from ...results.result import warn_of_steps
+from ...results.statistics.estimates import estimate
+from ...results.statistics.quantity import Quantity, names_along, quantity_of
+from ...results.storage.containers import InMemory
+from ...results.storage.store import MemoryStore
+from ...results.storage.study_file import write_study
 from ...results.study import Study
-from ...results.study_file import write_study
+from ...scenario.describing.key_words import key_label
 from ...scenario.grid import Grid
-from ...scenario.key_words import key_label
-from ...scenario.typed_values import parse_values
+from ...scenario.keys.typed_values import parse_values
 from ...study.plan import Plan
 from ...study.sweep import Effort
 from ..draft import Snapshot
@@ -37,10 +38,10 @@ def _curve(quantity: Quantity, study: Study) -> Message:
 
 def _curves(study: Study) -> list[Message]:
     """The main outcome first."""
-    main = study._quantity().name
-    outcomes = sorted(study._names("outcome"), key=lambda name: name != main)
+    main = quantity_of(study.data).name
+    outcomes = sorted(names_along(study.data, "outcome"), key=lambda name: name != main)
     quantities = [Quantity(study.data, name, is_outcome=True) for name in outcomes]
-    quantities += [Quantity(study.data, name) for name in study._names("measure")]
+    quantities += [Quantity(study.data, name) for name in names_along(study.data, "measure")]
     return [_curve(quantity, study) for quantity in quantities]
 
 
@@ -65,6 +66,6 @@ def sweep(snapshot: Snapshot, key: str, values: str, trials: int, seed: int) -> 
         write_study(held := InMemory(), store, record)
         study = Study(held)
         yield {"sweep": {"axis": axis, "trials": done, "curves": _curves(study)}}
-    study._warn_of_steps()
+    warn_of_steps(study)
     if len(grid.points) > 1:
         yield {"verdict": str(study.best())}

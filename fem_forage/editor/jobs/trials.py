@@ -12,16 +12,17 @@ from ...arguments import whole_number
 from ...errors import InputError
 from ...export.headlines import headlines
 from ...export.paraview import write_paraview
-from ...pictures.colours import colour_scale, species_colour
+from ...habitat.habitat import array_name
+from ...pictures.parts.colours import colour_scale, species_colour
 from ...progress import progress_bar
 from ...results.frames import species_names, species_numbers
 from ...results.result import Trial
-from ...results.trial_file import steps_every
+from ...results.water import with_coefficients
 from ...scenario.scenario import Scenario
+from ...study.recording import steps_every
 from ...study.simulate import simulate
 from ...trial.batch import Batch
 from ...trial.experiment import Experiment
-from ...trial.habitat import array_name
 from ...trial.run import Run
 from ...trial.step_warnings import warn_of_flags
 from ..draft import Snapshot
@@ -53,7 +54,10 @@ def _others(scenario: Scenario, seed: int, numbers: range) -> tuple[np.ndarray, 
 
 
 def _changing_field(trial: Trial, name: str, z: float | None) -> Message | None:
-    if not trial.fields or not trial._changes(field := chosen_field(trial.fields, name)):
+    if (
+        not trial.fields
+        or (field := chosen_field(trial.fields, name)).name not in trial.changing_fields
+    ):
         return None
     frames = np.unique(np.linspace(0, len(trial.time) - 1, _FIELD_FRAMES).astype(int))
     values = trial.data[array_name(field.name)].values[frames]
@@ -62,7 +66,7 @@ def _changing_field(trial: Trial, name: str, z: float | None) -> Message | None:
     with progress_bar("Drawing the field") as report:
         for each in values:
             report(len(images), len(values))
-            images.append(drawing.image(field._with(each), scale, _FIELD_PIXELS, z))
+            images.append(drawing.image(with_coefficients(field, each), scale, _FIELD_PIXELS, z))
     return {
         "frames": frames.tolist(),
         "images": images,

@@ -9,19 +9,20 @@ import numpy as np
 from ...domain.layout import Layout, read_layout
 from ...errors import InputError
 from ...field import solving  # noqa: F401  (now, so that the first job is not held up by it)
-from ...pictures.backdrop import current_arrows, has_values, slice_height
-from ...pictures.colours import colour_scale
+from ...habitat.habitat import Habitat
+from ...habitat.solving import solve_habitat
+from ...pictures.parts.backdrop import current_arrows, has_values, slice_height
+from ...pictures.parts.colours import colour_scale
 from ...results.water import Field, fields_of
-from ...scenario.comments import with_comments
-from ...scenario.dotted_keys import as_written
-from ...scenario.fields import SCENT
+from ...scenario.describing.comments import with_comments
+from ...scenario.keys.dotted import as_written
 from ...scenario.loading import parsed
 from ...scenario.scenario import Origin, Scenario
-from ...scenario.shapes import parse_shape
+from ...scenario.tables.fields import SCENT
+from ...scenario.tables.shapes import parse_shape
 from ...study.fit_to_geometry import fitted_text
 from ...trial.examining import examine_one
 from ...trial.experiment import Experiment
-from ...trial.habitat import Habitat, solve_habitat
 from ..changes import Change, with_changes
 from ..draft import Snapshot
 from ..form import Form
@@ -48,7 +49,7 @@ def _shapes(snapshot: Snapshot, layout: Layout) -> Message:
             with suppress(InputError):  # the whole layout names the first mistake
                 is_water = shape.key == "domain.outline"
                 region = layout.outline if is_water else None
-                region = region or layout.region(
+                region = region or layout.geometry(
                     shape.key, parse_shape(shape.table), may_be_wall=True
                 )
                 outlines[shape.key] = drawing.outline(region)
@@ -61,12 +62,12 @@ def _shapes(snapshot: Snapshot, layout: Layout) -> Message:
 
 def chosen_field(fields: dict[str, Field], name: str) -> Field:
     """By default the first that has anything to show."""
-    showing = (each for each in fields.values() if has_values(each) or each._solved.evolution)
+    showing = (each for each in fields.values() if has_values(each) or each.solved.evolution)
     return fields.get(name) or next(showing, fields[SCENT])
 
 
 def slice_at(field: Field, z: float | None) -> float | None:
-    low, high = field._mesh.bounds
+    low, high = field.bounds
     if len(low) == 2:
         return None
     margin = 1e-3 * (high - low)[2]
@@ -84,7 +85,7 @@ def _picture(
     window: list[list[float]] | None = None,
 ) -> Message:
     shown = chosen_field(fields_of(habitat, {}, scenario.units), field)
-    mesh, values, z = shown._mesh, shown._solved.values, slice_at(shown, z)
+    mesh, values, z = shown.mesh, shown.coefficients, slice_at(shown, z)
     low, high = mesh.bounds
     faces = mesh.cells if mesh.dimension == 2 else mesh.boundary.faces
     if window and mesh.dimension == 2:
@@ -115,16 +116,15 @@ def water(snapshot: Snapshot, **view: Any) -> Iterator[Message]:
         raise
     yield _shapes(snapshot, layout)
     habitat = solve_habitat(layout)
-    if habitat.field is None:
+    if (mesh := habitat.mesh) is None:
         yield {"water": None}
     else:
-        mesh = habitat.field.mesh
         found = {
             "walls": drawing.walls(mesh),
             "bounds": np.array(mesh.bounds).tolist(),
             "cell_count": len(mesh.cells),
             "measure": float(mesh.measures.sum()),
-            "is_open": habitat.field.open_water,
+            "is_open": habitat.is_open,
             "fields": list(habitat.fields),
         }
         yield {"water": found, "picture": _picture(habitat, layout.scenario, **view)}
@@ -135,7 +135,7 @@ def water(snapshot: Snapshot, **view: Any) -> Iterator[Message]:
 def picture(snapshot: Snapshot, **view: Any) -> Iterator[Message]:
     """Of a part of the water, another field, or another depth."""
     layout = read_layout(snapshot.scenario())
-    if (habitat := solve_habitat(layout)).field:
+    if (habitat := solve_habitat(layout)).mesh:
         yield {"picture": _picture(habitat, layout.scenario, **view)}
 
 

@@ -5,17 +5,17 @@ from ...compiled.elementary import exp
 from ...compiled.jit import inlined
 from ...compiled.lanes import is_used, splat
 from ...compiled.types import Lanes
-from ..rules import Rules
+from ..state import Parameters
 
 
 @inlined
-def dragged(rules: Rules, step: float) -> tuple[Lanes, Lanes]:
-    """The share of the velocity that drag leaves, and the span: the time for which a force counts.
+def drag_terms(own: Parameters, step: float) -> tuple[Lanes, Lanes]:
+    """The factor by which drag shrinks the velocity, and the time for which a force counts.
 
     With these, both the decay and the terminal speed are exact.
     """
-    if rules.euler or not is_used(rules.drag):
+    if own.euler or not is_used(own.drag):
         return splat(1.0), splat(step)
-    share = rules.drag * splat(step)
-    left = exp(-share)
-    return left, where(share < 1e-5, step * (1.0 - 0.5 * share), (1.0 - left) / rules.drag)
+    damping = own.drag * splat(step)
+    left = exp(-damping)
+    return left, where(damping < 1e-5, step * (1.0 - 0.5 * damping), (1.0 - left) / own.drag)

@@ -2,10 +2,10 @@
 
 from ...compiled.jit import inlined
 from ...compiled.types import Vector
-from ..rules import Rules
-from .senses import Senses
+from ..senses import Senses
+from ..state import Parameters
 
 
 @inlined
-def acceleration(fish: Senses, rules: Rules) -> Vector:
+def acceleration(fish: Senses, own: Parameters) -> Vector:
     return fish.pull

@@ -2,12 +2,14 @@
 
 from ...compiled.jit import inlined
 from ...compiled.types import Lanes
-from ..rules import Rules
-from .powers import weights
+from ..powers import weights
+from ..state import Parameters
 
 
 @inlined
-def pair_terms(distance_squared: Lanes, rules: Rules, span: Lanes) -> tuple[Lanes, Lanes]:
-    """What multiplies a pair's offset in repulsion less attraction, and their alignment's share."""
-    low, high = weights(distance_squared, rules.pair)
-    return (high - low) * (rules.attraction * span), (low + high) * (rules.alignment * span)
+def pair_terms(distance_squared: Lanes, pair: Parameters, force_time: Lanes) -> tuple[Lanes, Lanes]:
+    """What multiplies a pair's offset in repulsion less attraction, and their damping."""
+    low, high = weights(distance_squared, pair.pair)
+    return (high - low) * (pair.attraction * force_time), (low + high) * (
+        pair.alignment * force_time
+    )

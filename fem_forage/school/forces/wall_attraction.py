@@ -8,14 +8,14 @@ from ...compiled.jit import inlined
 from ...compiled.lanes import is_used
 from ...compiled.types import Vector
 from ...compiled.vectors import norm
-from ..rules import Rules
-from .senses import Senses
+from ..senses import Senses
+from ..state import Parameters
 
 
 @inlined
-def acceleration(fish: Senses, rules: Rules) -> Vector:
-    if not is_used(rules.wall_attraction):
+def acceleration(fish: Senses, own: Parameters) -> Vector:
+    if not is_used(own.wall_attraction):
         return where(False, fish.velocity, 0.0)
     distance = norm(fish.wall)
-    pull = rules.wall_attraction * exp(-distance / rules.wall_attraction_range)
+    pull = own.wall_attraction * exp(-distance / own.wall_attraction_range)
     return where((distance > 0.0) & (distance < np.inf), fish.wall * (pull / distance), 0.0)

@@ -12,7 +12,7 @@ from ...progress import Report
 from .clips import CLIPS
 from .imitation import Imitation
 from .models import Model
-from .search import Problem, SimulationError, Solution, search, spread
+from .search import Optimum, Problem, SimulationError, search, spread
 from .statistics import Tally
 
 _BEYOND_CHANCE = chdtri(CLIPS - 1, 0.05) / (CLIPS - 1)
@@ -73,7 +73,7 @@ class Fitter:
     def _failed(self) -> InputError:
         return InputError(f"the fit cannot go on, because most of its runs fail: {self._failure}")
 
-    def solve(self) -> Solution:
+    def solve(self) -> Optimum:
         try:
             return search(self._problem, self._runner.random)
         except SimulationError:
@@ -93,12 +93,12 @@ class Fitter:
         ]
         return np.asarray((CLIPS - 1) * np.var(shifts, axis=0))
 
-    def half_widths(self, solution: Solution) -> np.ndarray:
+    def half_widths(self, optimum: Optimum) -> np.ndarray:
         """Of the 95 % interval of each coordinate."""
         try:
-            found = spread(self._problem, solution, self._runner.random)
+            found = spread(self._problem, optimum, self._runner.random)
         except SimulationError:
             raise self._failed() from None
-        excess = self._variance_among_clips(solution.point, found.influence) / found.of_step
+        excess = self._variance_among_clips(optimum.point, found.influence) / found.of_step
         variance = found.sampling * np.where(excess > _BEYOND_CHANCE, excess, 1) + found.unknown
         return np.asarray(ndtri(0.975) * np.minimum(np.sqrt(variance), self._problem.prior))

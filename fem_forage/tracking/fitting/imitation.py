@@ -10,8 +10,9 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...compiled.types import WIDTH
-from ...scenario.dotted_keys import split_key
+from ...scenario.keys.dotted import split_key
 from ...scenario.scenario import Scenario
+from ...scenario.tables.fields import SCENT
 from ...trial.batch import Batch
 from ...trial.experiment import Experiment
 from ..film import JITTER_IN_NOISE
@@ -57,7 +58,7 @@ class Imitation:
     @cached_property
     def usual_gradient(self) -> float:
         """Of the scent where the fish were, or 0."""
-        scent, points = self.habitat.field, self.halves.first.position
+        scent, points = self.habitat.fields.get(SCENT), self.halves.first.position
         if scent is None or not scent.values.any():
             return 0.0
         return float(np.sqrt(np.nanmean(scent.gradient(points[np.isfinite(points[..., 0])]) ** 2)))
@@ -103,7 +104,11 @@ class Imitation:
         batch = _FromFrames(experiment, seed, self._position[starts], self._velocity[starts])
         saved = self._steps * np.arange(frames)
         position = np.concatenate(
-            [film.at(saved).position for film in batch.films(saved) if len(film.velocity_steps)]
+            [
+                film.at(saved).position
+                for film in batch.trajectories(saved)
+                if len(film.velocity_steps)
+            ]
         )
         jitter = JITTER_IN_NOISE * batch.driver.fish.noise[..., None] ** 2 / self.halves.film.fps
         size = np.sqrt(np.maximum(self.halves.tracking_noise**2 - jitter, 0))

@@ -72,7 +72,9 @@ def asked_model(
         replaced = {p.CAP: math.inf}
     replaced = {key: value for key, value in replaced.items() if not p.is_among(key, fixed)}
     free = [
-        p.parameter(key, (numbers | replaced)[key], guesses.get(_as_in_school(key)))
+        p.parameter(
+            largest.scenario, key, (numbers | replaced)[key], guesses.get(_as_in_school(key))
+        )
         for key in chosen
     ]
     held, doubts = {key: value for key, value in replaced.items() if key not in chosen}, []
@@ -102,7 +104,7 @@ def rivals(imitations: Sequence[Imitation], values: dict[str, Any]) -> dict[str,
     numbers = p.numbers_in(scenario.with_values(values))
 
     def freed(keys: list[str]) -> list[Parameter]:
-        return [p.parameter(key, numbers[key], guesses[key]) for key in keys]
+        return [p.parameter(scenario, key, numbers[key], guesses[key]) for key in keys]
 
     if largest.halves.film.size > 1:
         held = _without(scenario, values, ["attraction", "alignment"], ["pair_force"])

@@ -10,9 +10,9 @@ from ...compiled.lanes import aligned, only_lane, store
 from ...compiled.machine import address_of, call_address
 from ...compiled.types import WIDTH
 from ...compiled.vectors import load_vector
-from ...scenario.from_python import Force
-from ...school.asking import Known
-from ...school.own_forces import compiled
+from ...scenario.keys.from_python import Force
+from ...school.user_code.asking import Known
+from ...school.user_code.compiling import compiled
 
 
 def reads_the_clock(force: Force) -> bool:
@@ -25,25 +25,25 @@ def reads_the_clock(force: Force) -> bool:
 def _add_force(
     address: int,
     parameters: np.ndarray,
-    like: tuple[float, ...],
+    axes: tuple[float, ...],
     first: np.ndarray,
     second: np.ndarray,
     times: np.ndarray,
     buffer: np.ndarray,
     total: np.ndarray,
 ) -> None:
-    """`times` has a column for each lane, or one for all. school/own_forces.py has the buffer."""
+    """`times` has a column for each lane, or one for all. The buffer is as in own_forces.py."""
     data, values = address_of(buffer, 0), address_of(parameters, 0)
     for frame in range(first.shape[0]):
         for fish in range(first.shape[1]):
-            store(buffer, 0, load_vector(first, (frame, fish), like))
-            store(buffer, 1, load_vector(second, (frame, fish), like))
-            before = load_vector(total, (frame, fish), like)
+            store(buffer, 0, load_vector(first, (frame, fish), axes))
+            store(buffer, 1, load_vector(second, (frame, fish), axes))
+            before = load_vector(total, (frame, fish), axes)
             for lane in range(times.shape[1]):
                 store(buffer, 2, before)
                 call_address(address, (data, values, data, data), times[frame, lane])
-                after = load_vector(buffer, 2, like)
-                so_far = load_vector(total, (frame, fish), like)
+                after = load_vector(buffer, 2, axes)
+                so_far = load_vector(total, (frame, fish), axes)
                 is_wanted = (only_lane(lane) | (times.shape[1] == 1)) & (after[0] == after[0])
                 store(total, (frame, fish), where(is_wanted, after, so_far))
 

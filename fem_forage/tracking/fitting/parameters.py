@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...scenario.base import suggestion
-from ...scenario.dotted_keys import flatten, folded_key, split_key
+from ...scenario.describing.headings import is_fitted
+from ...scenario.keys.dotted import flatten, folded_key
+from ...scenario.keys.table import suggestion
 from ...scenario.scenario import Scenario
-from ...scenario.school import School
 from .imitation import Imitation
 
 PAIR_KEYS = ("school.spacing", "school.attraction", "school.alignment", "school.core")
@@ -21,8 +21,6 @@ WALL_KEYS = ("school.wall_avoidance", "school.wall_range")
 HUGGING_KEYS = ("school.wall_attraction", "school.wall_attraction_range")
 PULL, CAP, JITTER = "school.sensitivity", "school.max_speed", "school.noise"
 ACTIVE = "active"  # among chosen keys, it stands for the default ones
-_SIGNED = {"sensitivity", "wall_attraction", "rheotaxis", "follows", "forces", "flux", "drift"}
-_NOT_FITTED = {"size", "time", "measures", "outcome", "region", "start", "positions", "velocities"}
 
 
 @dataclass(frozen=True)
@@ -43,13 +41,6 @@ class Parameter:
     def prior(self) -> float:
         """So wide that it matters only where the film says nothing. Exponents move less."""
         return 0.5 if "exponents" in self.key else 2.0
-
-    @property
-    def dimension(self) -> str:
-        table, *names = split_key(self.key)
-        name = names[table == "species"]
-        is_known = table in ("school", "species") and name in School.model_fields
-        return School.described()[name].dimension if is_known else ""
 
 
 def values_at(parameters: Sequence[Parameter], point: np.ndarray) -> dict[str, float]:
@@ -97,7 +88,7 @@ def numbers_in(scenario: Scenario) -> dict[str, Any]:
         if isinstance(value, list | tuple):
             for place, item in enumerate(value):
                 add(f"{key}[{place}]", item)
-        elif isinstance(value, float | None) and not _NOT_FITTED & set(split_key(key)[:3]):
+        elif isinstance(value, float | None) and is_fitted(key):
             numbers[key] = value
 
     for key, value in flatten(table):
@@ -121,7 +112,7 @@ def spelt_out(key: str, numbers: dict[str, Any]) -> list[str]:
     )
 
 
-def parameter(key: str, given: float | None, guess: float | None) -> Parameter:
+def parameter(scenario: Scenario, key: str, given: float | None, guess: float | None) -> Parameter:
     """It starts from the scenario's value if that is of a possible size, or from the guess."""
     start = given if given and math.isfinite(given) else None
     if guess and not (start and 0.03 < abs(start / guess) < 30):
@@ -131,6 +122,8 @@ def parameter(key: str, given: float | None, guess: float | None) -> Parameter:
             f"{key}: it is {given} in the scenario, which gives the fit no size to start from. "
             "Give a rough guess, with --set or in the scenario."
         )
-    if start < 0 or _SIGNED & set(split_key(key)):
-        return Parameter(key, start, abs(start) / 2)
-    return Parameter(key, start)
+    try:
+        scenario.with_values({key: -abs(start)})
+    except InputError:  # the key's range is positive
+        return Parameter(key, start)
+    return Parameter(key, start, abs(start) / 2)

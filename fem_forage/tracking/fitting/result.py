@@ -9,9 +9,10 @@ import numpy as np
 
 from ...folders import write_text
 from ...results.tables import aligned_text, csv_text, shown_rows
-from ...scenario.comments import with_comments
-from ...scenario.dotted_keys import flatten
-from ...scenario.relocation import relocated
+from ...scenario.describing.comments import with_comments
+from ...scenario.describing.headings import dimension_of
+from ...scenario.describing.relocation import relocated
+from ...scenario.keys.dotted import flatten
 from ...scenario.scenario import Scenario
 from . import verdict
 from .judging import FILM, Judgement
@@ -40,7 +41,7 @@ class Fit:
         seed: int,
     ) -> None:
         self._model, self._point, self._half_widths = model, point, half_widths
-        self._judgements, self.seed = judgements, seed
+        self.judgements, self.seed = judgements, seed
 
     @property
     def values(self) -> dict[str, float]:
@@ -48,13 +49,13 @@ class Fit:
         fitted = {
             key: float(f"{value:.4g}") for key, value in self._model.values(self._point).items()
         }
-        step = min(each.imitation.step for each in self._judgements)
+        step = min(each.imitation.step for each in self.judgements)
         return self._model.fixed | fitted | {"time.step": float(f"{step:.6g}")}
 
     @cached_property
     def scenario(self) -> Scenario:
         """The fitted fish in the first film's arena and coordinates."""
-        return self._judgements[0].imitation.scenario.with_values(self.values)
+        return self.judgements[0].imitation.scenario.with_values(self.values)
 
     @cached_property
     def parameters(self) -> "pandas.DataFrame":
@@ -70,7 +71,9 @@ class Fit:
         is_narrow = (table["low"] / table["high"]).between(1 / _WIDEST, _WIDEST)
         # A strength and its range trade off along a curve, which either interval can miss.
         table["determined"] = is_narrow.groupby(table["key"].map(_term)).transform("all")
-        table["unit"] = [self.scenario.units.of(each.dimension) for each in self._model.free]
+        table["unit"] = [
+            self.scenario.units.of(dimension_of(each.key)) for each in self._model.free
+        ]
         return table
 
     @cached_property
@@ -84,7 +87,7 @@ class Fit:
                 "compared": subject,
                 **each.distances(subject),
             }
-            for each in self._judgements
+            for each in self.judgements
             for subject in each.subjects
             if subject != FILM
         )
@@ -92,9 +95,9 @@ class Fit:
     @cached_property
     def verdict(self) -> list[str]:
         """How well it fits, in sentences."""
-        lines = [line for each in self._judgements for line in verdict.findings(each)]
+        lines = [line for each in self.judgements for line in verdict.findings(each)]
         lines.append(verdict.on_parameters(self.parameters))
-        if not any(each.imitation.usual_gradient for each in self._judgements):
+        if not any(each.imitation.usual_gradient for each in self.judgements):
             lines.append(
                 "The film has no food, so it says nothing of the scent's pull, school.sensitivity."
             )
@@ -105,37 +108,39 @@ class Fit:
         """Reasons not to trust it."""
         return [
             *self._model.doubts,
-            *(line for each in self._judgements for line in verdict.doubts(each)),
+            *(line for each in self.judgements for line in verdict.doubts(each)),
         ]
 
     def __repr__(self) -> str:
         table = aligned_text(list(self.parameters), shown_rows(self.parameters))
         return "\n".join([table, *self.verdict])
 
-    def _scenario_text(self, folder: Path) -> str:
-        scenario = self.scenario.with_values({"forces": {}})
-        names = ", ".join(each.imitation.halves.film.name for each in self._judgements)
-        said = [
-            f"Fitted to {names} with seed {self.seed}; fit.csv has the intervals.",
-            *self.verdict[-2:],
-            *self.warnings,
-        ]
-        for name, force in self.scenario.forces.items():
-            said.append(
-                f"A file cannot hold the force {name}. Add it from Python with "
-                f"{dict(force.parameters)}."
-            )
-        for key in (key for key, _ in flatten(scenario.to_table()) if key.endswith(".python")):
-            said.append(
-                f"A file cannot hold {key.removesuffix('.python')}, which was given in Python. "
-                "Replace it."
-            )
-        comments = "".join(
-            f"# {line}\n" for text in said for line in textwrap.wrap(" ".join(text.split()), 98)
-        )
-        return comments + "\n" + with_comments(relocated(scenario.to_toml(), scenario, folder))
 
-    def _write(self, folder: Path) -> None:
-        write_text(folder / "fitted.toml", self._scenario_text(folder))
-        write_text(folder / "fit.csv", csv_text(self.parameters))
-        write_text(folder / "distances.csv", csv_text(self.distances))
+def _scenario_text(fit: Fit, folder: Path) -> str:
+    scenario = fit.scenario.with_values({"forces": {}})
+    names = ", ".join(each.imitation.halves.film.name for each in fit.judgements)
+    said = [
+        f"Fitted to {names} with seed {fit.seed}; fit.csv has the intervals.",
+        *fit.verdict[-2:],
+        *fit.warnings,
+    ]
+    for name, force in fit.scenario.forces.items():
+        said.append(
+            f"A file cannot hold the force {name}. Add it from Python with "
+            f"{dict(force.parameters)}."
+        )
+    for key in (key for key, _ in flatten(scenario.to_table()) if key.endswith(".python")):
+        said.append(
+            f"A file cannot hold {key.removesuffix('.python')}, which was given in Python. "
+            "Replace it."
+        )
+    comments = "".join(
+        f"# {line}\n" for text in said for line in textwrap.wrap(" ".join(text.split()), 98)
+    )
+    return comments + "\n" + with_comments(relocated(scenario.to_toml(), scenario, folder))
+
+
+def write_fit(fit: Fit, folder: Path) -> None:
+    write_text(folder / "fitted.toml", _scenario_text(fit, folder))
+    write_text(folder / "fit.csv", csv_text(fit.parameters))
+    write_text(folder / "distances.csv", csv_text(fit.distances))

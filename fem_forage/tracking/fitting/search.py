@@ -30,7 +30,7 @@ class Problem:
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class Optimum:
     point: np.ndarray
     probes: np.ndarray  # a matrix that turns normal numbers into steps to a pair
     weights: np.ndarray
@@ -130,7 +130,7 @@ class _Memory:
         )
 
 
-def search(problem: Problem, random: np.random.Generator) -> Solution:
+def search(problem: Problem, random: np.random.Generator) -> Optimum:
     size, pull = len(problem.prior), np.diag(problem.prior**-2.0)
     point, probes, path = np.zeros(size), 0.3 * np.eye(size), list[np.ndarray]()
     memory = _Memory(size, len(problem.target))
@@ -152,7 +152,7 @@ def search(problem: Problem, random: np.random.Generator) -> Solution:
         path.append(point)
         point = point + step / max(1, abs(step).max() / (1 - number / (1.5 * ROUNDS)))
         probes = _probes(curvature, len(misfit))
-    return Solution(np.mean([*path, point][-_SETTLED_ROUNDS:], axis=0), probes, weights)
+    return Optimum(np.mean([*path, point][-_SETTLED_ROUNDS:], axis=0), probes, weights)
 
 
 def _positive(matrix: np.ndarray) -> np.ndarray:
@@ -160,14 +160,14 @@ def _positive(matrix: np.ndarray) -> np.ndarray:
     return np.asarray(axes * np.maximum(values, 0) @ axes.T)
 
 
-def spread(problem: Problem, solution: Solution, random: np.random.Generator) -> Spread:
+def spread(problem: Problem, optimum: Optimum, random: np.random.Generator) -> Spread:
     """A last, longer round, and the sandwich estimate of how the answer varies between films."""
     size, pull = len(problem.prior), np.diag(problem.prior**-2.0)
-    steps = _steps(solution.probes, max(_FINAL_PAIRS, 4 * size), random)
-    here, steps, rises = _around(problem, solution.point, steps, _FINAL_REPEATS)
+    steps = _steps(optimum.probes, max(_FINAL_PAIRS, 4 * size), random)
+    here, steps, rises = _around(problem, optimum.point, steps, _FINAL_REPEATS)
     if len(here) < _FINAL_REPEATS / 2 or len(steps) < 2 * size:
         raise SimulationError
-    noise, weights = np.cov(here.T), solution.weights
+    noise, weights = np.cov(here.T), optimum.weights
     # Squared, the slopes' own noise would pass for knowledge. Two independent sets cancel it.
     one, other = (
         np.linalg.lstsq(a, b)[0]

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scenario.from_python import Force
-from ...trial.habitat import Habitat
+from ...habitat.habitat import Habitat
+from ...scenario.keys.from_python import Force
 from .clips import Clips
 from .own_terms import own_term
 from .sums import histograms, lagged_sums
-from .surroundings import PAIR_BANDS, WALL_BANDS, Scene, survey
+from .surroundings import PAIR_BANDS, WALL_BANDS, Footage, survey
 
 BINS = 20
 _LAGS = np.array([1, 2, 4, 8, 16, 32])
@@ -97,8 +97,8 @@ def _knots(values: np.ndarray, count: int) -> np.ndarray:
 
 def _sensed(habitat: Habitat, position: np.ndarray) -> list[np.ndarray]:
     asked = [field.gradient for field in habitat.fields.values() if field.values.any()]
-    if habitat.field and habitat.field.current_at_corners is not None:
-        asked.append(habitat.field.current)
+    if habitat.current is not None:
+        asked.append(habitat.current_at)
     return [ask(np.nan_to_num(position).swapaxes(2, 3)).swapaxes(2, 3) for ask in asked]
 
 
@@ -155,7 +155,7 @@ class Yardstick:
             np.clip(np.diff(seen, axis=0), -largest, largest),
         ]
         around = survey(
-            Scene(position, velocity, np.array(given), *self._knots, self._habitat.shore)
+            Footage(position, velocity, np.array(given), *self._knots, self._habitat.shore)
         )
         values = {
             "speed": speed,

@@ -31,7 +31,7 @@ def _sum_lagged(
     velocity: np.ndarray,
     speed: np.ndarray,
     lags: np.ndarray,
-    like: tuple[float, ...],
+    axes: tuple[float, ...],
     sums: np.ndarray,
 ) -> None:
     for place, lag in enumerate(lags):
@@ -40,7 +40,7 @@ def _sum_lagged(
             for fish in range(speed.shape[1]):
                 early, late = (frame, fish), (frame + lag, fish)
                 change = load(speed, late) - load(speed, early)
-                product = dot(load_vector(velocity, early, like), load_vector(velocity, late, like))
+                product = dot(load_vector(velocity, early, axes), load_vector(velocity, late, axes))
                 is_known = change == change
                 count += where(is_known, 1.0, 0.0)
                 products += where(is_known, product, 0.0)
@@ -52,6 +52,6 @@ def _sum_lagged(
 
 def lagged_sums(velocity: np.ndarray, speed: np.ndarray, lags: np.ndarray) -> np.ndarray:
     """As (clip, lag, 3): pairs of frames, products of velocities, and squared changes of speed."""
-    sums, like = np.empty((len(lags), 3, WIDTH)), (0.0,) * velocity.shape[2]
-    _sum_lagged(np.ascontiguousarray(velocity), np.ascontiguousarray(speed), lags, like, sums)
+    sums, axes = np.empty((len(lags), 3, WIDTH)), (0.0,) * velocity.shape[2]
+    _sum_lagged(np.ascontiguousarray(velocity), np.ascontiguousarray(speed), lags, axes, sums)
     return sums.transpose(2, 0, 1)

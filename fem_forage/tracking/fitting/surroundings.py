@@ -23,7 +23,7 @@ _APPROACH = _TO_WALL + WALL_BANDS
 _GIVEN = _APPROACH + WALL_BANDS
 
 
-class Scene(NamedTuple):
+class Footage(NamedTuple):
     position: np.ndarray  # (frame, fish, axis, clip)
     velocity: np.ndarray  # since the frame before
     given: np.ndarray  # (term, frame, fish, axis, clip): the regression's last terms
@@ -63,7 +63,7 @@ def _add(terms: np.ndarray, term: int, share: Lanes, value: Vector) -> None:
 
 @inlined
 def _add_neighbours(
-    scene: Scene, frame: int, fish: int, position: Vector, terms: np.ndarray, found: Survey
+    scene: Footage, frame: int, fish: int, position: Vector, terms: np.ndarray, found: Survey
 ) -> None:
     velocity = load_vector(scene.velocity, (frame, fish), position)
     least, total, count = splat(np.inf), splat(0.0), splat(0.0)
@@ -92,7 +92,7 @@ def _add_neighbours(
 
 @inlined
 def _set_own(
-    scene: Scene, frame: int, fish: int, position: Vector, terms: np.ndarray, found: Survey
+    scene: Footage, frame: int, fish: int, position: Vector, terms: np.ndarray, found: Survey
 ) -> None:
     velocity = load_vector(scene.velocity, (frame, fish), position)
     store(terms, _HEADING, velocity * (1.0 / norm(velocity)))
@@ -110,17 +110,17 @@ def _set_own(
 
 
 @inlined
-def _add_products(terms: np.ndarray, along: np.ndarray, gram: np.ndarray, like: Vector) -> None:
-    heading, total = load_vector(terms, _HEADING, like), splat(0.0)
+def _add_products(terms: np.ndarray, along: np.ndarray, gram: np.ndarray, axes: Vector) -> None:
+    heading, total = load_vector(terms, _HEADING, axes), splat(0.0)
     for term in range(len(terms)):
-        total += dot(heading, load_vector(terms, term, like))
+        total += dot(heading, load_vector(terms, term, axes))
     for first in range(len(terms)):
-        own = where(total == total, load_vector(terms, first, like), 0.0)
+        own = where(total == total, load_vector(terms, first, axes), 0.0)
         own_along = where(total == total, dot(heading, own), 0.0)
         store(terms, first, own)
         store(along, first, own_along)
         for second in range(first + 1):
-            product = dot(own, load_vector(terms, second, like))
+            product = dot(own, load_vector(terms, second, axes))
             store(gram, (0, first, second), load(gram, (0, first, second)) + product)
             store(
                 gram,
@@ -131,11 +131,11 @@ def _add_products(terms: np.ndarray, along: np.ndarray, gram: np.ndarray, like: 
 
 @kernel
 def _survey(
-    scene: Scene, like: tuple[float, ...], terms: np.ndarray, along: np.ndarray, found: Survey
+    scene: Footage, axes: tuple[float, ...], terms: np.ndarray, along: np.ndarray, found: Survey
 ) -> None:
     for frame in range(scene.position.shape[0]):
         for fish in range(scene.position.shape[1]):
-            position = load_vector(scene.position, (frame, fish), like)
+            position = load_vector(scene.position, (frame, fish), axes)
             for term in range(_TOWARD, _TO_WALL):
                 store(terms, term, where(False, position, 0.0))
             _set_own(scene, frame, fish, position, terms, found)
@@ -143,7 +143,7 @@ def _survey(
             _add_products(terms, along, found.gram, position)
 
 
-def survey(scene: Scene) -> Survey:
+def survey(scene: Footage) -> Survey:
     frames, size, dimension, _ = scene.position.shape
     count = _GIVEN + len(scene.given)
     found = Survey._make([*np.empty((5, frames, size, WIDTH)), aligned((2, count, count, WIDTH))])

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ..detections import Detections, Reader, one_keypoint, rate_of, require_size
+from ..detections import Detections, FilmReader, one_keypoint, rate_of, require_size
 from .plain_pickle import plain_content
 
 
@@ -73,4 +73,4 @@ def _read(path: Path, keypoint: str | None) -> Detections:
     return of_content(next(iter(archive.values())) if len(archive) == 1 else archive)
 
 
-READER = Reader("NumPy", lambda head: head.startswith((b"\x93NUMPY", b"PK")), _read)
+READER = FilmReader("NumPy", lambda head: head.startswith((b"\x93NUMPY", b"PK")), _read)

@@ -16,7 +16,7 @@ _MOST_HEADER_ROWS = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
+class TextTable:
     header: list[list[str]]  # the rows above the data, titles included
     columns: list[np.ndarray]  # of text
     lines: np.ndarray  # of the file, for each row of data
@@ -85,7 +85,7 @@ def _rows(lines: list[str]) -> list[list[str]]:
     return [[cell.strip('"') for cell in line.split()] for line in lines]
 
 
-def cells_of(text: str) -> Cells:
+def cells_of(text: str) -> TextTable:
     numbered = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
     try:
         rows = _rows([line for _, line in numbered])
@@ -106,4 +106,4 @@ def cells_of(text: str) -> Cells:
     width = max(map(len, rows[first:last]))
     table = np.array([row + [""] * (width - len(row)) for row in rows[first:last]], object)
     header = [(row + [""] * width)[:width] for row in rows[:first]]
-    return Cells(header, list(table.T), np.array([n for n, _ in numbered[first:last]]))
+    return TextTable(header, list(table.T), np.array([n for n, _ in numbered[first:last]]))

@@ -11,7 +11,7 @@ from ...errors import InputError
 from ..detections import (
     LEAST_LIKELIHOOD,
     Detections,
-    Reader,
+    FilmReader,
     frames_at,
     of_poses,
     rate_of,
@@ -120,4 +120,4 @@ def _read(path: Path, keypoint: str | None) -> Detections:
     return _read_netcdf(path, keypoint, "h5netcdf")
 
 
-READER = Reader("HDF5", lambda head: head.startswith((b"\x89HDF", b"CDF")), _read)
+READER = FilmReader("HDF5", lambda head: head.startswith((b"\x89HDF", b"CDF")), _read)

@@ -7,8 +7,8 @@ import numpy as np
 
 from ... import text
 from ...errors import InputError
-from ..detections import Detections, Reader, frames_at, one_keypoint
-from .cells import Cells, cells_of
+from ..detections import Detections, FilmReader, frames_at, one_keypoint
+from .cells import TextTable, cells_of
 from .deeplabcut import of_columns
 from .headers import Header, header_of
 
@@ -20,7 +20,7 @@ def _is_whole(values: np.ndarray) -> bool:
     return bool((values == np.round(values)).all())
 
 
-def _guessed_header(cells: Cells) -> tuple[Header, str]:
+def _guessed_header(cells: TextTable) -> tuple[Header, str]:
     """Of a table without one, and a note on how it was read."""
     columns = [cells.numbers(n) for n in range(len(cells.columns)) if any(cells.columns[n])]
     if (
@@ -47,7 +47,7 @@ def _guessed_header(cells: Cells) -> tuple[Header, str]:
     ), f"It has no header, and is read as: {''.join(f'{role}, ' for role in roles)}x1, y1, x2, ..."
 
 
-def _frames(cells: Cells, header: Header, track: np.ndarray) -> tuple[np.ndarray, float | None]:
+def _frames(cells: TextTable, header: Header, track: np.ndarray) -> tuple[np.ndarray, float | None]:
     """NaN for a row that has no frame or time."""
     frames, times = (
         cells.numbers(header.roles[role]) if role in header.roles else None
@@ -80,7 +80,7 @@ def _track_numbers(names: np.ndarray) -> np.ndarray:
 
 
 def _of_header(
-    cells: Cells, header: Header, keypoint: str | None, notes: tuple[str, ...]
+    cells: TextTable, header: Header, keypoint: str | None, notes: tuple[str, ...]
 ) -> Detections:
     if "arena" in header.roles and len(set(cells.columns[header.roles["arena"]]) - {""}) > 1:
         raise InputError("it holds several arenas. Save each in a file of its own.")
@@ -117,7 +117,7 @@ def _of_header(
     return Detections(*entries, fps, header.unit, notes)
 
 
-def _of_deeplabcut(cells: Cells, keypoint: str | None) -> Detections:
+def _of_deeplabcut(cells: TextTable, keypoint: str | None) -> Detections:
     named = [
         n
         for n, name in enumerate(cells.header[-1])
@@ -151,4 +151,4 @@ def _read(path: Path, keypoint: str | None) -> Detections:
     return of_text(text.decode(path.read_bytes())[0], keypoint)
 
 
-READER = Reader("text", lambda head: True, _read)  # asked last
+READER = FilmReader("text", lambda head: True, _read)  # asked last

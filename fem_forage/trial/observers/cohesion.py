@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...school.cohesion import Cohesion
 from ..batch import Batch
+from ..measuring.cohesion import Cohesion
 from ..observer import Event, Observer
 
 
@@ -33,7 +33,7 @@ class Splits(Observer):
             self._cohesion.follow(
                 steps,
                 position[:, :, self.groups[None]],
-                may_be_caught=self.batch.driver.has_hunters,
+                may_leave=self.batch.driver.fish_may_leave,
             )
 
     def finish(self) -> dict[str, np.ndarray]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...scenario.scenario import Scenario
-from ...school.driver import Frames
+from ...school.drivers.driver import Frames
 from ..observer import Event, Observer, Series, about, for_each_group, ratio, row_sums
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ...habitat.habitat import array_name
 from ...scenario.scenario import Scenario
-from ...school.driver import Frames
-from ..habitat import array_name
+from ...school.drivers.driver import Frames
 from ..observer import Observer, Series
 
 

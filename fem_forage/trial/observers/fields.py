@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ...field.exchange import ABSORBED, RELEASED
 from ...field.quadratic import values_at
-from ...scenario.fields import SCENT
+from ...field.stepping.exchange import ABSORBED, RELEASED
 from ...scenario.scenario import Scenario
-from ...school.driver import Frames
+from ...scenario.tables.fields import SCENT
+from ...school.drivers.driver import Frames
 from ..observer import Event, Observer, Series, about, for_each_group, ratio, row_sums
 
 

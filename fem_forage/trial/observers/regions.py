@@ -6,8 +6,8 @@ import numpy as np
 
 from ...scenario.scenario import Scenario
 from ..batch import Batch
+from ..measuring.stays import Stays
 from ..observer import Event, Observer, about, for_each_group, ratio, row_sums
-from ..stays import Stays
 
 _MOST_PAIRED = 5  # regions
 
@@ -80,7 +80,7 @@ class Regions(Observer):
         }
 
     def finish(self) -> dict[str, np.ndarray]:
-        lives, found = np.minimum(self.batch.driver.caught, self.scenario.time.steps), {}
+        lives, found = np.minimum(self.batch.driver.left_at, self.scenario.time.steps), {}
         for group, fish in self.groups.items():
             times = {
                 name: row_sums(each.time_inside(lives)[:, fish])

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...scenario.scenario import Scenario
-from ...school.driver import Frames
-from ...school.measures import measure
+from ...school.drivers.driver import Frames
+from ..measuring.measures import measure
 from ..observer import Observer, Series, about, for_each_group
 
 

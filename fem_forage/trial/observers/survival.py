@@ -3,7 +3,8 @@
 import numpy as np
 
 from ...scenario.scenario import Scenario
-from ...school.driver import Frames
+from ...school.behaviours.hunting import CAUGHT
+from ...school.drivers.driver import Frames
 from ..observer import Event, Observer, Series, about
 
 
@@ -43,14 +44,17 @@ class Survival(Observer):
         }
 
     def finish(self) -> dict[str, np.ndarray]:
-        caught = self.batch.driver.caught
+        driver = self.batch.driver
+        caught = np.where(driver.left_by(CAUGHT), driver.left_at, np.inf)
         found = {
             "captures": (caught < np.inf).sum(axis=1),
             "first_capture": self.times(caught.min(axis=1)),
         }
         for species in _hunted(self.scenario):
             own = caught[:, self.groups[species]]
-            found[about("survivors", species)] = survivors = (own == np.inf).sum(axis=1)
+            found[about("survivors", species)] = survivors = (
+                driver.left_at[:, self.groups[species]] == np.inf
+            ).sum(axis=1)
             found[about("surviving_share", species)] = survivors / (own.shape[1] or np.nan)
             found[about("first_capture", species)] = self.times(own.min(axis=1, initial=np.inf))
         return found

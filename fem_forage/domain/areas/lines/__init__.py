@@ -1,0 +1,1 @@
+"""From the lines of a drawing to rings and walls."""

@@ -1,0 +1,1 @@
+"""What the readers of geometry files share, and the choice among them."""

@@ -1,0 +1,1 @@
+"""Sets of points in the plane and in space, whatever they stand for."""

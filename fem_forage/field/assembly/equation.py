@@ -1,0 +1,114 @@
+"""The matrices of ∂U/∂t - ∇·(c ∇U) + u·∇U + a U = f.
+
+Nothing passes a wall but what `walls` adds. Water flows in clean, and out with what it holds.
+With a current, streamline upwinding (SUPG) adds τ u·∇v to each test function v.
+"""
+
+import numpy as np
+import scipy.sparse
+import skfem
+from scipy.sparse import spmatrix
+from skfem.assembly.form.form import FormExtraParams
+from skfem.helpers import dot, grad
+
+from ...domain.coefficients import coefficient
+from ...domain.field_layout import FieldLayout
+from ...domain.geometry.simplices import longest_edges
+from ..quadratic import shape_derivatives, shape_laplacians, shape_values
+from .current import Flow
+from .space import Space
+
+
+@skfem.BilinearForm
+def _diffusion_and_decay(
+    u: skfem.DiscreteField, v: skfem.DiscreteField, w: FormExtraParams
+) -> np.ndarray:
+    return w.diffusion * dot(grad(u), grad(v)) + w.decay * u * v
+
+
+@skfem.BilinearForm
+def _transport(u: skfem.DiscreteField, v: skfem.DiscreteField, w: FormExtraParams) -> np.ndarray:
+    carried = dot(w.flow, grad(u))
+    return carried * v + (carried + w.decay * u) * dot(w.upwind, grad(v))
+
+
+@skfem.BilinearForm
+def _upwind_diffusion(
+    u: skfem.DiscreteField, v: skfem.DiscreteField, w: FormExtraParams
+) -> np.ndarray:
+    return w.diffusion * u * dot(w.upwind, grad(v))
+
+
+@skfem.BilinearForm
+def _mass(u: skfem.DiscreteField, v: skfem.DiscreteField, w: FormExtraParams) -> np.ndarray:
+    return u * (v + dot(w.upwind, grad(v)))
+
+
+class Equation:
+    def __init__(self, space: Space, field: FieldLayout, water: Flow | None) -> None:
+        current = space.mesh.affine_table(water.at_corners) if water else None
+        self.space, self.current, self._inflow = space, current, water.inflow if water else None
+        points = space.points(space.basis)
+        self.terms = {name: coefficient(field, name, points) for name in ("diffusion", "decay")}
+        self.upwinding = np.zeros((len(points), 1))
+        flow = np.zeros((space.mesh.dimension, *points.shape[:2]))
+        if current is not None:
+            flow = space.sample(current, space.basis)
+            spacing = longest_edges(space.mesh.corners) / 2  # between quadratic nodes
+            rates = [
+                2 * np.linalg.norm(flow, axis=0).mean(axis=1) / spacing,
+                12 * self.terms["diffusion"].mean(axis=1) / spacing**2,
+                self.terms["decay"].mean(axis=1),
+            ]
+            self.upwinding = 1 / np.maximum(np.linalg.norm(rates, axis=0)[:, None], 1e-100)
+        self.terms |= {"flow": flow, "upwind": self.upwinding * flow}
+
+    def operator(self) -> spmatrix:
+        space, basis = self.space, self.space.basis
+        matrix = _diffusion_and_decay.assemble(basis, **self.terms)
+        if self.current is None:
+            return matrix
+        matrix += _transport.assemble(basis, **self.terms)
+        matrix += self._inflow
+        # scikit-fem's P2 has no second derivatives; they are constant in each cell.
+        constants = basis.with_element(
+            (skfem.ElementTriP0, skfem.ElementTetP0)[space.mesh.dimension - 2]()
+        )
+        cells = np.repeat(np.arange(len(space.nodes)), space.nodes.shape[1])
+        laplacian = scipy.sparse.csr_matrix(
+            (shape_laplacians(space.mesh).ravel(), (cells, space.nodes.ravel()))
+        )
+        return matrix - _upwind_diffusion.assemble(constants, basis, **self.terms) @ laplacian
+
+    def mass(self) -> spmatrix:
+        return _mass.assemble(self.space.basis, upwind=self.terms["upwind"])
+
+    def upwind_shift(self) -> np.ndarray:
+        """For sources at points: the test functions are the shape functions this far downstream.
+
+        It is given as (cell, corner), to add to barycentric coordinates.
+        """
+        shift = self.terms["upwind"].mean(axis=2).T
+        return np.asarray((self.space.mesh.slopes * shift[:, None]).sum(axis=2))
+
+    def longest_interval(self) -> float:
+        """Of implicit Euler: decay is then right to 1 %, and a current adds 10 % to diffusion."""
+        weights = self.space.basis.dx
+        diffusion, decay = (
+            np.average(self.terms[k], weights=weights) for k in ("diffusion", "decay")
+        )
+        speed_squared = np.average((self.terms["flow"] ** 2).sum(axis=0), weights=weights)
+        rate = max(decay / 0.02, speed_squared / (0.2 * diffusion) if diffusion else 0)
+        return float(1 / rate) if rate else np.inf
+
+    def tested(self, cells: np.ndarray, barycentric: np.ndarray, shares: np.ndarray) -> np.ndarray:
+        """Each cell's test functions summed against a source, given as (cell, point)."""
+        load = shares @ shape_values(barycentric)
+        if self.current is not None:
+            mesh, table = self.space.mesh, self.current[cells]
+            corners = mesh.points[mesh.cells[cells]]
+            flow = table[:, :1] + barycentric @ (corners - corners[:, :1]) @ table[:, 1:]
+            along = flow @ mesh.slopes[cells].swapaxes(1, 2)
+            along *= (shares * self.upwinding[cells])[..., None]
+            load += np.einsum("cpk,pnk->cn", along, shape_derivatives(barycentric), optimize=True)
+        return np.asarray(load)

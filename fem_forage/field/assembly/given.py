@@ -1,0 +1,131 @@
+"""Fields and currents that come finished: from a file, a user's solution or a function."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import skfem
+from scipy.spatial import cKDTree
+
+from ...domain.coefficients import evaluate
+from ...domain.field_layout import FieldLayout
+from ...domain.meshes.cells import Cells
+from ...errors import InputError, format_point, warn
+from ...mesh.locator import locator_of
+from ...mesh.mesh import Mesh
+from ...scenario.keys.from_python import Solution
+from ..quadratic import node_points, values_at, with_midpoints
+
+_LOST = 0.05  # of a field's range: losing more of it gets a warning
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Values on a mesh of their own."""
+
+    key: str
+    mesh: Mesh
+    nodal: np.ndarray  # (cell, quadratic node, component)
+
+    @classmethod
+    def at_corners(cls, key: str, cells: Cells | Mesh, values: np.ndarray) -> "Samples":
+        values = values.reshape(*cells.cells.shape, -1)
+        return cls(key, Mesh(cells.points, cells.cells), with_midpoints(values))
+
+    def continuous(self) -> "Samples":
+        """Values that are constant in each cell have no gradient, so corners get their mean."""
+        if np.ptp(self.nodal, axis=1).any():
+            return self
+        corners = self.mesh.cells.ravel()
+        weights = self.mesh.measures.repeat(self.mesh.dimension + 1)
+        sums = np.bincount(corners, weights * self.nodal[:, 0, 0].repeat(self.mesh.dimension + 1))
+        return self.at_corners(
+            self.key, self.mesh, sums[corners] / np.bincount(corners, weights)[corners]
+        )
+
+    def at(self, points: np.ndarray) -> np.ndarray:
+        """As (point, component)."""
+        cells, corners = locator_of(self.mesh).cells(points), self.mesh.corners
+        if (outside := cells < 0).any():  # two meshes of one curved wall never quite agree
+            distances, cells[outside] = cKDTree(corners.mean(axis=1)).query(points[outside])
+            if (far := distances > np.ptp(corners[cells[outside]], axis=1).max(axis=1)).any():
+                raise InputError(
+                    f"{self.key}: its mesh does not cover the water at "
+                    f"{format_point(points[outside][far][0])}. Check its units and its extent."
+                )
+        values = values_at(
+            self.mesh, self.nodal[cells].swapaxes(1, 2), points[:, None], cells[:, None]
+        )
+        for point in points[~np.isfinite(values).all(axis=1)][:1]:
+            raise InputError(
+                f"{self.key}: it is not finite near {format_point(point)}. Fill its gaps."
+            )
+        return values
+
+
+def _of_solution(key: str, solution: Solution, dimension: int) -> Samples:
+    on, values = solution.on, np.asarray(solution.values, float)
+    is_basis = hasattr(on, "elem")
+    mesh = (
+        Mesh(on.mesh.p.T.copy(), on.mesh.t.T.astype(np.int64))
+        if is_basis
+        else Mesh(on.points, on.cells)
+    )
+    if mesh.dimension != dimension or mesh.cells.shape[1] != dimension + 1:
+        raise InputError(f"{key}: its mesh should be {dimension}D, of triangles or tetrahedra.")
+    wanted, kind = (on.N, "degrees of freedom") if is_basis else (len(on.points), "points")
+    if values.shape[: 2 if is_basis else 1] != (wanted,):
+        raise InputError(f"{key}: it has values of shape {values.shape}, but {wanted:,} {kind}.")
+    if not is_basis:
+        return Samples.at_corners(key, mesh, values[mesh.cells])
+    nodes = (skfem.ElementTriP2 if dimension == 2 else skfem.ElementTetP2).doflocs.T
+    found = skfem.Basis(on.mesh, on.elem, quadrature=(nodes, np.ones(nodes.shape[1]))).interpolate(
+        values
+    )
+    if isinstance(found, tuple):
+        raise InputError(f"{key}: its element is composite. Give one part, from basis.split(x).")
+    by_component = np.array(found).reshape(-1, len(mesh.cells), nodes.shape[1])
+    return Samples(key, mesh, np.moveaxis(by_component, 0, 2))
+
+
+def given_current(key: str, given: Any, mesh: Mesh) -> np.ndarray:
+    """The velocity at each cell's corners, from `Samples`, a `Solution` or a function."""
+    if isinstance(given, Solution):
+        given = _of_solution(key, given, mesh.dimension)
+    if not isinstance(given, Samples):
+        return evaluate(key, given, mesh.points, "finite", (mesh.dimension,))[mesh.cells]
+    if given.nodal.shape[2] < mesh.dimension:
+        raise InputError(f"{key}: it should hold {mesh.dimension}D vectors.")
+    return given.at(mesh.points)[:, : mesh.dimension][mesh.cells]
+
+
+def _warn_of_lost_detail(samples: Samples, mesh: Mesh, nodal: np.ndarray) -> None:
+    points = samples.mesh.corners.reshape(-1, mesh.dimension)
+    given = samples.nodal[:, : mesh.dimension + 1].ravel()
+    cells = locator_of(mesh).cells(points)
+    wet = (cells >= 0) & np.isfinite(given)
+    errors = abs(values_at(mesh, nodal[cells[wet]], points[wet], cells[wet]) - given[wet])
+    if wet.any() and errors.max() > _LOST * np.ptp(given[wet]) + 1e-9 * abs(given[wet]).max():
+        warn(
+            f"{samples.key}: it has detail finer than the cells, and is off by {errors.max():.3g} "
+            f"at {format_point(points[wet][errors.argmax()])}. Lower domain.cell_size, or give its "
+            "own mesh as domain.mesh."
+        )
+
+
+def given_values(field: FieldLayout, mesh: Mesh, nodes: np.ndarray) -> np.ndarray:
+    """At each node, for a field that does not start steady."""
+    table, points = field.table, node_points(mesh, nodes)
+    if field.file:
+        samples = Samples.at_corners(f"{field.key}.file", field.file, *field.file.scalars.values())
+    elif isinstance(table.values, Solution):
+        samples = _of_solution(f"{field.key}.values", table.values, mesh.dimension)
+    else:
+        key = "initial" if table.values is None else "values"
+        return evaluate(f"{field.key}.{key}", getattr(table, key), points, "finite")
+    if samples.nodal.shape[2] > 1:
+        raise InputError(f"{samples.key}: it holds vectors. Give one number at each place.")
+    samples = samples.continuous()
+    values = np.ascontiguousarray(samples.at(points)[:, 0])
+    _warn_of_lost_detail(samples, mesh, values[nodes])
+    return values

@@ -1,0 +1,1 @@
+"""Fields that change: their steps in time, and what sources and fish add meanwhile."""

@@ -1,0 +1,1 @@
+"""The solved surroundings of the fish: mesh, walls, current and fields."""

@@ -1,0 +1,1 @@
+"""Pictures of a sweep along its keys."""

@@ -1,0 +1,1 @@
+"""Pictures of one trial's fish."""

@@ -1,0 +1,1 @@
+"""What pictures are put together from: axes, colours, letters, water and legends."""

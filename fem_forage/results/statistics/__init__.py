@@ -1,0 +1,1 @@
+"""What a sweep's trials say: estimates, intervals, tests and indices."""

@@ -1,0 +1,1 @@
+"""Where results are kept: memory, netCDF and SQLite, in today's format and earlier ones."""

@@ -1,0 +1,229 @@
+"""The tables of a scenario, and what follows from them together."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Annotated, Any, Literal, Self, cast
+
+from pydantic import (
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    PrivateAttr,
+    ValidationInfo,
+    model_validator,
+)
+from pydantic.json_schema import SkipJsonSchema
+
+from .. import limits
+from .keys.from_python import Force, Solution, detached
+from .keys.key import Key
+from .keys.names import TableName, require_distinct, resolved, spelling
+from .keys.table import Name, OneOrMore, Table, refuse
+from .tables.current import Current
+from .tables.domain import Domain
+from .tables.fields import SCENT, NamedField, scent_as_field
+from .tables.outcomes import Measures, Outcome, Region
+from .tables.scent import Feeding, Scent
+from .tables.school import School
+from .tables.sources import Food
+from .tables.species import Species, whole_species
+from .tables.time import Time
+from .tables.units import Units
+
+FORMAT_VERSION = 2
+
+
+def _parse_forces(given: Any, info: ValidationInfo) -> dict[str, Force]:
+    if isinstance(given, dict):
+        named = list(given.items())
+    else:
+        listed = given if isinstance(given, list) else [given]
+        named = [(getattr(each, "name", ""), each) for each in listed]
+    forces = {}
+    for name, each in named:
+        if isinstance(each, dict):
+            each = Force(name, each.get("kind", ""), detached(each, info), each["parameters"])
+        if not isinstance(each, Force):
+            refuse("should hold Python functions marked @ff.force or @ff.pair_force.")
+        if name in forces:
+            refuse("is given twice. Pass a dict to name the two differently.", name)
+        forces[name] = replace(each, name=name)
+    return forces
+
+
+def _parse_version(given: Any) -> int:
+    """Format 2 only adds keys, so a file of format 1 is read as it is."""
+    if given not in (1, 2, "1", "2"):
+        refuse(f"{given!r} is not a format this release reads (1 or 2). Upgrade fem_forage.")
+    return FORMAT_VERSION
+
+
+class Contents(Table):
+    version: Annotated[
+        int,
+        PlainValidator(_parse_version, json_schema_input_type=Literal[1, 2]),
+        Key("the format of the scenario file"),
+    ] = FORMAT_VERSION
+    name: Annotated[Name | None, Key("titles the results; by default the file's name")] = None
+    units: Annotated[Units, Key("labels for lengths and times")] = Field(default_factory=Units)
+    domain: Annotated[Domain, Key("the water; by default unbounded")] = Field(
+        default_factory=Domain
+    )
+    food: Annotated[OneOrMore[Food], Key("the patches that give off scent")] = ()
+    scent: Annotated[Scent, Key("how scent spreads and fades")] = Field(default_factory=Scent)
+    fields: Annotated[
+        dict[TableName, NamedField],
+        Field(alias="field", max_length=limits.FIELDS),
+        Key("more fields, such as oxygen or an alarm substance"),
+    ] = {}
+    current: Annotated[Current | None, Key("a steady flow of the water")] = None
+    feeding: Annotated[Feeding | None, Key("lets fish eat the food")] = None
+    school: Annotated[School, Key("the fish")] = Field(default_factory=School)
+    species: Annotated[
+        dict[TableName, Species],
+        Field(max_length=limits.SPECIES),
+        Key("kinds of fish; with them, the school is their sum"),
+    ] = {}
+    time: Annotated[Time, Key("duration, step and scheme", is_fitted=False)] = Field(
+        default_factory=Time
+    )
+    measures: Annotated[Measures, Key("how the school is measured", is_fitted=False)] = Field(
+        default_factory=Measures
+    )
+    regions: Annotated[
+        OneOrMore[Region],
+        Field(alias="region", max_length=limits.REGIONS),
+        Key("parts of the water to measure visits to", is_fitted=False),
+    ] = ()
+    outcomes: Annotated[
+        OneOrMore[Outcome],
+        Field(alias="outcome"),
+        Key("names for how a trial can end", is_fitted=False),
+    ] = ()
+    forces: Annotated[
+        Any,
+        PlainValidator(_parse_forces),
+        PlainSerializer(lambda _: {}),
+        SkipJsonSchema(),
+        Key("own forces, from Python only: see `force` and `pair_force`"),
+    ] = {}
+    _fields: dict[str, NamedField] = PrivateAttr()
+    _species: dict[str, Species] = PrivateAttr()
+
+    @model_validator(mode="after")
+    def _resolve(self) -> Self:
+        require_distinct(self.fields, "field")
+        others = dict(self.fields)
+        long_form = others.pop(spelling(SCENT, others) or SCENT, None)
+        self._fields = {SCENT: scent_as_field(self.scent, self.food, long_form), **others}
+        self._species = whole_species(self.school, self.species, list(self.all_fields))
+        return self
+
+    @property
+    def all_fields(self) -> dict[str, NamedField]:
+        """The scent first, whichever form it was written in."""
+        return self._fields
+
+    @property
+    def patches(self) -> Sequence[Food]:
+        """[[food]], and any [[field.scent.source]]."""
+        return cast(Sequence[Food], self.all_fields[SCENT].sources)
+
+    @property
+    def exchanged_fields(self) -> list[str]:
+        """Those that fish release or absorb."""
+        return self.fields_exchanged_by(self.present_species)
+
+    def fields_exchanged_by(self, species: Mapping[str, Species]) -> list[str]:
+        named = {name for kind in species.values() for name in kind.releases | kind.absorbs}
+        return [name for name in self.all_fields if name in named]
+
+    @property
+    def changing_fields(self) -> list[str]:
+        by_fish = self.exchanged_fields + [SCENT] * bool(self.feeding)
+        return [
+            name for name, f in self.all_fields.items() if f.changes_by_itself or name in by_fish
+        ]
+
+    @property
+    def all_species(self) -> dict[str, Species]:
+        """With the keys that they inherit. Without [species], the school under an empty name."""
+        return self._species
+
+    @property
+    def present_species(self) -> dict[str, Species]:
+        """Those that have fish. The others must have no effect on a trial."""
+        return {name: kind for name, kind in self._species.items() if kind.size}
+
+    def key_of(self, species: str, key: str) -> str:
+        """Where a species' key is written, or is to be."""
+        is_own = species and (
+            key in self.species[species].overrides or not getattr(self.school, key)
+        )
+        return f"species.{species}.{key}" if is_own else f"school.{key}"
+
+    @property
+    def size(self) -> int:
+        """Of all species together."""
+        return sum(kind.size for kind in self._species.values())
+
+    @property
+    def school_species(self) -> dict[str, Species]:
+        """Those that count as the school in measures: all but predators."""
+        return {
+            name: kind for name, kind in self._species.items() if not kind.hunts
+        } or self._species
+
+    @property
+    def spacing(self) -> float:
+        """The widest in the school, which sets the defaults of other distances."""
+        school = [kind for kind in self.school_species.values() if kind.size]
+        return max(kind.spacing for kind in school or self.present_species.values())
+
+    @property
+    def group_distance(self) -> float:
+        return self.measures.group_distance or 5 * self.spacing
+
+    @property
+    def kept_positions(self) -> int:
+        given = self.measures.positions
+        return (256 if self.regions else 32) if given is None else given
+
+    @property
+    def choice(self) -> list[str]:
+        """The regions that fish choose among."""
+        names = [region.name for region in self.regions]
+        return [
+            resolved(n, names, "region", "measures.choice") for n in self.measures.choice
+        ] or names
+
+    @property
+    def rules(self) -> Sequence[Outcome]:
+        """The outcomes, completed so that every trial gets one."""
+        if self.outcomes:
+            complete = self.outcomes[-1].unconditional
+            return self.outcomes if complete else (*self.outcomes, Outcome(name="other"))
+        if self.patches:
+            return Outcome(name="success", arrived=True), Outcome(name="failure")
+        return (Outcome(name="finished"),)
+
+    @property
+    def outcome_names(self) -> list[str]:
+        """Rules may share a name, which then counts them all."""
+        return list(dict.fromkeys(rule.name for rule in self.rules))
+
+    def for_trials_only(self) -> Self:
+        """Without the meshes and functions that only go into the habitat: for workers."""
+
+        def stripped(field: NamedField) -> NamedField:
+            sources = tuple(source.model_copy(update={"density": 0.0}) for source in field.sources)
+            keys = {
+                key: 1.0 for key, value in field if callable(value) or isinstance(value, Solution)
+            }
+            return field.model_copy(update={**keys, "sources": sources})
+
+        current = self.current and self.current.model_copy(update={"values": None})
+        emptied = {"domain": Domain(), "scent": Scent(), "food": (), "fields": {}}
+        bare = self.model_copy(update={**emptied, "current": current})
+        bare._fields = {name: stripped(field) for name, field in self._fields.items()}
+        return bare

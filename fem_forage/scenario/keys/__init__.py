@@ -1,0 +1,1 @@
+"""What all tables are made of: how keys are declared, named, checked and set."""

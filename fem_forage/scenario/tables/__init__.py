@@ -1,0 +1,1 @@
+"""The tables of a scenario file, with every key declared once."""

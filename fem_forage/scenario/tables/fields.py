@@ -1,0 +1,132 @@
+"""The tables [field.NAME]. The scent is one of them: [scent] and [[food]] are its short form."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from ..keys.coefficients import (
+    Form,
+    NonNegativeOrFunction,
+    NumberOrFunction,
+    PositiveOrFunction,
+    Values,
+)
+from ..keys.key import Key
+from ..keys.table import Flag, Name, NonNegative, Number, OneOrMore, Positive, Table, refuse
+from .scent import Scent, Zones
+from .shapes import FileName, Shape
+from .sources import Food, Source
+
+SCENT = "scent"
+
+
+class Wall(Table):
+    """What a field does at a part of the wall. Elsewhere, nothing passes."""
+
+    shape: Annotated[Shape, Key("picks the wall inside it")]
+    value: Annotated[Number | None, Key("the field is held at this", "", "field")] = None
+    flux: Annotated[
+        Number | None, Key("or this much enters the water", "q", "field length/time")
+    ] = None
+    exchange: Annotated[
+        NonNegative | None, Key("or h (outside - U) enters", "h", "length/time")
+    ] = None
+    outside: Annotated[Number | None, Key("the value beyond an exchanging wall", "", "field")] = (
+        None
+    )
+
+    @model_validator(mode="after")
+    def _one_condition(self) -> Self:
+        if [self.value, self.flux, self.exchange].count(None) != 2:
+            refuse("needs exactly one of value, flux and exchange.")
+        if (self.outside is None) != (self.exchange is None):
+            refuse("goes with exchange. Give both, or neither.", "outside")
+        return self
+
+
+class NamedField(Table):
+    """Anything that spreads through the water: ∂U/∂t = ∇·(c ∇U) - u·∇U - a U + f.
+
+    Or give a finished field by `file` or `values`. It stays as it is, unless `diffusion` is given.
+    """
+
+    synonyms: ClassVar[dict[str, str]] = {"field": "array"}
+    diffusion: Annotated[
+        PositiveOrFunction | None, Key("how fast it spreads", "c", "length^2/time")
+    ] = None
+    decay: Annotated[
+        NonNegativeOrFunction | None, Key("how fast it fades; by default 0", "a", "1/time")
+    ] = None
+    initial: Annotated[
+        NumberOrFunction | None,
+        Key("it evolves from this; left out, it starts steady", "", "field"),
+    ] = None
+    carried: Annotated[Flag, Key("whether the current carries it")] = True
+    radius: Annotated[
+        Positive | None,
+        Key(
+            "a fish releases and absorbs within this distance; by default two cells of the "
+            "default mesh",
+            "",
+            "length",
+        ),
+    ] = None
+    file: Annotated[FileName | None, Key("a mesh that holds the field")] = None
+    array: Annotated[Name | None, Key("its name in that file; by default the field's")] = None
+    values: Annotated[Values, Key("in Python, an `ff.Solution` or a function of place")] = None
+    bilinear: Annotated[Form, Key("in Python, a scikit-fem form to add on the left")] = None
+    linear: Annotated[Form, Key("and one to add on the right")] = None
+    sources: Annotated[OneOrMore[Source], Field(alias="source"), Key("what gives it off")] = ()
+    walls: Annotated[OneOrMore[Wall], Field(alias="wall"), Key("where it passes the wall")] = ()
+    zones: Zones = ()
+
+    @model_validator(mode="after")
+    def _one_start(self) -> Self:
+        starts = [key for key in ("initial", "file", "values") if getattr(self, key) is not None]
+        if len(starts) > 1:
+            refuse(f"cannot be given together with {starts[0]}. Keep one.", starts[1])
+        if self.array and not self.file:
+            refuse("names an array of a file. Add file.", "array")
+        return self
+
+    @property
+    def is_given(self) -> bool:
+        return self.file is not None or self.values is not None
+
+    @property
+    def has_equation(self) -> bool:
+        return self.diffusion is not None or self.bilinear is not None
+
+    @property
+    def starts_steady(self) -> bool:
+        return self.initial is None and not self.is_given
+
+    @property
+    def changes_by_itself(self) -> bool:
+        is_constant = all(source.is_constant for source in self.sources)
+        return self.has_equation and not (self.starts_steady and is_constant)
+
+    def require_equation_or_values(self, key: str) -> None:
+        needs = self.sources or self.walls or self.zones or self.decay or self.linear
+        if not self.has_equation and (needs or not self.is_given):
+            cure = (
+                "It is needed for the field to evolve." if self.is_given else "Add it, or a file."
+            )
+            refuse(f"is missing. {cure}", f"{key}.diffusion")
+
+
+def scent_as_field(scent: Scent, food: Sequence[Food], long_form: NamedField | None) -> NamedField:
+    """[scent] and [[food]], joined with any [field.scent]. All of its sources are food."""
+    field = long_form or NamedField.model_construct()
+    keys: dict[str, Any] = {
+        "sources": (*food, *(Food.model_construct(**dict(each)) for each in field.sources)),
+        "zones": (*scent.zones, *field.zones),
+    }
+    for key in ("diffusion", "decay"):
+        short, long = getattr(scent, key), getattr(field, key)
+        if long is None:
+            keys[key] = short if field.has_equation or not field.is_given else None
+        elif short not in (long, Scent.model_fields[key].default):
+            refuse(f"is also given as scent.{key}. Keep one.", f"field.scent.{key}")
+    return field.model_copy(update=keys)

@@ -1,0 +1,230 @@
+"""The table [school]. Defaults are those of the paper's configuration II."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    TypeAdapter,
+    model_validator,
+)
+
+from ... import limits
+from ..keys.key import Key
+from ..keys.table import (
+    Flag,
+    Many,
+    Name,
+    NonNegative,
+    Number,
+    Point,
+    Positive,
+    Table,
+    Whole,
+    as_points,
+    refuse,
+)
+from .shapes import Shape
+
+PER_FISH = ("positions", "velocities", "noise")  # keys that may have an entry for each fish
+
+
+def _ordered(exponents: tuple[float, float]) -> tuple[float, float]:
+    if not 1 < exponents[0] < exponents[1]:
+        refuse(f"should be [p, q] with 1 < p < q, not {list(exponents)}.")
+    return exponents
+
+
+_ONE_NOISE, _MANY_NOISES = TypeAdapter(NonNegative), TypeAdapter(tuple[NonNegative, ...])
+
+
+def _parse_noise(given: object) -> object:
+    return (_MANY_NOISES if isinstance(given, list) else _ONE_NOISE).validate_python(given)
+
+
+# One vector for all fish is kept as a list of one.
+Velocities = Annotated[
+    Any,
+    PlainValidator(
+        TypeAdapter(tuple[Point, ...]).validate_python, json_schema_input_type=Point | list[Point]
+    ),
+]
+Exponents = Annotated[tuple[Number, Number], AfterValidator(_ordered)]
+Noise = Annotated[
+    Any, PlainValidator(_parse_noise, json_schema_input_type=NonNegative | list[NonNegative])
+]
+TwoNoises = Annotated[
+    tuple[NonNegative, NonNegative],
+    BeforeValidator(
+        lambda given: [given, given] if isinstance(given, int | float) else given,
+        json_schema_input_type=NonNegative | tuple[NonNegative, NonNegative],
+    ),
+]
+
+
+class School(Table):
+    """The fish. docs/model.md has their equation."""
+
+    size: Annotated[
+        Whole, Field(ge=1, le=limits.FISH), Key("number of fish", "N", words="school size")
+    ] = 10
+    start: Annotated[
+        Shape | None,
+        Key(
+            "fish start uniformly in the wet part of this shape; by default anywhere in the water",
+            is_fitted=False,
+        ),
+    ] = None
+    positions: Annotated[
+        Annotated[Many[Point], Field(min_length=1)] | None,
+        Key("one point for each fish, in place of start; sets size", "", "length", is_fitted=False),
+    ] = None
+    velocities: Annotated[
+        Velocities | None,
+        Key(
+            "at the start: one for all fish, or one each; by default the cruising speed, in a "
+            "random direction",
+            dimension="length/time",
+            is_fitted=False,
+        ),
+    ] = None
+    attraction: Annotated[
+        NonNegative, Key("how strongly fish keep their spacing", "alpha", "1/time^2")
+    ] = 1.0
+    alignment: Annotated[
+        NonNegative, Key("how fast neighbours match velocities", "beta", "1/time")
+    ] = 1.0
+    spacing: Annotated[
+        Positive, Key("two fish repel if closer, and attract if farther", "r", "length")
+    ] = 0.1
+    exponents: Annotated[
+        Exponents, Key("how fast attraction and repulsion fade with distance", "p, q")
+    ] = (3.0, 5.0)
+    wall_avoidance: Annotated[
+        NonNegative, Key("how hard a fish brakes before a wall", "gamma", "1/time")
+    ] = 1.0
+    wall_range: Annotated[
+        Positive, Key("the distance ahead at which it brakes hard", "R", "length")
+    ] = 0.2
+    wall_exponents: Annotated[
+        Exponents, Key("how fast that braking fades with distance", "P, Q")
+    ] = (3.0, 5.0)
+    sensitivity: Annotated[
+        Number,
+        Key(
+            "pull up the scent's gradient; negative flees",
+            "k",
+            "length^2/(scent time^2)",
+            "sensitivity to scent",
+        ),
+    ] = 2.0
+    noise: Annotated[
+        Noise,
+        Key(
+            "random jitter of position; one value, or one per fish",
+            "sigma",
+            "length/sqrt(time)",
+            "position noise",
+        ),
+    ] = 0.001
+    max_speed: Annotated[
+        float,
+        Field(strict=True, gt=0),
+        Key("no fish swims faster; inf removes the cap", "", "length/time", "top speed"),
+    ] = 0.8
+    drag: Annotated[NonNegative, Key("how fast a coasting fish slows", "", "1/time")] = 0.0
+    cutoff: Annotated[
+        Positive | None,
+        Key("fish farther apart ignore each other, which changes the model", "", "length"),
+    ] = None
+    sense_through_walls: Annotated[
+        Flag, Key("false stops fish with a wall between them from interacting")
+    ] = True
+    cruising_speed: Annotated[
+        NonNegative, Key("the speed that a fish keeps up by itself", "v0", "length/time")
+    ] = 0.0
+    cruising_rate: Annotated[
+        NonNegative | None,
+        Key("how fast it returns to that speed; by default 1 if it cruises", "lambda", "1/time"),
+    ] = None
+    velocity_noise: Annotated[
+        TwoNoises,
+        Key("random changes of velocity, along and across the heading", "", "length/time^1.5"),
+    ] = (0.0, 0.0)
+    core: Annotated[
+        NonNegative, Key("softens what fish do to each other within so many spacings", "s")
+    ] = 0.0
+    wall_attraction: Annotated[
+        Number, Key("pull toward the nearest wall; negative repels", "A", "length/time^2")
+    ] = 0.0
+    wall_attraction_range: Annotated[
+        Positive | None, Key("over which that fades; by default wall_range", "L", "length")
+    ] = None
+    rheotaxis: Annotated[
+        Number,
+        Key("turning upstream: radians per length of water that flows past", "rho", "1/length"),
+    ] = 0.0
+    follows: Annotated[
+        dict[Name, Number],
+        Key(
+            "pull up the gradient of each field named; negative flees",
+            "",
+            "length^2/(field time^2)",
+            "pull toward",
+        ),
+    ] = {}
+    releases: Annotated[
+        dict[Name, NonNegative],
+        Key("what one fish adds to each field named", "", "field volume/time", "release of"),
+    ] = {}
+    absorbs: Annotated[
+        dict[Name, NonNegative],
+        Key(
+            "what one fish takes from each, divided by the value around it",
+            "",
+            "volume/time",
+            "uptake of",
+        ),
+    ] = {}
+    flight: Annotated[
+        NonNegative | None,
+        Key(
+            "acceleration away from a predator; by default that one's strength",
+            "F",
+            "length/time^2",
+        ),
+    ] = None
+    flight_range: Annotated[
+        Positive | None, Key("over which that fades; by default 5 spacings", "", "length")
+    ] = None
+
+    @classmethod
+    def complete(cls, table: dict[str, Any]) -> dict[str, Any]:
+        if isinstance(table.get("positions"), list) and table["positions"]:
+            table.setdefault("size", len(table["positions"]))
+        if "velocities" in table:
+            table["velocities"] = as_points(table["velocities"])
+        return table
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self.require_one_entry_each("school")
+        if self.size > limits.FISH_WITHOUT_CUTOFF and self.cutoff is None:
+            refuse(
+                f"the limit is {limits.FISH_WITHOUT_CUTOFF:,} fish when all pairs interact. "
+                "Set school.cutoff.",
+                "size",
+            )
+        return self
+
+    def require_one_entry_each(self, table: str, home: Mapping[str, str] | None = None) -> None:
+        """`home` names the table that each key stands in, if that is not the one being read."""
+        for key in PER_FISH:
+            values, shared = getattr(self, key), key != "positions"
+            if isinstance(values, tuple) and len(values) not in (self.size, shared or self.size):
+                cure = "Give one per fish" + (", or one for all." if shared else ".")
+                place = f"{home[key]}.{key}" if home else key
+                refuse(f"has {len(values)} entries, but {table}.size is {self.size}. {cure}", place)

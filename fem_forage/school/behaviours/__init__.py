@@ -1,0 +1,1 @@
+"""What fish do beyond their forces, one `BEHAVIOUR` to a file. See `school.behaviour`."""

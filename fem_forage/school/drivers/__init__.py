@@ -1,0 +1,1 @@
+"""Where fish sit among rows and lanes, who meets whom, and the solve for the alignment."""

@@ -1,0 +1,176 @@
+"""Running trials forward in time, in pieces short enough to report progress and to stop."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...compiled.lanes import aligned
+from ...compiled.types import WIDTH
+from ..clock import Ticks, ticks_of
+from ..model import Setup
+from ..parameters import shared_parameters
+from ..phases import ALL_VARIABLES, BEHAVIOURS, Individuals, PlainFish, Settings, behaviours_of
+from ..presence import fate_code
+from ..state import Behaviours, Fish, Log, State
+from ..variables import OF_EVERY_FISH, OF_INDIVIDUALS
+
+_PIECE_SECONDS = 0.15
+_LOG_BYTES = 16_000_000  # of one piece
+
+
+class Frames(NamedTuple):
+    steps: np.ndarray  # steps done at each frame
+    position: np.ndarray  # (frame, trial, fish, axis)
+    velocity: np.ndarray
+
+
+class Trajectory(NamedTuple):
+    """A stretch of some trials: positions after every step, velocities after those asked for."""
+
+    steps: np.ndarray
+    position: np.ndarray  # (step, trial, fish, axis)
+    velocity_steps: np.ndarray
+    velocity: np.ndarray
+    progress: float  # steps done so far, with any part of the next
+
+    def at(self, steps: np.ndarray) -> Frames:
+        """The frames at those of the sorted `steps` that are in it and were asked for."""
+        chosen = _among(self.velocity_steps, steps)
+        found = self.velocity_steps[chosen]
+        return Frames(
+            found, self.position[np.searchsorted(self.steps, found)], self.velocity[chosen]
+        )
+
+    def cut_before_last(self) -> tuple["Trajectory", "Trajectory"]:
+        last = self.steps[-1]
+        cut = np.searchsorted(self.velocity_steps, last)
+        earlier = (
+            self.steps[:-1],
+            self.position[:-1],
+            self.velocity_steps[:cut],
+            self.velocity[:cut],
+        )
+        later = self.steps[-1:], self.position[-1:], self.velocity_steps[cut:], self.velocity[cut:]
+        return Trajectory(*earlier, float(last - 1)), Trajectory(*later, self.progress)
+
+
+def _among(values: np.ndarray, ordered: np.ndarray) -> np.ndarray:
+    return np.searchsorted(ordered, values, "right") > np.searchsorted(ordered, values)
+
+
+def _rows(is_filled: np.ndarray) -> np.ndarray:
+    return np.where(is_filled, np.cumsum(is_filled) - 1, -1)
+
+
+class Driver(ABC):
+    """Subclasses choose each fish's slot, and who meets whom.
+
+    `fish` has each variable that is in use, as (trial, fish, ...).
+    """
+
+    def __init__(self, setup: Setup) -> None:
+        self.setup, self.parameters = setup, shared_parameters(setup.model)
+        self.behaviours = behaviours_of(setup.model)
+        self.is_plain = len(setup.model.present) == 1 and not self.behaviours
+        self._variables = [*OF_EVERY_FISH, *(() if self.is_plain else OF_INDIVIDUALS)]
+        self._variables += [variable for each in self.behaviours for variable in each.variables]
+        self._settings = (
+            None if self.is_plain else Settings(*(b.settings(setup) for b in BEHAVIOURS))
+        )
+        lasting = (each for each in self._variables if each.role != "work")
+        self.fish = SimpleNamespace(**{each.name: each.values(setup) for each in lasting})
+        trials, size = setup.keys.shape
+        self._species = setup.model.species_numbers
+        self.arrival = np.full((trials, len(setup.model.species)), np.inf)  # see Log
+        self._ticks_per_piece = max(1, 20_000 // (trials * size * size))
+
+    @property
+    def left_at(self) -> np.ndarray:
+        """When each fish left, in steps; or inf."""
+        return np.full(self.setup.keys.shape, np.inf) if self.is_plain else self.fish.left_at
+
+    def left_by(self, fate: str) -> np.ndarray:
+        """Which fish have met a fate."""
+        return np.asarray(
+            (self.left_at < np.inf) & (self.is_plain or self.fish.fate == fate_code(fate))
+        )
+
+    @property
+    def fish_may_leave(self) -> bool:
+        return any(behaviour.fate for behaviour in self.behaviours)
+
+    @abstractmethod
+    def _advance(self, ticks: Ticks, log: Log) -> None:
+        """Move the fish, and fill in the log."""
+
+    def finish(self) -> None:  # noqa: B027
+        """Bring `fish` up to date, if that is not done after every piece."""
+
+    def _in_slots(self, row_count: int, slots: np.ndarray) -> Fish:
+        """The variables in rows of lanes. Those of a behaviour that is off have no rows."""
+        arrays, (rows, lanes) = [], np.divmod(slots, WIDTH)
+        for each in OF_EVERY_FISH if self.is_plain else ALL_VARIABLES:
+            count = row_count if each in self._variables else 0
+            arrays.append(aligned((count, *each.shape(self.setup), WIDTH), each.unused, each.kind))
+            if count and each.role != "work":
+                arrays[-1][rows, ..., lanes] = getattr(self.fish, each.name)
+        return (PlainFish if self.is_plain else Individuals)(*arrays)
+
+    def _collect(self, fish: Fish, slots: np.ndarray) -> None:
+        rows, lanes = np.divmod(slots, WIDTH)
+        for name in (each.name for each in self._variables if each.role == "state"):
+            setattr(self.fish, name, getattr(fish, name)[rows, ..., lanes])
+
+    def _state(self, fish: Fish, slots: np.ndarray, ticks: Ticks, log: Log) -> State:
+        behaviours: Any = None
+        if not self.is_plain:
+            is_on = np.array([each in self.behaviours for each in BEHAVIOURS])
+            behaviours = Behaviours(is_on, self._settings, slots)
+        axes = (0.0,) * self.setup.dimension
+        return State(self.setup.world, self.parameters, fish, behaviours, ticks, log, axes)
+
+    def _trajectory(self, ticks: Ticks, recorded: np.ndarray) -> Trajectory:
+        progress, (trials, size, dimension) = ticks.progress, self.setup.position.shape
+        steps = progress.astype(np.int64)
+        is_whole = steps == progress
+        is_recorded = is_whole & _among(steps, recorded)
+        position, velocity = (
+            np.empty((np.count_nonzero(each), trials, size, dimension))
+            for each in (is_whole, is_recorded)
+        )
+        flat = (-1, trials * size, dimension)
+        rows = _rows(is_whole), _rows(is_recorded)
+        entries = position.reshape(flat), velocity.reshape(flat)
+        self._advance(ticks, Log(*entries, *rows, self._species, self.arrival))
+        if self.fish_may_leave:
+            position[steps[is_whole, None, None] > self.left_at] = np.nan
+            velocity[steps[is_recorded, None, None] > self.left_at] = np.nan
+        return Trajectory(
+            steps[is_whole], position, steps[is_recorded], velocity, progress[-1].item()
+        )
+
+    def run(
+        self, first: int, last: int, recorded: np.ndarray, halvings: int
+    ) -> Iterator[Trajectory]:
+        """Steps `first` to `last`. How they fall into pieces has no effect on the result.
+
+        If a variable is stored, a piece ends at each recorded step, where `fish` then has it.
+        """
+        most_ticks = max(1, _LOG_BYTES // self.setup.position.nbytes)
+        stops = recorded if any(each.is_stored for each in self._variables) else ()
+        for ticks in ticks_of(first, last, graded=not self.parameters.euler, halvings=halvings):
+            ends = np.append(np.flatnonzero(np.isin(ticks.progress, stops)) + 1, len(ticks.levels))
+            done = 0
+            while done < len(ticks.levels):
+                count = min(self._ticks_per_piece, most_ticks, ends[ends > done][0] - done)
+                began = time.perf_counter()
+                trajectory = self._trajectory(ticks.between(done, done + count), recorded)
+                pace = (time.perf_counter() - began + 1e-6) / count
+                most = 16 * max(count, self._ticks_per_piece // 16)
+                self._ticks_per_piece = max(1, min(int(_PIECE_SECONDS / pace), most))
+                yield trajectory
+                done += count

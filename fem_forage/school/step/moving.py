@@ -1,0 +1,121 @@
+"""The last phase of a tick: the speed cap, the displacement, hard walls, and the log."""
+
+import numpy as np
+
+from ...compiled.arithmetic import fma, minimum, sqrt, where
+from ...compiled.jit import inlined
+from ...compiled.lanes import add_to, first_lane, lane_bits, load, splat, store
+from ...compiled.machine import prefetch
+from ...compiled.types import WIDTH, Mask, Vector
+from ...compiled.vectors import component_sum, dot, load_vector, read_lane, write, write_lane
+from ...walls.reflection import reflected
+from ..cells import current_at, remember_cell
+from ..clock import Tick
+from ..parameters import own_parameters
+from ..randomness import brownian
+from ..state import STOPPED_SHORT, UNSTABLE, State
+from .arrival import watch_for_arrival
+
+
+@inlined
+def _capped(velocity: Vector, max_speed: float) -> Vector:
+    speed_squared = dot(velocity, velocity)
+    too_fast = speed_squared > max_speed * max_speed
+    if lane_bits(too_fast):
+        return where(too_fast, velocity * (max_speed / sqrt(speed_squared)), velocity)
+    return velocity
+
+
+@inlined
+def _displace(state: State, row: int, tick: Tick) -> None:
+    """By velocity, current and noise, without regard to walls."""
+    fish, own = state.fish, own_parameters(state, row)
+    start = load_vector(fish.position, row, state.axes)
+    free = load_vector(fish.new_velocity, row, start)
+    new = _capped(free + load_vector(fish.correction, row, start), own.max_speed)
+    velocity = load_vector(fish.velocity, row, start) if own.euler else new
+    store(fish.velocity, row, new)
+    store(fish.correction, row, new - free)
+    if own.drift > 0.0:
+        velocity += own.drift * current_at(fish, row, start)
+    jitter = load_vector(fish.jitter, row, start)
+    shift = fma(load(fish.noise, row) * sqrt(tick.length), jitter, tick.length * velocity)
+    store(fish.old_position, row, start)
+    store(fish.position, row, start + shift)
+    add_to(fish.clearance, row, -component_sum(abs(shift)))
+    if own.euler:
+        is_unstable = load(fish.stiffness, row) + load(fish.one_sided, row) > 2.0
+        store(fish.flags, row, load(fish.flags, row) | where(is_unstable, UNSTABLE, 0))
+
+
+@inlined
+def _may_have_met_a_wall(state: State, row: int) -> Mask:
+    """Cells are convex, so a step that ends in its own cell has not."""
+    frame, end = state.fish.cell_frame, load_vector(state.fish.position, row, state.axes)
+    if not len(state.world.water.frames):
+        return end[0] == end[0]
+    offset = end - load_vector(frame, (row, 0), end)
+    lowest = dot(load_vector(frame, (row, 1), end), offset) + splat(1.0)
+    for corner in range(1, len(end) + 1):
+        lowest = minimum(dot(load_vector(frame, (row, corner + 1), end), offset), lowest)
+    return lowest < 0.0
+
+
+@inlined
+def _bounce(state: State, row: int, lane: int) -> None:
+    fish, place = state.fish, (row, 0, lane)
+    start = read_lane(fish.old_position, place, state.axes)
+    end, velocity = read_lane(fish.position, place, start), read_lane(fish.velocity, place, start)
+    cell, end, velocity = reflected(state.world.water, fish.cell[row, lane], start, end, velocity)
+    if cell < 0:
+        fish.flags[row, lane] |= STOPPED_SHORT
+        end = start
+    elif cell != fish.cell[row, lane]:
+        fish.cell[row, lane] = cell
+        remember_cell(state.world, fish, row, lane)
+    write_lane(fish.position, place, end)
+    write_lane(fish.velocity, place, velocity)
+
+
+@inlined
+def _follow_steps(state: State, first: int, last: int, steps: float) -> None:
+    """The few fish that may have met a wall or the food are gathered by eight rows, a bit each."""
+    for group in range(first, last, 8):
+        remaining = 0
+        for row in range(group, min(group + 8, last)):
+            unsure = _may_have_met_a_wall(state, row) | (load(state.fish.clearance, row) < 0.0)
+            remaining |= lane_bits(unsure) << (8 * (row - group))
+        while remaining:
+            row, lane = group + (first_lane(remaining) >> 3), first_lane(remaining) & 7
+            remaining &= remaining - 1
+            if state.fish.clearance[row, lane] < 0.0:
+                watch_for_arrival(state, row, lane, steps)
+            _bounce(state, row, lane)
+
+
+@inlined
+def _record(
+    state: State, variable: np.ndarray, first: int, last: int, log: np.ndarray, frame: int
+) -> None:
+    for row in range(first, last if frame >= 0 else first):
+        for lane in range(WIDTH):
+            entry = state.fish.entry[row, lane]
+            if entry >= 0:
+                prefetch(log, (frame + 1, entry))
+                write(log, (frame, entry), read_lane(variable, (row, 0, lane), state.axes))
+
+
+@inlined
+def move(state: State, first: int, last: int, tick: Tick) -> None:
+    fish, log, salts = state.fish, state.log, state.ticks.salts
+    for row in range(first, last):  # in a loop of their own, the processor overlaps the draws
+        key = load(fish.key, row)
+        store(
+            fish.jitter, row, brownian(key, salts, tick.number, tick.level, tick.index_, state.axes)
+        )
+    for row in range(first, last):
+        _displace(state, row, tick)
+    if state.world.water.walls.count_:
+        _follow_steps(state, first, last, (tick.index_ + 1) / (1 << tick.level))
+    _record(state, fish.position, first, last, log.position, log.position_rows[tick.number])
+    _record(state, fish.velocity, first, last, log.velocity, log.velocity_rows[tick.number])

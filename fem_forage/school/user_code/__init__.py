@@ -1,0 +1,1 @@
+"""Users' Python functions as machine code, and the `fish` that they can ask."""
