@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from ..scenario.tables.fields import NamedField
+from .geometry.cells import Cells
 from .geometry.figures import Geometry
-from .meshes.cells import Cells
 
 
 @dataclass(frozen=True, eq=False)

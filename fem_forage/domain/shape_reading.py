@@ -13,19 +13,19 @@ from ..scenario.tables import shapes
 from .areas.choice import choose_area
 from .areas.labels import Label
 from .areas.vessels import choose_volume
+from .files import projection
 from .files.choosing import blamed_on, read_file
+from .files.placing import Placement, placement_of
 from .files.reader import Drawing, Mark, Paint
 from .files.remarks import Remarks, note
 from .geometry import outlines
+from .geometry.cells import Cells, from_meshio
 from .geometry.figures import AlignedBox, Ball, Geometry, Tube
 from .geometry.flat import Flat, Oval, polygons_of, valid_area
 from .geometry.solids import simplified
 from .geometry.surfaces import Polyhedron
-from .maps import projection
 from .maps.wkt import read_wkt
-from .meshes.cells import Cells, from_meshio
 from .meshes.lids import with_lid
-from .placing import Placement, placement_of
 
 
 @dataclass(frozen=True)

@@ -14,11 +14,11 @@ from ..scenario.tables import shapes
 from ..scenario.tables.sources import Source
 from .areas.labels import Label
 from .field_layout import FieldLayout
+from .files.placing import Placement
+from .geometry.cells import Cells
 from .geometry.figures import Geometry
 from .geometry.flat import Prism
-from .meshes.cells import Cells
 from .meshes.slabs import flattened
-from .placing import Placement
 from .shape_reading import ShapeReader
 
 _FLAT = (shapes.Circle, shapes.Ellipse, shapes.Rectangle, shapes.Polygon)

@@ -71,5 +71,4 @@ class State(NamedTuple):
 
 def plain_or(plain: Any, general: Any) -> Any:
     """One of two helpers that take a `State` first, by the kind of kernel that calls it."""
-    place = State._fields.index("behaviours")
-    return either(lambda state: str(state.types[place]) == "none", plain, general)
+    return either(lambda state: str(state.members["behaviours"]) == "none", plain, general)

@@ -9,7 +9,7 @@ from ..compiled.lanes import aligned
 from ..compiled.types import WIDTH
 from ..domain.layout import Layout, read_layout
 from ..errors import InputError, warn
-from ..field.stepping.transient import Transient
+from ..field.transient import Transient
 from ..folders import PathLike
 from ..habitat.doubts import doubts_of_fields
 from ..habitat.habitat import Habitat

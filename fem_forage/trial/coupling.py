@@ -12,7 +12,7 @@ import numpy as np
 from ..compiled.lanes import aligned
 from ..compiled.types import WIDTH
 from ..field.stepping.exchange import RAN_DRY
-from ..field.stepping.transient import Transient, blocks_for
+from ..field.transient import Transient, blocks_for
 from ..habitat.habitat import Habitat
 from ..scenario.scenario import Scenario
 from ..scenario.tables.fields import SCENT

@@ -11,10 +11,10 @@ from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
 from ...scenario.tables.shapes import File
+from ..files.placing import Placement
 from ..files.reader import Drawing, Mark, Paint
 from ..files.remarks import Remarks, note, some, warning
 from ..geometry.outlines import width_of
-from ..placing import Placement
 from .cutting import UNPAINTED, Area, Partition, cut, size_of, union_of
 from .guessing.guess import guess_drawing
 from .guessing.map_guess import guess_map

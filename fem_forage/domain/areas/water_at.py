@@ -5,8 +5,8 @@ import shapely
 
 from ...errors import InputError, format_point
 from ...scenario.tables.shapes import File
+from ..files.placing import Placement
 from ..files.remarks import Remarks, note, warning
-from ..placing import Placement
 from .cutting import Area, Partition, union_of
 from .guessing.doubts import Guess
 from .labels import Label, as_water_at, pointing_at

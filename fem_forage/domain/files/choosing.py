@@ -9,7 +9,7 @@ from ... import limits, text
 from ...discovery import declared_in
 from ...errors import InputError
 from ...scenario.tables.shapes import File
-from ..meshes.cells import Cells
+from ..geometry.cells import Cells
 from .reader import Drawing, Opened, Reader, companion
 from .unread import unread_content, unread_suffix
 

@@ -13,7 +13,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ...scenario.tables.shapes import File
 from ...text import decode
-from ..meshes.cells import Cells
+from ..geometry.cells import Cells
 from .remarks import Remarks
 
 

@@ -7,10 +7,10 @@ from xml.etree.ElementTree import Element
 
 from ...errors import InputError
 from ..files.packed import unzipped
+from ..files.projection import WGS84
 from ..files.reader import Drawing, Opened, Reader
 from ..files.xml_files import name_of, parsed
 from .features import Feature, Part
-from .projection import WGS84
 from .to_drawing import map_of
 
 

@@ -8,11 +8,11 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ...scenario.tables.shapes import File
+from ..files import projection
+from ..files.placing import AS_DEGREES
 from ..files.reader import Drawing, Mark, Paint
 from ..files.remarks import Remarks, counted, note, some, warning
 from ..geometry import outlines
-from ..placing import AS_DEGREES
-from . import projection
 from .features import Feature, hint, is_land, picked
 
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from ... import limits
 from ...errors import InputError
+from ..files.projection import WGS84
 from ..files.reader import Opened, Reader
-from ..maps.projection import WGS84
-from .cells import Cells, from_meshio
+from ..geometry.cells import Cells, from_meshio
 from .mesh_files import read_mesh
 
 Rows = Sequence[Sequence[str]]

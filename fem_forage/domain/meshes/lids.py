@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from ..geometry import simplices
+from ..geometry.cells import Cells
 from ..geometry.planes import plane_of
-from .cells import Cells
 
 
 def with_lid(surface: Cells) -> Cells:

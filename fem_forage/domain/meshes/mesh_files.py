@@ -11,8 +11,8 @@ from ...errors import InputError
 from ...mesher.process import JobError, run_job
 from ..files.reader import Opened, Reader
 from ..files.xml_files import parsed
-from .cells import Cells, from_meshio
-from .splitting import UnknownCellsError
+from ..geometry.cells import Cells, from_meshio
+from ..geometry.splitting import UnknownCellsError
 
 _VTK_ONLY = (".vtp", ".vti", ".vtr", ".vts")
 

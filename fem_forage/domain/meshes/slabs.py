@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..geometry import simplices
-from .cells import Cells
+from ..geometry.cells import Cells
 
 
 def _lower_side(slab: Cells) -> tuple[int, np.ndarray] | None:

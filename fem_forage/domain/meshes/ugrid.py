@@ -14,9 +14,9 @@ import numpy as np
 
 from ... import limits
 from ...errors import InputError
+from ..files.projection import WGS84
 from ..files.reader import Opened, Reader
-from ..maps.projection import WGS84
-from .cells import Cells, from_meshio
+from ..geometry.cells import Cells, from_meshio
 
 _MOST_SCALAR_VALUES = 20_000_000  # in one instant of a variable
 _EAST_AND_NORTH = [("x_velocity", "y_velocity"), ("eastward", "northward")]

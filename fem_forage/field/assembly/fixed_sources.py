@@ -9,9 +9,9 @@ import skfem
 from skfem.quadrature import get_quadrature
 
 from ...domain.coefficients import density_at
+from ...domain.geometry.cells import Cells
 from ...domain.geometry.figures import Geometry
 from ...domain.geometry.flat import Flat
-from ...domain.meshes.cells import Cells
 from ...domain.water import coarse_polygon
 from ...errors import InputError
 from ...mesh.mesh import Mesh

@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 
 from ...domain.coefficients import evaluate
 from ...domain.field_layout import FieldLayout
-from ...domain.meshes.cells import Cells
+from ...domain.geometry.cells import Cells
 from ...errors import InputError, format_point, warn
 from ...mesh.locator import locator_of
 from ...mesh.mesh import Mesh

@@ -11,7 +11,7 @@ from ...scenario.keys.table import suggestion
 from ...scenario.tables.outcomes import main_outcome
 from ...scenario.tables.units import Units
 from ...trial.rows import FINAL, MEASURE, declaration, event_of, kind_of, measure_named
-from ..storage.migration import SHARES, share_of
+from ..migration import SHARES, share_of
 
 if TYPE_CHECKING:
     import xarray

@@ -13,7 +13,7 @@ import numpy as np
 from ...errors import InputError
 from ...habitat.habitat import pack, unpack
 from ...trial.rows import converted
-from .migration import stored_form, upgraded
+from ..migration import stored_form, upgraded
 from .provenance import FORMAT_VERSION, require_readable
 from .store import Store
 from .sweep_record import SweepRecord

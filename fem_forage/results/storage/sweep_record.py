@@ -12,7 +12,7 @@ from ...scenario.keys.names import folded
 from ...scenario.scenario import Scenario
 from ...trial.rows import RowForm
 from ..corrections import release_number
-from .migration import upgraded_form
+from ..migration import upgraded_form
 
 
 @dataclass(frozen=True)

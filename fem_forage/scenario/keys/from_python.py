@@ -150,4 +150,4 @@ def storable(value: Any, keeps_empty: bool = False) -> Any:
         }
     if isinstance(value, list | tuple):
         return [storable(item) for item in value]
-    return value if isinstance(value, int | float | str) else describe(value)
+    return value if isinstance(value, int | float | str | None) else describe(value)

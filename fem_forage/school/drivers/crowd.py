@@ -8,6 +8,7 @@ import numpy as np
 from ...compiled.jit import inlined, kernel
 from ...compiled.lanes import aligned, exchange, load, store
 from ...compiled.machine import count_up, keep_rolled, read_count
+from ...compiled.references import by_reference
 from ...compiled.types import WIDTH
 from ..cells import remember_cells
 from ..clock import Tick, Ticks
@@ -82,8 +83,9 @@ def _await(counters: np.ndarray, counter: int, count: int) -> None:
 
 
 @kernel
-def _advance_crowd(state: State, team: Teamwork, has_behaviours: bool) -> None:
+def _advance_crowd(given: State, team: Teamwork, has_behaviours: bool) -> None:
     """Each thread runs this."""
+    state = by_reference(given)
     schedule, counters = team.schedule, team.counters
     tile_count = len(schedule.starts) - 1
     solves, finished, taken = tile_count, tile_count + 1, tile_count + 2

@@ -4,6 +4,7 @@ import numpy as np
 
 from ...compiled.jit import inlined, kernel
 from ...compiled.lanes import add_to, store
+from ...compiled.references import by_reference
 from ...compiled.types import WIDTH
 from ...compiled.vectors import load_vector
 from ..cells import remember_cells
@@ -42,7 +43,8 @@ def _meet(state: State, row: int, top: int, tick: Tick, system: np.ndarray, line
 
 
 @kernel
-def _advance_ensemble(state: State, system: np.ndarray) -> None:
+def _advance_ensemble(given: State, system: np.ndarray) -> None:
+    state = by_reference(given)
     fish, size = state.fish, len(state.log.species)
     for first in range(0, len(fish.key), len(system)):
         last = min(first + len(system), len(fish.key))

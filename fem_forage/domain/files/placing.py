@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ..errors import InputError, format_point
-from ..scenario.tables.shapes import File
-from .files.remarks import Remarks, note, option, warning
-from .geometry.flat import valid_area
-from .maps import projection
+from ...errors import InputError, format_point
+from ...scenario.tables.shapes import File
+from ..geometry.flat import valid_area
+from . import projection
+from .remarks import Remarks, note, option, warning
 
 _METRES_PER_DEGREE = 111_000.0
 AS_DEGREES = option("coordinates", '"lonlat"', "--coordinates lonlat")

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...trial.rows import RowForm, converted
+from ..trial.rows import RowForm, converted
 
 _EVENTS = (
     "arrival_time",

@@ -11,13 +11,13 @@ from shapely.geometry.base import BaseGeometry
 
 from ... import limits
 from ...errors import InputError, format_point
-from ..geometry import simplices
-from ..geometry.figures import Geometry
-from ..geometry.flat import Flat
-from ..geometry.planes import plane_of
-from ..geometry.solids import simplified
-from ..geometry.surfaces import Polyhedron, Sheet
+from . import simplices
+from .figures import Geometry
+from .flat import Flat
+from .planes import plane_of
+from .solids import simplified
 from .splitting import split_block
+from .surfaces import Polyhedron, Sheet
 
 if TYPE_CHECKING:
     import meshio

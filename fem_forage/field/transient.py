@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ...compiled.lanes import aligned
-from ...compiled.types import WIDTH
-from ..field import SolvedField
-from .exchange import Exchange, settle
-from .lane_solver import Blocks, Stepper, padded, step_lanes
+from ..compiled.lanes import aligned
+from ..compiled.types import WIDTH
+from .field import SolvedField
+from .stepping.exchange import Exchange, settle
+from .stepping.lane_solver import Blocks, Stepper, padded, step_lanes
 
 
 def blocks_for(trials: int) -> int:
