@@ -2,6 +2,7 @@
 
 import numbers
 import os
+from typing import Any
 
 from . import limits
 from .errors import InputError
@@ -12,27 +13,21 @@ def whole(value: object) -> object:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def whole_number(name: str, value: object, low: int, high: int) -> int:
+def whole_number(name: str, value: Any, low: int, high: int) -> int:
     value = whole(value)
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, numbers.Integral)
-        or not low <= int(value) <= high
-    ):
+    is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    if not is_whole or not low <= int(value) <= high:
         raise InputError(f"{name}: should be a whole number from {low} to {high:,}, not {value!r}.")
     return int(value)
 
 
 def thread_count(threads: int | None) -> int:
     """By default, and at most, the cores this process may use."""
-    cores = (
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    )
-    return (
-        cores
-        if threads is None
-        else min(whole_number("threads", threads, 1, limits.THREADS), cores)
-    )
+    has_affinity = hasattr(os, "sched_getaffinity")
+    cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
+    if threads is None:
+        return cores
+    return min(whole_number("threads", threads, 1, limits.THREADS), cores)
 
 
 def checked_seed(seed: int | None) -> int:

@@ -60,9 +60,8 @@ def _lines(title: str) -> Iterator[Report]:
         nonlocal due
         if (elapsed := time.monotonic() - began) >= due:
             due = 2 * elapsed + _PATIENCE
-            print(
-                f"{title}...{f' {done / total:.0%}' if total else ''}", file=sys.stderr, flush=True
-            )
+            percent = f" {done / total:.0%}" if total else ""
+            print(f"{title}...{percent}", file=sys.stderr, flush=True)
 
     yield report
 

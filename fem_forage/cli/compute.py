@@ -1,7 +1,5 @@
 """Commands that run trials: run, sweep, sensitivity, check and reproduce."""
 
-from functools import partial
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -29,12 +27,6 @@ def write_pictures(
 
     images = [write_figure(each, folder, picture) for each in standard_figures(result, measure)]
     write_text(folder / "report.html", report_html(result, images, measure, lowest))
-
-
-def _import_for_pictures_while_meshing() -> None:
-    from ..mesher.process import while_waiting
-
-    while_waiting.append(partial(import_module, "matplotlib.figure"))
 
 
 def present_trial(result: "Trial", out: Path, picture: str) -> None:
@@ -65,9 +57,8 @@ def _present(
 
     write_pictures(study, folder, picture, measure, lowest)
     table = main_table(study, measure)
-    print(
-        aligned_text(list(table), shown_rows(table)), *headlines(study, measure, lowest), sep="\n"
-    )
+    print(aligned_text(list(table), shown_rows(table)))
+    print(*headlines(study, measure, lowest), sep="\n")
     print(f"Report: {folder / 'report.html'}\nPicture: {folder / f'{first}.{picture}'}")
 
 
@@ -92,7 +83,6 @@ def run(
     free_folder(out, overwrite)
     from ..study.simulate import simulate
 
-    _import_for_pictures_while_meshing()
     result = simulate(
         scenario,
         seed=seed,
@@ -128,7 +118,6 @@ def sweep(
     values = o.read_vary(scenario, vary)
     from ..study.sweep import sweep as run_sweep
 
-    _import_for_pictures_while_meshing()
     with o.cluster(scheduler) as client:
         study = run_sweep(
             scenario,

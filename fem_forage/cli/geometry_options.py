@@ -63,9 +63,8 @@ def scenario_or_geometry(
     from ..scenario.tables.shapes import File
 
     if names_geometry(source):
-        return o.changed(
-            geometry_scenario(File(source, **keys), trust_script=trust_script), settings
-        )
+        scenario = geometry_scenario(File(source, **keys), trust_script=trust_script)
+        return o.changed(scenario, settings)
     if keys:
         raise InputError(
             f"{', '.join(keys)}: for a scenario, write this beside its file = ... key."

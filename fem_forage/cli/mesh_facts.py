@@ -36,16 +36,12 @@ def mesh_lines(facts: dict[str, Any]) -> list[str]:
         square_km = facts["measure"] * facts["unit_in_metres"] ** 2 / 1e6
         unit = _UNITS.get(round(facts["unit_in_metres"], 4), "")
         size += f"{unit} ({square_km:,.6g} km2)"
-    lines = {
-        "area" if facts["dimension"] == 2 else "volume": size,
-        **{name: facts[name] for name in ("holes", "parts", "cells")},
-        "quality": "{min:.2f} at worst, {mean:.2f} on average (1 is regular)".format(
-            **facts["quality"]
-        ),
-        "bounds": f"{format_point(low)} to {format_point(high)}",
-        **{name: facts[name] for name in ["projection"] if facts[name]},
-        **{name: ", ".join(facts[name]) for name in ["groups"] if facts[name]},
-    }
+    quality = "{min:.2f} at worst, {mean:.2f} on average (1 is regular)".format(**facts["quality"])
+    lines = {"area" if facts["dimension"] == 2 else "volume": size}
+    lines |= {name: facts[name] for name in ("holes", "parts", "cells")}
+    lines |= {"quality": quality, "bounds": f"{format_point(low)} to {format_point(high)}"}
+    optional = {"projection": facts["projection"], "groups": ", ".join(facts["groups"])}
+    lines |= {name: value for name, value in optional.items() if value}
     return [f"{name:<11}{value}" for name, value in lines.items()] + _area_lines(facts["areas"])
 
 

@@ -62,9 +62,8 @@ def init(
     free_file(file, overwrite)
     content = starting_text(source, g.file_keys(context.params), file.parent, trust_script)
     if settings:
-        content = o.changed(
-            Scenario.from_table(tomllib.loads(content), Origin()), settings
-        ).to_toml()
+        scenario = Scenario.from_table(tomllib.loads(content), Origin())
+        content = o.changed(scenario, settings).to_toml()
     write_text(file, with_comments(content))
     trust = " --trust-script" * trust_script
     command = f"fem-forage run {text.quoted(file)} --out {text.quoted(file.stem + '-run')}{trust}"

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
@@ -14,7 +14,7 @@ from numba.core.types import Type
 from numba.core.typing.templates import AbstractTemplate, Signature, infer_global, signature
 from numba.extending import lower_builtin, lower_cast
 
-from .types import WIDTH, LanesType, VectorType, broadcast, call_llvm
+from .types import WIDTH, LanesType, Values, VectorType, broadcast, call_llvm
 
 Emitter = Callable[..., Any]
 REAL, INTEGER, TRUTH = types.float64, types.int64, types.boolean
@@ -74,9 +74,8 @@ def _operand(
     elif isinstance(value_type, types.BaseTuple):
         value, value_type = builder.extract_value(value, axis), value_type[axis]
     elif isinstance(value_type, types.Array):
-        value = context.compile_internal(
-            builder, _entry, REAL(value_type, INTEGER), [value, ir.IntType(64)(axis)]
-        )
+        arguments = [value, ir.IntType(64)(axis)]
+        value = context.compile_internal(builder, _entry, REAL(value_type, INTEGER), arguments)
         value_type = REAL
     if not isinstance(value_type, LanesType):
         value = context.cast(builder, value, value_type, kind)
@@ -112,9 +111,7 @@ def _define(
             result = _result_type(arguments, gives or kind) if kind in emitters else None
             return result and signature(result, *arguments)
 
-    def lower(
-        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
-    ) -> Value:
+    def lower(context: BaseContext, builder: IRBuilder, call: Signature, values: Values) -> Value:
         kind, result = working_kind(call.args), call.return_type
         laned = isinstance(_component(result), LanesType)
         kinds = [TRUTH] * conditions + [kind] * (arity - conditions)
@@ -215,9 +212,8 @@ floor = _function("floor", 1, {REAL: _intrinsic("floor")})
 fma = _function("fma", 3, {REAL: _intrinsic("fma")})  # a * b + c, rounded once
 minimum = _function("minimum", 2, _choice("<"))  # the second argument, if either is NaN
 maximum = _function("maximum", 2, _choice(">"))
-where = _function(
-    "where", 3, dict.fromkeys((REAL, INTEGER, TRUTH), _instruction("select")), conditions=1
-)
+_SELECT = dict.fromkeys((REAL, INTEGER, TRUTH), _instruction("select"))
+where = _function("where", 3, _SELECT, conditions=1)
 truncate = _function("truncate", 1, {REAL: _conversion("fptosi", ir.IntType(64))}, gives=INTEGER)
 to_bits = _function("to_bits", 1, {REAL: _conversion("bitcast", ir.IntType(64))}, gives=INTEGER)
 from_bits = _function(

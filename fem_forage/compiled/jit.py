@@ -14,12 +14,8 @@ from .helpers import HelperCompiler
 
 # Kernels allocate nothing. Without reference counts, threads share no written memory.
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_HELPER_OPTIONS = {
-    **_OPTIONS,
-    "forceinline": True,
-    "no_cpython_wrapper": True,
-    "pipeline_class": HelperCompiler,
-}
+_HELPER_OPTIONS = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
+_HELPER_OPTIONS["pipeline_class"] = HelperCompiler
 _kernels: set[Callable[..., Any]] = set()
 _log = logging.getLogger("fem_forage")
 

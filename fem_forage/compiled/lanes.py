@@ -4,7 +4,6 @@ Arrays are C-contiguous, with the lanes as their last axis.
 """
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -19,14 +18,14 @@ from numba.core.typing.templates import Signature
 from numba.extending import intrinsic
 
 from .jit import inlined
-from .types import WIDTH, Intrinsic, Lanes, LanesType, VectorType, broadcast, shuffle
+from .types import WIDTH, Intrinsic, Lanes, LanesType, Values, VectorType, broadcast, shuffle
 
 
 def address(
     context: BaseContext,
     builder: IRBuilder,
     call: Signature,
-    values: Sequence[Value],
+    values: Values,
     *,
     laned: bool = False,
 ) -> Any:
@@ -56,9 +55,7 @@ def as_lanes(builder: IRBuilder, pointer: Any, kind: Any, offset: int = 0) -> An
 def load(typing: TypingContext, array: Type, indices: Type) -> Intrinsic:
     """`array[indices, :]` as lanes."""
 
-    def emit(
-        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
-    ) -> Value:
+    def emit(context: BaseContext, builder: IRBuilder, call: Signature, values: Values) -> Value:
         pointer = address(context, builder, call, values, laned=True)
         kind = context.get_value_type(call.return_type)
         return builder.load(as_lanes(builder, pointer, kind), align=8)
@@ -70,9 +67,7 @@ def load(typing: TypingContext, array: Type, indices: Type) -> Intrinsic:
 def store(typing: TypingContext, array: Type, indices: Type, value: Type) -> Intrinsic:
     """Write lanes, or a vector of lanes, starting at `array[indices]`."""
 
-    def emit(
-        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
-    ) -> None:
+    def emit(context: BaseContext, builder: IRBuilder, call: Signature, values: Values) -> None:
         pointer = address(context, builder, call, values, laned=True)
         for offset, row in enumerate(_components(builder, value, values[2])):
             builder.store(row, as_lanes(builder, pointer, row.type, offset), align=8)
@@ -90,9 +85,7 @@ def _each_component(value_type: Type, component: Any, change: Any) -> tuple[Any,
     """Result type and emitter of a function that changes each component of its first argument."""
     is_vector = isinstance(value_type, VectorType)
 
-    def emit(
-        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
-    ) -> Value:
+    def emit(context: BaseContext, builder: IRBuilder, call: Signature, values: Values) -> Value:
         parts = _components(builder, value_type, values[0])
         changed = [change(builder, part, *values[1:]) for part in parts]
         return cgutils.pack_array(builder, changed) if is_vector else changed[0]
@@ -139,9 +132,7 @@ def exchange(typing: TypingContext, value: Type, distance: Type) -> Intrinsic:
 def lane_bits(typing: TypingContext, mask: Type) -> Intrinsic:
     """An integer with one bit set for each true lane."""
 
-    def emit(
-        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
-    ) -> Value:
+    def emit(context: BaseContext, builder: IRBuilder, call: Signature, values: Values) -> Value:
         return builder.zext(builder.bitcast(values[0], ir.IntType(WIDTH)), ir.IntType(64))
 
     return types.int64(mask), emit
@@ -151,9 +142,7 @@ def lane_bits(typing: TypingContext, mask: Type) -> Intrinsic:
 def only_lane(typing: TypingContext, lane: Type) -> Intrinsic:
     """A mask that is true in one lane."""
 
-    def emit(
-        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
-    ) -> Value:
+    def emit(context: BaseContext, builder: IRBuilder, call: Signature, values: Values) -> Value:
         numbers = ir.Constant(ir.VectorType(ir.IntType(64), WIDTH), list(range(WIDTH)))
         return builder.icmp_signed("==", numbers, broadcast(builder, values[0]))
 
@@ -164,9 +153,7 @@ def only_lane(typing: TypingContext, lane: Type) -> Intrinsic:
 def first_lane(typing: TypingContext, bits: Type) -> Intrinsic:
     """The lowest set bit of `lane_bits`."""
 
-    def emit(
-        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
-    ) -> Value:
+    def emit(context: BaseContext, builder: IRBuilder, call: Signature, values: Values) -> Value:
         return builder.cttz(values[0], ir.IntType(1)(0))
 
     return types.int64(types.int64), emit

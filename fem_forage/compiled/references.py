@@ -4,7 +4,6 @@ Numba hands a helper every number in every array's header as an argument of its 
 `State`, most of the time to compile would go into that.
 """
 
-from collections.abc import Sequence
 from typing import Any
 
 from llvmlite.ir import IRBuilder, Value
@@ -14,7 +13,7 @@ from numba.core.base import BaseContext
 from numba.core.typing.templates import AttributeTemplate, Signature, infer_getattr
 from numba.extending import intrinsic, lower_getattr_generic, models, register_model
 
-from .types import Intrinsic
+from .types import Intrinsic, Values
 
 
 class Reference(types.Type):
@@ -47,18 +46,15 @@ def _member(
     context: BaseContext, builder: IRBuilder, kind: Reference, value: Value, name: str
 ) -> Value:
     address = cgutils.gep_inbounds(builder, value, 0, list(kind.members).index(name))
-    return (
-        address if isinstance(kind.members[name], types.BaseNamedTuple) else builder.load(address)
-    )
+    is_reference = isinstance(kind.members[name], types.BaseNamedTuple)
+    return address if is_reference else builder.load(address)
 
 
 @intrinsic
 def by_reference(typing: Any, value: types.Type) -> Intrinsic:
     """For a kernel to call on its argument. It must not outlive the kernel."""
 
-    def emit(
-        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
-    ) -> Value:
+    def emit(context: BaseContext, builder: IRBuilder, call: Signature, values: Values) -> Value:
         return cgutils.alloca_once_value(builder, values[0])
 
     return Reference(value)(value), emit

@@ -6,7 +6,7 @@ how one source serves every dimension. Nothing is reassociated or fused unless t
 a lane's result never depends on its place or its neighbours.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 from llvmlite import ir
@@ -24,6 +24,7 @@ Lanes: TypeAlias = Any
 Mask: TypeAlias = Any
 Vector: TypeAlias = Any
 
+Values: TypeAlias = Sequence[Value]  # the arguments of the call whose code is being emitted
 # What Numba asks of an intrinsic: its signature, and the function that emits its code.
 Intrinsic: TypeAlias = tuple[Signature, Callable[..., Value | None]]
 

@@ -1,7 +1,6 @@
 """Short vectors in compiled code. `axes` is any vector or tuple with an entry for each axis."""
 
 import operator
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -18,16 +17,14 @@ from numba.extending import intrinsic, lower_builtin, overload, overload_method
 from .arithmetic import fma, minimum, sqrt
 from .jit import inlined
 from .lanes import address, as_lanes, store
-from .types import WIDTH, Intrinsic, Lanes, LanesType, Vector, VectorType
+from .types import WIDTH, Intrinsic, Lanes, LanesType, Values, Vector, VectorType
 
 
 @intrinsic
 def vector(typing: TypingContext, components: Type, axes: Type) -> Intrinsic:
     """The vector of the first components of a uniform tuple."""
 
-    def emit(
-        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
-    ) -> Value:
+    def emit(context: BaseContext, builder: IRBuilder, call: Signature, values: Values) -> Value:
         return cgutils.pack_array(builder, cgutils.unpack_tuple(builder, values[0])[: axes.count])
 
     return VectorType(components.dtype, axes.count)(components, axes), emit
@@ -35,9 +32,7 @@ def vector(typing: TypingContext, components: Type, axes: Type) -> Intrinsic:
 
 @intrinsic
 def as_tuple(typing: TypingContext, value: Type) -> Intrinsic:
-    def emit(
-        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
-    ) -> Value:
+    def emit(context: BaseContext, builder: IRBuilder, call: Signature, values: Values) -> Value:
         return values[0]
 
     return types.UniTuple(value.component, value.count)(value), emit
@@ -47,9 +42,7 @@ def as_tuple(typing: TypingContext, value: Type) -> Intrinsic:
 def load_vector(typing: TypingContext, array: Type, indices: Type, axes: Type) -> Intrinsic:
     """Consecutive rows of lanes, from `array[indices]` on."""
 
-    def emit(
-        context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
-    ) -> Value:
+    def emit(context: BaseContext, builder: IRBuilder, call: Signature, values: Values) -> Value:
         pointer = address(context, builder, call, values, laned=True)
         kind = context.get_value_type(call.return_type.component)
         rows = [as_lanes(builder, pointer, kind, axis) for axis in range(axes.count)]
@@ -66,7 +59,7 @@ def _reader(stride: int) -> Any:
     @intrinsic
     def read(typing: TypingContext, array: Type, indices: Type, axes: Type) -> Intrinsic:
         def emit(
-            context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
+            context: BaseContext, builder: IRBuilder, call: Signature, values: Values
         ) -> Value:
             places = _elements(builder, address(context, builder, call, values), axes.count, stride)
             return cgutils.pack_array(builder, [builder.load(place) for place in places])
@@ -79,9 +72,7 @@ def _reader(stride: int) -> Any:
 def _writer(stride: int) -> Any:
     @intrinsic
     def write(typing: TypingContext, array: Type, indices: Type, value: Type) -> Intrinsic:
-        def emit(
-            context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
-        ) -> None:
+        def emit(context: BaseContext, builder: IRBuilder, call: Signature, values: Values) -> None:
             start = address(context, builder, call, values)
             for axis, place in enumerate(_elements(builder, start, value.count, stride)):
                 builder.store(builder.extract_value(values[2], axis), place)
@@ -144,16 +135,12 @@ _vector_typing(operator.getitem, lambda given: given.component)
 
 
 @lower_builtin(len, VectorType)
-def _length(
-    context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
-) -> Value:
+def _length(context: BaseContext, builder: IRBuilder, call: Signature, values: Values) -> Value:
     return context.get_constant(types.intp, call.args[0].count)
 
 
 @lower_builtin(operator.getitem, VectorType, types.Integer)
-def _item(
-    context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
-) -> Value:
+def _item(context: BaseContext, builder: IRBuilder, call: Signature, values: Values) -> Value:
     """Past the end, a component is NaN: a user's x[2] in 2D is then reported, not misread."""
     count, (components, axis) = call.args[0].count, values
     chosen = builder.extract_value(components, 0)
@@ -166,9 +153,7 @@ def _item(
 
 
 @lower_builtin("getiter", VectorType)
-def _iterate(
-    context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
-) -> Value:
+def _iterate(context: BaseContext, builder: IRBuilder, call: Signature, values: Values) -> Value:
     as_tuple = types.UniTuple(call.args[0].component, call.args[0].count)
     return context.get_function("getiter", call.return_type(as_tuple))(builder, values)
 

@@ -25,9 +25,8 @@ class FieldLayout:
     def is_solved(self) -> bool:
         """Otherwise it is zero, or stays as it was given."""
         table = self.table
-        return table.has_equation and bool(
-            self.sources or self.walls or table.linear or self.is_changing
-        )
+        is_driven = self.sources or self.walls or table.linear or self.is_changing
+        return table.has_equation and bool(is_driven)
 
     @property
     def fixed_sources(self) -> list[Geometry]:

@@ -77,9 +77,8 @@ def _on_the_globe(shape: shapes.LonLat, domain: Placement) -> ReadShape:
         region = _typed_content(inner)
         assert isinstance(region, Geometry)
         outline = region.polygon(0)
-    keys = shapes.File(
-        "lonlat", coordinates="lonlat", scale=domain.scale, offset=domain.offset or None
-    )
+    offset = domain.offset or None
+    keys = shapes.File("lonlat", coordinates="lonlat", scale=domain.scale, offset=offset)
     placement = placement_of(keys, shapely.get_coordinates(outline), "", domain.target)[0]
     if outline.area:
         return ReadShape(Flat(placement.placed(outline)), placement)
@@ -92,16 +91,14 @@ def _from_drawing(drawing: Drawing, file: shapes.File, target: str, is_water: bo
     if not drawing.marks:
         raise InputError("it holds no closed outline. Draw or export a polygon.")
     points = shapely.get_coordinates([mark.geometry for mark in drawing.marks])
-    placement, placed = placement_of(
-        file, points, drawing.crs, target, is_page=drawing.has_page_units
-    )
+    is_page = drawing.has_page_units
+    placement, placed = placement_of(file, points, drawing.crs, target, is_page=is_page)
     choice = choose_area(drawing, file, placement, is_water=is_water)
     area = choice.area.simplify(file.simplify) if file.simplify else choice.area
     region = Flat(valid_area(area))
     remarks, metres = drawing.remarks + placed + choice.remarks, drawing.metres
-    return ReadShape(
-        region, placement, remarks, labels=choice.labels, metres=metres and metres / file.scale
-    )
+    scaled_unit = metres and metres / file.scale
+    return ReadShape(region, placement, remarks, labels=choice.labels, metres=scaled_unit)
 
 
 def _from_surface(surface: Cells, file: shapes.File, is_water: bool) -> tuple[Geometry, Remarks]:
@@ -131,9 +128,8 @@ def _from_cells(cells: Cells, file: shapes.File, target: str, is_water: bool) ->
             drawing = Drawing(marks, remarks, is_map=True, crs=cells.crs)
             return _from_drawing(drawing, file, target, is_water)
         placement, placed = placement_of(file, cells.points, cells.crs, target)
-        return ReadShape(
-            replace(cells, points=placement.place(cells.points)), placement, remarks + placed
-        )
+        moved = replace(cells, points=placement.place(cells.points))
+        return ReadShape(moved, placement, remarks + placed)
     if file.simplify or file.crs or file.coordinates in ("lonlat", "metres"):
         raise InputError("simplify, coordinates and crs apply to flat shapes only.")
     placement = Placement(scale=file.scale, offset=tuple(file.offset or ()))

@@ -18,11 +18,8 @@ NO_WATER = "domain.obstacles: they cover the whole outline, so no water is left.
 
 def _without_slivers(geometry: BaseGeometry, grid: float) -> list[BaseGeometry]:
     """Those left by rounding, and those too thin for their own length, on which Gmsh never ends."""
-    return [
-        polygon
-        for polygon in polygons_of(geometry)
-        if outlines.thickness(polygon) > max(10 * grid, _THINNEST * polygon.length)
-    ]
+    polygons = polygons_of(geometry)
+    return [p for p in polygons if outlines.thickness(p) > max(10 * grid, _THINNEST * p.length)]
 
 
 def meshed_area(layout: WaterLayout) -> BaseGeometry:

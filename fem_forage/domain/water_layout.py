@@ -68,9 +68,8 @@ class WaterLayout:
 
     @property
     def _all_sources(self) -> list[Source]:
-        return [
-            source for each in self.surroundings.fields.values() for source in each.table.sources
-        ]
+        fields = self.surroundings.fields.values()
+        return [source for each in fields for source in each.table.sources]
 
     def _field(self, name: str, keys: FieldKeys) -> FieldLayout:
         def geometries(part: str) -> dict[str, Geometry]:
@@ -86,9 +85,8 @@ class WaterLayout:
                 self._agree(f"{source_key}.path, less its times", len(source.path[0]) - 1)
         file = self._field_file(keys.key, table.file, table.array or name) if table.file else None
         shaped = sources, geometries("zone"), geometries("wall")
-        return FieldLayout(
-            name, keys.key, table, *shaped, file, keys.is_exchanged, keys.is_changing
-        )
+        flags = keys.is_exchanged, keys.is_changing
+        return FieldLayout(name, keys.key, table, *shaped, file, *flags)
 
     def _field_file(self, key: str, name: str, array: str) -> Cells:
         source = self.domain.mesh or self.domain.outline
@@ -191,9 +189,7 @@ class WaterLayout:
         return [self.geometry(key.format(number), shape) for number, shape in enumerate(listed)]
 
     def _as_geometry(self, key: str, content: Geometry | Cells) -> Geometry:
-        region: Geometry = (
-            self._blamed(key, content.region) if isinstance(content, Cells) else content
-        )
+        region = self._blamed(key, content.region) if isinstance(content, Cells) else content
         self._agree(key, region.dimension)
         return region
 

@@ -208,6 +208,5 @@ class Form:
         known = {as_written(name, given) for name in kind.file_keys()}
         for name in (name for name in given if name not in known):
             text = _shown(given[name])[:_MOST_CHARACTERS]
-            group.controls.append(
-                Control(dotted((*path, name)), (*path, name), name, "unknown", text)
-            )
+            place = (*path, name)
+            group.controls.append(Control(dotted(place), place, name, "unknown", text))

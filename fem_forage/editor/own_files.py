@@ -101,9 +101,8 @@ class OwnFiles:
         for name in _texts(table):
             if self.folders.get(name) != self._waiting_room:
                 continue
-            for source in filter(
-                Path.exists, map(self._waiting_room.joinpath, _with_companions(name))
-            ):
+            waiting = map(self._waiting_room.joinpath, _with_companions(name))
+            for source in filter(Path.exists, waiting):
                 target = self._folder / source.name
                 if target.exists() and not filecmp.cmp(source, target, shallow=False):
                     raise InputError(f"{target.name} has appeared meanwhile. Drop the file again.")

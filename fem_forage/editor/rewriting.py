@@ -27,11 +27,8 @@ def _same(first: Any, second: Any) -> bool:
 def _steps(old: Any, new: Any) -> tuple[list[Any], list[Any], list[Any]]:
     """The keys or places of two tables or lists that stay, that go, and that come."""
     if isinstance(old, dict):
-        return (
-            [k for k in old if k in new],
-            [k for k in old if k not in new],
-            [k for k in new if k not in old],
-        )
+        kept, removed = [k for k in old if k in new], [k for k in old if k not in new]
+        return kept, removed, [k for k in new if k not in old]
     shared, before, after = min(len(old), len(new)), 0, 0
     while before < shared and _same(old[before], new[before]):
         before += 1
@@ -89,9 +86,8 @@ class _Text:
         names = ".".join(inline_key(step) for step in path if isinstance(step, str))
         before, depth = self.sections[kin[-1]], 2 if isinstance(path[-1], int) else 1
         new = Section("", f"{'[' * depth}{names}{']' * depth}\n", "\n")
-        before.body = re.sub(
-            r"\n*\Z", "\n\n" if before.body.strip() else "\n", before.body, count=1
-        )
+        gap = "\n\n" if before.body.strip() else "\n"
+        before.body = re.sub(r"\n*\Z", gap, before.body, count=1)
         self.sections.insert(kin[-1] + 1, new)
         return new
 

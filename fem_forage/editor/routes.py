@@ -112,10 +112,8 @@ class Editor:
             Route("/{name:path}", self._part_of_page),
         ]
         refused = HTTPException, InputError, ValidationError, OSError, ClientDisconnect
-        return Starlette(
-            routes=[Route("/", self._page), Mount(f"/{self._token}", routes=routes)],
-            exception_handlers=dict.fromkeys(refused, _refusal),
-        )
+        outer = [Route("/", self._page), Mount(f"/{self._token}", routes=routes)]
+        return Starlette(routes=outer, exception_handlers=dict.fromkeys(refused, _refusal))
 
     def _page(self, _: Request) -> Response:
         return HTMLResponse((_PAGE / "index.html").read_text("utf-8").replace("TOKEN", self._token))

@@ -49,9 +49,8 @@ def serve(
         with closing(Editor(draft, token)) as editor, suppress(KeyboardInterrupt):
             app = Guard(editor.app(), token, port)
             quiet: dict[str, Any] = {"log_level": "warning", "lifespan": "off", "ws": "none"}
-            server = _Server(
-                uvicorn.Config(app, proxy_headers=False, timeout_graceful_shutdown=2, **quiet)
-            )
+            config = uvicorn.Config(app, proxy_headers=False, timeout_graceful_shutdown=2, **quiet)
+            server = _Server(config)
             server.editor = editor
             print(address := f"http://{_LOOPBACK}:{port}/?token={token}", flush=True)
             print(f"Editing {path} at that address. Ctrl-C stops the editor.", file=sys.stderr)

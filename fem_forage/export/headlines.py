@@ -46,14 +46,10 @@ def _of_trial(trial: Trial) -> Iterator[str]:
         event, (_, *subjects) = event_of(str(name)), str(name).split(":")
         if event and event.headline and np.isfinite(value := float(values)):
             of = f" ({', '.join(subjects)})" * bool(subjects)
-            yield event.headline.format(
-                of=of, value=f"{value:.6g}{trial.scenario.units.suffix(event.dimension)}"
-            )
-    if (
-        "speed" in trial.data
-        and not quality
-        and not any(kind.cruising_speed for kind in trial.scenario.present_species.values())
-    ):
+            unit = trial.scenario.units.suffix(event.dimension)
+            yield event.headline.format(of=of, value=f"{value:.6g}{unit}")
+    cruises = any(kind.cruising_speed for kind in trial.scenario.present_species.values())
+    if "speed" in trial.data and not quality and not cruises:
         first, last = trial.data["speed"].values[[0, -1]]
         if last < 0.2 * first:
             yield (

@@ -134,13 +134,8 @@ def _of_each_fish(data: Any) -> dict[str, np.ndarray]:
 def _write_fish(path: Path, position: np.ndarray, **arrays: np.ndarray) -> None:
     left = np.flatnonzero(np.isfinite(position[:, 0]))
     arrays["speed"] = np.linalg.norm(arrays["velocity"], axis=1)
-    _write(
-        path,
-        position[left],
-        "vertex",
-        np.arange(len(left))[:, None],
-        **{name: values[left] for name, values in arrays.items()},
-    )
+    kept = {name: values[left] for name, values in arrays.items()}
+    _write(path, position[left], "vertex", np.arange(len(left))[:, None], **kept)
 
 
 def _write_school(trial: Trial, folder: Path) -> None:
@@ -169,18 +164,15 @@ def _write_school(trial: Trial, folder: Path) -> None:
     food_changes = "food" in marks and not all(patch.is_constant for patch in patches)
     for number, time in enumerate(times):
         if number % block == 0:
-            loaded = [
-                data[name][number : number + block].values
-                for name in ("position", "velocity", "group")
-            ]
+            piece = data.isel(time=slice(number, number + block))
+            loaded = [piece[name].values for name in ("position", "velocity", "group")]
         position, velocity, group = (each[number % block] for each in loaded)
         parts["fish"] = f"paraview/fish_{number:04d}.vtu"
         _write_fish(folder / parts["fish"], position, velocity=velocity, group=group, **lasting)
         if fields_change and (number % field_stride == 0 or time == times[-1]):
             parts["scent"] = f"paraview/scent_{number:04d}.vtu"
-            _write_fields(
-                [trial.field(name, time) for name in trial.fields], folder / parts["scent"]
-            )
+            now = [trial.field(name, time) for name in trial.fields]
+            _write_fields(now, folder / parts["scent"])
         if field and food_changes:
             parts["marks"] = f"paraview/marks_{number:04d}.vtu"
             food = food_at(field.marks, patches, time, field.mesh.dimension)

@@ -63,23 +63,14 @@ def report_html(
     elif isinstance(result, Sensitivity):
         sections += [gallery(images), frame_html(result.indices(measure))]
     else:
-        sections += [
-            gallery(images),
-            _letters_html(result),
-            _example_html(result, measure, lowest),
-            "<h2>Outcomes, with 95 % intervals</h2>",
-        ]
-        sections += [
-            frame_html(result.summary),
-            folded("School measures", frame_html(explained_measures(result))),
-        ]
+        sections += [gallery(images), _letters_html(result), _example_html(result, measure, lowest)]
+        sections += ["<h2>Outcomes, with 95 % intervals</h2>", frame_html(result.summary)]
+        sections += [folded("School measures", frame_html(explained_measures(result)))]
     keys = result.keys if isinstance(result, Sensitivity) else getattr(result, "varied", ())
     varied = ", ".join(keys)
     sections += ["<h2>Parameters</h2>", paragraph(f"Varied from these: {varied}.") * bool(varied)]
-    sections += [
-        scenario_html("", result.scenario.to_table()),
-        folded("Provenance", provenance_html(result)),
-    ]
+    sections += [scenario_html("", result.scenario.to_table())]
+    sections += [folded("Provenance", provenance_html(result))]
     return page(str(result.data.attrs["title"]), sections)
 
 
@@ -94,8 +85,6 @@ def write_report(result: Pictured, path: PathLike, *, overwrite: bool = False) -
     if not isinstance(result, Fit):
         require("write_report", result, Trial, Study)
     path = free_file(path, overwrite)
-    images = [
-        canvas.Image(canvas.png_address(each.sketch()), each.caption)
-        for each in standard_figures(result)
-    ]
+    pictures = standard_figures(result)
+    images = [canvas.Image(canvas.png_address(each.sketch()), each.caption) for each in pictures]
     write_text(path, report_html(result, images))

@@ -37,12 +37,8 @@ def _framed(points: np.ndarray) -> Scene:
     low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
     middle, sides = (np.pad(each, (0, 3 - len(each))) for each in ((low + high) / 2, high - low))
     extent = float(sides.max()) or 1.0
-    return {
-        "dimension": len(low),
-        "middle": middle.tolist(),
-        "sides": np.maximum(sides, 0.1 * extent).tolist(),
-        "extent": extent,
-    }
+    box = {"middle": middle.tolist(), "sides": np.maximum(sides, 0.1 * extent).tolist()}
+    return {"dimension": len(low), **box, "extent": extent}
 
 
 def of_water(water: Water, file: str | None, marks_change: bool = False) -> Scene:

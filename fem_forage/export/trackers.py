@@ -62,16 +62,14 @@ def _write_movement(trial: Trial, path: Path) -> None:
     with new_netcdf(path) as file:
         units = trial.scenario.units
         time_unit = "seconds" if units.time in (None, "s") else units.time
-        file.attrs.update(
-            ds_type="poses", fps=rate, time_unit=time_unit, source_software="fem_forage"
-        )
+        file.attrs.update(ds_type="poses", source_software="fem_forage")
+        file.attrs.update(fps=rate, time_unit=time_unit)
         file.attrs.update({"space_unit": units.length} if units.length else {})
         for name, labels in coordinates.items():
             file.add(name, (name,), labels)
         file.reserve("position", sizes, np.dtype(float))
-        file.reserve(
-            "confidence", {k: n for k, n in sizes.items() if k != "space"}, np.dtype(float)
-        )
+        of_points = {axis: size for axis, size in sizes.items() if axis != "space"}
+        file.reserve("confidence", of_points, np.dtype(float))
         for place, piece in _pieces(data):
             values = piece["position"].values.swapaxes(1, 2)[:, :, None]
             file.put("position", (place,), values)

@@ -57,9 +57,8 @@ def solve_iteratively(matrix: spmatrix, load: np.ndarray, *, symmetric: bool) ->
             return values
         residual[error < 1e-11] = 0
         scale, method = abs(residual).max(), "cg" if symmetric else "bicgstab"
-        correction, failed = hierarchy.solve(
-            residual / scale, tol=1e-9, maxiter=300, accel=method, return_info=True
-        )
+        options = {"tol": 1e-9, "maxiter": 300, "accel": method}
+        correction, failed = hierarchy.solve(residual / scale, return_info=True, **options)
         if failed or not np.isfinite(correction).all():
             return None
         values += scale * correction

@@ -51,9 +51,8 @@ def _evolution(
         mass, loads = free @ mass @ free, free @ loads
     matrices = operator.tocsr(), mass.tocsr(), loads.tocsr()
     emission, limit = Emission.of(field, space.mesh), equation.longest_interval()
-    evolution = Evolution(
-        *matrices, constant, 1.0 * is_free, equation.upwind_shift(), radius, limit, emission
-    )
+    shift = equation.upwind_shift()
+    evolution = Evolution(*matrices, constant, 1.0 * is_free, shift, radius, limit, emission)
     return evolution, walls.dirichlet
 
 
@@ -61,10 +60,8 @@ def _require_a_way_out(space: Space, field: FieldLayout, operator: spmatrix) -> 
     """Without one, a part of the water has no steady state, or any number of them."""
     mesh, part = space.mesh, np.empty(space.basis.N, np.int64)
     part[space.nodes] = mesh.parts[:, None]
-    leaks, sizes = (
-        np.bincount(part, abs(each))
-        for each in (operator @ np.ones(len(part)), operator.diagonal())
-    )
+    leaks = np.bincount(part, abs(operator @ np.ones(len(part))))
+    sizes = np.bincount(part, abs(operator.diagonal()))
     for closed in np.flatnonzero(leaks <= 1e-13 * sizes)[:1]:
         place = format_point(mesh.corners[np.argmax(mesh.parts == closed)].mean(axis=0))
         raise InputError(
@@ -97,23 +94,19 @@ def _solved(
     space: Space, layout: WaterLayout, field: FieldLayout, sizing: Sizing, flow: Flow | None
 ) -> tuple[np.ndarray, Evolution | None]:
     table, current = field.table, layout.current
-    values = (
-        np.zeros(space.basis.N)
-        if table.starts_steady
-        else given_values(field, space.mesh, space.nodes)
-    )
+    values = np.zeros(space.basis.N)
+    if not table.starts_steady:
+        values = given_values(field, space.mesh, space.nodes)
     if not field.is_solved:
         return values, None
     flow = flow if table.carried else None
-    evolution, dirichlet = _evolution(
-        Equation(space, field, flow), field, sizing.radii.get(field.name, 0.0)
-    )
+    radius = sizing.radii.get(field.name, 0.0)
+    evolution, dirichlet = _evolution(Equation(space, field, flow), field, radius)
     if table.starts_steady:
         values = _steady(space, field, evolution, sizing, flow is None)
         if flow and current and current.speed is None:
-            warn_of_leaks(
-                space, flow, current.key, field.name, values, abs(evolution.loads.sum(axis=0)).sum()
-            )
+            supply = abs(evolution.loads.sum(axis=0)).sum()
+            warn_of_leaks(space, flow, current.key, field.name, values, supply)
     return np.where(
         np.isnan(dirichlet), values, dirichlet
     ), evolution if field.is_changing else None

@@ -67,9 +67,8 @@ class Habitat:
         """The walls, indexed for finding the nearest."""
         if (mesh := self.mesh) is None:
             return Pieces.none(self.dimension)
-        return Pieces.of(
-            merged_boundary(mesh)[0] if self.dimension == 2 else mesh.points[mesh.boundary.faces]
-        )
+        is_flat = self.dimension == 2
+        return Pieces.of(merged_boundary(mesh)[0] if is_flat else mesh.points[mesh.boundary.faces])
 
     @cached_property
     def cell_tables(self) -> np.ndarray:
@@ -89,10 +88,8 @@ class Habitat:
         arrays = {"dimension": np.array(self.dimension)}
         if self.mesh:
             arrays |= {"points": self.mesh.points, "cells": self.mesh.cells}
-            arrays |= {
-                "nodes": self.fields[SCENT].nodes,
-                "open_water": np.array(self.is_open, np.int8),
-            }
+            arrays["nodes"] = self.fields[SCENT].nodes
+            arrays["open_water"] = np.array(self.is_open, np.int8)
         if self.current is not None:
             arrays["current"] = self.current
         for name, each in self.fields.items():
@@ -103,10 +100,8 @@ class Habitat:
 
     @classmethod
     def from_arrays(cls, stored: dict[str, np.ndarray]) -> "Habitat":
-        arrays, dimension = (
-            {name: np.array(stored[name]) for name in stored},
-            int(stored["dimension"]),
-        )
+        arrays = {name: np.array(stored[name]) for name in stored}
+        dimension = int(stored["dimension"])
 
         def below(prefix: str) -> dict[str, np.ndarray]:
             return {k.removeprefix(prefix): v for k, v in arrays.items() if k.startswith(prefix)}

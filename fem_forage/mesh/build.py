@@ -189,9 +189,8 @@ def _refined(mesh: Mesh, sizing: Sizing, layout: WaterLayout) -> Mesh:
         corners = origin + unit * points[cells]
         longest = simplices.longest_edges(corners)
         # Gmsh's longest edges are about 1.4 (2D) or 2 (3D) times the size it is asked for.
-        wanted = (1.4 if mesh.dimension == 2 else 2) * sizing.near(
-            corners.mean(axis=1), longest / 4
-        )
+        asked = sizing.near(corners.mean(axis=1), longest / 4)
+        wanted = (1.4 if mesh.dimension == 2 else 2) * asked
         if not (longest > wanted).any():
             return mesh if cells is mesh.cells else Mesh.cleaned(origin + unit * points, cells)
         check_count(len(cells) + int((longest > wanted).sum()), layout)

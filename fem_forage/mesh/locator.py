@@ -137,14 +137,9 @@ class Locator:
         tolerance = max(2e-8 * mesh.extent, 2e-13 * abs(mesh.points).max())
         boxes, leaves = box_tree(corners, tree.indices, tolerance)
         self.dimension = mesh.dimension
+        hints, origin = Hints.of(mesh, tree), tuple(low.tolist())
         self.index = CellIndex(
-            frames=mesh.frames,
-            neighbours=mesh.neighbours,
-            low=tuple(low.tolist()),
-            hints=Hints.of(mesh, tree),
-            boxes=boxes,
-            leaves=leaves,
-            tolerance=float(tolerance),
+            mesh.frames, mesh.neighbours, origin, hints, boxes, leaves, float(tolerance)
         )
 
     def checked(self, points: ArrayLike) -> np.ndarray:

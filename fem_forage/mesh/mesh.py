@@ -69,9 +69,8 @@ class Mesh:
         corners = self.corners
         slopes = np.linalg.inv(corners[:, 1:] - corners[:, :1]).swapaxes(1, 2)
         rows = [corners[:, :1], -slopes.sum(axis=1, keepdims=True), slopes]
-        frames = aligned(
-            (len(corners), self.dimension + 2, self.dimension)
-        )  # 2D: a cache line each
+        shape = len(corners), self.dimension + 2, self.dimension
+        frames = aligned(shape)  # in 2D, a cache line each
         return np.asarray(np.concatenate(rows, axis=1, out=frames))
 
     @property

@@ -93,9 +93,7 @@ def _grade_to_sources(sizing: Sizing, sources: list[Geometry], refinement: float
     if sources[0].dimension == 2:
         patches = [patch for region in sources for patch in polygons_of(coarse_polygon(region))]
         sizes = [max(p.area / p.length / 3, p.length / 400) / refinement for p in patches]
-        rims = [
-            shapely.get_coordinates(p.segmentize(s)) for p, s in zip(patches, sizes, strict=True)
-        ]
+        rims = list(map(shapely.get_coordinates, shapely.segmentize(patches, sizes)))
         growth = (0.1 if len(patches) <= 20 else 0.25) / refinement
         sizing.add(np.concatenate(rims), np.repeat(sizes, [len(rim) for rim in rims]), growth)
 
@@ -198,9 +196,8 @@ def _resolve_field(sizing: Sizing, layout: WaterLayout, field: FieldLayout, meas
         )
     if field.is_exchanged:
         usual = min(wanted, measure ** (1 / layout.dimension) / defaults.across_water)
-        _resolve_fish(
-            sizing, layout, field, field.table.radius or float(f"{2 * usual:.2g}"), measure
-        )
+        radius = field.table.radius or float(f"{2 * usual:.2g}")
+        _resolve_fish(sizing, layout, field, radius, measure)
 
 
 def plan(layout: WaterLayout, measure: float, coarsest: float | None = None) -> Sizing:

@@ -13,8 +13,6 @@ from typing import Any
 from ..errors import InputError
 from .libraries import MissingLibraryError
 
-while_waiting: list[Callable[[], object]] = []  # work that is needed later anyway; done once
-
 
 class JobError(InputError):
     """The job failed on its input. Callers add the file or key."""
@@ -26,8 +24,6 @@ def _wait(child: subprocess.Popen[bytes], seconds: float, waiting: Callable[[], 
         if time.monotonic() > deadline:
             raise JobError(f"it was not finished after {seconds:.0f} s")
         waiting()
-        if while_waiting:
-            while_waiting.pop()()
         time.sleep(0.005)
 
 

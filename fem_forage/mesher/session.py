@@ -23,13 +23,9 @@ def grade(kernel: Any, largest: float, gradings: Sequence[tuple[Any, ...]]) -> N
         distance, threshold = field.add("Distance"), field.add("Threshold")
         in_space = np.pad(points, ((0, 0), (0, 3 - points.shape[1]))).tolist()
         field.setNumbers(distance, "PointsList", [kernel.addPoint(*point) for point in in_space])
-        for option, value in {
-            "InField": distance,
-            "SizeMin": size,
-            "SizeMax": largest,
-            "DistMin": plateau,
-            "DistMax": plateau + (largest - size) / growth,
-        }.items():
+        options = {"InField": distance, "SizeMin": size, "SizeMax": largest}
+        options |= {"DistMin": plateau, "DistMax": plateau + (largest - size) / growth}
+        for option, value in options.items():
             field.setNumber(threshold, option, value)
         thresholds.append(threshold)
     if thresholds:

@@ -20,11 +20,8 @@ def _arrays(arrays: Any) -> dict[str, np.ndarray]:
     from vtkmodules.util.numpy_support import vtk_to_numpy
 
     listed = (arrays.GetArray(number) for number in range(arrays.GetNumberOfArrays()))
-    return {
-        array.GetName(): vtk_to_numpy(array).copy()
-        for array in listed
-        if array and array.GetNumberOfComponents() <= 3
-    }
+    usable = (array for array in listed if array and array.GetNumberOfComponents() <= 3)
+    return {array.GetName(): vtk_to_numpy(array).copy() for array in usable}
 
 
 def _has_polyhedra(grid: Any) -> bool:
@@ -51,9 +48,8 @@ def _cut_by_faces(grid: Any) -> meshio.Mesh:
             face = _nodes(cell.GetFace(side))
             # Both cells at a face cut it alike: from its lowest node, or if large from its centre.
             hub = min(face) if len(face) <= 4 else centre(face)
-            edges = [
-                edge for edge in zip(face, face[1:] + face[:1], strict=True) if hub not in edge
-            ]
+            sides = zip(face, face[1:] + face[:1], strict=True)
+            edges = [edge for edge in sides if hub not in edge]
             cells += [(*edge, hub, centre(_nodes(cell))) for edge in edges]
             sources += [number] * len(edges)
 

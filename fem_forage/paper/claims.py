@@ -76,12 +76,9 @@ def findings(configuration: Configuration, study: Study) -> list[Finding]:
     data = study.data
     splits_late = data["last_split_time"] > configuration.instants[1]
     count = (~splits_late & (data["groups"].isel(sample=-1) == 1)).sum("trial")
-    together = [
-        count.copy(data=a) for a in (count / data["trials"], *wilson(count, data["trials"]))
-    ]
-    return [
-        best_size(study, configuration.best_size)
-        if configuration.best_size
-        else almost_always("success is almost sure", *success.data_vars.values()),
-        almost_always("the school stays together", *together),
-    ]
+    shares = count / data["trials"], *wilson(count, data["trials"])
+    together = [count.copy(data=each) for each in shares]
+    cohesion = almost_always("the school stays together", *together)
+    if configuration.best_size:
+        return [best_size(study, configuration.best_size), cohesion]
+    return [almost_always("success is almost sure", *success.data_vars.values()), cohesion]

@@ -76,9 +76,7 @@ def _curves(configuration: Configuration, studies: dict[str, Study]) -> Figure:
     for number, (scheme, study) in enumerate(studies.items()):
         study_plots.success(study, ax, color=COLOURS[number], **pattern(number), label=scheme)
     if configuration.best_size:
-        ax.axvline(
-            configuration.best_size, color="0.4", linestyle=":", label="the paper's best size"
-        )
+        ax.axvline(configuration.best_size, color="0.4", ls=":", label="the paper's best size")
     ax.legend()
     return figure
 
@@ -153,10 +151,8 @@ def reproduce(
                     progress=progress,
                 )
                 found = findings(configuration, studies[scheme])
-                rows += [
-                    {"configuration": configuration.title, "scheme": scheme, **f._asdict()}
-                    for f in found
-                ]
+                labels = {"configuration": configuration.title, "scheme": scheme}
+                rows += [labels | finding._asdict() for finding in found]
             sections.append(_section(configuration, studies, folder / configuration.scenario))
     table = pandas.DataFrame(rows)[["configuration", "claim", "scheme", "verdict", "measured"]]
     table = table.sort_values(["configuration", "claim"], kind="stable", ignore_index=True)

@@ -64,9 +64,8 @@ def field(shown: Field, result: Trial | Study) -> str:
     else:
         what = f"The field '{shown.name}' at the start"
     where = ", on a level slice" * (shown.points.shape[1] == 3)
-    which = " This is the first design." * (
-        isinstance(result, Study) and len(designs_of(result.data)) > 1
-    )
+    has_several = isinstance(result, Study) and len(designs_of(result.data)) > 1
+    which = " This is the first design." if has_several else ""
     return f"{what}{where}. Fish that follow it are pulled from dark toward yellow.{which}"
 
 

@@ -87,9 +87,8 @@ def _of_designs(study: Study) -> Iterator[Picture]:
     if has_several:
         yield Picture("designs", partial(design_plots.designs, study), captions.DESIGNS)
     if has_positions(study):
-        sketch = (
-            partial(design_plots.occupancies, study) if has_several else _later(occupancy, study)
-        )
+        panels = partial(design_plots.occupancies, study)
+        sketch = panels if has_several else _later(occupancy, study)
         yield Picture("occupancy", sketch, captions.occupancy(study))
 
 
@@ -124,9 +123,8 @@ def standard_figures(result: Pictured, measure: str | None = None) -> Iterator[P
     if isinstance(result, Sensitivity):
         sketch = _later(grid_plots.sensitivity, result, measure)
         yield Picture("sensitivity", sketch, captions.SENSITIVITY)
-        yield Picture(
-            "responses", partial(grid_plots.responses, result, measure), captions.RESPONSES
-        )
+        responses = partial(grid_plots.responses, result, measure)
+        yield Picture("responses", responses, captions.RESPONSES)
         return
     yield from _of_study(result, measure) if isinstance(result, Study) else _of_trial(result)
     for field in filter(has_values, result.fields.values()):
@@ -138,7 +136,6 @@ def standard_figures(result: Pictured, measure: str | None = None) -> Iterator[P
 def write_figure(picture: Picture, folder: Path, kind: str = "png") -> canvas.Image:
     """Gives it as an inline image too, for the report."""
     canvas.save(figure := picture.sketch(), path := folder / f"{picture.name}.{kind}")
-    address = (
-        canvas.image_address(path.read_bytes()) if kind == "png" else canvas.png_address(figure)
-    )
+    is_png = kind == "png"
+    address = canvas.image_address(path.read_bytes()) if is_png else canvas.png_address(figure)
     return canvas.Image(address, picture.caption)

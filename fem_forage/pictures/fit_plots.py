@@ -73,18 +73,16 @@ def statistics(judgement: Judgement) -> Figure:
     for number, name in enumerate(names, 1):
         _distribution(judgement, name, figure.add_subplot(rows, 3, number))
     _autocorrelation(judgement, ax := figure.add_subplot(rows, 3, len(names) + 1))
-    figure.legend(
-        *ax.get_legend_handles_labels(), loc="outside upper center", ncols=3, frameon=False
-    )
+    handles, labels = ax.get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside upper center", ncols=3, frameon=False)
     return figure
 
 
 def side_by_side(judgement: Judgement) -> Figure:
     """The arena, with every place where a fish was and the first tracks of the second half."""
     imitation = judgement.imitation
-    water = fields_of(imitation.habitat, marks_of(imitation.layout), imitation.scenario.units)[
-        SCENT
-    ]
+    units = imitation.scenario.units
+    water = fields_of(imitation.habitat, marks_of(imitation.layout), units)[SCENT]
     width, height = np.ptp(canvas.from_above(water.bounds), axis=0)
     figure = canvas.new_figure(10, 1 + 4.5 * float(np.clip(height / width, 0.25, 1.3)))
     for ax, subject in zip(figure.subplots(1, 2), (FILM, FITTED), strict=True):
@@ -93,13 +91,8 @@ def side_by_side(judgement: Judgement) -> Figure:
         places = position.reshape(-1, 2)
         frames = min(len(position), max(20, _POSITIONS_DRAWN // position.shape[1] // 3))
         backdrop = draw_backdrop(ax, water, pixels=300, pale=True)
-        ax.scatter(
-            *places[:: 1 + len(places) // 20_000].T,
-            s=1.5,
-            color="0.6",
-            linewidths=0,
-            rasterized=True,
-        )
+        x, y = places[:: 1 + len(places) // 20_000].T
+        ax.scatter(x, y, s=1.5, color="0.6", linewidths=0, rasterized=True)
         ax.set_prop_cycle(color=COLOURS[:6])
         ax.plot(position[:frames, :100, 0], position[:frames, :100, 1], linewidth=1)
         ax.set_title(
@@ -116,9 +109,6 @@ def fit_figures(fit: Fit) -> Iterator[Picture]:
     """Two for each film. With several films, each name ends in the film's number."""
     for number, judgement in enumerate(fit.judgements, 1):
         ending = f"_{number}" * (len(fit.judgements) > 1)
-        yield Picture(
-            f"film_and_model{ending}", partial(side_by_side, judgement), captions.FILM_AND_MODEL
-        )
-        yield Picture(
-            f"statistics{ending}", partial(statistics, judgement), captions.FIT_STATISTICS
-        )
+        tracks, curves = partial(side_by_side, judgement), partial(statistics, judgement)
+        yield Picture(f"film_and_model{ending}", tracks, captions.FILM_AND_MODEL)
+        yield Picture(f"statistics{ending}", curves, captions.FIT_STATISTICS)

@@ -66,10 +66,8 @@ def draw_shares(
     """Gives the coloured squares, or None if there are no positions."""
     low, high = bounds
     side = np.max(high - low) / bins or 1.0
-    edges = [
-        a + side * np.arange(max(np.ceil((b - a) / side), 1) + 1)
-        for a, b in zip(low, high, strict=True)
-    ]
+    squares = np.maximum(np.ceil((high - low) / side), 1)
+    edges = [start + side * np.arange(n + 1) for start, n in zip(low, squares, strict=True)]
     counts, total = np.zeros([len(each) - 1 for each in edges]), 0
     for piece in pieces:
         places = canvas.from_above(piece).reshape(-1, 2)

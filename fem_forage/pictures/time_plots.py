@@ -32,17 +32,10 @@ def _time_label(result: Trial | Study) -> str:
 
 def _of_trial(ax: Axes, trial: Trial, name: str, *, legend: bool) -> None:
     data = thinned(trial, 5000)
-    species = {
-        each: species_look(n)
-        for n, each in enumerate(species_names(data))
-        if about(name, each) in data
-    }
-    ax.plot(
-        data["time"],
-        data[name],
-        color="0.6" if species else COLOURS[0],
-        linewidth=3 if species else 1.5,
-    )
+    numbered = enumerate(species_names(data))
+    species = {each: species_look(n) for n, each in numbered if about(name, each) in data}
+    colour, width = ("0.6", 3) if species else (COLOURS[0], 1.5)
+    ax.plot(data["time"], data[name], color=colour, linewidth=width)
     for each, look in species.items():
         ax.plot(data["time"], data[about(name, each)], **look, markersize=0, linewidth=1)
     if species and legend:
@@ -100,20 +93,15 @@ def latency(study: Study, measure: str = "arrival_time", ax: Axes | None = None)
         ax: where to draw; by default in a new figure.
     """
     require("plot.latency", study, Study)
-    ax, curves = (
-        axes_or_new(ax),
-        Curves(share_by_time(quantity_of(study.data, measure=measure)), study.varied),
-    )
+    shares = share_by_time(quantity_of(study.data, measure=measure))
+    ax, curves = axes_or_new(ax), Curves(shares, study.varied)
     for look, curve in curves:
         time, share, low, high = (curve[name].values for name in ("time", "share", "low", "high"))
-        ax.plot(
-            time, share, **look, markersize=2.5 * curves.has_patterns, markevery=10, linewidth=1.2
-        )
+        ax.plot(time, share, **look, markersize=2.5 * curves.has_patterns, markevery=10, lw=1.2)
         ax.fill_between(time, low, high, color=look["color"], alpha=curves.band_alpha, linewidth=0)
     name = literal(column_label(quantity_of(study.data, measure=measure).name))
-    ax.set(
-        xlabel=_time_label(study), ylabel="share of trials by then", title=name, ylim=(-0.02, 1.02)
-    )
+    ax.set(xlabel=_time_label(study), ylabel="share of trials by then")
+    ax.set(title=name, ylim=(-0.02, 1.02))
     ax.grid(color="0.9")
     if study.varied:
         curves.explain(ax, study.scenario.units)

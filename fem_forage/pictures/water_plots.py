@@ -49,9 +49,7 @@ def mesh(water: Water, ax: Axes | None = None) -> Axes:
     ax = canvas.axes_or_new(ax)
     many = len(water.cells) > 30_000
     x, y = water.points.T
-    ax.triplot(
-        x, y, water.cells, color=COLOURS[0], linewidth=0.1 if many else 0.25, rasterized=many
-    )
+    ax.triplot(x, y, water.cells, color=COLOURS[0], lw=0.1 if many else 0.25, rasterized=many)
     explain(ax, draw_walls(ax, water))
     canvas.frame_axes(ax, *water.bounds, water.units)
     ax.grid(color="0.6", linewidth=0.4, linestyle=":")

@@ -35,9 +35,8 @@ class Result(Shown):
     def scenario(self) -> Scenario:
         """Every key as it was run. Python functions and meshes in it are kept by name only."""
         attributes = self.data.attrs
-        return Scenario.from_stored(
-            attributes["scenario"], attributes["title"], oldest_release(attributes)
-        )
+        release = oldest_release(attributes)
+        return Scenario.from_stored(attributes["scenario"], attributes["title"], release)
 
     @property
     def seed(self) -> int:
@@ -70,9 +69,8 @@ class Result(Shown):
         """Signs that the time step was too large."""
         data = self.data
         if "trials" in data:
-            return flag_messages(
-                (np.sum(data.get(name, 0)) for name in FLAGS), int(data["trials"].sum())
-            )
+            counts = (np.sum(data.get(name, 0)) for name in FLAGS)
+            return flag_messages(counts, int(data["trials"].sum()))
         return flag_messages(count_flags(np.array(data.get("flags", 0))), 1)
 
     @cached_property

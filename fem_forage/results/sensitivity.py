@@ -102,9 +102,8 @@ class Sensitivity(Study):
                 f"No indices: over these ranges '{name}' does not change by more than the trials' "
                 "own noise. Widen them, or run more trials."
             )
-        ranked = ", ".join(
-            f"{self.keys[n]} ({found.total[0, n]:.2f})" for n in np.argsort(-found.total[0])
-        )
+        order = np.argsort(-found.total[0])
+        ranked = ", ".join(f"{self.keys[n]} ({found.total[0, n]:.2f})" for n in order)
         verdict = (
             f"What matters for '{name}', by total index: {ranked}. Chance makes "
             f"{found.noise_share[0]:.0%} of the variance between single trials."

@@ -104,13 +104,10 @@ class Study(Result):
     def example_values(self) -> dict[str, Any]:
         """The varied keys' values at the point that the example is from."""
         main = self.probability.sel(outcome=main_outcome(names_along(self.data, "outcome")))
-        place = np.unravel_index(
-            self.data.attrs.get("example_point", main.values.argmax()), main.shape
-        )
-        return {
-            key: self.data[key].values.tolist()[n]
-            for key, n in zip(self.varied, place, strict=True)
-        }
+        point = self.data.attrs.get("example_point", main.values.argmax())
+        place = np.unravel_index(point, main.shape)
+        pairs = zip(self.varied, place, strict=True)
+        return {key: self.data[key].values.tolist()[n] for key, n in pairs}
 
     def best(
         self, outcome: str | None = None, *, measure: str | None = None, lowest: bool = False
@@ -143,10 +140,8 @@ class Study(Result):
         import pandas
 
         data, rows = self.data, []
-        points, outcomes = (
-            (point_number(data, first), point_number(data, second)),
-            names_along(data, "outcome"),
-        )
+        points = point_number(data, first), point_number(data, second)
+        outcomes = names_along(data, "outcome")
         quantities = {name: Quantity(data, name, is_outcome=True) for name in outcomes}
         for name in names_along(data, "measure"):
             quantities[MEASURE + name if name in outcomes else name] = Quantity(data, name)

@@ -6,11 +6,8 @@ from .keys.table import refuse
 
 
 def _require_walls(scenario: Contents) -> None:
-    for key, given in {
-        "food": scenario.food,
-        "field": scenario.fields,
-        "current": scenario.current,
-    }.items():
+    tables = {"food": scenario.food, "field": scenario.fields, "current": scenario.current}
+    for key, given in tables.items():
         if given:
             refuse("needs walls around it. Add domain.outline or domain.mesh.", key)
     if scenario.exchanged_fields:

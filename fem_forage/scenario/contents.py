@@ -141,9 +141,8 @@ class Contents(Table):
     @property
     def changing_fields(self) -> list[str]:
         by_fish = self.exchanged_fields + [SCENT] * bool(self.feeding)
-        return [
-            name for name, f in self.all_fields.items() if f.changes_by_itself or name in by_fish
-        ]
+        fields = self.all_fields.items()
+        return [name for name, field in fields if field.changes_by_itself or name in by_fish]
 
     @property
     def all_species(self) -> dict[str, Species]:
@@ -157,9 +156,8 @@ class Contents(Table):
 
     def key_of(self, species: str, key: str) -> str:
         """Where a species' key is written, or is to be."""
-        is_own = species and (
-            key in self.species[species].overrides or not getattr(self.school, key)
-        )
+        is_shared = getattr(self.school, key)
+        is_own = species and (key in self.species[species].overrides or not is_shared)
         return f"species.{species}.{key}" if is_own else f"school.{key}"
 
     @property
@@ -170,9 +168,8 @@ class Contents(Table):
     @property
     def school_species(self) -> dict[str, Species]:
         """Those that count as the school in measures: all but predators."""
-        return {
-            name: kind for name, kind in self._species.items() if not kind.hunts
-        } or self._species
+        peaceful = {name: kind for name, kind in self._species.items() if not kind.hunts}
+        return peaceful or self._species
 
     @property
     def spacing(self) -> float:
@@ -193,9 +190,8 @@ class Contents(Table):
     def choice(self) -> list[str]:
         """The regions that fish choose among."""
         names = [region.name for region in self.regions]
-        return [
-            resolved(n, names, "region", "measures.choice") for n in self.measures.choice
-        ] or names
+        chosen = [resolved(n, names, "region", "measures.choice") for n in self.measures.choice]
+        return chosen or names
 
     @property
     def rules(self) -> Sequence[Outcome]:
@@ -217,9 +213,7 @@ class Contents(Table):
 
         def stripped(field: NamedField) -> NamedField:
             sources = tuple(source.model_copy(update={"density": 0.0}) for source in field.sources)
-            keys = {
-                key: 1.0 for key, value in field if callable(value) or isinstance(value, Solution)
-            }
+            keys = {k: 1.0 for k, value in field if callable(value) or isinstance(value, Solution)}
             return field.model_copy(update={**keys, "sources": sources})
 
         current = self.current and self.current.model_copy(update={"values": None})

@@ -130,10 +130,8 @@ def _replacement(own: Species, key: str) -> str | None:
 
 
 def _idle_keys_of_fish(scenario: Scenario) -> Iterator[IdleKey]:
-    reasons = {
-        name: dict(_reasons_for(scenario, name, kind))
-        for name, kind in scenario.all_species.items()
-    }
+    kinds = scenario.all_species.items()
+    reasons = {name: dict(_reasons_for(scenario, name, kind)) for name, kind in kinds}
     for name, own in scenario.species.items():
         for key in _keys_in(own, scenario):
             if reason := reasons[name].get(key):

@@ -83,12 +83,10 @@ def geometry_scenario(source: Any, *, trust_script: bool = False) -> Scenario:
     if isinstance(source, str | os.PathLike) and not names_geometry(source):
         source = load(source)
     if not isinstance(source, Scenario):
-        is_mesh = isinstance(source, str | os.PathLike | File) or any(
-            hasattr(source, name) for name in ("cells", "generate_mesh")
-        )
-        source = Scenario.from_table(
-            {"domain": {"mesh" if is_mesh else "outline": source}}, Origin()
-        )
+        has_cells = hasattr(source, "cells") or hasattr(source, "generate_mesh")
+        is_mesh = has_cells or isinstance(source, str | os.PathLike | File)
+        domain = {"mesh" if is_mesh else "outline": source}
+        source = Scenario.from_table({"domain": domain}, Origin())
     trusted: Scenario = source.trusting_scripts() if trust_script else source
     return trusted
 

@@ -36,9 +36,8 @@ def _work_out_table(world: World, fish: Fish, row: int, lane: int, number: int) 
         gradient = fma(rise, read(frames, (cell, corner + 1), axes), gradient)
     for edge in range(corners * len(axes) // 2):
         one, other = EDGE_ENDS[edge]
-        ends = _at_node(changing, block, cell, one, place) + _at_node(
-            changing, block, cell, other, place
-        )
+        ends = _at_node(changing, block, cell, one, place)
+        ends += _at_node(changing, block, cell, other, place)
         bulge = 4.0 * _at_node(changing, block, cell, corners + edge, place) - 2.0 * ends
         a = bulge * read(frames, (cell, one + 1), axes)
         b = read(frames, (cell, other + 1), axes)
@@ -54,9 +53,8 @@ def _work_out_table(world: World, fish: Fish, row: int, lane: int, number: int) 
 def remember_cell(world: World, fish: Fish, row: int, lane: int) -> None:
     cell, axes = fish.cell[row, lane], world.water.walls.axes
     for entry in range(len(axes) + 2):
-        write_lane(
-            fish.cell_frame, (row, entry, 0, lane), read(world.water.frames, (cell, entry), axes)
-        )
+        entry_of_cell = read(world.water.frames, (cell, entry), axes)
+        write_lane(fish.cell_frame, (row, entry, 0, lane), entry_of_cell)
     for first in range(0, world.tables.shape[1], len(axes) + 2):
         keep_rolled()
         for entry in range(len(axes) + 2):
@@ -87,9 +85,8 @@ def gradient_at(fish: Fish, row: int, field: int, position: Vector) -> Vector:
     offset = position - load_vector(fish.cell_frame, (row, 0), position)
     value = load_vector(fish.cell_tables, (row, first), offset)
     for axis in range(len(offset)):
-        value = fma(
-            offset[axis], load_vector(fish.cell_tables, (row, first + 1 + axis), offset), value
-        )
+        change = load_vector(fish.cell_tables, (row, first + 1 + axis), offset)
+        value = fma(offset[axis], change, value)
     return value
 
 
@@ -97,9 +94,8 @@ def gradient_at(fish: Fish, row: int, field: int, position: Vector) -> Vector:
 def value_at(fish: Fish, row: int, field: int, position: Vector) -> Lanes:
     """The gradient is linear, so the trapezoid rule from the first corner is exact."""
     first = field * (len(position) + 2)
-    slope = gradient_at(fish, row, field, position) + load_vector(
-        fish.cell_tables, (row, first), position
-    )
+    at_corner = load_vector(fish.cell_tables, (row, first), position)
+    slope = gradient_at(fish, row, field, position) + at_corner
     offset = position - load_vector(fish.cell_frame, (row, 0), position)
     return fma(0.5, dot(slope, offset), load(fish.cell_tables, (row, first + len(position) + 1)))
 

@@ -24,9 +24,8 @@ _KEYS = [name for name, key in School.model_fields.items() if key.annotation is 
 
 
 def numbers_of(kind: School) -> dict[str, float]:
-    cruising_rate = (
-        float(kind.cruising_speed > 0) if kind.cruising_rate is None else kind.cruising_rate
-    )
+    usual_rate = float(kind.cruising_speed > 0)
+    cruising_rate = usual_rate if kind.cruising_rate is None else kind.cruising_rate
     return {
         **{name: float(getattr(kind, name)) for name in _KEYS},
         **dict(zip(("pair_low", "pair_high"), kind.exponents, strict=True)),
@@ -55,24 +54,16 @@ def shared_parameters(model: Model) -> Parameters:
     """Where species differ, each number is their least, and the cutoff their largest."""
     kinds, time = model.present, model.time
     listed = [numbers_of(kind) for kind in kinds]
-    numbers = {
-        name: (max if name == "cutoff" else min)(each[name] for each in listed) for name in NUMBERS
-    }
+    numbers = {name: min(each[name] for each in listed) for name in NUMBERS}
+    numbers["cutoff"] = max(each["cutoff"] for each in listed)
     # A pair whose damping is a million moves as one, and more would only cost the others digits.
     alignment = min((kind.alignment for kind in kinds if kind.alignment), default=0)
     heaviest = max(1e6 / (alignment * time.step), 1e6) if time.is_stable and alignment else HEAVIEST
-    return AllParameters(
-        step=time.duration / time.steps,
-        euler=not time.is_stable,
-        drift=model.drift,
-        pair=Powers.of(
-            {kind.exponents for kind in kinds}, numbers["spacing"], numbers["core"], heaviest
-        ),
-        wall=Powers.of(
-            {kind.wall_exponents for kind in kinds}, numbers["wall_range"], 0.0, HEAVIEST
-        ),
-        **numbers,
-    )
+    pair_exponents = {kind.exponents for kind in kinds}
+    pair = Powers.of(pair_exponents, numbers["spacing"], numbers["core"], heaviest)
+    wall = Powers.of({kind.wall_exponents for kind in kinds}, numbers["wall_range"], 0.0, HEAVIEST)
+    step = time.duration / time.steps
+    return AllParameters(step, not time.is_stable, model.drift, pair, wall, **numbers)
 
 
 @inlined

@@ -22,10 +22,8 @@ def _both_accelerations(first: Dispatcher, second: Dispatcher) -> Dispatcher:
 def _both_pair_terms(first: Dispatcher, second: Dispatcher) -> Dispatcher:
     @inlined
     def both(distance_squared: Lanes, own: Parameters, force_time: Lanes) -> tuple[Lanes, Lanes]:
-        one, other = (
-            first(distance_squared, own, force_time),
-            second(distance_squared, own, force_time),
-        )
+        one = first(distance_squared, own, force_time)
+        other = second(distance_squared, own, force_time)
         return one[0] + other[0], one[1] + other[1]
 
     return both

@@ -54,9 +54,8 @@ def run_here(
     try:
         while True:
             while len(running) < 2 * workers and (job := next(jobs, None)):
-                running[
-                    pool.submit(run_trials, job.experiment, seed, job.trials, threads, stop)
-                ] = job
+                future = pool.submit(run_trials, job.experiment, seed, job.trials, threads, stop)
+                running[future] = job
             if not running:
                 return
             for done, rows in _finished(running):
@@ -127,9 +126,8 @@ def _parcels(jobs: Iterator[Assignment]) -> Iterator[_Parcel]:
             last = replace(last, job=job, experiment=_portable(job.experiment))
         else:
             habitat = pack(job.experiment.habitat.to_arrays())
-            last = _Parcel(
-                job, _portable(job.experiment), hashlib.sha256(habitat).hexdigest(), habitat
-            )
+            digest = hashlib.sha256(habitat).hexdigest()
+            last = _Parcel(job, _portable(job.experiment), digest, habitat)
         yield last
 
 

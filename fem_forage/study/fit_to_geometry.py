@@ -114,9 +114,8 @@ def fitted_text(layout: Layout, domain: dict[str, Any], notes: list[str]) -> str
     (start, food), (start_room, food_room), way = _far_apart(mesh)
     spacing = _two_digits(min(way / 40, min(start_room, food_room) / 4))
     bait, diffusion = _ball(food, min(way / 50, food_room / 2)), _two_digits(0.2 * (way / 4) ** 2)
-    scent = solve_scent(
-        geometry.with_values({"food": [{"shape": bait}], "scent.diffusion": diffusion})
-    )
+    baited = geometry.with_values({"food": [{"shape": bait}], "scent.diffusion": diffusion})
+    scent = solve_scent(baited)
     # A pull that would carry an unhindered fish the whole way in under half the time.
     nearby = start + start_room * np.random.default_rng(0).uniform(-0.5, 0.5, (200, len(start)))
     pull = np.nanmedian(np.linalg.norm(scent.gradient(nearby), axis=1))

@@ -51,9 +51,8 @@ def _evolved(field: Field, scenario: Scenario, habitat: Habitat, time: float) ->
     count = math.ceil(time / scenario.time.after(steps_between_updates(scenario, habitat)) - 1e-9)
     if count > limits.STEPS:
         raise InputError(f"time: that takes {count:.3g} updates; the limit is {limits.STEPS:,}.")
-    changing = Transient(
-        field.solved, aligned((1, len(field.coefficients), WIDTH)), 1, None, is_at_rest=False
-    )
+    values = aligned((1, len(field.coefficients), WIDTH))
+    changing = Transient(field.solved, values, 1, None, is_at_rest=False)
     for number in range(count):
         changing.advance(number * time / count, time / count)
     return with_coefficients(field, changing.values[0, :, 0].copy())

@@ -43,11 +43,8 @@ def trial_cost(scenario: Scenario) -> float:
     size, has_cutoff = scenario.size, all(k.cutoff for k in scenario.present_species.values())
     ticks = effort(scenario.time.steps, graded=scenario.time.is_stable)
     own_fields = len(scenario.exchanged_fields) + bool(scenario.feeding)
-    return (
-        1e-9
-        * ticks
-        * (size * (25 + 0.6 * min(size, 300 if has_cutoff else size)) + 3e4 * own_fields)
-    )
+    partners = min(size, 300) if has_cutoff else size
+    return 1e-9 * ticks * (size * (25 + 0.6 * partners) + 3e4 * own_fields)
 
 
 def _batch_size(experiment: Experiment, seconds: float, share: int) -> int:
@@ -205,9 +202,8 @@ class Progress:
         self.trials_done = 0
 
     def expect(self, gaps: list[list[range]]) -> None:
-        self._total = self._done + float(
-            np.dot([sum(map(len, each)) for each in gaps], self._costs)
-        )
+        missing = [sum(map(len, each)) for each in gaps]
+        self._total = self._done + float(np.dot(missing, self._costs))
         self._report(self._done, self._total)
 
     def advance(self, point: int, trials: range) -> None:

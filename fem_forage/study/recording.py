@@ -40,11 +40,8 @@ def _dimensions(names: Iterable[str]) -> dict[str, str]:
 def _add_coordinates(
     container: Container, frames: dict[str, tuple[Dimensions, np.ndarray]]
 ) -> None:
-    sizes = {
-        axis: size
-        for axes, values in frames.values()
-        for axis, size in zip(axes, values.shape, strict=True)
-    }
+    shapes = (zip(axes, values.shape, strict=True) for axes, values in frames.values())
+    sizes = {axis: size for shape in shapes for axis, size in shape}
     container.add("space", ("space",), AXES[: sizes.pop("space")])
     for axis in sorted(sizes.keys() - {"time"}):
         container.add(axis, (axis,), np.arange(sizes[axis]))
@@ -80,9 +77,8 @@ def record_trial(
         container.add("species", ("fish",), np.repeat(list(scenario.species), sizes))
     for number, found in enumerate(_gathered(run.stretches(saved), report)):
         frames: dict[str, tuple[Dimensions, np.ndarray]] = {"time": (("time",), found.pop("time"))}
-        frames |= {
-            name: (("time", *_axes_of(name)), values[:, 0]) for name, values in found.items()
-        }
+        for name, values in found.items():
+            frames[name] = ("time", *_axes_of(name)), values[:, 0]
         if number == 0:
             _add_coordinates(container, frames)
         container.append(frames)

@@ -66,23 +66,19 @@ class _Design:
         from scipy.stats import qmc
 
         self.keys, count = list(ranges), len(ranges)
-        a, b = np.split(
-            qmc.Sobol(2 * count, seed=np.random.default_rng(seed)).random(samples), 2, axis=1
-        )
+        sequence = qmc.Sobol(2 * count, seed=np.random.default_rng(seed))
+        a, b = np.split(sequence.random(samples), 2, axis=1)
         from_b = np.vstack([np.zeros(count), np.ones(count), np.eye(count)]) > 0
         shares = np.where(from_b, b[:, None], a[:, None]).reshape(-1, count)
-        self.values = np.column_stack(
-            [each.at(column) for each, column in zip(ranges.values(), shares.T, strict=True)]
-        ).tolist()
+        columns = [each.at(part) for each, part in zip(ranges.values(), shares.T, strict=True)]
+        self.values = np.column_stack(columns).tolist()
         self.labels, self.points = {POINT: list(range(len(shares)))}, []
         for number, row in enumerate(self.values):
             values, (sample, place) = dict(zip(ranges, row, strict=True)), divmod(number, count + 2)
-            name = json.dumps(
-                [number, {canonical_key(key): value for key, value in values.items()}]
-            )
-            self.points.append(
-                Point(name, scenario.with_values(values), first_trial(sample, place))
-            )
+            named = {canonical_key(key): value for key, value in values.items()}
+            name = json.dumps([number, named])
+            changed = scenario.with_values(values)
+            self.points.append(Point(name, changed, first_trial(sample, place)))
 
 
 def sensitivity(
@@ -133,9 +129,8 @@ def sensitivity(
         seed = stored_seed(Path(out))
     design = _Design(scenario, parsed, samples, seed := checked_seed(seed))
     noted = {"ranges": {key: list(given) for key, given in ranges.items()}, "measure": measure}
-    plan = Plan(
-        scenario, design, {DESIGN: json.dumps(noted | {"values": design.values}, default=float)}
-    )
+    attributes = {DESIGN: json.dumps(noted | {"values": design.values}, default=float)}
+    plan = Plan(scenario, design, attributes)
     if (count := len(set(plan.keys))) > _MANY_HABITATS:
         warn(
             f"{', '.join(ranges)}: these change the mesh or a field, so {count:,} are solved and "

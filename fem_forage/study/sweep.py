@@ -116,9 +116,8 @@ def _write_result(
     experiment, example = plan.experiment(best), container.group("example")
     scenario, point, numbers = experiment.scenario, record.points[best], record.geometries
     example.attrs.update(record.provenance, scenario=scenario.to_toml())
-    example.attrs.update(
-        geometry=numbers[point.habitat], marks=numbers[point.marks or point.habitat]
-    )
+    example.attrs["geometry"] = numbers[point.habitat]
+    example.attrs["marks"] = numbers[point.marks or point.habitat]
     example.attrs.pop("earlier_versions", None)  # it is computed now, whenever the others were
     example.attrs.pop(DESIGN, None)
     frames = int(np.clip(_EXAMPLE_BYTES // frame_bytes(experiment), 1, _EXAMPLE_FRAMES))
@@ -192,15 +191,10 @@ def carry_out(
         study = study_in(result)
     else:
         with store_in(Path(out), overwrite) as store:
-            record = effort.fill(
-                plan, store, begin_or_resume(plan, store, Path(out), seed, overwrite)
-            )
-            study = finish(
-                partial(_write_result, plan, store, record, effort),
-                record,
-                store,
-                Path(out),
-            )
+            begun = begin_or_resume(plan, store, Path(out), seed, overwrite)
+            record = effort.fill(plan, store, begun)
+            write = partial(_write_result, plan, store, record, effort)
+            study = finish(write, record, store, Path(out))
     warn_of_steps(study)
     for key in keys_that_changed_nothing(study):
         if key not in plan.idle_keys:

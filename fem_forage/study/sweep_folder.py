@@ -60,9 +60,8 @@ def _resumed(asked: SweepRecord, stored: SweepRecord, folder: Path) -> SweepReco
             f"{folder} holds a different sweep: {'; '.join(different[:5])}. "
             "Choose another folder, or pass --overwrite to discard its trials."
         )
-    scenario = Scenario.from_stored(
-        stored.provenance["scenario"], "", oldest_release(stored.provenance)
-    )
+    release = oldest_release(stored.provenance)
+    scenario = Scenario.from_stored(stored.provenance["scenario"], "", release)
     if corrected := corrected_since(scenario, stored.labels):
         warn(
             f"{folder} was begun with other package versions. {corrected} Its stored trials are "
@@ -80,9 +79,8 @@ def begin_or_resume(
     """Stored trials are discarded only once the new sweep has proved sound."""
     stored = None if overwrite or store.is_empty else store.record
     record = plan.record(stored.seed if stored and seed is None else checked_seed(seed))
-    users = [
-        n for n in _TABLES if stored and n not in stored.tables and (folder / f"{n}.csv").exists()
-    ]
+    present = [name for name in _TABLES if (folder / f"{name}.csv").exists()]
+    users = [name for name in present if stored and name not in stored.tables]
     record = replace(record, tables=[name for name in _TABLES if name not in users])
     with store.all_or_nothing():
         if stored:

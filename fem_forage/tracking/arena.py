@@ -50,17 +50,12 @@ def _laid_over(source: Any, film: Film, scale: float) -> tuple[Scenario, str]:
     height = _page_height(Path(source)) if is_file else None
     ways = {"": area}
     if height is not None:
-        ways = {
-            "with y pointing down": affinity.affine_transform(area, [1, 0, 0, -1, 0, height]),
-            **ways,
-        }
+        flipped = affinity.affine_transform(area, [1, 0, 0, -1, 0, height])
+        ways = {"with y pointing down": flipped, **ways}
     if scale != 1:
-        ways |= {
-            f"{way} scaled as the film is".strip(): affinity.scale(
-                each, scale, scale, origin=(0, 0)
-            )
-            for way, each in ways.items()
-        }
+        for way, each in list(ways.items()):
+            scaled = affinity.scale(each, scale, scale, origin=(0, 0))
+            ways[f"{way} scaled as the film is".strip()] = scaled
     points = film.sample(5000)
 
     def misfit(way: str) -> tuple[float, float]:

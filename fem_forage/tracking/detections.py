@@ -32,11 +32,8 @@ class Detections:
     @classmethod
     def of_array(cls, position: np.ndarray, **facts: Any) -> "Detections":
         """From (frame, track, axis), in which what was not seen is not finite."""
-        if (
-            position.ndim != 3
-            or position.shape[2] not in (2, 3)
-            or position.dtype.kind not in "fiu"
-        ):
+        has_points = position.ndim == 3 and position.shape[2] in (2, 3)
+        if not has_points or position.dtype.kind not in "fiu":
             raise InputError(
                 f"it holds an array of shape {position.shape}. It should be numbers as (frame, "
                 "fish, 2 or 3)."
@@ -88,9 +85,8 @@ def one_keypoint(
 
 def of_poses(poses: np.ndarray, names: list[str], wanted: str | None, **facts: Any) -> Detections:
     """From (frame, track, keypoint, axis)."""
-    chosen, notes = one_keypoint(
-        names, np.isfinite(poses[..., 0]).sum(axis=(0, 1)).tolist(), wanted
-    )
+    sightings = np.isfinite(poses[..., 0]).sum(axis=(0, 1)).tolist()
+    chosen, notes = one_keypoint(names, sightings, wanted)
     return Detections.of_array(poses[:, :, chosen], notes=notes + facts.pop("notes", ()), **facts)
 
 

@@ -94,9 +94,8 @@ def interpolated(values: np.ndarray, longest: float) -> np.ndarray:
         if not len(seen):
             continue
         lengths = np.diff(np.concatenate([[-1], seen, [len(values)]])) - 1
-        wanted = frames[
-            np.isnan(values[:, fish, 0]) & (lengths[np.searchsorted(seen, frames)] <= longest)
-        ]
+        is_short = lengths[np.searchsorted(seen, frames)] <= longest
+        wanted = frames[np.isnan(values[:, fish, 0]) & is_short]
         for axis in range(values.shape[2]):
             filled[wanted, fish, axis] = np.interp(wanted, seen, values[seen, fish, axis])
     return filled

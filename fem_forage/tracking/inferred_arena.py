@@ -38,9 +38,8 @@ def _visited(points: np.ndarray, width: float) -> BaseGeometry:
     """The outline of the tracks, with its bays and any large islands."""
     cell = width / 40
     corners = np.unique(np.floor(points / (cell / 4)), axis=0) * (cell / 4) + cell / 8
-    area = shapely.union_all(shapely.buffer(shapely.points(corners), 2 * cell, quad_segs=3)).buffer(
-        -1.7 * cell
-    )
+    discs = shapely.buffer(shapely.points(corners), 2 * cell, quad_segs=3)
+    area = shapely.union_all(discs).buffer(-1.7 * cell)
     largest = max(shapely.get_parts(area), key=lambda part: part.area)
     islands = [ring for ring in largest.interiors if shapely.Polygon(ring).area > 9 * cell**2]
     return shapely.Polygon(largest.exterior, islands).simplify(cell / 8)
@@ -68,20 +67,14 @@ def inferred_outline(film: Film) -> tuple[shapes.BaseShape, str]:
         return as_shape(visited, width), "the outline of the tracks"
     circle, turned = shapely.minimum_bounding_circle(hull), shapely.oriented_envelope(hull)
     radius = _rounded(shapely.minimum_bounding_radius(hull) + margin, width)
+    ring = shapes.Circle(_rounded(circle.centroid.coords[0], width), radius)
+    turned_shape = as_shape(turned.buffer(margin, join_style="mitre"), width)
+    hull_shape = as_shape(hull.buffer(margin, quad_segs=1).simplify(margin / 3), width)
     offers = {
         "a rectangle": (np.prod(high - low) * 0.95, shapes.Rectangle(*corners)),
-        "a circle": (
-            circle.area,
-            shapes.Circle(_rounded(circle.centroid.coords[0], width), radius),
-        ),
-        "a turned rectangle": (
-            turned.area,
-            as_shape(turned.buffer(margin, join_style="mitre"), width),
-        ),
-        "the convex hull": (
-            hull.area / 0.85,
-            as_shape(hull.buffer(margin, quad_segs=1).simplify(margin / 3), width),
-        ),
+        "a circle": (circle.area, ring),
+        "a turned rectangle": (turned.area, turned_shape),
+        "the convex hull": (hull.area / 0.85, hull_shape),
     }
     name = min(offers, key=lambda each: offers[each][0])
     return offers[name][1], name
@@ -93,10 +86,7 @@ def share_of_walls_visited(water: Scenario, film: Film) -> float:
     assert outline is not None
     width = float(np.ptp(points, axis=0).max())
     is_flat = film.position.shape[2] == 2
-    area = (
-        outline.polygon(width / 200)
-        if is_flat
-        else shapely.box(*outline.bounds[0][:2], *outline.bounds[1][:2])
-    )
+    box = shapely.box(*outline.bounds[0][:2], *outline.bounds[1][:2])
+    area = outline.polygon(width / 200) if is_flat else box
     along = shapely.line_interpolate_point(area.boundary, np.linspace(0, 1, 200), normalized=True)
     return float(np.mean(cKDTree(points).query(shapely.get_coordinates(along))[0] < 0.06 * width))

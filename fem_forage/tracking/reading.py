@@ -67,14 +67,10 @@ def _read_file(path: Path, keypoint: str | None) -> Detections:
 
 def _together(parts: list[Detections]) -> Detections:
     firsts = np.cumsum([0, *(int(part.track.max(initial=0)) + 1 for part in parts)])
-    return replace(
-        parts[0],
-        frame=np.concatenate([part.frame for part in parts]),
-        track=np.concatenate(
-            [part.track + first for part, first in zip(parts, firsts, strict=False)]
-        ),
-        point=np.concatenate([part.point for part in parts]),
-    )
+    frame = np.concatenate([part.frame for part in parts])
+    track = np.concatenate([p.track + first for p, first in zip(parts, firsts, strict=False)])
+    point = np.concatenate([part.point for part in parts])
+    return replace(parts[0], frame=frame, track=track, point=point)
 
 
 def _seen_only(found: Detections) -> Detections:
@@ -95,9 +91,8 @@ def _seen_only(found: Detections) -> Detections:
             f"frame {frame[twice]} has one fish twice. Name the column of the fish's identities "
             "id, and keep one film in a file."
         )
-    return replace(
-        found, frame=frame - frame.min(), track=track, point=found.point[is_seen], notes=notes
-    )
+    point = found.point[is_seen]
+    return replace(found, frame=frame - frame.min(), track=track, point=point, notes=notes)
 
 
 def _film(name: str, found: Detections, reading: Reading, digests: dict[str, str]) -> Film:
@@ -127,19 +122,16 @@ def _groups(paths: list[Path]) -> dict[str, list[Path]]:
         matches = [] if given.exists() else sorted(map(Path, glob.glob(str(given))))  # noqa: PTH207
         listed = matches or [given]
         if given.is_dir():
-            listed = sorted(
-                (each for each in given.iterdir() if _ONE_FISH.fullmatch(each.name)),
-                key=lambda each: (len(each.name), each.name),
-            )
+            of_fish = (each for each in given.iterdir() if _ONE_FISH.fullmatch(each.name))
+            listed = sorted(of_fish, key=lambda each: (len(each.name), each.name))
             if not listed:
                 raise InputError(
                     f"{given} is a folder without TRex's files of single fish. Name a file."
                 )
         for path in listed:
             match = _ONE_FISH.fullmatch(path.name)
-            groups.setdefault(
-                str(path.with_name(match[1] or "fish") if match else path), []
-            ).append(path)
+            group = str(path.with_name(match[1] or "fish") if match else path)
+            groups.setdefault(group, []).append(path)
     return groups
 
 

@@ -86,9 +86,8 @@ class FilmRun(Run):
     def _measured(self, frames: Frames) -> dict[str, np.ndarray]:
         is_seen = self._is_seen[frames.steps]
         unseen = np.where(is_seen, 0, np.nan)[:, None, :, None]
-        found = super()._measured(
-            Frames(frames.steps, frames.position + unseen, frames.velocity + unseen)
-        )
+        with_gaps = Frames(frames.steps, frames.position + unseen, frames.velocity + unseen)
+        found = super()._measured(with_gaps)
         for name in found.keys() & _OF_SEVERAL if is_seen.shape[1] > 1 else ():
             found[name][is_seen.sum(axis=1) < 2] = np.nan
         return found

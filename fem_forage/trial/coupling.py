@@ -32,11 +32,8 @@ def _longest_intervals(habitat: Habitat) -> dict[str, float]:
 def _changes_by_eating_alone(scenario: Scenario, habitat: Habitat) -> bool:
     """That is slow, and has no fronts to smear."""
     is_lasting = not scenario.all_fields[SCENT].changes_by_itself
-    return (
-        list(_longest_intervals(habitat)) == [SCENT]
-        and is_lasting
-        and not scenario.exchanged_fields
-    )
+    is_alone = list(_longest_intervals(habitat)) == [SCENT]
+    return is_alone and is_lasting and not scenario.exchanged_fields
 
 
 def steps_between_updates(scenario: Scenario, habitat: Habitat) -> int:
@@ -87,13 +84,11 @@ class Coupling:
             blocks = values[firsts[number] : firsts[number + 1]]
             rates = _rates(scenario, name) if name in exchanged else None
             is_at_rest = not scenario.all_fields[name].changes_by_itself
-            self.fields[name] = Transient(
-                habitat.fields[name], blocks, count, rates, is_at_rest=is_at_rest
-            )
+            solved = habitat.fields[name]
+            self.fields[name] = Transient(solved, blocks, count, rates, is_at_rest=is_at_rest)
             listed.append((list(habitat.fields).index(name), firsts[number], name in by_fish))
-        self.changing = ChangingFields(
-            np.array(listed, np.int64), values, habitat.fields[SCENT].nodes
-        )
+        nodes = habitat.fields[SCENT].nodes
+        self.changing = ChangingFields(np.array(listed, np.int64), values, nodes)
 
     def follow(self, trajectory: Trajectory, *, is_last: bool) -> None:
         if self.supply:

@@ -24,9 +24,8 @@ def _self_propulsion(scenario: Scenario, habitat: Habitat) -> Iterator[str]:
                 continue
             decay = table.decay if isinstance(table.decay, float) else 0
             radius = field.evolution.radius
-            reach = min(
-                math.sqrt(table.diffusion / decay) if decay else math.inf, field.mesh.extent
-            )
+            decay_length = math.sqrt(table.diffusion / decay) if decay else math.inf
+            reach = min(decay_length, field.mesh.extent)
             shape = 1 + math.log1p(reach / radius) if habitat.dimension == 2 else 1 / radius
             gain = -kind.follows.get(name, 0) * rate * shape / (4 * math.pi * table.diffusion**2)
             if gain > kind.drag:

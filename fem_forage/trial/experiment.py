@@ -47,9 +47,8 @@ class Experiment:
             shapes = layout.food, layout.regions, layout.conditions
             experiment = cls(scenario, habitat, starts, *shapes, halvings)
             for force in scenario.forces.values():
-                compiled(
-                    force, Known(habitat.dimension, experiment.fields, (*scenario.all_species,))
-                )
+                known = Known(habitat.dimension, experiment.fields, (*scenario.all_species,))
+                compiled(force, known)
         return experiment
 
     @classmethod
@@ -68,15 +67,10 @@ class Experiment:
         scenario, habitat, d = self.scenario, self.habitat, self.habitat.dimension
         is_asked = any(force.fish for force in scenario.forces.values())
         is_drawn = any(kind.wall_attraction for kind in scenario.present_species.values())
-        return World(
-            water=habitat.enclosure,
-            tables=habitat.cell_tables,
-            changing=ChangingFields(
-                np.zeros((0, 3), int), np.zeros((0, 0, 0)), np.zeros((0, 0), int)
-            ),
-            shore=habitat.shore if is_asked or is_drawn else Pieces.none(d),
-            food=self.at_lasting_food.target if self.at_lasting_food else no_target(d),
-        )
+        changing = ChangingFields(np.zeros((0, 3), int), np.zeros((0, 0, 0)), np.zeros((0, 0), int))
+        shore = habitat.shore if is_asked or is_drawn else Pieces.none(d)
+        food = self.at_lasting_food.target if self.at_lasting_food else no_target(d)
+        return World(habitat.enclosure, habitat.cell_tables, changing, shore, food)
 
     def fish_of(self, species: str | None = None) -> np.ndarray | slice:
         """The numbers of one species' fish, or of the school's: all but predators."""
@@ -84,9 +78,8 @@ class Experiment:
         chosen = self.scenario.school_species if species is None else [species]
         if len(chosen) == len(kinds):
             return slice(None)
-        return np.flatnonzero(
-            np.repeat([name in chosen for name in kinds], [k.size for k in kinds.values()])
-        )
+        sizes = [kind.size for kind in kinds.values()]
+        return np.flatnonzero(np.repeat([name in chosen for name in kinds], sizes))
 
     @cached_property
     def at_lasting_food(self) -> Reach | None:
@@ -100,9 +93,8 @@ class Experiment:
         """Of each patch that moves, comes and goes, or may be eaten up."""
         numbered = enumerate(self.scenario.patches)
         others = [n for n, patch in numbered if self.scenario.feeding or not patch.is_constant]
-        return {
-            n: self._reach([self.food[n]], self.scenario.measures.arrival_distance) for n in others
-        }
+        distance = self.scenario.measures.arrival_distance
+        return {number: self._reach([self.food[number]], distance) for number in others}
 
     @cached_property
     def edible(self) -> list[Reach]:

@@ -56,9 +56,8 @@ def _graze(
         for trial in range(len(left)):
             appetite, near = bite, in_reach[frame, trial]
             while appetite > 0.0:
-                appetite -= _eat_until_one_is_gone(
-                    near, appetite, left[trial], bites[trial], demand
-                )
+                taken = _eat_until_one_is_gone(near, appetite, left[trial], bites[trial], demand)
+                appetite -= taken
             for patch in range(len(demand)):
                 if left[trial, patch] == 0.0:
                     gone_at[trial, patch] = min(gone_at[trial, patch], steps[frame])

@@ -38,9 +38,8 @@ class PatchWatch:
         shifts = np.zeros((len(times), position.shape[-1]))
         if self._patch.path:
             shifts = place_on(np.array(self._patch.path), times) - self._region.centroid
-        found = self._watch.follow(position, shifts) | self._region.near(
-            position - shifts[:, None, None]
-        )
+        is_inside = self._region.near(position - shifts[:, None, None])
+        found = self._watch.follow(position, shifts) | is_inside
         on, off = np.transpose(self._patch.spells)
         is_there = ((on < np.maximum(times, 1e-300)[:, None]) & (times[:, None] <= off)).any(axis=1)
         return np.asarray(found & is_there[:, None, None])

@@ -76,12 +76,9 @@ class RowForm:
     @cached_property
     def dtype(self) -> np.dtype[np.void]:
         sizes = {"sample": self.samples, "space": self.dimension, "visit": self.positions}
-        columns = [
-            (name, "<f8", [sizes[axis] for axis in self.axes(name)]) for name in self.columns
-        ]
-        return np.dtype(
-            [("outcome", "<i4"), ("flags", "<i4"), *[(n, k, tuple(s)) for n, k, s in columns]]
-        )
+        shapes = {name: tuple(sizes[axis] for axis in self.axes(name)) for name in self.columns}
+        columns = [(name, "<f8", shape) for name, shape in shapes.items()]
+        return np.dtype([("outcome", "<i4"), ("flags", "<i4"), *columns])
 
     @cached_property
     def events(self) -> list[str]:

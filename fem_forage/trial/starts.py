@@ -54,9 +54,8 @@ def start_velocities(kind: School, keys: np.ndarray, dimension: int) -> np.ndarr
         return given
     normals = ndtri(uniforms(keys.ravel() ^ HEADING, 0, dimension) + 2.0**-54).reshape(given.shape)
     cruising = kind.cruising_speed * normals / np.linalg.norm(normals, axis=2, keepdims=True)
-    return np.where(
-        given.any(axis=2, keepdims=True), given, cruising * (1e-9 if kind.velocities else 1)
-    )
+    is_moving = given.any(axis=2, keepdims=True)
+    return np.where(is_moving, given, cruising * (1e-9 if kind.velocities else 1))
 
 
 def _given(key: str, points: np.ndarray, habitat: Habitat) -> Starts:

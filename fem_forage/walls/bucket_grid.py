@@ -86,9 +86,8 @@ def build_grid(corners: np.ndarray, normals: np.ndarray) -> tuple[np.ndarray, Bu
     first = np.append(0, np.cumsum(-(-listed // WIDTH)))
     slots = first[bucket] * WIDTH + np.arange(len(wall)) - np.searchsorted(bucket, bucket)
     clear = _clearances(listed.reshape(shape) == 0)
-    grid = BucketGrid(
-        tuple(low.tolist()), tuple(shape.tolist()), 1 / width, first.astype(np.int32), clear
-    )
+    box = tuple(low.tolist()), tuple(shape.tolist())
+    grid = BucketGrid(*box, 1 / width, first.astype(np.int32), clear)
     return packed(corners[wall], normals[wall], slots), grid
 
 

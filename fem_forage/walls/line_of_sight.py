@@ -127,7 +127,6 @@ def _follow(watch: Watch, position: np.ndarray, shifts: np.ndarray, found: np.nd
             if not watch.clearance[fish] > 0.0 and end[0] == end[0]:
                 is_leg = watch.whole_steps and moved == moved
                 start, since = (start, before) if is_leg else (end, after)
-                watch.clearance[fish] = clearance_along(
-                    watch.target, watch.walls, start, end, since, after
-                )
+                left = clearance_along(watch.target, watch.walls, start, end, since, after)
+                watch.clearance[fish] = left
                 found[step, fish] = watch.clearance[fish] < 0.0

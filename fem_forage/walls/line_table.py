@@ -57,14 +57,8 @@ def build_table(
         bundles.append(np.bincount(met, minlength=intercepts))
         members.append(np.repeat(packets, counts)[np.argsort(met, kind="stable")].astype(np.uint32))
     starts = np.append(0, np.cumsum(bundles)).astype(np.uint32)
-    table = LineTable(
-        tuple(center.tolist()),
-        slopes,
-        intercepts,
-        intercepts / span,
-        starts,
-        np.concatenate(members),
-    )
+    middle, listed = tuple(center.tolist()), np.concatenate(members)
+    table = LineTable(middle, slopes, intercepts, intercepts / span, starts, listed)
     return packed(corners, normals, slots), table
 
 

@@ -70,14 +70,11 @@ def rays_to_wall(
     packets: np.ndarray, wall: int, start: Vector, direction: Vector, rounding: float
 ) -> Lanes:
     """Eight rays against one wall."""
-    return _reach(
-        start - wall_vector(packets, wall, CORNER, start),
-        direction,
-        wall_vector(packets, wall, NORMAL, start),
-        wall_vector(packets, wall, len(start) - 1, start),
-        wall_vector(packets, wall, len(start), start),
-        rounding,
-    )
+    offset = start - wall_vector(packets, wall, CORNER, start)
+    normal = wall_vector(packets, wall, NORMAL, start)
+    first = wall_vector(packets, wall, len(start) - 1, start)
+    last = wall_vector(packets, wall, len(start), start)
+    return _reach(offset, direction, normal, first, last, rounding)
 
 
 @inlined
@@ -85,14 +82,11 @@ def ray_to_packet(
     packets: np.ndarray, packet: int, start: Vector, direction: Vector, rounding: float
 ) -> Lanes:
     """One ray against eight walls."""
-    return _reach(
-        start - load_vector(packets, (packet, CORNER), start),
-        direction,
-        load_vector(packets, (packet, NORMAL), start),
-        load_vector(packets, (packet, len(start) - 1), start),
-        load_vector(packets, (packet, len(start)), start),
-        rounding,
-    )
+    offset = start - load_vector(packets, (packet, CORNER), start)
+    normal = load_vector(packets, (packet, NORMAL), start)
+    first = load_vector(packets, (packet, len(start) - 1), start)
+    last = load_vector(packets, (packet, len(start)), start)
+    return _reach(offset, direction, normal, first, last, rounding)
 
 
 @inlined

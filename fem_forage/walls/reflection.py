@@ -51,9 +51,8 @@ def _exit(water: Enclosure, cell: int, previous: int, start: Vector, end: Vector
     for corner in range(len(start) + 1):
         other = water.neighbours[np.uint64(cell), corner]
         # Rounding can put a point on a face outside both its cells: never go straight back.
-        beyond |= (
-            (coordinate(water.frames, cell, corner, offset) < 0.0) & (other != previous)
-        ) << corner
+        is_outside = coordinate(water.frames, cell, corner, offset) < 0.0
+        beyond |= (is_outside & (other != previous)) << corner
     if beyond == 0:
         return -1
     face = first_lane(beyond)

@@ -48,9 +48,8 @@ def _covered(marks: list[Mark], page: BaseGeometry | None, ruler: Ruler) -> Base
         rings = [p for p in piece.ancestors() if not p.is_filled and p.paint is not UNPAINTED]
         return piece.is_filled or len(rings) % 2 == 0
 
-    return union_of(
-        [area for area in partition.areas if is_covered(area.owner)] or partition.outside
-    )
+    covered = [area for area in partition.areas if is_covered(area.owner)]
+    return union_of(covered or partition.outside)
 
 
 def _wide_strokes(water: list[Area], ruler: Ruler) -> Remarks:
@@ -83,10 +82,8 @@ def _no_water(drawing: Drawing, lines: Linework, ruler: Ruler) -> InputError:
 
 def _labels(partition: Partition, water: list[Area], placement: Placement) -> tuple[Label, ...]:
     """Without the corners that any shape leaves in the rectangle round it."""
-    frame, wet = (
-        shapely.box(*shapely.total_bounds([a.polygon for a in partition.areas])),
-        set(water),
-    )
+    frame = shapely.box(*shapely.total_bounds([a.polygon for a in partition.areas]))
+    wet = set(water)
 
     def is_worth_showing(area: Area) -> bool:
         if area.owner or partition.background or area in wet:
@@ -128,9 +125,8 @@ def choose_area(drawing: Drawing, keys: File, placement: Placement, *, is_water:
         water, said = pointed_at(partition, keys, placement)
     else:
         is_mapped = drawing.is_map and not any(mark.is_line for mark in selection.marks)
-        found = (
-            guess_map(partition, bool(placement.source)) if is_mapped else guess_drawing(partition)
-        )
+        has_crs = bool(placement.source)
+        found = guess_map(partition, has_crs) if is_mapped else guess_drawing(partition)
         if not found.water:
             raise _no_water(drawing, lines, ruler)
         is_settled = is_mapped and selection.obstacles  # the user has named the land

@@ -99,9 +99,8 @@ def _dissolved(faces: np.ndarray, owners: list[Piece | None]) -> list[Area]:
     areas = []
     for numbers in alike.values():
         parts = polygons_of(shapely.union_all(faces[numbers]))
-        part, face = shapely.STRtree(shapely.point_on_surface(faces[numbers])).query(
-            parts, "contains"
-        )
+        inner_points = shapely.STRtree(shapely.point_on_surface(faces[numbers]))
+        part, face = inner_points.query(parts, "contains")
         largest: dict[int, Piece | None] = {}
         for place, number in zip(part.tolist(), face.tolist(), strict=True):
             owner, known = owners[numbers[number]], largest.get(place)
@@ -137,17 +136,15 @@ def cut(marks: list[Mark], page: BaseGeometry | None, wall_width: float, is_map:
     background = sheet.paint if sheet else None
     pieces = [piece for piece in pieces if not sheet or piece.order > sheet.order]
     polygons = [piece.polygon for piece in pieces]
-    bounds = shapely.total_bounds(
-        [*polygons, sheet.polygon if sheet else page if wall_width else None]
-    )
+    backing = sheet.polygon if sheet else page if wall_width else None
+    bounds = shapely.total_bounds([*polygons, backing])
     frame = shapely.box(*bounds)
     grid = snapping_grid(frame)
     frame = frame.segmentize(frame.length / 64)  # which a projection can bend
     faces = _faces(polygons, grid) if pieces else np.array([], object)
     stacks: list[list[Piece]] = [[] for _ in faces]
-    covering = shapely.STRtree(shapely.point_on_surface(faces)).query(
-        np.array(polygons, object), "contains"
-    )
+    inner_points = shapely.STRtree(shapely.point_on_surface(faces))
+    covering = inner_points.query(np.array(polygons, object), "contains")
     for piece, face in covering.T.tolist():
         stacks[face].append(pieces[piece])
     if pieces:

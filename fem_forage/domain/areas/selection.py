@@ -102,9 +102,8 @@ def _without(marks: list[Mark], others: Iterable[Mark]) -> list[Mark]:
 
 def _as_layers(paints: Iterable[Paint]) -> str:
     names = list(dict.fromkeys(paint.code for paint in paints))
-    return option(
-        "layers", json.dumps(names), " ".join(f"--layer {quoted(name)}" for name in names)
-    )
+    typed = " ".join(f"--layer {quoted(name)}" for name in names)
+    return option("layers", json.dumps(names), typed)
 
 
 def _without_routes(marks: list[Mark]) -> tuple[list[Mark], Remarks]:
@@ -121,12 +120,8 @@ def _without_routes(marks: list[Mark]) -> tuple[list[Mark], Remarks]:
     for paint, alike in strokes.items():
         lines = [mark.geometry for mark in alike if not mark.geometry.is_closed]
         is_long = shapely.length(lines).sum() > width_of(walls.geometries)
-        if (
-            paint != main
-            and paint.is_bright
-            and is_long
-            and not walls.query(lines, "intersects").size
-        ):
+        stands_out = paint != main and paint.is_bright and is_long
+        if stands_out and not walls.query(lines, "intersects").size:
             routes += [mark for mark in alike if not mark.geometry.is_closed]
     if not routes:
         return marks, Remarks()

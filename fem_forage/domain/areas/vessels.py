@@ -55,9 +55,8 @@ def choose_volume(solid: Polyhedron, keys: File) -> tuple[Polyhedron, Remarks]:
     capacity = sum(each.measure for each in held)
     if capacity > solid.measure:
         water = joined(held)
-        return water, _doubt(
-            water, "the surface bounds the water, and not the tank's walls", [solid]
-        )
+        reading = "the surface bounds the water, and not the tank's walls"
+        return water, _doubt(water, reading, [solid])
     if capacity > 0.1 * solid.measure:
         return solid, _doubt(solid, "it is the tank's material", held)
     thickness = 2 * solid.measure / simplices.face_measures(solid.corners).sum()

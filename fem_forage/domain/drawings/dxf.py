@@ -44,9 +44,8 @@ def _document(path: Path, data: bytes) -> Any:
         data = text.decode(data)[0].encode()
     entities = data.partition(b"ENTITIES")[2]
     outlines.check_vertices(len(_POINT.findall(entities)))  # parsing so many takes a minute
-    data = b"".join(
-        line.rstrip() + b"\n" for line in data.lstrip(b"\xef\xbb\xbf \r\n").splitlines()
-    )
+    lines = data.lstrip(b"\xef\xbb\xbf \r\n").splitlines()
+    data = b"".join(line.rstrip() + b"\n" for line in lines)
     if b"EOF" not in data[-200:].upper():
         raise InputError("it is not a DXF file, or it is cut short. Export it again.")
     return ezdxf.recover.read(io.BytesIO(data))[0]
@@ -117,9 +116,8 @@ def _unit(document: Any) -> tuple[float | None, Remarks]:
         return None, Remarks()
     name = ezdxf.enums.InsertUnits(document.units).name.lower()
     per_metre = ezdxf.units.METER_FACTOR[document.units]
-    return per_metre and 1 / per_metre, note(
-        f"It declares its unit as {name}; lengths are used as they are."
-    )
+    declared = note(f"It declares its unit as {name}; lengths are used as they are.")
+    return per_metre and 1 / per_metre, declared
 
 
 def read_dxf(opened: Opened) -> Drawing:
@@ -136,9 +134,8 @@ def read_dxf(opened: Opened) -> Drawing:
     marks, count = [], 0
     for each in drawn:
         marks += (new := _marks(each, axes, width))
-        outlines.check_vertices(
-            count := count + sum(shapely.count_coordinates(m.geometry) for m in new)
-        )
+        count += sum(shapely.count_coordinates(mark.geometry) for mark in new)
+        outlines.check_vertices(count)
     if ignored:
         remarks += note(f"Left out: {', '.join(f'{n} {kind}' for kind, n in ignored.items())}.")
     metres, said = _unit(document)

@@ -24,10 +24,8 @@ class Look:
 def _is_dashed(document: Any, linetype: str) -> bool:
     if not document.linetypes.has_entry(linetype):
         return False
-    return any(
-        tag.code == 49 and tag.value < 0
-        for tag in document.linetypes.get(linetype).pattern_tags.tags
-    )
+    pattern = document.linetypes.get(linetype).pattern_tags.tags
+    return any(tag.code == 49 and tag.value < 0 for tag in pattern)
 
 
 def _look(document: Any, entity: Any, block: Look) -> Look:
@@ -36,20 +34,13 @@ def _look(document: Any, entity: Any, block: Look) -> Look:
     name = block.layer if name == "0" else name
     layer = document.layers.get(name) if document.layers.has_entry(name) else None
     linetype = entity.dxf.get("linetype", "bylayer").lower()
-    inherited = {
-        "bylayer": layer.dxf.linetype if layer else "continuous",
-        "byblock": block.linetype,
-    }
+    of_layer = layer.dxf.linetype if layer else "continuous"
+    inherited = {"bylayer": of_layer, "byblock": block.linetype}
     linetype = inherited.get(linetype, linetype)
     is_frozen = block.is_frozen or bool(layer and layer.is_frozen())
     is_hidden = is_frozen or bool(layer and layer.is_off())
-    return Look(
-        layer.dxf.name if layer else name,
-        linetype,
-        is_frozen,
-        is_hidden,
-        _is_dashed(document, linetype),
-    )
+    layer_name = layer.dxf.name if layer else name
+    return Look(layer_name, linetype, is_frozen, is_hidden, _is_dashed(document, linetype))
 
 
 def shown(document: Any, entities: Iterable[Any], block: Look) -> Iterator[tuple[Any, Look]]:
@@ -89,6 +80,5 @@ def bands_of(entity: Any) -> list[list[Any]]:
         return []
     elevation = entity.dxf.elevation
     trace = TraceBuilder.from_polyline(entity, segments=128)
-    return [
-        list(face) for face in trace.faces_wcs(entity.ocs(), getattr(elevation, "z", elevation))
-    ]
+    height = getattr(elevation, "z", elevation)
+    return [list(face) for face in trace.faces_wcs(entity.ocs(), height)]

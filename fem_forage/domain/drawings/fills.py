@@ -11,13 +11,11 @@ def _windings(ring: np.ndarray, points: np.ndarray) -> np.ndarray:
     """How often a closed ring goes round each point, anticlockwise."""
     polygon = shapely.Polygon(ring)
     if polygon.is_valid:
-        return np.where(
-            shapely.contains_xy(polygon, points), 1 if polygon.exterior.is_ccw else -1, 0
-        )
+        turn = 1 if polygon.exterior.is_ccw else -1
+        return np.where(shapely.contains_xy(polygon, points), turn, 0)
     offsets = ((ring - point) @ [1, 1j] for point in points)
-    return np.array(
-        [round(np.angle(z[1:] * z[:-1].conj()).sum() / (2 * np.pi)) for z in offsets], int
-    )
+    angles = [np.angle(z[1:] * z[:-1].conj()).sum() for z in offsets]
+    return np.array([round(angle / (2 * np.pi)) for angle in angles], int)
 
 
 def filled_by_rule(lines: list[np.ndarray], *, is_even_odd: bool) -> BaseGeometry:

@@ -89,12 +89,9 @@ def _traced(level: np.ndarray, is_dark: bool) -> list[BaseGeometry]:
     outlines.check_vertices(sum(map(len, found[0])) // 2)
     for points, starts in zip(*found, strict=True):
         rings = np.split(points, starts[1:-1])
-        on_edge = [
-            ((ring == 0) | (ring == (width, height))).any(axis=1)[:-1, None] for ring in rings
-        ]
-        shell, *holes = (
-            np.where(e, r[:-1], _smoothed(r)) for r, e in zip(rings, on_edge, strict=True)
-        )
+        on_edge = [((r == 0) | (r == (width, height))).any(axis=1)[:-1, None] for r in rings]
+        pairs = zip(rings, on_edge, strict=True)
+        shell, *holes = (np.where(stays, ring[:-1], _smoothed(ring)) for ring, stays in pairs)
         area = shapely.make_valid(shapely.Polygon(shell, holes), method="structure")
         areas += polygons_of(area.simplify(0.3).intersection(page))
     return areas
@@ -124,11 +121,9 @@ def _figure(colours: np.ndarray) -> tuple[np.ndarray, Paint, Paint, float]:
     low, high, clarity = _two_levels(values)
     light = ((values - low) / (high - low)).clip(0, 1)
     rim = np.concatenate([light[0], light[-1], light[:, 0], light[:, -1]])
-    return (
-        (1 - light, _BLACK, _WHITE, clarity)
-        if rim.mean() > 0.5
-        else (light, _WHITE, _BLACK, clarity)
-    )
+    if rim.mean() > 0.5:
+        return 1 - light, _BLACK, _WHITE, clarity
+    return light, _WHITE, _BLACK, clarity
 
 
 def read_image(opened: Opened) -> Drawing:
@@ -137,9 +132,7 @@ def read_image(opened: Opened) -> Drawing:
     areas, specks = _without_specks(_traced(level, paint.is_dark), (max(level.shape) / 250) ** 2)
     stretch = np.divide((width, height), level.shape[::-1])
     page = shapely.box(0, 0, width, height)
-    drawn = [
-        Mark(shapely.transform(area, lambda points: points * stretch), paint) for area in areas
-    ]
+    drawn = [Mark(shapely.transform(area, lambda xy: xy * stretch), paint) for area in areas]
     remarks = Remarks()
     if opened.keys.scale == 1:
         remarks += note(
@@ -156,6 +149,5 @@ def read_image(opened: Opened) -> Drawing:
     return Drawing([Mark(page, background), *drawn], remarks, page, has_page_units=True)
 
 
-READER = Reader(
-    "PNG, JPEG", (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".gif", ".webp"), read_image
-)
+_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".gif", ".webp")
+READER = Reader("PNG, JPEG", _SUFFIXES, read_image)

@@ -57,9 +57,8 @@ def _painted(root: Element, page: list[float]) -> tuple[list[Mark], list[str]]:
     from .svg_style import INITIAL
 
     _, top, width, height = page
-    upright = Context(np.diag([1.0, -1, 1]), (width, height), INITIAL).then(
-        (1, 1), (0, -2 * top - height)
-    )
+    flipped = Context(np.diag([1.0, -1, 1]), (width, height), INITIAL)
+    upright = flipped.then((1, 1), (0, -2 * top - height))
     # How finely curves are followed depends on the size of all that is drawn, so it takes two goes.
     has_curves = any(map(_may_curve, root.iter()))
     tolerance = math.inf

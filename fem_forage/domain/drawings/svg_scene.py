@@ -98,14 +98,9 @@ class Scene:
         style = self.styles.of(element, outer.style)
         names = [name for key in ("id", _LABEL) if (name := element.get(key, "").strip())]
         moved = "transform" in style and style["transform"] != "none"
-        return Context(
-            _matrix(style["transform"]) @ outer.matrix if moved else outer.matrix,
-            outer.viewport,
-            style,
-            outer.opacity * share(style.get("opacity", "1")),
-            (*outer.layers, *names),
-            outer.is_clip,
-        )
+        matrix = _matrix(style["transform"]) @ outer.matrix if moved else outer.matrix
+        opacity, layers = outer.opacity * share(style.get("opacity", "1")), (*outer.layers, *names)
+        return Context(matrix, outer.viewport, style, opacity, layers, outer.is_clip)
 
     def marks(self, element: Element, outer: Context) -> list[Mark]:
         kind = name_of(element)
@@ -163,9 +158,8 @@ class Scene:
         inner = Context(context.matrix, context.viewport, INITIAL, is_clip=not is_mask)
         if "objectBoundingBox" in (cutter.get("clipPathUnits"), cutter.get("maskContentUnits")):
             back = replace(inner, matrix=np.linalg.inv(inner.matrix))
-            left, top, right, bottom = shapely.total_bounds(
-                [back.placed(m.geometry) for m in marks]
-            )
+            unplaced = [back.placed(mark.geometry) for mark in marks]
+            left, top, right, bottom = shapely.total_bounds(unplaced)
             inner = inner.then((right - left, bottom - top), (left, top))
         inner = self.entered(cutter, inner)
         by_brightness = is_mask and inner.style.get("mask-type") != "alpha"
@@ -187,9 +181,8 @@ class Scene:
         outlines.check_vertices(self._vertices)
         if context.is_clip:
             return [Mark(context.placed(shapes.fill_of(lines, style["clip-rule"])))]
-        fill, stroke = (
-            self.styles.paint(style, part, context.opacity) for part in ("fill", "stroke")
-        )
+        fill = self.styles.paint(style, "fill", context.opacity)
+        stroke = self.styles.paint(style, "stroke", context.opacity)
         width = length(style["stroke-width"], float(np.hypot(*context.viewport)) / 2**0.5)
         layers, marks = context.layers or _UNGROUPED, []
         if fill and not (area := shapes.fill_of(lines, style["fill-rule"])).is_empty:
@@ -202,9 +195,8 @@ class Scene:
                     ink = shapes.ink_of(placed, width, style)
                 else:
                     ink = context.placed(shapes.ink_of(line, width, style))
-                marks.append(
-                    Mark(placed, stroke, layers, ink, is_guide=shapes.is_guide(line, style))
-                )
+                is_guide = shapes.is_guide(line, style)
+                marks.append(Mark(placed, stroke, layers, ink, is_guide=is_guide))
             elif placed and not (marks and fill):
                 marks.append(Mark(placed, Paint(), layers, is_hidden=True))
         return marks

@@ -27,11 +27,8 @@ _FAINTEST = 0.02  # opacity below which nothing is seen
 def _declarations(content: Any) -> list[tuple[bool, str, str]]:
     """Each is whether it is important, its name and its value."""
     found = tinycss2.parse_declaration_list(content, skip_comments=True, skip_whitespace=True)
-    return [
-        (each.important, each.lower_name, tinycss2.serialize(each.value).strip())
-        for each in found
-        if each.type == "declaration"
-    ]
+    declared = (each for each in found if each.type == "declaration")
+    return [(d.important, d.lower_name, tinycss2.serialize(d.value).strip()) for d in declared]
 
 
 _inline_declarations = lru_cache(maxsize=4096)(_declarations)
@@ -44,11 +41,8 @@ def _sheet_declarations(root: Element) -> dict[Element, list[tuple[bool, str, st
     matcher = cssselect2.Matcher()
     for rule in tinycss2.parse_stylesheet("\n".join(sheets), True, True):
         try:
-            selectors = (
-                cssselect2.compile_selector_list(rule.prelude)
-                if rule.type == "qualified-rule"
-                else []
-            )
+            is_styling = rule.type == "qualified-rule"
+            selectors = cssselect2.compile_selector_list(rule.prelude) if is_styling else []
         except cssselect2.SelectorError:
             continue  # as browsers do
         for selector in selectors:
@@ -73,9 +67,8 @@ class Styles:
 
     def of(self, element: Element, parent: Style = INITIAL) -> Style:
         """With its other attributes too."""
-        declared = self._from_sheets.get(element, []) + _inline_declarations(
-            element.get("style", "")
-        )
+        inline = _inline_declarations(element.get("style", ""))
+        declared = self._from_sheets.get(element, []) + inline
         own = {name: value.strip() for name, value in element.items()}
         own |= {name: value for _, name, value in sorted(declared, key=lambda each: each[0])}
         own = {name: value for name, value in own.items() if value not in ("", "inherit")}

@@ -46,9 +46,8 @@ def _is_data(cells: list[str]) -> bool:
 
 def _rows(text: str) -> tuple[list[Row], str]:
     """The lines that hold anything, split at the separator that gives the most rows of numbers."""
-    lines = [
-        (n, line.strip("\ufeff")) for n, line in enumerate(text.split("\n"), 1) if line.strip()
-    ]
+    numbered = enumerate(text.split("\n"), 1)
+    lines = [(number, line.strip("\ufeff")) for number, line in numbered if line.strip()]
 
     def split(line: str, separator: str) -> list[str]:
         line = line.strip() if separator == " " else line

@@ -56,12 +56,8 @@ def _could_be_a_lake(points: np.ndarray) -> bool:
     low, high = points.min(axis=0), points.max(axis=0)
     extent, distance = np.max(high - low), np.linalg.norm(np.clip(0, low, high))
     is_typed = not (np.array([low, high]) % 0.5).any()
-    return (
-        projection.could_be_degrees(points)
-        and distance > 3 * extent
-        and extent < 12
-        and not is_typed
-    )
+    is_small_and_far = distance > 3 * extent and extent < 12
+    return projection.could_be_degrees(points) and is_small_and_far and not is_typed
 
 
 def _source(keys: File, declared: str, points: np.ndarray, is_page: bool) -> tuple[str, Remarks]:
@@ -77,11 +73,8 @@ def _source(keys: File, declared: str, points: np.ndarray, is_page: bool) -> tup
         )
     if keys.coordinates == "lonlat":
         return source if projection.is_geographic(source) else projection.WGS84, Remarks()
-    if (
-        projection.is_geographic(source)
-        and not keys.crs
-        and not projection.could_be_degrees(points)
-    ):
+    claims_degrees = projection.is_geographic(source) and not keys.crs
+    if claims_degrees and not projection.could_be_degrees(points):
         return "", note("Its coordinates are not degrees; they are used as they are.")
     if not source and keys.coordinates == "metres":
         raise InputError('coordinates: the file names no coordinate system. Set crs = "EPSG:...".')

@@ -130,9 +130,8 @@ def worst_stretch(degrees: np.ndarray, target: str) -> float:
     places = degrees[[*degrees.argmin(axis=0), *degrees.argmax(axis=0)]].repeat(4, axis=0)
     bearings, metres = np.tile([0, 45, 90, 135], 4), np.full(len(places), 10.0)
     longitudes, latitudes = places.T
-    beside = np.column_stack(
-        pyproj.Geod(ellps="WGS84").fwd(longitudes, latitudes, bearings, metres)[:2]
-    )
+    earth = pyproj.Geod(ellps="WGS84")
+    beside = np.column_stack(earth.fwd(longitudes, latitudes, bearings, metres)[:2])
     steps = transformed(beside, WGS84, target) - transformed(places, WGS84, target)
     factors = np.linalg.norm(steps, axis=1) * (metres_in(target) or 1.0) / metres
     return float(factors[abs(np.log(factors)).argmax()])

@@ -13,10 +13,8 @@ class Remarks:
         return Remarks(self.notes + other.notes, self.warnings + other.warnings)
 
     def about(self, name: str) -> "Remarks":
-        return Remarks(
-            tuple(f"{name}: {note}" for note in self.notes),
-            tuple(f"{name}: {warning}" for warning in self.warnings),
-        )
+        notes = tuple(f"{name}: {note}" for note in self.notes)
+        return Remarks(notes, tuple(f"{name}: {warning}" for warning in self.warnings))
 
 
 def note(text: str) -> Remarks:

@@ -202,10 +202,7 @@ def _cleaned(raw: Cells) -> Cells:
         place = format_point(raw.points[cells[crowded[0, 0]]].mean(axis=0))
         raise InputError(f"its cells overlap near {place}. Remove the extra cells.")
     dropped = (f"{np.count_nonzero(~keep):,} repeated or collapsed cells were dropped.",)
-    return replace(
-        raw,
-        cells=cells,
-        vectors={name: values[keep] for name, values in raw.vectors.items()},
-        scalars={name: values[keep] for name, values in raw.scalars.items()},
-        notes=raw.notes + dropped * (not keep.all()),
-    )
+    vectors = {name: values[keep] for name, values in raw.vectors.items()}
+    scalars = {name: values[keep] for name, values in raw.scalars.items()}
+    notes = raw.notes + dropped * (not keep.all())
+    return replace(raw, cells=cells, vectors=vectors, scalars=scalars, notes=notes)

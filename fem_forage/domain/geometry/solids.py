@@ -26,9 +26,8 @@ def _manifold(solid: Polyhedron) -> Any:
 def _polyhedron(manifold: Any, like: Polyhedron, tolerance: float) -> Polyhedron:
     mesh = manifold.to_mesh64()
     points = np.array(mesh.vert_properties[:, :3]) + np.mean(like.bounds, axis=0)
-    return Polyhedron(
-        points, without_slivers(points, np.array(mesh.tri_verts, np.int64), tolerance)
-    )
+    faces = np.array(mesh.tri_verts, np.int64)
+    return Polyhedron(points, without_slivers(points, faces, tolerance))
 
 
 def simplified(solid: Polyhedron) -> Polyhedron:

@@ -122,10 +122,8 @@ class Polyhedron(Sheet):
     @cached_property
     def centroid(self) -> np.ndarray:
         apex = self.corners[0, 0]  # of a tetrahedron on each triangle
-        volumes, centroids = (
-            np.linalg.det(self.corners - apex),
-            (self.corners - apex).sum(axis=1) / 4,
-        )
+        volumes = np.linalg.det(self.corners - apex)
+        centroids = (self.corners - apex).sum(axis=1) / 4
         return np.asarray(apex + volumes @ centroids / volumes.sum())
 
     def within(self, points: np.ndarray, reach: Distance) -> np.ndarray:

@@ -55,9 +55,8 @@ def _where(features: list[Feature], conditions: Sequence[str]) -> list[Feature]:
         if not keys:
             cure = suggestion(name, known) if known else "Remove the key."
             raise InputError(f"where: no feature has an attribute '{name}'. {cure}")
-        held = [
-            str(next((f.attributes[k] for k in keys if k in f.attributes), "")) for f in features
-        ]
+        firsts = (next((f.attributes[k] for k in keys if k in f.attributes), "") for f in features)
+        held = list(map(str, firsts))
         folded = list(map(_plain, held))
         for value in values:
             if _plain(value) not in folded:
@@ -88,9 +87,8 @@ def picked(features: list[Feature], keys: File) -> list[Feature]:
 
 def is_land(feature: Feature) -> bool:
     """Whole values only, since Rock Island Lake is none."""
-    values = (
-        str(value).strip().casefold() for value in (*feature.attributes.values(), feature.layer)
-    )
+    labels = (*feature.attributes.values(), feature.layer)
+    values = (str(value).strip().casefold() for value in labels)
     return any(value.removesuffix("s") in _LAND for value in values)
 
 
@@ -105,8 +103,7 @@ def hint(features: list[Feature], keys: File) -> Remarks:
     for name in sorted(first, key=lambda name: "name" not in name.casefold()):
         if first[name] and any(f.attributes.get(name) != first[name] for f in features):
             typed = f"{name}={first[name]}"
-            example = option(
-                "where", json.dumps(typed, ensure_ascii=False), f"--where {quoted(typed)}"
-            )
+            in_toml = json.dumps(typed, ensure_ascii=False)
+            example = option("where", in_toml, f"--where {quoted(typed)}")
             return note(f"Its {len(features):,} features are joined. To pick some: {example}.")
     return Remarks()

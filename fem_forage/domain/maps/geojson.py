@@ -49,9 +49,8 @@ def _topojson(document: dict[str, Any]) -> Iterator[Feature]:
         return parts_of({"type": node.get("type"), "coordinates": followed(node.get("arcs", []))})
 
     def features(node: dict[str, Any], layer: str) -> Iterator[Feature]:
-        yield Feature(
-            partial(parts, node), node.get("properties") or {}, layer, _declared(document)
-        )
+        properties = node.get("properties") or {}
+        yield Feature(partial(parts, node), properties, layer, _declared(document))
         for member in node.get("geometries", ()):
             yield from features(member, layer)
 
@@ -101,10 +100,6 @@ def read_json(file: Opened) -> Drawing:
     return map_of(_geojson(document, _declared(document)), file.keys)
 
 
-READER = Reader(
-    "GeoJSON, TopoJSON, Esri JSON",
-    (".geojson", ".json", ".topojson", ".esrijson", ".geojsonl"),
-    read_json,
-    has_attributes=True,
-    is_plain_text=True,
-)
+_NAME = "GeoJSON, TopoJSON, Esri JSON"
+_SUFFIXES = (".geojson", ".json", ".topojson", ".esrijson", ".geojsonl")
+READER = Reader(_NAME, _SUFFIXES, read_json, has_attributes=True, is_plain_text=True)

@@ -41,9 +41,8 @@ def _features(parent: Element, folder: str) -> Iterator[Feature]:
         if name_of(child) == "Placemark":
             data = _all(child, "Data", "SimpleData")
             values = {each.get("name", ""): "".join(each.itertext()).strip() for each in data}
-            yield Feature(
-                partial(_parts, child), {"name": _own_name(child), **values}, folder, WGS84
-            )
+            attributes = {"name": _own_name(child), **values}
+            yield Feature(partial(_parts, child), attributes, folder, WGS84)
         elif name_of(child) in ("Folder", "Document"):
             yield from _features(child, _own_name(child) or folder)
 

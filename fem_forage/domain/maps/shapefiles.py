@@ -35,9 +35,8 @@ def _features(files: dict[str, bytes], layer: str) -> Iterator[Feature]:
 
     shapefile.VERBOSE = False
     # Given names, the library would look for files and fetch addresses by itself.
-    streams: Any = {
-        kind: io.BytesIO(files[f".{kind}"]) for kind in ("shp", "shx", "dbf") if f".{kind}" in files
-    }
+    kinds = [kind for kind in ("shp", "shx", "dbf") if f".{kind}" in files]
+    streams: Any = {kind: io.BytesIO(files[f".{kind}"]) for kind in kinds}
     table = shapefile.Reader(**streams, encoding="latin-1")
     crs, code_page = (text.decode(files.get(kind, b""))[0].strip() for kind in (".prj", ".cpg"))
 
@@ -47,14 +46,12 @@ def _features(files: dict[str, bytes], layer: str) -> Iterator[Feature]:
 
     if "dbf" not in streams:
         for shape in table.iterShapes():
-            yield Feature(
-                partial(parts_of, shape if shape and shape.points else None), {}, layer, crs
-            )
+            drawn = shape if shape and shape.points else None
+            yield Feature(partial(parts_of, drawn), {}, layer, crs)
         return
     for record in filter(None, table.iterRecords()):
-        values = {
-            _decoded(k, code_page): _decoded(v, code_page) for k, v in record.as_dict().items()
-        }
+        pairs = record.as_dict().items()
+        values = {_decoded(key, code_page): _decoded(value, code_page) for key, value in pairs}
         yield Feature(partial(parts, record.oid), values, layer, crs)
 
 
@@ -80,9 +77,8 @@ def _layers(file: Opened) -> dict[str, dict[str, bytes]]:
 
 def read_shapefile(file: Opened) -> Drawing:
     layers = _layers(file)
-    drawing = map_of(
-        (f for name, files in layers.items() for f in _features(files, name)), file.keys
-    )
+    features = (each for name, files in layers.items() for each in _features(files, name))
+    drawing = map_of(features, file.keys)
     if drawing.crs or file.keys.crs:
         return drawing
     missing = note("No .prj file is with it, so its coordinate system is not known.")

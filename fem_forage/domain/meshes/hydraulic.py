@@ -39,9 +39,8 @@ def _cells(nodes: Rows, elements: Rows) -> Cells:
     blocks = defaultdict(list)
     for element in elements:
         try:
-            blocks[{3: "triangle", 4: "quad"}[len(element)]].append(
-                [place[int(n)] for n in element]
-            )
+            cell_type = {3: "triangle", 4: "quad"}[len(element)]
+            blocks[cell_type].append([place[int(n)] for n in element])
         except KeyError:
             raise InputError(
                 f"the cell with nodes {' '.join(element)} is not a triangle or quadrilateral of "
@@ -94,9 +93,6 @@ def read_grid(file: Opened) -> Cells:
     return _mike(file, int(header[1]), header[2].strip()) if header else read_mesh(file)  # Medit
 
 
-READER = Reader(
-    "ADCIRC (fort.14), SCHISM (.gr3), SMS (.2dm), MIKE (.mesh)",
-    (".14", ".grd", ".gr3", ".ll", ".2dm", ".mesh"),
-    read_grid,
-    is_plain_text=True,
-)
+_NAME = "ADCIRC (fort.14), SCHISM (.gr3), SMS (.2dm), MIKE (.mesh)"
+_SUFFIXES = (".14", ".grd", ".gr3", ".ll", ".2dm", ".mesh")
+READER = Reader(_NAME, _SUFFIXES, read_grid, is_plain_text=True)

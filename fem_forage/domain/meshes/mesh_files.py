@@ -99,8 +99,5 @@ def read_mesh(opened: Opened) -> Cells:
     return _in_child(opened, "meshio_files.read", path=path, suffix=suffix)
 
 
-READER = Reader(
-    "STL, or a mesh that meshio reads (.msh, .vtu, .vtk, .xdmf, ...)",
-    (".geo", *_VTK_ONLY, *meshio.extension_to_filetypes),
-    read_mesh,
-)
+_NAME = "STL, or a mesh that meshio reads (.msh, .vtu, .vtk, .xdmf, ...)"
+READER = Reader(_NAME, (".geo", *_VTK_ONLY, *meshio.extension_to_filetypes), read_mesh)

@@ -34,9 +34,8 @@ def _require_self_contained(data: bytes) -> None:
     with h5py.File(io.BytesIO(data), "r") as file:
         for name in file:
             is_linked = isinstance(file.get(name, getlink=True), h5py.ExternalLink)
-            if is_linked or any(
-                getattr(file[name], way, None) for way in ("external", "is_virtual")
-            ):
+            ways = ("external", "is_virtual")
+            if is_linked or any(getattr(file[name], way, None) for way in ways):
                 raise InputError(f"'{name}' is kept in another file. Save it all in one.")
 
 

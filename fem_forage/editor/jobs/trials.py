@@ -67,21 +67,16 @@ def _changing_field(trial: Trial, name: str, z: float | None) -> Message | None:
         for each in values:
             report(len(images), len(values))
             images.append(drawing.image(with_coefficients(field, each), scale, _FIELD_PIXELS, z))
-    return {
-        "frames": frames.tolist(),
-        "images": images,
-        "legend": drawing.legend(field.name, scale),
-    }
+    legend = drawing.legend(field.name, scale)
+    return {"frames": frames.tolist(), "images": images, "legend": legend}
 
 
 def trials(
     snapshot: Snapshot, seed: int, trial: int, count: int, field: str = "", z: float | None = None
 ) -> Iterator[Message]:
     scenario, count = snapshot.scenario(), whole_number("trials", count, 1, MOST_TRIALS)
-    frames = min(
-        _FRAMES // (1 + 2 * bool(scenario.changing_fields)),
-        _MOST_POSITIONS // (count * scenario.size),
-    )
+    most_frames = _FRAMES // 3 if scenario.changing_fields else _FRAMES
+    frames = min(most_frames, _MOST_POSITIONS // (count * scenario.size))
     if frames < 10:
         raise InputError(
             f"The page can play {_MOST_POSITIONS // 10:,} fish at once. Overlay fewer trials, or "
@@ -96,18 +91,13 @@ def trials(
         tally = ", ".join(f"{name} {n}" for name, n in Counter(outcomes).most_common())
         lines = [f"Trials {trial} to {trial + count - 1} with seed {seed}: {tally}."]
     names = species_names(first.data) or ["fish"]
-    yield {
-        "trials": {
-            "times": first.time.values.tolist(),
-            "positions": drawing.packed(positions),
-            "species": [
-                {"name": name, "colour": species_colour(n)} for n, name in enumerate(names)
-            ],
-            "species_of_fish": species_numbers(first.data).tolist(),
-            "lines": lines,
-            "changing": _changing_field(first, field, z),
-        }
+    shown = {
+        "times": first.time.values.tolist(),
+        "positions": drawing.packed(positions),
+        "species": [{"name": name, "colour": species_colour(n)} for n, name in enumerate(names)],
+        "species_of_fish": species_numbers(first.data).tolist(),
     }
+    yield {"trials": {**shown, "lines": lines, "changing": _changing_field(first, field, z)}}
 
 
 def paraview(snapshot: Snapshot, seed: int, trial: int) -> Iterator[Message]:
@@ -115,9 +105,8 @@ def paraview(snapshot: Snapshot, seed: int, trial: int) -> Iterator[Message]:
     with tempfile.TemporaryDirectory() as work, progress_bar("Writing for ParaView") as report:
         report(0, 0)
         write_paraview(result, files := Path(work, "files"))
-        Path(shutil.make_archive(f"{work}/packed", "zip", files)).replace(
-            snapshot.scratch / DOWNLOAD
-        )
+        archive = Path(shutil.make_archive(f"{work}/packed", "zip", files))
+        archive.replace(snapshot.scratch / DOWNLOAD)
     yield {"download": DOWNLOAD}
 
 

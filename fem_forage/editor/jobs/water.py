@@ -71,9 +71,8 @@ def slice_at(field: Field, z: float | None) -> float | None:
     if len(low) == 2:
         return None
     margin = 1e-3 * (high - low)[2]
-    return float(
-        np.clip(slice_height(field) if z is None else z, low[2] + margin, high[2] - margin)
-    )
+    height = slice_height(field) if z is None else z
+    return float(np.clip(height, low[2] + margin, high[2] - margin))
 
 
 def _picture(

@@ -26,11 +26,8 @@ from ..remarks import remark
 Message = dict[str, Any]
 STOP = "stop"
 # The module of each job, which has a function of the same name.
-JOBS = {
-    **dict.fromkeys(("water", "picture", "afresh"), "water"),
-    **dict.fromkeys(("trials", "paraview", "warm_up"), "trials"),
-    "sweep": "sweep",
-}
+JOBS = dict.fromkeys(("water", "picture", "afresh"), "water") | {"sweep": "sweep"}
+JOBS |= dict.fromkeys(("trials", "paraview", "warm_up"), "trials")
 
 
 class _Stopped(BaseException):
@@ -71,10 +68,8 @@ class _Teller(logging.Handler):
 
 def _carry_out(job: Callable[[], Iterator[Message]], teller: _Teller) -> None:
     try:
-        with (
-            warnings.catch_warnings(action="always", category=UserWarning),
-            watched_by(teller.watcher),
-        ):
+        every_warning = warnings.catch_warnings(action="always", category=UserWarning)
+        with every_warning, watched_by(teller.watcher):
             warnings.showwarning = lambda text, *_, **__: teller.tell(
                 {"remark": remark("warning", text)}
             )
@@ -97,9 +92,8 @@ def _carry_out(job: Callable[[], Iterator[Message]], teller: _Teller) -> None:
 def serve(pipe: Connection) -> None:
     """An empty line says that it is ready for a job."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which then ends this
-    jobs = {
-        name: getattr(import_module(f"{__package__}.{home}"), name) for name, home in JOBS.items()
-    }
+    modules = {name: import_module(f"{__package__}.{home}") for name, home in JOBS.items()}
+    jobs = {name: getattr(module, name) for name, module in modules.items()}
     teller, requests = _Teller(pipe), queue.Queue[tuple[str, Snapshot, dict[str, Any]]]()
     logging.getLogger("fem_forage").setLevel(logging.INFO)
     logging.getLogger("fem_forage").addHandler(teller)

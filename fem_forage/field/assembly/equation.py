@@ -71,13 +71,11 @@ class Equation:
         matrix += _transport.assemble(basis, **self.terms)
         matrix += self._inflow
         # scikit-fem's P2 has no second derivatives; they are constant in each cell.
-        constants = basis.with_element(
-            (skfem.ElementTriP0, skfem.ElementTetP0)[space.mesh.dimension - 2]()
-        )
+        element = skfem.ElementTriP0() if space.mesh.dimension == 2 else skfem.ElementTetP0()
+        constants = basis.with_element(element)
         cells = np.repeat(np.arange(len(space.nodes)), space.nodes.shape[1])
-        laplacian = scipy.sparse.csr_matrix(
-            (shape_laplacians(space.mesh).ravel(), (cells, space.nodes.ravel()))
-        )
+        entries = shape_laplacians(space.mesh).ravel()
+        laplacian = scipy.sparse.csr_matrix((entries, (cells, space.nodes.ravel())))
         return matrix - _upwind_diffusion.assemble(constants, basis, **self.terms) @ laplacian
 
     def mass(self) -> spmatrix:
@@ -94,9 +92,8 @@ class Equation:
     def longest_interval(self) -> float:
         """Of implicit Euler: decay is then right to 1 %, and a current adds 10 % to diffusion."""
         weights = self.space.basis.dx
-        diffusion, decay = (
-            np.average(self.terms[k], weights=weights) for k in ("diffusion", "decay")
-        )
+        diffusion = np.average(self.terms["diffusion"], weights=weights)
+        decay = np.average(self.terms["decay"], weights=weights)
         speed_squared = np.average((self.terms["flow"] ** 2).sum(axis=0), weights=weights)
         rate = max(decay / 0.02, speed_squared / (0.2 * diffusion) if diffusion else 0)
         return float(1 / rate) if rate else np.inf

@@ -33,9 +33,8 @@ def _rule(dimension: int) -> tuple[np.ndarray, np.ndarray]:
 def cells_near(mesh: Mesh, region: Geometry) -> np.ndarray:
     """Cells whose bounding boxes meet the region's."""
     corners, (low, high) = mesh.corners, region.bounds
-    return np.flatnonzero(
-        ((corners.max(axis=1) >= low) & (corners.min(axis=1) <= high)).all(axis=1)
-    )
+    overlaps = (corners.max(axis=1) >= low) & (corners.min(axis=1) <= high)
+    return np.flatnonzero(overlaps.all(axis=1))
 
 
 def _wet_measure(mesh: Mesh, region: Geometry, cells: np.ndarray, sampled: float) -> float:

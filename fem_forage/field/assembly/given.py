@@ -39,9 +39,8 @@ class Samples:
         corners = self.mesh.cells.ravel()
         weights = self.mesh.measures.repeat(self.mesh.dimension + 1)
         sums = np.bincount(corners, weights * self.nodal[:, 0, 0].repeat(self.mesh.dimension + 1))
-        return self.at_corners(
-            self.key, self.mesh, sums[corners] / np.bincount(corners, weights)[corners]
-        )
+        means = sums[corners] / np.bincount(corners, weights)[corners]
+        return self.at_corners(self.key, self.mesh, means)
 
     def at(self, points: np.ndarray) -> np.ndarray:
         """As (point, component)."""
@@ -53,9 +52,8 @@ class Samples:
                     f"{self.key}: its mesh does not cover the water at "
                     f"{format_point(points[outside][far][0])}. Check its units and its extent."
                 )
-        values = values_at(
-            self.mesh, self.nodal[cells].swapaxes(1, 2), points[:, None], cells[:, None]
-        )
+        nodal = self.nodal[cells].swapaxes(1, 2)
+        values = values_at(self.mesh, nodal, points[:, None], cells[:, None])
         for point in points[~np.isfinite(values).all(axis=1)][:1]:
             raise InputError(
                 f"{self.key}: it is not finite near {format_point(point)}. Fill its gaps."
@@ -79,9 +77,8 @@ def _of_solution(key: str, solution: Solution, dimension: int) -> Samples:
     if not is_basis:
         return Samples.at_corners(key, mesh, values[mesh.cells])
     nodes = (skfem.ElementTriP2 if dimension == 2 else skfem.ElementTetP2).doflocs.T
-    found = skfem.Basis(on.mesh, on.elem, quadrature=(nodes, np.ones(nodes.shape[1]))).interpolate(
-        values
-    )
+    at_nodes = skfem.Basis(on.mesh, on.elem, quadrature=(nodes, np.ones(nodes.shape[1])))
+    found = at_nodes.interpolate(values)
     if isinstance(found, tuple):
         raise InputError(f"{key}: its element is composite. Give one part, from basis.split(x).")
     by_component = np.array(found).reshape(-1, len(mesh.cells), nodes.shape[1])

@@ -47,9 +47,8 @@ def _nodes_on(space: Space, patch: Patch, key: str) -> np.ndarray:
     opposite = mesh.barycentric(patch.pieces.mean(axis=1), patch.cells).argmin(axis=1)
     faces, face_of = np.unique(patch.cells * corners + opposite, return_inverse=True)
     cells, opposite = np.divmod(faces, corners)
-    whole = (
-        mesh.dimension * mesh.measures[cells] * np.linalg.norm(mesh.slopes[cells, opposite], axis=1)
-    )
+    per_height = np.linalg.norm(mesh.slopes[cells, opposite], axis=1)
+    whole = mesh.dimension * mesh.measures[cells] * per_height
     is_covered = np.bincount(face_of, simplices.face_measures(patch.pieces)) > whole / 2
     if not is_covered.any():
         raise InputError(

@@ -78,9 +78,8 @@ class Emission:
         path, spells = (rows[rows[:, 0] == number, 1:] for rows in (self.paths, self.spells))
         if start == end:
             return place_on(path, np.array([start])), np.ones(1)
-        stride = (
-            np.ptp(self.source_points[self.source_points[:, 0] == number, 2:], axis=0).max() / 3
-        )
+        own_points = self.source_points[self.source_points[:, 0] == number, 2:]
+        stride = np.ptp(own_points, axis=0).max() / 3
         times, weights = [], []
         for on, off in np.clip(spells, start, end):
             if off > on:
@@ -103,10 +102,8 @@ class Emission:
         """Nodes and their loads, while the source is on. Any part of it on land gives nothing."""
         source_points = self.source_points[self.source_points[:, 0] == number, 1:]
         places, weights = self._stops(number, start, end)
-        points, amounts = (
-            places[:, None] + source_points[:, 1:],
-            np.outer(weights, source_points[:, 0]),
-        )
+        points = places[:, None] + source_points[:, 1:]
+        amounts = np.outer(weights, source_points[:, 0])
         cells = locator_of(mesh).cells(points)
         points, amounts, cells = (each[cells >= 0] for each in (points, amounts, cells))
         tests = shape_values(mesh.barycentric(points, cells) + upwind_shift[cells])

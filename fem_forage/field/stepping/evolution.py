@@ -56,9 +56,8 @@ class Evolution:
         """As (node, source), with the mean of each moving one over the time that it is on."""
         loads = self.loads
         for number in self.emission.movers:
-            places, values = self.emission.moving_load(
-                number, start, end, mesh, nodes, self.upwind_shift
-            )
+            shift = self.upwind_shift
+            places, values = self.emission.moving_load(number, start, end, mesh, nodes, shift)
             entries = values * self.is_free[places], (places, np.full(len(places), number))
             loads = loads + scipy.sparse.csr_matrix(entries, loads.shape)
         return loads

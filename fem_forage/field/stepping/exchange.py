@@ -105,9 +105,8 @@ class Exchange(NamedTuple):
 def _heights(cells: _Elements, cell: int, centre: Vector) -> Lanes:
     offset = load(cells.rule, 0) * (read(cells.corners, (cell, 0), centre) - centre)
     for corner in range(1, len(centre) + 1):
-        offset = fma(
-            load(cells.rule, corner), read(cells.corners, (cell, corner), centre) - centre, offset
-        )
+        to_corner = read(cells.corners, (cell, corner), centre) - centre
+        offset = fma(load(cells.rule, corner), to_corner, offset)
     squared = dot(offset, offset) * (1.0 / cells.radius**2)
     return maximum(1.0 - squared * squared, 0.0)
 
@@ -151,11 +150,8 @@ def _lay_blob(exchange: Exchange, trial: int, fish: int) -> None:
             cell = exchange.reached[place]
             exchange.is_listed[cell], exchange.is_touched[trial, cell] = False, True
             before = load(exchange.blobs, (trial, kind, cell))
-            store(
-                exchange.blobs,
-                (trial, kind, cell),
-                fma(rate, load(exchange.heights, place), before),
-            )
+            after = fma(rate, load(exchange.heights, place), before)
+            store(exchange.blobs, (trial, kind, cell), after)
 
 
 @kernel
@@ -165,11 +161,8 @@ def _follow(exchange: Exchange, position: np.ndarray, is_last: bool) -> None:
         for trial in range(position.shape[1]):
             for fish in range(position.shape[2]):
                 anchor = read(exchange.anchors, (trial, fish), axes)
-                here = (
-                    read(position, (step, trial, fish), axes)
-                    if step < len(position)
-                    else anchor * np.nan
-                )
+                is_over = step >= len(position)
+                here = anchor * np.nan if is_over else read(position, (step, trial, fish), axes)
                 if exchange.waiting[trial, fish] and not norm(here - anchor) <= stride:
                     _lay_blob(exchange, trial, fish)
                 if here[0] == here[0] and exchange.rates[fish, 0] + exchange.rates[fish, 1] > 0.0:

@@ -130,9 +130,8 @@ def step_lanes(
     """
     blocks = len(work) // 4
     for block in range(blocks):
-        total = _product(stepper.inertia, block, values, _AHEAD) + _product(
-            sources, block, shares, 0
-        )
+        carried = _product(stepper.inertia, block, values, _AHEAD)
+        total = carried + _product(sources, block, shares, 0)
         store(work, 4 * block, total)
     for node in range(len(values)):
         if len(of_fish) or constant[node]:

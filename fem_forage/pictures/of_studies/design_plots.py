@@ -36,9 +36,8 @@ def _title(study: Study, point: int) -> str:
     """Its values of the keys along which the design changes."""
     shape = study.data["trials"].shape
     waters, lines = waters_of(study.data).reshape(*shape, 2), []
-    for axis, (key, place) in enumerate(
-        zip(study.varied, np.unravel_index(point, shape), strict=True)
-    ):
+    places = np.unravel_index(point, shape)
+    for axis, (key, place) in enumerate(zip(study.varied, places, strict=True)):
         if np.diff(waters, axis=axis).any():
             lines.append(f"{axis_label(study, key)}: {value_labels(study.data, key)[place]}")
     return "\n".join(lines)

@@ -58,22 +58,17 @@ def small_multiples(study: Study, measure: str | None = None) -> Figure:
         measure: what to show; by default the probability of the main outcome.
     """
     require("plot.small_multiples", study, Study)
-    quantity, inner, outer = (
-        quantity_of(study.data, measure=measure),
-        study.varied[:2],
-        study.varied[2:],
-    )
+    quantity = quantity_of(study.data, measure=measure)
+    inner, outer = study.varied[:2], study.varied[2:]
     data = estimate(quantity)
     count = math.prod(data.sizes[key] for key in outer)
     columns = data.sizes[outer[-1]] if len(outer) > 1 and data.sizes[outer[-1]] <= 6 else 4
     figure, axes = _panels(min(count, _MOST_PANELS), min(count, columns), same_x=True)
-    for ax, (values, part) in zip(
-        axes, islice(combinations(data, outer), _MOST_PANELS), strict=True
-    ):
+    parts = islice(combinations(data, outer), _MOST_PANELS)
+    for ax, (values, part) in zip(axes, parts, strict=True):
         curves = draw_quantity(ax, study, quantity, part, inner)
-        title = "\n".join(
-            f"{axis_label(study, key)} = {value}" for key, value in zip(outer, values, strict=True)
-        )
+        pairs = zip(outer, values, strict=True)
+        title = "\n".join(f"{axis_label(study, key)} = {value}" for key, value in pairs)
         ax.set_title(title, size="small")
         ax.set(xlabel="", ylabel="")
     if len(inner) > 1:
@@ -98,20 +93,14 @@ def sensitivity(study: Sensitivity, measure: str | None = None, ax: Axes | None 
     require("plot.sensitivity", study, Sensitivity)
     ax, table = canvas.axes_or_new(ax), study.indices(measure).sort_values("total")
     places, names = np.arange(len(table)), {"total": "total", "first_order": "first order"}
-    for (name, label), colour, shift in zip(
-        names.items(), (COLOURS[0], COLOURS[3]), (0.18, -0.18), strict=False
-    ):
+    looks = zip(names.items(), (COLOURS[0], COLOURS[3]), (0.18, -0.18), strict=True)
+    for (name, label), colour, shift in looks:
         ax.barh(places + shift, table[name], 0.34, color=colour, label=label)
-        ax.hlines(
-            places + shift, table[f"{name}_low"], table[f"{name}_high"], color="black", linewidth=1
-        )
+        ax.hlines(places + shift, table[f"{name}_low"], table[f"{name}_high"], color="black", lw=1)
     ax.set_yticks(places, [literal(key_words(key)) for key in table["key"]])
-    ax.set(
-        xlabel="share of the variance of the expected value",
-        title=value_label(
-            study, quantity_of(study.data, measure=measure or study.measure), "restricted mean"
-        ),
-    )
+    quantity = quantity_of(study.data, measure=measure or study.measure)
+    ax.set_title(value_label(study, quantity, "restricted mean"))
+    ax.set_xlabel("share of the variance of the expected value")
     ax.set_xlim(min(ax.get_xlim()[0], 0), max(ax.get_xlim()[1], 1))
     ax.legend(frameon=False, loc="lower right")
     if table["total"].isna().all():
@@ -122,20 +111,11 @@ def sensitivity(study: Sensitivity, measure: str | None = None, ax: Axes | None 
 def responses(study: Sensitivity, measure: str | None = None) -> Figure:
     """The mean at each point, against each key."""
     quantity, values = quantity_of(study.data, measure=measure or study.measure), study.values
-    means = [
-        np.nanmean(each) if np.isfinite(each).any() else np.nan for each in quantity.comparable()
-    ]
+    points = quantity.comparable()
+    means = [np.nanmean(each) if np.isfinite(each).any() else np.nan for each in points]
     figure, axes = _panels(len(study.keys), min(len(study.keys), 4))
     for ax, (key, given) in zip(axes, study.ranges.items(), strict=True):
-        ax.scatter(
-            values[key],
-            means,
-            s=4,
-            color=COLOURS[0],
-            alpha=0.4,
-            linewidths=0,
-            rasterized=True,
-        )
+        ax.scatter(values[key], means, s=4, color=COLOURS[0], alpha=0.4, lw=0, rasterized=True)
         ax.set(xlabel=axis_label(study, key), xscale="log" if "log" in given else "linear")
     figure.supylabel(value_label(study, quantity, "restricted mean"), fontsize="medium")
     return figure

@@ -34,10 +34,8 @@ def axis_label(study: Study, key: str) -> str:
 
 def value_label(study: Study, quantity: Quantity, latency: str = "median") -> str:
     """`latency` names the statistic that is shown of one."""
-    return literal(
-        f"{latency} " * (quantity.kind == "latency")
-        + shorten(quantity.label(study.scenario.units), 70)
-    )
+    statistic = f"{latency} " if quantity.kind == "latency" else ""
+    return literal(statistic + shorten(quantity.label(study.scenario.units), 70))
 
 
 @lettered
@@ -54,12 +52,8 @@ def outcomes(study: Study, ax: Axes | None = None) -> Axes:
     below = np.cumsum(counts, axis=1) - counts
     bars = []
     for n in range(len(names)):
-        look: dict[str, Any] = {
-            "color": COLOURS[n % 8],
-            "hatch": _HATCHES[n % 5],
-            "edgecolor": "white",
-            "lw": 0,
-        }
+        look: dict[str, Any] = {"color": COLOURS[n % 8], "hatch": _HATCHES[n % 5]}
+        look |= {"edgecolor": "white", "lw": 0}
         bars.append(ax.bar(np.arange(len(counts)), counts[:, n], bottom=below[:, n], **look))
     labels = [", ".join(values) for values, _ in combinations(study.data["trials"], study.varied)]
     _label_ticks(ax.xaxis, labels)
@@ -84,13 +78,8 @@ def draw_along(
         (low, high) = np.minimum([curve["low"], curve["high"]], ceiling)
         (line,) = ax.plot(x, np.where(np.isinf(value), np.nan, value), **(look | style))
         if (is_late := np.isinf(value)).any():
-            ax.plot(
-                x[is_late],
-                np.full(is_late.sum(), ceiling),
-                "^",
-                color=line.get_color(),
-                fillstyle="none",
-            )
+            at_ceiling = np.full(is_late.sum(), ceiling)
+            ax.plot(x[is_late], at_ceiling, "^", color=line.get_color(), fillstyle="none")
         band: dict[str, Any] = {"color": line.get_color(), "alpha": curves.band_alpha}
         if is_numeric and len(x) > 1:
             ax.fill_between(x, low, high, linewidth=0, **band)
@@ -185,9 +174,8 @@ def heat_map(
         axis.set_label_text(axis_label(study, key))
     for (column, row), value in np.ndenumerate(values.values) if max(values.shape) <= 10 else ():
         colour = "white" if np.isfinite(value) and np.less(image.norm(value), 0.6) else "black"
-        text = (
-            f"{value:.2f}" if limits else f"{value:.3g}".replace("inf", "later").replace("nan", "")
-        )
+        plain = f"{value:.3g}".replace("inf", "later").replace("nan", "")
+        text = f"{value:.2f}" if limits else plain
         ax.text(column, row, text, ha="center", va="center", color=colour, size="small")
     ax.figure.colorbar(image, ax=ax, label=value_label(study, quantity))
     return ax

@@ -34,9 +34,8 @@ def slice_height(field: Field) -> float:
     solved = field.solved
     if field.name != SCENT:
         return float(np.mean(solved.mesh.bounds, axis=0)[2])
-    return float(
-        solved.mesh.corners[solved.values[solved.nodes].mean(axis=1).argmax(), :, 2].mean()
-    )
+    strongest = solved.values[solved.nodes].mean(axis=1).argmax()
+    return float(solved.mesh.corners[strongest, :, 2].mean())
 
 
 def raster(
@@ -80,27 +79,16 @@ def _draw_current(ax: Axes, field: Field) -> Entries:
         return {}
     fastest = np.linalg.norm(flow, axis=1).max()
     lengths: dict[str, Any] = {"scale_units": "xy", "scale": 32 * fastest / field.mesh.extent}
-    ax.quiver(
-        *places.T,
-        *flow.T,
-        color="0.4",
-        edgecolor="white",
-        linewidth=0.3,
-        width=0.004,
-        zorder=1.5,
-        **lengths,
-    )
+    look: dict[str, Any] = {"color": "0.4", "edgecolor": "white", "linewidth": 0.3, "width": 0.004}
+    ax.quiver(*places.T, *flow.T, zorder=1.5, **look, **lengths)
     text = f"current, up to {fastest:.2g}{field.units.suffix('length/time')}"
     return {text: sample(color="0.4", marker=">", markevery=[1], linewidth=1)}
 
 
 def scale_of(fields: Sequence[Field], pixels: int, z: float | None = None) -> Normalize | None:
     """One for them all. None if they are zero."""
-    shown = [
-        _kept_raster(field, pixels, z) if field.name == SCENT else field.coefficients
-        for field in fields
-        if has_values(field)
-    ]
+    drawn = filter(has_values, fields)
+    shown = [_kept_raster(f, pixels, z) if f.name == SCENT else f.coefficients for f in drawn]
     if not shown:
         return None
     return colours.colour_scale(fields[0].name, np.concatenate([each.ravel() for each in shown]))

@@ -84,10 +84,7 @@ def from_above(vectors: ArrayLike) -> np.ndarray:
 def frame_axes(ax: Axes, low: np.ndarray, high: np.ndarray, units: Units) -> None:
     margin = 0.02 * np.max(high - low) or 1.0
     ax.set(xlim=(low[0] - margin, high[0] + margin), ylim=(low[1] - margin, high[1] + margin))
-    ax.set(
-        xlabel=literal(units.label("x", "length")),
-        ylabel=literal(units.label("y", "length")),
-        aspect="equal",
-    )
+    ax.set(xlabel=literal(units.label("x", "length")), ylabel=literal(units.label("y", "length")))
+    ax.set_aspect("equal")
     ax.ticklabel_format(useOffset=False, scilimits=(-3, 8))
     ax.locator_params(nbins=4 if abs(np.array([low, high])).max() > 1e4 else 8)

@@ -41,6 +41,5 @@ def colour_scale(name: str, values: np.ndarray) -> Normalize:
     if name != SCENT or values.min(initial=0) < -0.1 * values.max(initial=0):
         return Normalize(values.min(initial=np.inf), values.max(initial=-np.inf), clip=True)
     positive = values[values > 0] if (values > 0).any() else np.ones(1)
-    return LogNorm(
-        max(positive.min(), positive.max() / 10**_DECADES) / 1.01, positive.max(), clip=True
-    )
+    lowest = max(positive.min(), positive.max() / 10**_DECADES) / 1.01
+    return LogNorm(lowest, positive.max(), clip=True)

@@ -93,10 +93,8 @@ class Curves:
             if len(patterns) < self.count // count:
                 heading += f"\n({len(patterns)} of {self.count // count} named)"
             entries.append((literal(heading), {"linestyle": ""}))
-            entries += [
-                (", ".join(names), {"color": "0.3", **pattern(n)})
-                for n, (names, _) in enumerate(patterns)
-            ]
+            for number, (names, _) in enumerate(patterns):
+                entries.append((", ".join(names), {"color": "0.3", **pattern(number)}))
         if self.count > _MOST_CURVES:
             prefix = f"{_MOST_CURVES:,} of {self.count:,} curves\n{prefix}"
         handles = [Line2D([], [], **{"markersize": 4, **look}) for _, look in entries]
@@ -104,12 +102,8 @@ class Curves:
 
 
 def legend_style(labels: list[str]) -> dict[str, Any]:
-    return {
-        "frameon": False,
-        "fontsize": "small",
-        "title_fontsize": "small",
-        "ncols": 1 + len(labels) // 20,
-    }
+    columns = 1 + len(labels) // 20
+    return {"frameon": False, "fontsize": "small", "title_fontsize": "small", "ncols": columns}
 
 
 def add_legend(ax: Axes, handles: list[Any], labels: list[str], title: str) -> None:
@@ -123,7 +117,6 @@ def move_legend_beside(ax: Axes, figure: Figure) -> None:
         labels = [text.get_text() for text in legend.get_texts()]
         handles = [each for each in legend.legend_handles if each]
         title = legend.get_title().get_text()
-        figure.legend(
-            handles, labels, title=title, loc="outside right upper", **legend_style(labels)
-        )
+        style = legend_style(labels)
+        figure.legend(handles, labels, title=title, loc="outside right upper", **style)
         legend.remove()

@@ -95,11 +95,6 @@ def explain(ax: Axes, entries: Entries) -> None:
 def explain_panels(figure: Figure, entries: Entries) -> None:
     """One legend below them all."""
     if entries:
-        figure.legend(
-            list(entries.values()),
-            list(map(literal, entries)),
-            loc="outside lower center",
-            ncols=_columns(entries, figure.get_figwidth()),
-            frameon=False,
-            **_LEGEND,
-        )
+        handles, labels = list(entries.values()), list(map(literal, entries))
+        style = {**_LEGEND, "frameon": False, "ncols": _columns(entries, figure.get_figwidth())}
+        figure.legend(handles, labels, loc="outside lower center", **style)

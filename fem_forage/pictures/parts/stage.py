@@ -40,11 +40,8 @@ class Stage:
     def __init__(self, trial: Trial, name: str | None = None) -> None:
         self._trial = trial
         self.scale: Normalize | None = None
-        self.field = (
-            field_named(name, trial.fields)
-            if name
-            else next(iter(shown_fields(trial)), trial.scent)
-        )
+        usual = next(iter(shown_fields(trial)), trial.scent)
+        self.field = field_named(name, trial.fields) if name else usual
         self.changes = bool(self.field and self.field.name in trial.changing_fields)
         if self.field and self.changes:  # one scale for all frames
             frames = trial.data[array_name(self.field.name)]

@@ -19,14 +19,12 @@ def best_set(
     So none is unless the whole range of the estimates is too wide for a flat curve.
     """
     blocks = successes.shape[1]
-    weights = (
-        np.random.default_rng(0).multinomial(blocks, np.full(blocks, 1 / blocks), draws).T * 1.0
-    )
+    random = np.random.default_rng(0)
+    weights = random.multinomial(blocks, np.full(blocks, 1 / blocks), draws).T * 1.0
     estimate = successes.sum(axis=1) / trials.sum(axis=1)
     errors = (successes - estimate[:, None] * trials) @ weights / np.maximum(trials @ weights, 1)
-    floor = (
-        3 * is_share / trials.sum(axis=1)
-    )  # the bootstrap cannot see an event that never happened
+    # The bootstrap cannot see an event that never happened.
+    floor = 3 * is_share / trials.sum(axis=1)
     kept, rounding = np.ones(len(estimate), bool), 1e-12 * abs(estimate).max()
     by_chance = np.quantile(np.ptp(errors, axis=0), 0.95, method="higher")
     if np.ptp(estimate) <= by_chance + rounding:
@@ -81,9 +79,8 @@ class Best:
         if self.shape == "flat":
             return (
                 f"The curve is flat: no value gives '{self.outcome}' a "
-                f"{'lower' if self.lowest else 'higher'} "
-                f"{self.statistic} than another, beyond sampling error. These trials cannot rule "
-                "out differences of up to "
+                f"{'lower' if self.lowest else 'higher'} {self.statistic} than another, beyond "
+                "sampling error. These trials cannot rule out differences of up to "
                 f"{self.widest_difference:.2g}."
             )
         members = ", ".join(map(show, self.candidates[:30])) + ", ..." * (len(self.candidates) > 30)

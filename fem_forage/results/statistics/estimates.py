@@ -29,9 +29,8 @@ def _on_grid(quantity: Quantity, rows: list[tuple[float, float, float]]) -> "xar
 
     grid = quantity.data["trials"]
     columns = np.transpose(rows).reshape(3, *grid.shape)
-    return xarray.Dataset(
-        {name: (grid.dims, each) for name, each in zip(_BOUNDS, columns, strict=True)}, grid.coords
-    )
+    variables = {name: (grid.dims, each) for name, each in zip(_BOUNDS, columns, strict=True)}
+    return xarray.Dataset(variables, grid.coords)
 
 
 def estimate(quantity: Quantity) -> "xarray.Dataset":
@@ -42,11 +41,8 @@ def estimate(quantity: Quantity) -> "xarray.Dataset":
         names, found = ("probability", "low", "high"), {"outcome": quantity.name}
     else:
         names, found = ("measure_mean", "measure_low", "measure_high"), {"measure": quantity.name}
-    return (
-        quantity.data[list(names)]
-        .sel(found, drop=True)
-        .rename(dict(zip(names, _BOUNDS, strict=True)))
-    )
+    chosen = quantity.data[list(names)].sel(found, drop=True)
+    return chosen.rename(dict(zip(names, _BOUNDS, strict=True)))
 
 
 def share_by_time(quantity: Quantity, deadlines: ArrayLike | None = None) -> "xarray.Dataset":
@@ -69,10 +65,8 @@ def share_by_time(quantity: Quantity, deadlines: ArrayLike | None = None) -> "xa
         bounds = counts / (len(latencies) or np.nan), *wilson(counts, len(latencies))
         rows.append(np.where(times <= duration, bounds, np.nan))
     columns = np.stack(rows, axis=1).reshape(3, *grid.shape, len(times))
-    variables = {
-        name: ((*grid.dims, "time"), each)
-        for name, each in zip(("share", "low", "high"), columns, strict=True)
-    }
+    named = zip(("share", "low", "high"), columns, strict=True)
+    variables = {name: ((*grid.dims, "time"), each) for name, each in named}
     return xarray.Dataset(variables, {**grid.coords, "time": times})
 
 
@@ -92,11 +86,8 @@ def difference(quantity: Quantity, first: int, second: int) -> dict[str, Any] | 
         p_value = paired_p_value(gained, lost)
     else:
         (_, low, high), p_value = mean_interval(change), paired_mean_p_value(change)
-    means = {
-        "first": before[in_both].mean(),
-        "second": after[in_both].mean(),
-        "difference": change.mean(),
-    }
+    means = {"first": before[in_both].mean(), "second": after[in_both].mean()}
+    means["difference"] = change.mean()
     tested = {"low": low, "high": high, "p_value": p_value}
     return {"trials": len(change), **means, **tested, "statistic": quantity.statistic(horizon)}
 
@@ -114,12 +105,10 @@ def main_effect(quantity: Quantity, key: str) -> "xarray.Dataset":
     for place, values in zip(np.ndindex(grid.shape), quantity.comparable(), strict=True):
         sums[place[axis]] += np.nan_to_num(values[:count])
         counts[place[axis]] += np.isfinite(values[:count])
-    rows = np.transpose(
-        [mean_interval(each) for each in sums / np.where(counts > 0, counts, np.nan)]
-    )
-    return xarray.Dataset(
-        {name: (key, each) for name, each in zip(_BOUNDS, rows, strict=True)}, {key: grid[key]}
-    )
+    means = sums / np.where(counts > 0, counts, np.nan)
+    rows = np.transpose([mean_interval(each) for each in means])
+    variables = {name: (key, each) for name, each in zip(_BOUNDS, rows, strict=True)}
+    return xarray.Dataset(variables, {key: grid[key]})
 
 
 def _cut_short(quantity: Quantity) -> np.ndarray:
@@ -142,11 +131,8 @@ def best_of(quantity: Quantity, *, lowest: bool) -> Best:
         block, values = np.flatnonzero(is_there) % blocks, values[is_there]
         sums[row] = np.bincount(block, values, blocks)
         counts[row] = np.bincount(block, minlength=blocks)
-        bounds.append(
-            wilson(values.sum(), len(values))
-            if quantity.kind == "share"
-            else mean_interval(values)[1:]
-        )
+        is_share = quantity.kind == "share"
+        bounds.append(wilson(values.sum(), len(values)) if is_share else mean_interval(values)[1:])
     if not (has_it := np.asarray(counts.any(axis=1))).any():
         raise InputError(f"no trial has the measure '{quantity.name}'. Choose another.")
     kept, draws = has_it.copy(), min(2000, max(200, 20_000_000 // grid.size))

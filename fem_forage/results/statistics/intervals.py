@@ -12,9 +12,8 @@ Z = float(ndtri(0.975))
 def wilson(count: ArrayLike, trials: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     count, trials = np.asarray(count, float), np.asarray(trials, float)
     middle = (count + Z**2 / 2) / (trials + Z**2)
-    half = (
-        Z * np.sqrt(count * (trials - count) / np.maximum(trials, 1) + Z**2 / 4) / (trials + Z**2)
-    )
+    spread = count * (trials - count) / np.maximum(trials, 1)
+    half = Z * np.sqrt(spread + Z**2 / 4) / (trials + Z**2)
     return np.where(count == 0, 0.0, middle - half), np.where(count == trials, 1.0, middle + half)
 
 
@@ -77,9 +76,8 @@ def paired_shares(gained: int, lost: int, trials: int) -> tuple[float, float]:
 
 def paired_p_value(gained: int, lost: int) -> float:
     """McNemar's exact test, from the trials whose outcome changed either way."""
-    return (
-        min(1.0, 2 * float(bdtr(min(gained, lost), gained + lost, 0.5))) if gained + lost else 1.0
-    )
+    changed = gained + lost
+    return min(1.0, 2 * float(bdtr(min(gained, lost), changed, 0.5))) if changed else 1.0
 
 
 def paired_mean_p_value(differences: np.ndarray) -> float:

@@ -70,26 +70,21 @@ class Quantity:
             return np.asarray(outcomes == list(data["outcome"].values).index(self.name))
         if self.name in SHARES and self.name not in data:
             return share_of(self.name, data)
-        column = (
-            data[self.name] if event_of(self.name) else data[self.name.removeprefix(FINAL)][..., -1]
-        )
+        name = self.name
+        column = data[name] if event_of(name) else data[name.removeprefix(FINAL)][..., -1]
         return np.asarray(column.values)
 
     def at_points(self) -> Iterator[np.ndarray]:
         """At each point in turn, for each trial that was run."""
         grid, parts = self.data["trials"], [self.data]
         if self.data["outcome_index"].size > _AT_ONCE:
-            parts = [
-                self.data.isel(dict(zip(grid.dims, place, strict=True)))
-                for place in np.ndindex(grid.shape)
-            ]
+            places = (dict(zip(grid.dims, place, strict=True)) for place in np.ndindex(grid.shape))
+            parts = list(map(self.data.isel, places))
         for part in parts:
             outcomes, most = part["outcome_index"].values, part.sizes["trial"]
             values = self._of(part, outcomes).astype(float).reshape(-1, most)
-            yield from (
-                row[was_run]
-                for row, was_run in zip(values, outcomes.reshape(-1, most) >= 0, strict=True)
-            )
+            for row, was_run in zip(values, outcomes.reshape(-1, most) >= 0, strict=True):
+                yield row[was_run]
 
     def comparable(self, horizon: float = np.inf) -> Iterator[np.ndarray]:
         """Likewise, but a latency counts as at most the horizon, and its own point's duration."""
@@ -122,9 +117,8 @@ def quantity_of(
     if outcome is not None and measure is not None:
         raise InputError("give an outcome or a measure, not both.")
     if measure is not None and measure not in outcomes:
-        return Quantity(
-            data, measure_named(measure.removeprefix(MEASURE), names_along(data, "measure"))
-        )
+        measures = names_along(data, "measure")
+        return Quantity(data, measure_named(measure.removeprefix(MEASURE), measures))
     if outcome is not None and outcome not in outcomes:
         raise InputError(f"there is no outcome '{outcome}'. {suggestion(outcome, outcomes)}")
     return Quantity(data, outcome or measure or main_outcome(outcomes), is_outcome=True)

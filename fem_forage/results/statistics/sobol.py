@@ -44,20 +44,16 @@ def sobol(values: np.ndarray) -> Indices | None:
         variance = seen[:2].var(axis=(0, 2))
         real = variance - noise[drawn].mean(axis=1)
         with np.errstate(divide="ignore", invalid="ignore"):
-            found = sobol_indices(
-                func={"f_A": seen[0], "f_B": seen[1], "f_AB": seen[2:]}, n=samples
-            )
-            first, total = (
-                np.reshape(each, (len(drawn), -1)).T * variance
-                for each in (found.first_order, found.total_order)
-            )
+            outputs = {"f_A": seen[0], "f_B": seen[1], "f_AB": seen[2:]}
+            found = sobol_indices(func=outputs, n=samples)
+            first = np.reshape(found.first_order, (len(drawn), -1)).T * variance
+            total = np.reshape(found.total_order, (len(drawn), -1)).T * variance
             total -= noise_of_changes[:, drawn].mean(axis=2) / 2
             noise_share = 1 / (1 + np.maximum(real, 0) / scatter[drawn].mean(axis=1))
             rows.append(np.vstack([first / real, total / real, noise_share, real]))
     table = np.hstack(rows)
-    bounds = np.vstack(
-        [table[:, 0], np.quantile(table[:, 1:], [0.025, 0.975], axis=1, method="nearest")]
-    )
+    interval = np.quantile(table[:, 1:], [0.025, 0.975], axis=1, method="nearest")
+    bounds = np.vstack([table[:, 0], interval])
     is_clear = bool(bounds[1, -1] > 1e-20 * np.mean(means**2))
     first, total = np.split(bounds[:, :-2] if is_clear else bounds[:, :-2] * np.nan, 2, axis=1)
     return Indices(first, total, bounds[:, -2], is_clear)

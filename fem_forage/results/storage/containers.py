@@ -108,11 +108,8 @@ class InMemory(Container):
         kind: np.dtype[Any],
         chunks: tuple[int, ...] | None = None,
     ) -> None:
-        self.add(
-            name,
-            tuple(sizes),
-            np.full(tuple(sizes.values()), np.nan if kind.kind == "f" else 0, kind),
-        )
+        blank = np.nan if kind.kind == "f" else 0
+        self.add(name, tuple(sizes), np.full(tuple(sizes.values()), blank, kind))
 
     def put(self, name: str, place: Place, values: np.ndarray) -> None:
         self._pieces[name][1][0][place] = values

@@ -53,9 +53,8 @@ class NetcdfGroup(Container):
         kind: np.dtype[Any],
         chunks: tuple[int, ...] | None = None,
     ) -> None:
-        self._create(
-            name, sizes, kind, chunks=chunks, fillvalue=np.nan if kind.kind == "f" else None
-        )
+        blank = np.nan if kind.kind == "f" else None
+        self._create(name, sizes, kind, chunks=chunks, fillvalue=blank)
 
     def put(self, name: str, place: Place, values: np.ndarray) -> None:
         with self._output.guarded():
@@ -81,10 +80,8 @@ class NetcdfGroup(Container):
 
 @contextmanager
 def new_netcdf(path: Path, *, may_replace: bool = True) -> Iterator[NetcdfGroup]:
-    with (
-        new_hdf5(path, may_replace=may_replace) as (file, output),
-        h5netcdf.File(file, "w") as root,
-    ):
+    hdf5 = new_hdf5(path, may_replace=may_replace)
+    with hdf5 as (file, output), h5netcdf.File(file, "w") as root:
         yield NetcdfGroup(root, file, output)
 
 

@@ -67,9 +67,8 @@ class SqliteStore(Store):
             for (number,) in self._sql.execute("SELECT rowid FROM batches").fetchall():
                 stored = self._one("SELECT rows FROM batches WHERE rowid = ?", number)
                 rows = converted(upgraded(np.frombuffer(stored, self._kind)), kind)
-                self._sql.execute(
-                    "UPDATE batches SET rows = ? WHERE rowid = ?", (rows.tobytes(), number)
-                )
+                query = "UPDATE batches SET rows = ? WHERE rowid = ?"
+                self._sql.execute(query, (rows.tobytes(), number))
         self._set_note("columns", json.dumps(kind.descr))
         self._kind = kind
 
@@ -101,9 +100,8 @@ class SqliteStore(Store):
         self._sql.execute("INSERT INTO batches VALUES (?, ?, ?, ?)", values)
 
     def _spans(self, point: str) -> list[tuple[int, int]]:
-        return self._sql.execute(
-            "SELECT first, stop FROM batches WHERE point = ?", (point,)
-        ).fetchall()
+        query = "SELECT first, stop FROM batches WHERE point = ?"
+        return self._sql.execute(query, (point,)).fetchall()
 
     def _batch(self, point: str, first: int) -> np.ndarray:
         query = "SELECT rows FROM batches WHERE point = ? AND first = ?"

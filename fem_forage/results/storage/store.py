@@ -59,9 +59,8 @@ class Store(ABC):
             stop = min(start + length, wanted)
             slab = blank_rows(stop - start, kind)
             for first in spans[(spans[:, 0] < stop) & (spans[:, 1] > start), 0].tolist():
-                rows = converted(
-                    self._batch(point, first)[max(start - first, 0) : stop - first], kind
-                )
+                part = slice(max(start - first, 0), stop - first)
+                rows = converted(self._batch(point, first)[part], kind)
                 slab[max(first - start, 0) :][: len(rows)] = rows
             yield start, slab
 

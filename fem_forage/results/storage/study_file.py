@@ -51,9 +51,8 @@ class _Tally:
                 np.append(self.events.count, self.series.count[:, -1]),
             ),
         }
-        for bound, share, events, series in zip(
-            _BOUNDS, shares, self.events.interval(), self.series.interval(), strict=True
-        ):
+        intervals = shares, self.events.interval(), self.series.interval()
+        for bound, share, events, series in zip(_BOUNDS, *intervals, strict=True):
             measures = np.concatenate([share, events[len(share) :], series[:, -1]])
             found[f"measure_{bound}"] = ("measure",), measures
             found[f"series_{bound}"] = ("series", "sample"), series
@@ -85,9 +84,8 @@ def _reserve_trials(container: Container, grid: dict[str, int], most: int, form:
 def _set_units(container: Container, sweep: SweepRecord) -> None:
     units = Scenario.from_stored(sweep.provenance["scenario"], "").units
     dimensions = {dimension_name(key): dimension_of(key) for key in sweep.labels}
-    dimensions |= {
-        name: each.dimension for name in sweep.form.columns if (each := declaration(name))
-    }
+    declared = {name: declaration(name) for name in sweep.form.columns}
+    dimensions |= {name: each.dimension for name, each in declared.items() if each}
     container.set_units(units, dimensions | {"time": "time"})
 
 
@@ -115,9 +113,8 @@ def write_study(container: Container, store: Store, sweep: SweepRecord) -> int:
             for name, column in _per_trial(form).items():
                 trials.put(name, (*place, slice(first, first + len(rows))), rows[column])
         if max(count, 1) < most:
-            trials.put(
-                "outcome_index", (*place, slice(count, None)), np.full(most - count, -1, np.int32)
-            )
+            not_run = np.full(most - count, -1, np.int32)
+            trials.put("outcome_index", (*place, slice(count, None)), not_run)
         own: dict[str, tuple[Dimensions, Any]] = {
             "time": (("sample",), point.times),
             "geometry": ((), geometries[point.habitat]),

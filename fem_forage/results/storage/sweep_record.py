@@ -42,9 +42,8 @@ class SweepRecord:
         points = [PointRecord(**point) for point in fields.pop("points")]
         if isinstance(form := fields.pop("form"), list):
             return cls(**fields, points=points, form=upgraded_form(*form))
-        return cls(
-            **fields, points=points, form=RowForm(**{**form, "columns": tuple(form["columns"])})
-        )
+        row_form = RowForm(**{**form, "columns": tuple(form["columns"])})
+        return cls(**fields, points=points, form=row_form)
 
     def to_json(self) -> str:
         return json.dumps(asdict(self))
@@ -89,16 +88,14 @@ class SweepRecord:
         before, after = stored._fixed_keys(), self._fixed_keys()
         # Earlier releases took the digests of Python functions in another way.
         if release_number(json.loads(stored.provenance["versions"])["fem_forage"]) < (0, 3):
-            after |= {
-                key: before[key] for key in before if key in after and key.endswith(".digest")
-            }
+            digests = (key for key in before if key in after and key.endswith(".digest"))
+            after |= {key: before[key] for key in digests}
         found = differences(before, after)
         found += differences({"the seed": stored.seed}, {"the seed": self.seed})
-        return found + [
-            f"the file {name} has changed"
-            for name, digest in self.file_digests.items()
-            if stored.file_digests.get(name, digest) != digest
-        ]
+        for name, digest in self.file_digests.items():
+            if stored.file_digests.get(name, digest) != digest:
+                found.append(f"the file {name} has changed")
+        return found
 
     def continuing(self, stored: "SweepRecord") -> Self:
         """With the memory of the versions and files that the stored trials came from."""

@@ -12,9 +12,7 @@ def inline_key(key: str) -> str:
 
 def inline(value: Any) -> str:
     if isinstance(value, dict):
-        pairs = (
-            f"{inline_key(k)} = {inline(item)}" for k, item in value.items() if item is not None
-        )
+        pairs = (f"{inline_key(k)} = {inline(v)}" for k, v in value.items() if v is not None)
         return f"{{ {', '.join(pairs)} }}" if value else "{}"
     if isinstance(value, list | tuple):
         return f"[{', '.join(inline(item) for item in value if item is not None)}]"

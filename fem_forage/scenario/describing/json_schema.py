@@ -18,11 +18,8 @@ def _tidied(node: Any) -> Any:
         return [_tidied(item) for item in node if item != {"type": "null"}]
     if not isinstance(node, dict):
         return node
-    node = {
-        _BOUNDS.get(key, key): _tidied(value)
-        for key, value in node.items()
-        if key != "title" and value is not None
-    }
+    kept = {key: value for key, value in node.items() if key != "title" and value is not None}
+    node = {_BOUNDS.get(key, key): _tidied(value) for key, value in kept.items()}
     if node.pop("x-shape", False):
         node["$ref"] = "#/$defs/Shape"
     if node.pop("x-one-or-more", False):
@@ -37,19 +34,14 @@ def _as_written(shape: type[BaseShape]) -> dict[str, Any]:
     keys = {"$ref": f"#/$defs/{shape.__name__}"}
     if not shape.nested:
         return keys
-    return {
-        "type": "object",
-        "properties": {shape.kind: keys},
-        "required": [shape.kind],
-        "additionalProperties": False,
-    }
+    only_key = {"required": [shape.kind], "additionalProperties": False}
+    return {"type": "object", "properties": {shape.kind: keys}, **only_key}
 
 
 def scenario_schema() -> dict[str, Any]:
     tables: list[type[Table]] = [Scenario, *Scenario.headings().values(), *SHAPES.values()]
-    definitions = _tidied(
-        models_json_schema([(table, "validation") for table in tables])[1]["$defs"]
-    )
+    _, schemas = models_json_schema([(table, "validation") for table in tables])
+    definitions = _tidied(schemas["$defs"])
     for table in tables:
         entry = definitions[table.__name__]
         entry |= {"description": table.introduction(), "additionalProperties": False}

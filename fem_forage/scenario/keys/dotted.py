@@ -12,9 +12,8 @@ from .from_python import Force
 from .names import folded, spelling
 from .table import Table, plain, suggestion
 
-_FILE_NAMES = {
-    name + "s": name for name in ("outcome", "zone", "field", "region", "source", "wall")
-}
+_PLURALS = ("outcomes", "zones", "fields", "regions", "sources", "walls")
+_FILE_NAMES = {name: name.removesuffix("s") for name in _PLURALS}
 _NAMING = ("field", "species", "follows", "releases", "absorbs", "at_least", "at_most")
 
 
@@ -40,9 +39,8 @@ def as_written(key: str, table: dict[str, Any]) -> str:
     if key in table:
         return key
     wanted = folded(key)
-    return next(
-        (each for each in table if wanted in (folded(each), _FILE_NAMES.get(folded(each)))), key
-    )
+    matches = (each for each in table if wanted in (folded(each), _FILE_NAMES.get(folded(each))))
+    return next(matches, key)
 
 
 def folded_key(key: str) -> list[str]:

@@ -119,9 +119,8 @@ def explain(error: ValidationError, table: "type[Table]") -> str:
     problem = error.errors()[0]
     context = problem.get("ctx", {})
     path = [*problem["loc"], context.get("key", "")]
-    key = "".join(
-        f"[{p}]" if isinstance(p, int) else f".{p}" for p in path if p not in ("", "[key]")
-    ).lstrip(".")
+    parts = (f"[{p}]" if isinstance(p, int) else f".{p}" for p in path if p not in ("", "[key]"))
+    key = "".join(parts).lstrip(".")
     if context.get("may_be_misplaced") and (home := table.home_of(context["key"])):
         message = f"unknown key. It belongs in {home}."
     elif problem["type"] == "refused":
@@ -188,11 +187,8 @@ class Table(BaseModel, metaclass=_Constructor):
         """For `help` and for completion in notebooks."""
         parameters = []
         for name, field in cls.model_fields.items():
-            kind = (
-                Parameter.POSITIONAL_OR_KEYWORD
-                if name in cls.positional
-                else Parameter.KEYWORD_ONLY
-            )
+            by_position = name in cls.positional
+            kind = Parameter.POSITIONAL_OR_KEYWORD if by_position else Parameter.KEYWORD_ONLY
             default = {} if field.default_factory else field.default
             parameters.append(
                 Parameter(name, kind, default=Parameter.empty if field.is_required() else default)
@@ -232,9 +228,8 @@ class Table(BaseModel, metaclass=_Constructor):
         if meant := known.get(typed) or known.get(key):
             refuse(f"unknown key. Did you mean '{meant}'?", typed)
         is_typo = difflib.get_close_matches(key, cls.file_keys(), cutoff=0.8)
-        refuse(
-            f"unknown key. {suggestion(key, cls.file_keys())}", typed, may_be_misplaced=not is_typo
-        )
+        cure = suggestion(key, cls.file_keys())
+        refuse(f"unknown key. {cure}", typed, may_be_misplaced=not is_typo)
 
     @classmethod
     @cache
@@ -243,11 +238,8 @@ class Table(BaseModel, metaclass=_Constructor):
         found = {}
         for name, field in cls.model_fields.items():
             if inner := _table_in(field.annotation):
-                path = (
-                    prefix
-                    + (field.alias or name)
-                    + ".NAME" * (get_origin(field.annotation) is dict)
-                )
+                is_named = get_origin(field.annotation) is dict
+                path = prefix + (field.alias or name) + (".NAME" if is_named else "")
                 found[f"[[{path}]]" if field.default == () else f"[{path}]"] = inner
                 found |= inner.headings(f"{path}.")
         return found

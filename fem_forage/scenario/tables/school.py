@@ -46,11 +46,9 @@ def _parse_noise(given: object) -> object:
 
 
 # One vector for all fish is kept as a list of one.
+_parse_velocities = TypeAdapter(tuple[Point, ...]).validate_python
 Velocities = Annotated[
-    Any,
-    PlainValidator(
-        TypeAdapter(tuple[Point, ...]).validate_python, json_schema_input_type=Point | list[Point]
-    ),
+    Any, PlainValidator(_parse_velocities, json_schema_input_type=Point | list[Point])
 ]
 Exponents = Annotated[tuple[Number, Number], AfterValidator(_ordered)]
 Noise = Annotated[

@@ -44,9 +44,8 @@ def _settings(setup: Setup) -> Hunting:
     for name, kind in species.items():
         needs_sight, first = not kind.sense_through_walls, len(prey)
         flight = np.nan if kind.flight is None else kind.flight
-        prey += [
-            (bits[name], needs_sight, flight, kind.flight_range or 5 * kind.spacing)
-        ] * kind.size
+        flight_range = kind.flight_range or 5 * kind.spacing
+        prey += [(bits[name], needs_sight, flight, flight_range)] * kind.size
         if hunt := kind.hunts:
             aim = sum({bits[each] for each in hunt.prey}), hunt.tactic == "center", needs_sight
             sight = hunt.sight or np.inf

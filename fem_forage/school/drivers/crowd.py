@@ -145,9 +145,8 @@ class Crowd(Driver):
                 self._work(pool, ticks, log, *tiles.all_pairs(size))
                 return
             for tick in range(len(ticks.levels)):
-                rest = log._replace(
-                    position_rows=log.position_rows[tick:], velocity_rows=log.velocity_rows[tick:]
-                )
+                positions, velocities = log.position_rows[tick:], log.velocity_rows[tick:]
+                rest = log._replace(position_rows=positions, velocity_rows=velocities)
                 plan = tiles.cell_lists(self.fish.position[0], cutoff)
                 self._work(pool, ticks.between(tick, tick + 1), rest, *plan)
 
@@ -158,9 +157,8 @@ class Crowd(Driver):
         rows = schedule.starts[-1] + tile_count  # with a spare one for each tile
         fish = self._in_slots(rows, slots[None])
         counters = aligned((tile_count + 3, WIDTH), dtype=np.int64)  # a cache line each
-        team = Teamwork(
-            schedule, no_partners(rows), self._alignment, _in_pairs(fish, rows), counters
-        )
+        in_pairs = _in_pairs(fish, rows)
+        team = Teamwork(schedule, no_partners(rows), self._alignment, in_pairs, counters)
         arguments = self._state(fish, slots[None], ticks, log), team, bool(self.behaviours)
         list(pool.map(lambda _: _advance_crowd(*arguments), range(self._threads)))
         self._collect(fish, slots[None])

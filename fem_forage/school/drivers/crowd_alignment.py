@@ -133,11 +133,8 @@ def align_crowd(
         fish = variables.entry[row, lane]
         if fish >= 0:
             velocity = read_lane(variables.velocity, (row, 0, lane), axes)
-            write(
-                solver.explicit,
-                fish,
-                read_lane(variables.new_velocity, (row, 0, lane), axes) - velocity,
-            )
+            pushed = read_lane(variables.new_velocity, (row, 0, lane), axes)
+            write(solver.explicit, fish, pushed - velocity)
             write(solver.position, fish, read_lane(variables.position, (row, 0, lane), axes))
             solver.inertia[fish] = 1.0 + variables.one_sided[row, lane]
             solver.other_dampings[fish] = variables.stiffness[row, lane]
@@ -156,8 +153,5 @@ def align_crowd(
         if fish >= 0:
             change, place = read(solver.change, fish, axes), (slot >> 3, 0, slot & 7)
             write(solver.last_change, fish, change)
-            write_lane(
-                variables.new_velocity,
-                place,
-                read_lane(variables.velocity, place, axes) + (change + common),
-            )
+            old_velocity = read_lane(variables.velocity, place, axes)
+            write_lane(variables.new_velocity, place, old_velocity + (change + common))

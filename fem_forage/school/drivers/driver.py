@@ -41,19 +41,14 @@ class Trajectory(NamedTuple):
         """The frames at those of the sorted `steps` that are in it and were asked for."""
         chosen = _among(self.velocity_steps, steps)
         found = self.velocity_steps[chosen]
-        return Frames(
-            found, self.position[np.searchsorted(self.steps, found)], self.velocity[chosen]
-        )
+        position = self.position[np.searchsorted(self.steps, found)]
+        return Frames(found, position, self.velocity[chosen])
 
     def cut_before_last(self) -> tuple["Trajectory", "Trajectory"]:
         last = self.steps[-1]
         cut = np.searchsorted(self.velocity_steps, last)
-        earlier = (
-            self.steps[:-1],
-            self.position[:-1],
-            self.velocity_steps[:cut],
-            self.velocity[:cut],
-        )
+        velocities = self.velocity_steps[:cut], self.velocity[:cut]
+        earlier = self.steps[:-1], self.position[:-1], *velocities
         later = self.steps[-1:], self.position[-1:], self.velocity_steps[cut:], self.velocity[cut:]
         return Trajectory(*earlier, float(last - 1)), Trajectory(*later, self.progress)
 
@@ -78,9 +73,8 @@ class Driver(ABC):
         self.is_plain = len(setup.model.present) == 1 and not self.behaviours
         self._variables = [*OF_EVERY_FISH, *(() if self.is_plain else OF_INDIVIDUALS)]
         self._variables += [variable for each in self.behaviours for variable in each.variables]
-        self._settings = (
-            None if self.is_plain else Settings(*(b.settings(setup) for b in BEHAVIOURS))
-        )
+        settings = (behaviour.settings(setup) for behaviour in BEHAVIOURS)
+        self._settings = None if self.is_plain else Settings(*settings)
         lasting = (each for each in self._variables if each.role != "work")
         self.fish = SimpleNamespace(**{each.name: each.values(setup) for each in lasting})
         trials, size = setup.keys.shape
@@ -95,9 +89,8 @@ class Driver(ABC):
 
     def left_by(self, fate: str) -> np.ndarray:
         """Which fish have met a fate."""
-        return np.asarray(
-            (self.left_at < np.inf) & (self.is_plain or self.fish.fate == fate_code(fate))
-        )
+        has_left = self.left_at < np.inf
+        return has_left if self.is_plain else has_left & (self.fish.fate == fate_code(fate))
 
     @property
     def fish_may_leave(self) -> bool:
@@ -138,10 +131,8 @@ class Driver(ABC):
         steps = progress.astype(np.int64)
         is_whole = steps == progress
         is_recorded = is_whole & _among(steps, recorded)
-        position, velocity = (
-            np.empty((np.count_nonzero(each), trials, size, dimension))
-            for each in (is_whole, is_recorded)
-        )
+        position = np.empty((np.count_nonzero(is_whole), trials, size, dimension))
+        velocity = np.empty((np.count_nonzero(is_recorded), trials, size, dimension))
         flat = (-1, trials * size, dimension)
         rows = _rows(is_whole), _rows(is_recorded)
         entries = position.reshape(flat), velocity.reshape(flat)
@@ -149,9 +140,8 @@ class Driver(ABC):
         if self.fish_may_leave:
             position[steps[is_whole, None, None] > self.left_at] = np.nan
             velocity[steps[is_recorded, None, None] > self.left_at] = np.nan
-        return Trajectory(
-            steps[is_whole], position, steps[is_recorded], velocity, progress[-1].item()
-        )
+        done = progress[-1].item()
+        return Trajectory(steps[is_whole], position, steps[is_recorded], velocity, done)
 
     def run(
         self, first: int, last: int, recorded: np.ndarray, halvings: int

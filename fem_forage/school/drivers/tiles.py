@@ -59,11 +59,8 @@ def cell_lists(position: np.ndarray, cutoff: float) -> tuple[np.ndarray, Schedul
     size, dimension = position.shape
     is_there = np.isfinite(position).all(axis=1)  # a diverged run is reported later
     if not is_there.all():
-        position = np.where(
-            is_there[:, None],
-            position,
-            np.nan_to_num(position[is_there.argmax()], posinf=0, neginf=0),
-        )
+        stand_in = np.nan_to_num(position[is_there.argmax()], posinf=0, neginf=0)
+        position = np.where(is_there[:, None], position, stand_in)
     span = np.ptp(position, axis=0) + cutoff
     side = 2 ** (22 // max(dimension - 1, 1))  # 22 bits of column, 20 of height, 20 of number
     width = np.maximum(cutoff, span[:-1] / (side - 3))
@@ -83,9 +80,8 @@ def cell_lists(position: np.ndarray, cutoff: float) -> tuple[np.ndarray, Schedul
     for shift in itertools.product((-1, 0, 1), repeat=dimension - 1):
         if (jump := int(np.dot(shift, strides))) > 0:
             tile = np.flatnonzero(np.isin(columns + jump, columns))
-            tile = tile[
-                np.argsort(columns[tile] // strides[np.flatnonzero(shift)[0]] % 2, kind="stable")
-            ]
+            parity = columns[tile] // strides[np.flatnonzero(shift)[0]] % 2
+            tile = tile[np.argsort(parity, kind="stable")]
             meetings.append(np.column_stack([tile, np.searchsorted(columns, columns[tile] + jump)]))
     row_firsts = np.flatnonzero(sorted_slots % WIDTH == 0)
     margin = cutoff / 2 / span[-1] * 2**20 + 1

@@ -10,6 +10,5 @@ from ..state import Parameters
 def pair_terms(distance_squared: Lanes, pair: Parameters, force_time: Lanes) -> tuple[Lanes, Lanes]:
     """What multiplies a pair's offset in repulsion less attraction, and their damping."""
     low, high = weights(distance_squared, pair.pair)
-    return (high - low) * (pair.attraction * force_time), (low + high) * (
-        pair.alignment * force_time
-    )
+    repulsion = (high - low) * (pair.attraction * force_time)
+    return repulsion, (low + high) * (pair.alignment * force_time)

@@ -30,9 +30,8 @@ def wall_ahead(
 def wall_damping(distance_squared: Lanes, own: Parameters, force_time: Lanes) -> Lanes:
     """Of the velocity toward a wall so far ahead: the paper's v - Rf(x, v) is 2 (v·n) n."""
     low, high = weights(distance_squared, own.wall)
-    return where(
-        distance_squared < np.inf, (low + high) * (2.0 * own.wall_avoidance * force_time), 0.0
-    )
+    damping = (low + high) * (2.0 * own.wall_avoidance * force_time)
+    return where(distance_squared < np.inf, damping, 0.0)
 
 
 @inlined

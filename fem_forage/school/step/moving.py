@@ -110,9 +110,8 @@ def move(state: State, first: int, last: int, tick: Tick) -> None:
     fish, log, salts = state.fish, state.log, state.ticks.salts
     for row in range(first, last):  # in a loop of their own, the processor overlaps the draws
         key = load(fish.key, row)
-        store(
-            fish.jitter, row, brownian(key, salts, tick.number, tick.level, tick.index_, state.axes)
-        )
+        jitter = brownian(key, salts, tick.number, tick.level, tick.index_, state.axes)
+        store(fish.jitter, row, jitter)
     for row in range(first, last):
         _displace(state, row, tick)
     if state.world.water.walls.count_:

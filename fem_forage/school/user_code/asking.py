@@ -5,7 +5,7 @@ bits of three whole numbers, three vectors, and then each field's gradient and v
 """
 
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,7 +28,7 @@ from numba.extending import (
 from ...compiled.arithmetic import to_bits
 from ...compiled.jit import inlined
 from ...compiled.lanes import lane_of, splat, store
-from ...compiled.types import WIDTH, Intrinsic
+from ...compiled.types import WIDTH, Intrinsic, Values
 from ...compiled.vectors import vector
 from ...errors import InputError
 from ...scenario.keys.names import spelling
@@ -129,9 +129,7 @@ for _type, _held in ((FishType, ir.DoubleType().as_pointer()), (SpeciesType, ir.
     )
 
 
-def _unchanged(
-    context: BaseContext, builder: IRBuilder, call: Signature, values: Sequence[Value]
-) -> Value:
+def _unchanged(context: BaseContext, builder: IRBuilder, call: Signature, values: Values) -> Value:
     return values[0]
 
 
@@ -174,9 +172,8 @@ def _place_of(name: types.Type, names: tuple[str, ...], kind: str) -> int:
 @inlined
 def _vector_from(fish: Any, row: int, axes: Any) -> Any:
     lane, last = _lane(fish), len(axes) - 1
-    return vector(
-        (lane[row * WIDTH], lane[(row + min(last, 1)) * WIDTH], lane[(row + last) * WIDTH]), axes
-    )
+    rows = row, row + min(last, 1), row + last
+    return vector((lane[rows[0] * WIDTH], lane[rows[1] * WIDTH], lane[rows[2] * WIDTH]), axes)
 
 
 def _define_vector(number: int, name: str) -> None:
@@ -202,9 +199,8 @@ def _species(fish: Any) -> Callable[..., Any]:
 
 @overload_method(FishType, "value", prefer_literal=True, strict=False)
 def _value(fish: Any, field: Any) -> Callable[..., Any]:
-    row = (
-        fish.known.row_of_field(_place_of(field, fish.known.fields, "field")) + fish.known.dimension
-    )
+    known = fish.known
+    row = known.row_of_field(_place_of(field, known.fields, "field")) + known.dimension
     return lambda fish, field: _lane(fish)[row * WIDTH]
 
 

@@ -72,13 +72,8 @@ def _compile(force: Force, known: Known) -> CFunc:
 def _try_in_python(force: Force, dimension: int) -> None:
     """Python's own errors are clearer than the compiler's, so run the function once as it is."""
     key, sample = f"forces.{force.name}", np.array([0.3, 0.4, 0.5])[:dimension]
-    arguments = (
-        sample,
-        -sample / 7,
-        0.0,
-        *[StandIn(sample)] * force.fish,
-        *force.parameters.values(),
-    )
+    fish = [StandIn(sample)] * force.fish
+    arguments = (sample, -sample / 7, 0.0, *fish, *force.parameters.values())
     try:
         with np.errstate(all="ignore"):
             result = _positional(force.function)(*arguments)

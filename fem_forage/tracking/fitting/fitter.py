@@ -46,9 +46,8 @@ class Fitter:
         self._failure = ""
         groups = self._summaries([each.yardstick.film.total() for each in imitations])
         priors = np.array([each.prior for each in model.free])
-        self._problem = Problem(
-            self._simulate, np.concatenate(groups), list(map(len, groups)), priors
-        )
+        sizes = list(map(len, groups))
+        self._problem = Problem(self._simulate, np.concatenate(groups), sizes, priors)
 
     def _summaries(self, totals: Sequence[Tally]) -> list[np.ndarray]:
         pairs = zip(self._imitations, totals, strict=True)
@@ -61,9 +60,8 @@ class Fitter:
     def _simulate(self, points: np.ndarray) -> np.ndarray:
         def one(point: np.ndarray, seed: int) -> np.ndarray:
             try:
-                return np.concatenate(
-                    self._summaries([each.total() for each in self._tallies(point, seed)])
-                )
+                totals = [each.total() for each in self._tallies(point, seed)]
+                return np.concatenate(self._summaries(totals))
             except InputError as error:  # values that the scenario refuses, or a run that blows up
                 self._failure = str(error)
                 return np.nan * self._problem.target
@@ -88,9 +86,7 @@ class Fitter:
         def without(clip: int, tallies: list[Tally]) -> np.ndarray:
             return np.concatenate(self._summaries([each.total(clip) for each in tallies]))
 
-        shifts = [
-            influence @ (without(clip, films) - without(clip, model)) for clip in range(CLIPS)
-        ]
+        shifts = [influence @ (without(n, films) - without(n, model)) for n in range(CLIPS)]
         return np.asarray((CLIPS - 1) * np.var(shifts, axis=0))
 
     def half_widths(self, optimum: Optimum) -> np.ndarray:

@@ -41,14 +41,11 @@ class Imitation:
         self.halves, film = halves, halves.film
         self.layout, self._experiment = experiment_of(scenario, film)
         self.scenario, self.habitat = scenario, self._experiment.habitat
-        self.yardstick = Yardstick(
-            halves.first, halves.interval, self.habitat, scenario.forces.values()
-        )
+        forces = scenario.forces.values()
+        self.yardstick = Yardstick(halves.first, halves.interval, self.habitat, forces)
         self._steps = math.ceil(halves.interval / (step or self._suitable_step()) - 1e-9)
         # Where time matters, a run cannot be begun in the middle.
-        self._has_clock = bool(scenario.changing_fields) or any(
-            map(reads_the_clock, scenario.forces.values())
-        )
+        self._has_clock = bool(scenario.changing_fields) or any(map(reads_the_clock, forces))
         self._position, self._velocity = self._starts()
 
     @property
@@ -92,10 +89,8 @@ class Imitation:
         halvings: int = 0,
     ) -> np.ndarray:
         """Positions as (run, frame, fish, axis)."""
-        time = {
-            "time.duration": (frames - 1) * self.halves.interval,
-            "time.step": self.step * (1 + 1e-13),
-        }
+        duration = (frames - 1) * self.halves.interval
+        time = {"time.duration": duration, "time.step": self.step * (1 + 1e-13)}
         scenario = self.scenario.with_values({**values, **time})
         if all(split_key(key)[0] in ("school", "species", "forces") for key in values):
             experiment = replace(self._experiment, scenario=scenario, halvings=halvings)
@@ -103,13 +98,8 @@ class Imitation:
             experiment = Experiment.of(scenario, halvings)
         batch = _FromFrames(experiment, seed, self._position[starts], self._velocity[starts])
         saved = self._steps * np.arange(frames)
-        position = np.concatenate(
-            [
-                film.at(saved).position
-                for film in batch.trajectories(saved)
-                if len(film.velocity_steps)
-            ]
-        )
+        stretches = (each for each in batch.trajectories(saved) if len(each.velocity_steps))
+        position = np.concatenate([each.at(saved).position for each in stretches])
         jitter = JITTER_IN_NOISE * batch.driver.fish.noise[..., None] ** 2 / self.halves.film.fps
         size = np.sqrt(np.maximum(self.halves.tracking_noise**2 - jitter, 0))
         noise = size * np.random.default_rng(seed).standard_normal(position.shape)

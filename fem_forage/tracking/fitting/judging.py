@@ -40,11 +40,8 @@ class Judgement:
         other = self.subjects[subject].tally.total(without)
         each, means = self.imitation.yardstick.distances(film, other), {}
         for mean, is_fitted in (("fitted", True), ("unfitted", False)):
-            chosen = [
-                each[name]
-                for name in self.imitation.yardstick.names
-                if STATISTICS[name].is_fitted == is_fitted
-            ]
+            names = self.imitation.yardstick.names
+            chosen = [each[name] for name in names if STATISTICS[name].is_fitted == is_fitted]
             means[mean] = float(np.mean(chosen)) if chosen else np.nan
         return means | each
 
@@ -52,21 +49,18 @@ class Judgement:
         """How much nearer the film the fitted model is, and the standard error of that."""
 
         def lead(without: int | None) -> float:
-            return (
-                self.distances(rival, without)["fitted"] - self.distances(FITTED, without)["fitted"]
-            )
+            of_rival = self.distances(rival, without)["fitted"]
+            return of_rival - self.distances(FITTED, without)["fitted"]
 
-        return lead(None), float(
-            np.sqrt((CLIPS - 1) * np.var([lead(clip) for clip in range(CLIPS)]))
-        )
+        variance = (CLIPS - 1) * np.var([lead(clip) for clip in range(CLIPS)])
+        return lead(None), float(np.sqrt(variance))
 
 
 def _subject(imitation: Imitation, runs: list[Clips]) -> Subject:
     tallies = list(map(imitation.yardstick.tally, runs))
     shown = list(map(imitation.yardstick.values, runs[:4]))
-    values = {
-        name: np.concatenate([each[name] for each in shown]) for name in imitation.yardstick.names
-    }
+    names = imitation.yardstick.names
+    values = {name: np.concatenate([each[name] for each in shown]) for name in names}
     return Subject(sum(tallies[1:], tallies[0]), runs[0], values)
 
 
@@ -77,14 +71,10 @@ def judge(
     halves = imitation.halves
     times = int(np.clip(_ENOUGH_POSITIONS / halves.second.is_seen.size, 1, 8))
     seeds = runner.seeds(BATCHES * times)
-    subjects = {
-        FILM: _subject(imitation, [halves.second]),
-        FIRST_HALF: _subject(imitation, [halves.first]),
-    }
+    subjects = {FILM: _subject(imitation, [halves.second])}
+    subjects[FIRST_HALF] = _subject(imitation, [halves.first])
     for name, values in {**models, QUARTER_STEP: models[FITTED]}.items():
         run = partial(imitation.second_half, values, halvings=2 * (name == QUARTER_STEP))
-        subjects[name] = _subject(
-            imitation,
-            [each for batch in runner.map(run, seeds, weight=CLIPS / times) for each in batch],
-        )
+        batches = runner.map(run, seeds, weight=CLIPS / times)
+        subjects[name] = _subject(imitation, [each for batch in batches for each in batch])
     return Judgement(imitation, subjects)

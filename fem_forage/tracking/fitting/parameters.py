@@ -44,19 +44,16 @@ class Parameter:
 
 
 def values_at(parameters: Sequence[Parameter], point: np.ndarray) -> dict[str, float]:
-    return {
-        each.key: each.value(coordinate)
-        for each, coordinate in zip(parameters, point.tolist(), strict=True)
-    }
+    pairs = zip(parameters, point.tolist(), strict=True)
+    return {each.key: each.value(coordinate) for each, coordinate in pairs}
 
 
 def guesses(imitation: Imitation) -> dict[str, float]:
     """Values of the right size, from how fast the fish swim and turn and how they are spread."""
     seen, memory = imitation.yardstick.seen, imitation.halves.memory
     speed, to_wall = float(seen["speed"].mean()), float(np.median(seen["wall_distance"]))
-    apart = (
-        float(np.median(seen["nearest_neighbour"])) if len(seen["nearest_neighbour"]) else to_wall
-    )
+    gaps = seen["nearest_neighbour"]
+    apart = float(np.median(gaps)) if len(gaps) else to_wall
     push = speed / memory
     found = dict(zip(PAIR_KEYS, [0.6 * apart, push / apart, 0.3 / memory, 0.5], strict=True))
     noises = [float(seen["speed"].std()) * math.sqrt(2 / memory), speed / math.sqrt(memory)]

@@ -46,9 +46,8 @@ class Fit:
     @property
     def values(self) -> dict[str, float]:
         """The keys that the fit set, as `Scenario.with_values` takes them, for another tank."""
-        fitted = {
-            key: float(f"{value:.4g}") for key, value in self._model.values(self._point).items()
-        }
+        exact = self._model.values(self._point)
+        fitted = {key: float(f"{value:.4g}") for key, value in exact.items()}
         step = min(each.imitation.step for each in self.judgements)
         return self._model.fixed | fitted | {"time.step": float(f"{step:.6g}")}
 
@@ -64,16 +63,13 @@ class Fit:
 
         rows = []
         for each, at, half in zip(self._model.free, self._point, self._half_widths, strict=True):
-            rows.append(
-                (each.key, self.values[each.key], each.value(at - half), each.value(at + half))
-            )
+            interval = each.value(at - half), each.value(at + half)
+            rows.append((each.key, self.values[each.key], *interval))
         table = pandas.DataFrame(rows, columns=["key", "value", "low", "high"])
         is_narrow = (table["low"] / table["high"]).between(1 / _WIDEST, _WIDEST)
         # A strength and its range trade off along a curve, which either interval can miss.
         table["determined"] = is_narrow.groupby(table["key"].map(_term)).transform("all")
-        table["unit"] = [
-            self.scenario.units.of(dimension_of(each.key)) for each in self._model.free
-        ]
+        table["unit"] = [self.scenario.units.of(dimension_of(key)) for key, *_ in rows]
         return table
 
     @cached_property
@@ -81,16 +77,12 @@ class Fit:
         """From each film's second half to its first and to each model, from 0 (alike) to 1."""
         import pandas
 
-        return pandas.DataFrame(
-            {
-                "film": each.imitation.halves.film.name,
-                "compared": subject,
-                **each.distances(subject),
-            }
-            for each in self.judgements
-            for subject in each.subjects
-            if subject != FILM
-        )
+        rows = []
+        for each in self.judgements:
+            for subject in (name for name in each.subjects if name != FILM):
+                labels = {"film": each.imitation.halves.film.name, "compared": subject}
+                rows.append({**labels, **each.distances(subject)})
+        return pandas.DataFrame(rows)
 
     @cached_property
     def verdict(self) -> list[str]:
@@ -106,10 +98,8 @@ class Fit:
     @cached_property
     def warnings(self) -> list[str]:
         """Reasons not to trust it."""
-        return [
-            *self._model.doubts,
-            *(line for each in self.judgements for line in verdict.doubts(each)),
-        ]
+        of_films = [line for each in self.judgements for line in verdict.doubts(each)]
+        return [*self._model.doubts, *of_films]
 
     def __repr__(self) -> str:
         table = aligned_text(list(self.parameters), shown_rows(self.parameters))
@@ -119,11 +109,8 @@ class Fit:
 def _scenario_text(fit: Fit, folder: Path) -> str:
     scenario = fit.scenario.with_values({"forces": {}})
     names = ", ".join(each.imitation.halves.film.name for each in fit.judgements)
-    said = [
-        f"Fitted to {names} with seed {fit.seed}; fit.csv has the intervals.",
-        *fit.verdict[-2:],
-        *fit.warnings,
-    ]
+    said = [f"Fitted to {names} with seed {fit.seed}; fit.csv has the intervals."]
+    said += [*fit.verdict[-2:], *fit.warnings]
     for name, force in fit.scenario.forces.items():
         said.append(
             f"A file cannot hold the force {name}. Add it from Python with "
@@ -134,9 +121,8 @@ def _scenario_text(fit: Fit, folder: Path) -> str:
             f"A file cannot hold {key.removesuffix('.python')}, which was given in Python. "
             "Replace it."
         )
-    comments = "".join(
-        f"# {line}\n" for text in said for line in textwrap.wrap(" ".join(text.split()), 98)
-    )
+    lines = (line for text in said for line in textwrap.wrap(" ".join(text.split()), 98))
+    comments = "".join(f"# {line}\n" for line in lines)
     return comments + "\n" + with_comments(relocated(scenario.to_toml(), scenario, folder))
 
 

@@ -73,9 +73,8 @@ def _around(
     problem: Problem, point: np.ndarray, steps: np.ndarray, repeats: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The summaries at the point; the steps that worked; and half the difference across each."""
-    found = problem.simulate(
-        point + np.concatenate([np.zeros((repeats, len(point))), steps, -steps])
-    )
+    offsets = np.concatenate([np.zeros((repeats, len(point))), steps, -steps])
+    found = problem.simulate(point + offsets)
     here, (ahead, behind) = found[:repeats], np.split(found[repeats:], 2)
     rises = (ahead - behind) / 2
     worked = np.isfinite(rises).all(axis=1)
@@ -93,9 +92,8 @@ def _probes(curvature: np.ndarray, summaries: int) -> np.ndarray:
     """Some standard deviations long: enough for the slopes to stand out of all summaries' noise."""
     deviations = max(4, 1.5 * np.sqrt(summaries / _PAIRS))
     values, axes = np.linalg.eigh(curvature)
-    return np.asarray(
-        (axes * np.clip(deviations / np.sqrt(values), _SHORTEST_PROBE, _LONGEST_PROBE)).T
-    )
+    lengths = np.clip(deviations / np.sqrt(values), _SHORTEST_PROBE, _LONGEST_PROBE)
+    return np.asarray((axes * lengths).T)
 
 
 class _Memory:
@@ -125,9 +123,8 @@ class _Memory:
         """The slopes' noise adds to it, and would stall the search. A part stays, to damp it."""
         inverse = np.linalg.pinv(self._moments)
         spurious = np.sum(weights * self.noise) / 2 * inverse @ self._squared_moments @ inverse
-        return np.asarray(
-            _positive(self.slopes @ weights @ self.slopes.T - spurious) + _DAMPING * spurious
-        )
+        curvature = _positive(self.slopes @ weights @ self.slopes.T - spurious)
+        return np.asarray(curvature + _DAMPING * spurious)
 
 
 def search(problem: Problem, random: np.random.Generator) -> Optimum:
@@ -135,9 +132,8 @@ def search(problem: Problem, random: np.random.Generator) -> Optimum:
     point, probes, path = np.zeros(size), 0.3 * np.eye(size), list[np.ndarray]()
     memory = _Memory(size, len(problem.target))
     for number in range(ROUNDS):
-        here, steps, rises = _around(
-            problem, point, _steps(probes, max(_PAIRS, size), random), _REPEATS
-        )
+        tried = _steps(probes, max(_PAIRS, size), random)
+        here, steps, rises = _around(problem, point, tried, _REPEATS)
         if len(here) < _REPEATS / 2 or len(steps) < size / 2:
             if not path:
                 raise SimulationError
@@ -169,15 +165,12 @@ def spread(problem: Problem, optimum: Optimum, random: np.random.Generator) -> S
         raise SimulationError
     noise, weights = np.cov(here.T), optimum.weights
     # Squared, the slopes' own noise would pass for knowledge. Two independent sets cancel it.
-    one, other = (
-        np.linalg.lstsq(a, b)[0]
-        for a, b in zip(np.array_split(steps, 2), np.array_split(rises, 2), strict=True)
-    )
+    halves = zip(np.array_split(steps, 2), np.array_split(rises, 2), strict=True)
+    one, other = (np.linalg.lstsq(a, b)[0] for a, b in halves)
     inverse = np.linalg.inv(_positive(one @ weights @ other.T) + pull)
     slopes = (one + other) / 2
     influence = np.linalg.solve(slopes @ weights @ slopes.T + pull, slopes @ weights)
     sampling = inverse @ _positive(one @ weights @ noise @ weights @ other.T) @ inverse
     prior_variance = np.diag(inverse @ pull @ inverse)
-    return Spread(
-        np.diag(sampling), prior_variance, influence, np.diag(influence @ noise @ influence.T)
-    )
+    from_noise = np.diag(influence @ noise @ influence.T)
+    return Spread(np.diag(sampling), prior_variance, influence, from_noise)

@@ -111,19 +111,15 @@ class Yardstick:
         self.interval, self._habitat = interval, habitat
         self._forces = [force for force in forces if not force.fish]
         self.lags = np.append(0, _LAGS[clips.frames.shape[1] / 3 > _LAGS])
-        self._usual_change = float(
-            np.sqrt(np.nanmean(np.diff(self._motion(clips)[2], axis=0) ** 2))
-        )
+        changes = np.diff(self._motion(clips)[2], axis=0)
+        self._usual_change = float(np.sqrt(np.nanmean(changes**2)))
         self._knots = _knots(np.ones(1), PAIR_BANDS), _knots(np.ones(1), WALL_BANDS)  # for now
         self.seen = self.values(clips)
-        self._knots = (
-            _knots(self.seen["nearest_neighbour"], PAIR_BANDS),
-            _knots(self.seen["wall_distance"], WALL_BANDS),
-        )
+        pair_knots = _knots(self.seen["nearest_neighbour"], PAIR_BANDS)
+        self._knots = pair_knots, _knots(self.seen["wall_distance"], WALL_BANDS)
         self.names = [name for name, values in self.seen.items() if len(values) >= BINS]
-        self._edges = {
-            name: np.quantile(self.seen[name], np.arange(1, BINS) / BINS) for name in self.names
-        }
+        levels = np.arange(1, BINS) / BINS
+        self._edges = {name: np.quantile(self.seen[name], levels) for name in self.names}
         self.film = self.tally(clips)
         self._term_sizes = np.sqrt(np.diag(self.film.total().mean_gram[0]))
 
@@ -131,15 +127,10 @@ class Yardstick:
         """Positions; velocities to the next frame; and those where the fish was seen in both."""
         position = np.ascontiguousarray(np.moveaxis(clips.position, 0, 3))
         is_seen = clips.is_seen[:, 1:] & clips.is_seen[:, :-1]
-        bridged = (
-            np.diff(position, axis=0)
-            * np.moveaxis(np.where(clips.is_jump, np.nan, 1 / self.interval), 0, 2)[:, :, None]
-        )
-        return (
-            position,
-            bridged,
-            bridged * np.moveaxis(np.where(is_seen, 1, np.nan), 0, 2)[:, :, None],
-        )
+        per_interval = np.moveaxis(np.where(clips.is_jump, np.nan, 1 / self.interval), 0, 2)
+        bridged = np.diff(position, axis=0) * per_interval[:, :, None]
+        if_seen = np.moveaxis(np.where(is_seen, 1, np.nan), 0, 2)
+        return position, bridged, bridged * if_seen[:, :, None]
 
     def _measured(self, clips: Clips) -> tuple[dict[str, np.ndarray], np.ndarray, np.ndarray]:
         """Each statistic in each frame but a clip's first and last, and the sums of a `Tally`."""
@@ -150,13 +141,10 @@ class Yardstick:
         position, velocity = position[1:-1], np.ascontiguousarray(bridged[:-1])
         times = clips.frames.T[1:-1] * (self.interval / (clips.frames[0, 1] - clips.frames[0, 0]))
         given = [own_term(force, position, velocity, times) for force in self._forces]
-        given += [
-            *_sensed(self._habitat, position),
-            np.clip(np.diff(seen, axis=0), -largest, largest),
-        ]
-        around = survey(
-            Footage(position, velocity, np.array(given), *self._knots, self._habitat.shore)
-        )
+        given += _sensed(self._habitat, position)
+        given.append(np.clip(np.diff(seen, axis=0), -largest, largest))
+        footage = Footage(position, velocity, np.array(given), *self._knots, self._habitat.shore)
+        around = survey(footage)
         values = {
             "speed": speed,
             "nearest_neighbour": around.nearest,
@@ -188,21 +176,14 @@ class Yardstick:
 
     def summaries(self, total: Tally) -> list[np.ndarray]:
         """What is fitted, in groups. Within each, the numbers are of like size."""
-        shares = [
-            row
-            for name, row in zip(self.names, total.root_shares, strict=True)
-            if STATISTICS[name].is_fitted
-        ]
+        named = zip(self.names, total.root_shares, strict=True)
+        shares = [row for name, row in named if STATISTICS[name].is_fitted]
         slopes, left = self.responses(total)
-        speed_changes = (
-            total.lagged[1:, 2] / np.maximum(total.lagged[1:, 0], 1) / self._usual_change**2
-        )
+        mean_squares = total.lagged[1:, 2] / np.maximum(total.lagged[1:, 0], 1)
+        speed_changes = mean_squares / self._usual_change**2
         sizes = np.log(np.append(left, speed_changes) + 1e-6) / 4
-        return [
-            *shares,
-            np.append(total.autocorrelation[1:], sizes),
-            slopes[self._term_sizes[:-1] > 0],
-        ]
+        in_time = np.append(total.autocorrelation[1:], sizes)
+        return [*shares, in_time, slopes[self._term_sizes[:-1] > 0]]
 
     def distances(self, film: Tally, other: Tally) -> dict[str, float]:
         """Hellinger's for each statistic, from 0 if alike to 1; and the responses' relative gap."""

@@ -40,19 +40,16 @@ class Survey(NamedTuple):
     bearing: np.ndarray  # of the nearest fish, as a cosine
     agreement: np.ndarray  # the cosine between the two headings
     wall_distance: np.ndarray
-    gram: (
-        np.ndarray
-    )  # (2, term, term, clip): of whole vectors, and of their parts along the heading
+    # As (2, term, term, clip): of whole vectors, and of their parts along the heading.
+    gram: np.ndarray
 
 
 @inlined
 def _share(knots: np.ndarray, band: int, distance: Lanes) -> Lanes:
     share = (knots[band + 1] - distance) * (1.0 / (knots[band + 1] - knots[band]))
     if band > 0:
-        return maximum(
-            minimum(share, (distance - knots[band - 1]) * (1.0 / (knots[band] - knots[band - 1]))),
-            0.0,
-        )
+        rising = (distance - knots[band - 1]) * (1.0 / (knots[band] - knots[band - 1]))
+        return maximum(minimum(share, rising), 0.0)
     return maximum(minimum(share, 1.0), 0.0)
 
 
@@ -122,11 +119,8 @@ def _add_products(terms: np.ndarray, along: np.ndarray, gram: np.ndarray, axes: 
         for second in range(first + 1):
             product = dot(own, load_vector(terms, second, axes))
             store(gram, (0, first, second), load(gram, (0, first, second)) + product)
-            store(
-                gram,
-                (1, first, second),
-                fma(own_along, load(along, second), load(gram, (1, first, second))),
-            )
+            lengthwise = fma(own_along, load(along, second), load(gram, (1, first, second)))
+            store(gram, (1, first, second), lengthwise)
 
 
 @kernel
@@ -147,13 +141,8 @@ def survey(scene: Footage) -> Survey:
     frames, size, dimension, _ = scene.position.shape
     count = _GIVEN + len(scene.given)
     found = Survey._make([*np.empty((5, frames, size, WIDTH)), aligned((2, count, count, WIDTH))])
-    _survey(
-        scene,
-        (0.0,) * dimension,
-        aligned((count, dimension, WIDTH)),
-        aligned((count, WIDTH)),
-        found,
-    )
+    scratch = aligned((count, dimension, WIDTH)), aligned((count, WIDTH))
+    _survey(scene, (0.0,) * dimension, *scratch, found)
     first, second = np.triu_indices(count, 1)
     found.gram[:, first, second] = found.gram[:, second, first]
     return found

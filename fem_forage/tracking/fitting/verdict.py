@@ -62,9 +62,7 @@ def doubts(judgement: Judgement) -> Iterator[str]:
             f"{name}: the fish behave differently in its two halves, so the second is a poor test "
             "of the first."
         )
-    missed = [
-        each for each in imitation.yardstick.names if own[each] > max(_POOR, 2 * between[each])
-    ]
+    missed = [n for n in imitation.yardstick.names if own[n] > max(_POOR, 2 * between[n])]
     if missed:
         labels = ", ".join(f"{each.replace('_', ' ')} ({own[each]:.2f})" for each in missed)
         yield f"{name}: the model misses {labels}. Do not rely on it for those."

@@ -14,11 +14,8 @@ from .plain_pickle import plain_content
 
 def _content(file: Any) -> Any:
     version = np.lib.format.read_magic(file)
-    header = (
-        np.lib.format.read_array_header_1_0
-        if version == (1, 0)
-        else np.lib.format.read_array_header_2_0
-    )
+    npy = np.lib.format
+    header = npy.read_array_header_1_0 if version == (1, 0) else npy.read_array_header_2_0
     shape, _, kind = header(file)
     require_size(shape)
     if kind.hasobject:
@@ -34,21 +31,18 @@ def of_content(content: Any) -> Detections:
                 "its first column looks like frames or times. Give it as a CSV with a header, or "
                 "as (frame, fish, axis)."
             )
-        return Detections.of_array(
-            content[:, None] if content.ndim == 2 and content.shape[1] < 4 else content
-        )
+        is_one_fish = content.ndim == 2 and content.shape[1] < 4
+        return Detections.of_array(content[:, None] if is_one_fish else content)
     if not (isinstance(content, dict) and isinstance(content.get("trajectories"), np.ndarray)):
         raise InputError("it holds neither an array nor idtracker.ai's 'trajectories'.")
-    return Detections.of_array(
-        content["trajectories"], fps=rate_of(content.get("frames_per_second")), unit="px"
-    )
+    fps = rate_of(content.get("frames_per_second"))
+    return Detections.of_array(content["trajectories"], fps=fps, unit="px")
 
 
 def _of_trex(archive: dict[str, Any], keypoint: str | None) -> Detections:
     """X and Y alone are the head, and X#wcentroid is the centre."""
-    suffixes = [
-        name[1:] for name in archive if name.partition("#")[0] == "X" and f"Y{name[1:]}" in archive
-    ]
+    of_x = [name[1:] for name in archive if name.partition("#")[0] == "X"]
+    suffixes = [suffix for suffix in of_x if f"Y{suffix}" in archive]
     seen = [np.isfinite(archive[f"X{each}"]).sum() for each in suffixes]
     chosen, notes = one_keypoint([each[1:] or "head" for each in suffixes], seen, keypoint)
     points = np.column_stack([archive[axis + suffixes[chosen]] for axis in "XY"]).astype(float)

@@ -39,11 +39,8 @@ class TextTable:
         with_comma = [cell for cell in cells if "," in cell]
         if any(cell.rfind(".") > cell.rfind(",") for cell in with_comma):
             return False
-        if (
-            with_comma
-            and all(re.search(r"^[-+]?[1-9]\d{0,2},\d{3}$", each) for each in with_comma)
-            and len(with_comma) < len(cells) / 2
-        ):
+        like_thousands = all(re.search(r"^[-+]?[1-9]\d{0,2},\d{3}$", each) for each in with_comma)
+        if with_comma and like_thousands and len(with_comma) < len(cells) / 2:
             raise self._refuse(
                 with_comma[0],
                 column,
@@ -56,15 +53,12 @@ class TextTable:
             return np.nan
         plain = re.sub("[' \xa0\u202f]", "", cell).replace("\u2212", "-")
         try:
-            return float(
-                plain.replace(".", "").replace(",", ".")
-                if comma_is_point and "," in plain
-                else plain.replace(",", "")
-            )
+            if comma_is_point and "," in plain:
+                return float(plain.replace(".", "").replace(",", "."))
+            return float(plain.replace(",", ""))
         except ValueError:
-            raise self._refuse(
-                cell, column, "is not a number. Mend it, or leave the cell empty."
-            ) from None
+            problem = "is not a number. Mend it, or leave the cell empty."
+            raise self._refuse(cell, column, problem) from None
 
 
 def _is_data(row: list[str]) -> bool:
@@ -78,10 +72,8 @@ def _rows(lines: list[str]) -> list[list[str]]:
     for separator in _SEPARATORS:
         is_spaced = separator == "," and all(re.search(r"\d,\d+\s+[-\d]", line) for line in sample)
         if not is_spaced and sum(separator in line for line in sample) > 0.8 * len(sample):
-            return [
-                [cell.strip() for cell in row]
-                for row in csv.reader(lines, delimiter=separator, skipinitialspace=True)
-            ]
+            reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+            return [[cell.strip() for cell in row] for row in reader]
     return [[cell.strip('"') for cell in line.split()] for line in lines]
 
 

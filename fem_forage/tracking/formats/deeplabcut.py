@@ -12,9 +12,7 @@ def of_columns(
     columns: Sequence[Sequence[str]], values: np.ndarray, keypoint: str | None
 ) -> Detections:
     """A single animal has no level of individuals. The one named "single" holds landmarks."""
-    named = [
-        (column[1] if len(column) > 3 else "", column[-2], column[-1].lower()) for column in columns
-    ]
+    named = [(each[1] if len(each) > 3 else "", each[-2], each[-1].lower()) for each in columns]
     kept = [each for each in named if each[0] != "single"]
     fish, parts, kinds = (list(dict.fromkeys(each[level] for each in kept)) for level in range(3))
     axes = [axis for axis in "xyz" if axis in kinds]

@@ -46,9 +46,8 @@ def _of_pandas(group: h5py.Group, keypoint: str | None) -> Detections:
 
 def _of_sleap_analysis(file: h5py.File, keypoint: str | None) -> Detections:
     order = json.loads(file["tracks"].attrs.get("dims", '["track", "xy", "node", "frame"]'))
-    poses = _whole(file["tracks"]).transpose(
-        [order.index(n) for n in ("frame", "track", "node", "xy")]
-    )
+    axes = [order.index(name) for name in ("frame", "track", "node", "xy")]
+    poses = _whole(file["tracks"]).transpose(axes)
     return of_poses(poses, _texts(file["node_names"]), keypoint, unit="px")
 
 
@@ -72,9 +71,8 @@ def of_dataset(data: Any, keypoint: str | None) -> Detections:
     require_size(position.shape)
     if told.get("source_software") == "DeepLabCut" and "confidence" in data:
         position = position.where(~(data["confidence"] < LEAST_LIKELIHOOD))
-    position = position.expand_dims(
-        {name: [""] for name in ("fish", "keypoint") if name not in position.dims}
-    )
+    lacking = [name for name in ("fish", "keypoint") if name not in position.dims]
+    position = position.expand_dims({name: [""] for name in lacking})
     fps, times = rate_of(told.get("fps")), data["time"].values
     if told.get("kind") == "trial":  # whose last frame may come early
         is_even = len(times) < 3 or np.isclose(times[-1] - times[-2], times[1] - times[0])
@@ -82,17 +80,15 @@ def of_dataset(data: Any, keypoint: str | None) -> Detections:
         fps = frames_at(times[: position.sizes["time"]])[1]
     poses = position.transpose("time", "fish", "keypoint", "space").values
     unit = told.get("space_unit") or position.attrs.get("units")
-    return of_poses(
-        poses, [str(name) for name in position["keypoint"].values], keypoint, fps=fps, unit=unit
-    )
+    keypoints = [str(name) for name in position["keypoint"].values]
+    return of_poses(poses, keypoints, keypoint, fps=fps, unit=unit)
 
 
 def _read_netcdf(path: Path, keypoint: str | None, engine: str) -> Detections:
     import xarray
 
-    with xarray.open_dataset(
-        path, engine=engine, decode_times=False, decode_timedelta=False
-    ) as data:
+    undecoded: dict[str, Any] = {"decode_times": False, "decode_timedelta": False}
+    with xarray.open_dataset(path, engine=engine, **undecoded) as data:
         return of_dataset(data, keypoint)
 
 

@@ -83,7 +83,6 @@ def header_of(names: list[str], above: list[str] | None = None) -> Header:
                 f"column '{names[min(axes[label].values())]}' has no partner. Each fish needs an "
                 "x and a y."
             )
-    header.points = {
-        label: [axes[label][axis] for axis in "xyz"[: 2 + is_solid]] for label in whole
-    }
+    wanted = "xyz" if is_solid else "xy"
+    header.points = {label: [axes[label][axis] for axis in wanted] for label in whole}
     return header

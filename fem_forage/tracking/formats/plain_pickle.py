@@ -50,9 +50,8 @@ def _numbers(data: Any, kind: _Record, shape: tuple[int, ...], is_fortran: bool)
         return _rebuilt(data[0]) if math.prod(shape) == 1 else None
     if not re.fullmatch("[fiub][1248]", code):
         return None
-    return np.frombuffer(_bytes(data), order + code).reshape(
-        shape, order="F" if is_fortran else "C"
-    )
+    values = np.frombuffer(_bytes(data), order + code)
+    return values.reshape(shape, order="F" if is_fortran else "C")
 
 
 def _rebuilt(thing: Any) -> Any:

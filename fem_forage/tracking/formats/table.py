@@ -23,11 +23,8 @@ def _is_whole(values: np.ndarray) -> bool:
 def _guessed_header(cells: TextTable) -> tuple[Header, str]:
     """Of a table without one, and a note on how it was read."""
     columns = [cells.numbers(n) for n in range(len(cells.columns)) if any(cells.columns[n])]
-    if (
-        len(columns) == 6
-        and all(_is_whole(columns[n]) for n in (0, 1, 2, 5))
-        and columns[5].max() < 4
-    ):
+    has_counters = len(columns) == 6 and all(_is_whole(columns[n]) for n in (0, 1, 2, 5))
+    if has_counters and columns[5].max() < 4:
         header = Header({"frame": 0, "arena": 1, "track": 2}, {"": [3, 4]}, "px")
         return (
             header,
@@ -49,10 +46,8 @@ def _guessed_header(cells: TextTable) -> tuple[Header, str]:
 
 def _frames(cells: TextTable, header: Header, track: np.ndarray) -> tuple[np.ndarray, float | None]:
     """NaN for a row that has no frame or time."""
-    frames, times = (
-        cells.numbers(header.roles[role]) if role in header.roles else None
-        for role in ("frame", "time")
-    )
+    frames = cells.numbers(header.roles["frame"]) if "frame" in header.roles else None
+    times = cells.numbers(header.roles["time"]) if "time" in header.roles else None
     if times is not None:
         times = times * header.seconds
         is_timed = np.isfinite(times if frames is None else times + frames)
@@ -85,23 +80,18 @@ def _of_header(
     if "arena" in header.roles and len(set(cells.columns[header.roles["arena"]]) - {""}) > 1:
         raise InputError("it holds several arenas. Save each in a file of its own.")
     labels = list(header.points)
-    points = np.array(
-        [[cells.numbers(n) for n in columns] for columns in header.points.values()]
-    ).swapaxes(1, 2)
+    by_axis = [[cells.numbers(n) for n in columns] for columns in header.points.values()]
+    points = np.array(by_axis).swapaxes(1, 2)
     is_long = "track" in header.roles
-    track = (
-        _track_numbers(cells.columns[header.roles["track"]])
-        if is_long
-        else np.zeros(points.shape[1], np.int64)
-    )
+    track = np.zeros(points.shape[1], np.int64)
+    if is_long:
+        track = _track_numbers(cells.columns[header.roles["track"]])
     frames, fps = _frames(cells, header, track)
-    are_parts = any(map(_BODY_PARTS.search, labels)) and not any(
-        re.search(r"\d", each) for each in labels
-    )
+    are_numbered = any(re.search(r"\d", each) for each in labels)
+    are_parts = any(map(_BODY_PARTS.search, labels)) and not are_numbered
     if is_long or are_parts:
-        chosen, said = one_keypoint(
-            labels, np.isfinite(points[..., 0]).sum(axis=1).tolist(), keypoint
-        )
+        sightings = np.isfinite(points[..., 0]).sum(axis=1).tolist()
+        chosen, said = one_keypoint(labels, sightings, keypoint)
         points, notes = points[chosen : chosen + 1], notes + said
     track, frames = (track + np.arange(len(points))[:, None]).ravel(), np.tile(frames, len(points))
     has_frame = np.isfinite(frames)
@@ -109,20 +99,14 @@ def _of_header(
         raise InputError(
             "its frame numbers are not whole. If they are times, name the column time."
         )
-    entries = (
-        frames[has_frame].astype(np.int64),
-        track[has_frame],
-        np.concatenate(points)[has_frame],
-    )
+    numbers = frames[has_frame].astype(np.int64)
+    entries = numbers, track[has_frame], np.concatenate(points)[has_frame]
     return Detections(*entries, fps, header.unit, notes)
 
 
 def _of_deeplabcut(cells: TextTable, keypoint: str | None) -> Detections:
-    named = [
-        n
-        for n, name in enumerate(cells.header[-1])
-        if name.lower() in ("x", "y", "z", "likelihood")
-    ]
+    titles = enumerate(cells.header[-1])
+    named = [n for n, name in titles if name.lower() in ("x", "y", "z", "likelihood")]
     levels = [row for row in cells.header if all(row[n] for n in named)]
     values = np.column_stack([cells.numbers(n) for n in named])
     return of_columns([[row[n] for row in levels] for n in named], values, keypoint)
@@ -130,11 +114,8 @@ def _of_deeplabcut(cells: TextTable, keypoint: str | None) -> Detections:
 
 def of_text(content: str, keypoint: str | None) -> Detections:
     cells = cells_of(content)
-    if (
-        len(cells.header) >= 3
-        and {"coords", "likelihood"} & set(map(str.lower, cells.header[-1]))
-        and sum(all(row[1:3]) for row in cells.header) >= 3
-    ):
+    has_levels = sum(all(row[1:3]) for row in cells.header) >= 3
+    if has_levels and {"coords", "likelihood"} & set(map(str.lower, cells.header[-1])):
         return _of_deeplabcut(cells, keypoint)
     for place, row in reversed(list(enumerate(cells.header))):
         if (header := header_of(row, cells.header[place - 1] if place else None)).points:

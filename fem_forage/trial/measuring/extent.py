@@ -26,9 +26,8 @@ class Scratch(NamedTuple):
 def scratch_for(size: int, dimension: int) -> Scratch:
     group, core, listed, numbers = np.empty((4, size), np.int64)
     buckets = np.empty(1 if size <= _FEW else 2 << size.bit_length(), np.int64)
-    return Scratch(
-        group, core, listed, buckets, np.empty(size), np.empty((size, dimension)), numbers
-    )
+    radius, living = np.empty(size), np.empty((size, dimension))
+    return Scratch(group, core, listed, buckets, radius, living, numbers)
 
 
 @inlined

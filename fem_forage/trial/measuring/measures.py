@@ -76,9 +76,8 @@ def measure(position: np.ndarray, velocity: np.ndarray, reach: float) -> dict[st
     """
     *leading, size, dimension = position.shape
     shape = (count := math.prod(leading)), size, dimension
-    position, velocity = (
-        np.ascontiguousarray(each).reshape(shape) for each in (position, velocity)
-    )
+    position = np.ascontiguousarray(position).reshape(shape)
+    velocity = np.ascontiguousarray(velocity).reshape(shape)
     group, centre = np.full((count, size), -1), np.full((count, dimension), np.nan)
     scalars, axes = np.full((count, len(SCALARS)), np.nan), (0.0,) * dimension
     _measure(position, velocity, reach, axes, scratch_for(size, dimension), group, centre, scalars)

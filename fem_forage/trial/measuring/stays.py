@@ -22,9 +22,8 @@ class Stays:
         if region.dimension > 1:
             margin = _RIM_ERROR[region.dimension] * region.extent
             target = Target(Pieces.of(region.rim()), margin, margin)
-            self._watch = Watch.of(
-                target, no_walls(region.dimension), start[..., 0].size, whole_steps=True
-            )
+            walls, count = no_walls(region.dimension), start[..., 0].size
+            self._watch = Watch.of(target, walls, count, whole_steps=True)
         self._is_inside = region.near(start)
         self._crossed = np.zeros(self._is_inside.shape)  # the times of entries, less those of exits
         self.entry = np.where(self._is_inside, 0.0, np.inf)  # the step in which it first entered
@@ -34,9 +33,8 @@ class Stays:
         is_near = self._watch.follow(position) if self._watch else np.isfinite(position[..., 0])
         trial, fish, frame = np.nonzero(np.moveaxis(is_near, 0, 2))
         end, step = position[frame, trial, fish], steps[frame]
-        start = np.where(
-            frame[:, None] > 0, position[frame - 1, trial, fish], self._last[trial, fish]
-        )
+        before = position[frame - 1, trial, fish]
+        start = np.where(frame[:, None] > 0, before, self._last[trial, fish])
         was_inside, is_inside = self._region.near(start), self._region.near(end)
         change = is_inside.astype(float) - was_inside
         np.add.at(self._crossed, (trial, fish), change * (step - 0.5))

@@ -61,10 +61,8 @@ class Arrival(Observer):
         found = dict[str, np.ndarray]()
         for group, fish in self.groups.items():
             steps = first[:, fish].min(axis=1, initial=np.inf)
-            found |= {
-                about("arrived", group): steps < np.inf,
-                about("arrival_time", group): self.times(steps),
-            }
+            found[about("arrived", group)] = steps < np.inf
+            found[about("arrival_time", group)] = self.times(steps)
         return found
 
 

@@ -17,9 +17,8 @@ def _stored(scenario: Scenario) -> list[str]:
 
 def _fates(scenario: Scenario) -> list[str]:
     """Capture has measures of its own."""
-    return [
-        each.fate for each in behaviours_of(model_of(scenario)) if each.fate not in ("", CAUGHT)
-    ]
+    fates = [behaviour.fate for behaviour in behaviours_of(model_of(scenario))]
+    return [fate for fate in fates if fate not in ("", CAUGHT)]
 
 
 class Declared(Observer):
@@ -39,9 +38,8 @@ class Declared(Observer):
         for name in _stored(self.scenario):
             values = np.where(is_present, getattr(self.batch.driver.fish, name), np.nan)
             found[about("states", name)] = values
-            found[about("state", name)] = ratio(
-                row_sums(np.nan_to_num(values)), row_sums(is_present)
-            )
+            total = row_sums(np.nan_to_num(values))
+            found[about("state", name)] = ratio(total, row_sums(is_present))
         return found
 
     def finish(self) -> dict[str, np.ndarray]:

@@ -30,11 +30,8 @@ class Splits(Observer):
 
     def follow(self, steps: np.ndarray, position: np.ndarray) -> None:
         if self._cohesion.seen.size:
-            self._cohesion.follow(
-                steps,
-                position[:, :, self.groups[None]],
-                may_leave=self.batch.driver.fish_may_leave,
-            )
+            school, may_leave = position[:, :, self.groups[None]], self.batch.driver.fish_may_leave
+            self._cohesion.follow(steps, school, may_leave=may_leave)
 
     def finish(self) -> dict[str, np.ndarray]:
         found, time = self._cohesion.trials, self.scenario.time

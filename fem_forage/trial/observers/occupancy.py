@@ -30,9 +30,8 @@ class Occupancy(Observer):
         shares = (np.arange(count) + trials % 1_000_000 * _GOLDEN % 1) / count
         self._due = np.round(shares * self.scenario.time.steps).astype(np.int64)
         school = np.arange(self.scenario.size)[self.groups[None]]
-        self._fish = (
-            school[(trials * count + np.arange(count)) % len(school)] if len(school) else None
-        )
+        turns = trials * count + np.arange(count)
+        self._fish = school[turns % len(school)] if len(school) else None
         self._visited = np.full((*self._due.shape, batch.experiment.habitat.dimension), np.nan)
 
     def follow(self, steps: np.ndarray, position: np.ndarray) -> None:

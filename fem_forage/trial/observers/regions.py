@@ -33,23 +33,18 @@ class Regions(Observer):
 
     @classmethod
     def columns(cls, scenario: Scenario) -> list[str]:
-        names = [
-            about(kind, region.name)
-            for kind in ("time_share", "first_entry")
-            for region in scenario.regions
-        ]
-        names += [
-            about("first_choice", name) for name in scenario.choice if len(scenario.choice) > 1
-        ]
+        kinds = ("time_share", "first_entry")
+        names = [about(kind, region.name) for kind in kinds for region in scenario.regions]
+        if len(scenario.choice) > 1:
+            names += [about("first_choice", name) for name in scenario.choice]
         names += [about("preference", *pair) for pair in _pairs(scenario)]
         return for_each_group(names, scenario)
 
     def __init__(self, batch: Batch) -> None:
         super().__init__(batch)
         named = zip(self.scenario.regions, batch.experiment.regions, strict=True)
-        self._stays = {
-            each.name: Stays(region, batch.driver.fish.position) for each, region in named
-        }
+        start = batch.driver.fish.position
+        self._stays = {each.name: Stays(region, start) for each, region in named}
 
     def follow(self, steps: np.ndarray, position: np.ndarray) -> None:
         for stays in self._stays.values():
@@ -75,9 +70,7 @@ class Regions(Observer):
             is_first &= parts <= parts.min(axis=0) + 1e-6
         has_chosen = (is_first.sum(axis=0) == 1) & (is_open.sum(axis=0) > 1)
         chosen = np.where(has_chosen, is_first.argmax(axis=0), np.nan)
-        return {
-            name: np.where(np.isnan(chosen), np.nan, chosen == n) for n, name in enumerate(names)
-        }
+        return {name: np.where(has_chosen, chosen == n, np.nan) for n, name in enumerate(names)}
 
     def finish(self) -> dict[str, np.ndarray]:
         lives, found = np.minimum(self.batch.driver.left_at, self.scenario.time.steps), {}
@@ -87,20 +80,16 @@ class Regions(Observer):
                 for name, each in self._stays.items()
             }
             for name, stays in self._stays.items():
-                found[about("time_share", name, group)] = ratio(
-                    times[name], row_sums(lives[:, fish])
-                )
-                found[about("first_entry", name, group)] = self.times(
-                    stays.entry[:, fish].min(axis=1, initial=np.inf)
-                )
-            for name, chosen in (
-                self._first_choices(fish).items() if len(self.scenario.choice) > 1 else ()
-            ):
+                lived, entry = row_sums(lives[:, fish]), stays.entry[:, fish]
+                found[about("time_share", name, group)] = ratio(times[name], lived)
+                first = entry.min(axis=1, initial=np.inf)
+                found[about("first_entry", name, group)] = self.times(first)
+            choices = self._first_choices(fish) if len(self.scenario.choice) > 1 else {}
+            for name, chosen in choices.items():
                 found[about("first_choice", name, group)] = chosen
             for one, other in _pairs(self.scenario):
-                found[about("preference", one, other, group)] = ratio(
-                    times[one], times[one] + times[other]
-                )
+                in_both = times[one] + times[other]
+                found[about("preference", one, other, group)] = ratio(times[one], in_both)
         return found
 
 

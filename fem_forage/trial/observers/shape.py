@@ -32,19 +32,14 @@ class Shape(Observer):
 
     @classmethod
     def columns(cls, scenario: Scenario) -> list[str]:
-        return [
-            *for_each_group((each.name for each in cls.series if each.is_sampled), scenario),
-            "group",
-        ]
+        sampled = (each.name for each in cls.series if each.is_sampled)
+        return [*for_each_group(sampled, scenario), "group"]
 
     def measure(self, frames: Frames) -> dict[str, np.ndarray]:
         found, numbers = dict[str, np.ndarray](), np.arange(frames.position.shape[2])
         for group, fish in self.groups.items():
-            own = measure(
-                frames.position[:, :, fish],
-                frames.velocity[:, :, fish],
-                self.scenario.group_distance,
-            )
+            position, velocity = frames.position[:, :, fish], frames.velocity[:, :, fish]
+            own = measure(position, velocity, self.scenario.group_distance)
             lowest = np.append(numbers[fish], -1)[own.pop("group")]
             found |= {about(name, group): values for name, values in own.items()}
             if group is None:

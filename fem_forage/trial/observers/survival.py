@@ -9,9 +9,8 @@ from ..observer import Event, Observer, Series, about
 
 
 def _hunted(scenario: Scenario) -> list[str]:
-    prey = {
-        name for kind in scenario.all_species.values() if kind.hunts for name in kind.hunts.prey
-    }
+    hunts = [kind.hunts for kind in scenario.all_species.values() if kind.hunts]
+    prey = {name for hunt in hunts for name in hunt.prey}
     return [name for name in scenario.species if name in prey]
 
 
@@ -46,15 +45,12 @@ class Survival(Observer):
     def finish(self) -> dict[str, np.ndarray]:
         driver = self.batch.driver
         caught = np.where(driver.left_by(CAUGHT), driver.left_at, np.inf)
-        found = {
-            "captures": (caught < np.inf).sum(axis=1),
-            "first_capture": self.times(caught.min(axis=1)),
-        }
+        found = {"captures": (caught < np.inf).sum(axis=1)}
+        found["first_capture"] = self.times(caught.min(axis=1))
         for species in _hunted(self.scenario):
             own = caught[:, self.groups[species]]
-            found[about("survivors", species)] = survivors = (
-                driver.left_at[:, self.groups[species]] == np.inf
-            ).sum(axis=1)
+            survivors = (driver.left_at[:, self.groups[species]] == np.inf).sum(axis=1)
+            found[about("survivors", species)] = survivors
             found[about("surviving_share", species)] = survivors / (own.shape[1] or np.nan)
             found[about("first_capture", species)] = self.times(own.min(axis=1, initial=np.inf))
         return found

@@ -103,9 +103,7 @@ def _on_page(partition: Partition, found: Guess, main: Piece) -> Guess:
 
 
 def guess_drawing(partition: Partition) -> Guess:
-    candidates = [
-        piece for piece in partition.pieces if partition.owned[piece] and not piece.is_solid
-    ]
+    candidates = [each for each in partition.pieces if partition.owned[each] and not each.is_solid]
     closed = [piece for piece in candidates if not partition.owned[piece][0].room]
     # Walls that are lines have entrances. A filled shape may simply be bent.
     candidates = candidates if partition.has_walls else closed or candidates

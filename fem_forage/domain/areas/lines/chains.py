@@ -52,11 +52,9 @@ def chain(lines: Lines, width: float, tolerance: float) -> Chained:
     joined = [line for line in unique if line.is_closed]
     joined += _merged([line for line in unique if not line.is_closed])
     is_ring = [line.is_closed and line.convex_hull.area > 0 for line in joined]
-    return Chained(
-        [line for line, closes in zip(joined, is_ring, strict=True) if closes],
-        [line for line, closes in zip(joined, is_ring, strict=True) if not closes],
-        gaps,
-    )
+    rings = [line for line, closes in zip(joined, is_ring, strict=True) if closes]
+    loose = [line for line, closes in zip(joined, is_ring, strict=True) if not closes]
+    return Chained(rings, loose, gaps)
 
 
 def _bridges(lines: Lines, tolerance: float) -> Lines:

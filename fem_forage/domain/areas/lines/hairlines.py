@@ -96,9 +96,8 @@ def _about(walls: list[Mark], strays: list[Mark], ruler: Ruler) -> Remarks:
             f"{counted(len(strays), 'line')}, as at {ruler.places([middle_of(longest)])}."
         )
         is_doubtful = ruler.wall_width != 0 and longest.convex_hull.area > 0.1 * ruler.width**2
-        remarks += (
-            warning(f"{text} If that is the outline, close it.") if is_doubtful else note(text)
-        )
+        doubt = warning(f"{text} If that is the outline, close it.")
+        remarks += doubt if is_doubtful else note(text)
     return remarks
 
 

@@ -32,9 +32,8 @@ def _chained(marks: list[Mark], ruler: Ruler) -> tuple[list[Mark], np.ndarray]:
         left += like_nearest(found.loose, alike)
         gaps.append(found.gaps)
     found = chains.chain([mark.geometry for mark in left], ruler.width, ruler.tolerance)
-    return rings + like_nearest(found.rings + found.loose, left), np.concatenate(
-        [*gaps, found.gaps]
-    )
+    closed = like_nearest(found.rings + found.loose, left)
+    return rings + closed, np.concatenate([*gaps, found.gaps])
 
 
 def _with_ink(marks: list[Mark], wall_width: float | None) -> list[Mark]:

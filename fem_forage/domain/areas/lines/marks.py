@@ -20,11 +20,9 @@ def middle_of(line: BaseGeometry) -> np.ndarray:
 
 def as_wall(mark: Mark, width: float | None = None) -> Mark:
     """With a given width, or else with its own."""
-    ink = (
-        mark.geometry.buffer(width / 2, cap_style="square", join_style="mitre", mitre_limit=2)
-        if width
-        else mark.ink
-    )
+    ink = mark.ink
+    if width:
+        ink = mark.geometry.buffer(width / 2, cap_style="square", join_style="mitre", mitre_limit=2)
     return replace(mark, geometry=ink, ink=None, is_solid=True)
 
 
