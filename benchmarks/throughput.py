@@ -119,7 +119,7 @@ def geometry() -> None:
     costs = np.array([[_cost(plan) for plan in plans.values()] for _ in range(12)])[1:]
     for (name, plan), own in zip(plans.items(), costs.T, strict=True):
         low, middle, high = np.percentile(own / costs[:, 0], [25, 50, 75])
-        cells = len(plan.experiment(0).habitat.world.frames)
+        cells = len(plan.experiment(0).habitat.enclosure.frames)
         show(
             f"{name} ({cells:,} cells)",
             f"{own.min():.1f} ns",

@@ -18,7 +18,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
 
 def _summary_html(subject: Any) -> str:
-    from .export.notebook import summary_html
+    from .export.report import summary_html
 
     return summary_html(subject)
 

@@ -15,8 +15,8 @@ import fem_forage as ff
 from docs import generate
 from docs.generate.reader import PAGES, blocks, follow, runs_something
 from fem_forage.cli.main import app
-from fem_forage.scenario.describing.headings import dimension_of
 from fem_forage.scenario.describing.json_schema import scenario_schema
+from fem_forage.scenario.describing.key_words import dimension_of
 from fem_forage.trial.rows import OBSERVERS
 
 QUICK = ("parameters",)

@@ -5,10 +5,7 @@ import re
 from typing import Any
 
 import fem_forage as ff
-from fem_forage.results.sensitivity import Sensitivity
-from fem_forage.results.statistics.best import Best
 from fem_forage.scenario.keys.table import Table
-from fem_forage.study.check import Check
 
 from . import keys
 from .markdown import NOTICE, table_lines
@@ -32,9 +29,9 @@ print(study.summary, study.best(), sep="\\n")
 ax = ff.plot.success(study)
 ```
 
-What this page lists is the public interface, and keeps working in later releases. `help()` shows
-the same, and the package ships its types. Scenarios, fields, trials and studies show themselves in
-a notebook. [Tables](tables.md) explains the columns of every table.
+What this page lists is the public interface, and keeps working in later releases; other members
+serve the package itself. `help()` shows the same, and the package ships its types. Scenarios, fields,
+trials and studies show themselves in a notebook. [Results](results.md#tables) explains the columns of every table.
 """
 _ABOUT_TABLES = """Each class takes its keys as arguments, and its link explains them.
 Six are plural in Python: `fields`, `regions`, `outcomes`, `sources`, `walls` and `zones`.
@@ -42,7 +39,6 @@ The key `file` is the first argument of `ff.File`, and is called `path`.
 """
 # A scenario's other members serve the package itself.
 _OF_SCENARIO = ("with_values", "to_toml", "to_table", "trusting_scripts", "title")
-_RETURNED = (Best, Check, Sensitivity)
 
 
 def _described(thing: Any) -> tuple[str, dict[str, str]]:
@@ -88,14 +84,15 @@ def _members(kind: type, names: Any) -> list[str]:
 
 
 def _result(kind: type) -> list[str]:
-    name, (text, fields) = "ff." * (kind not in _RETURNED) + kind.__name__, _described(kind)
+    name, (text, fields) = f"ff.{kind.__name__}", _described(kind)
     inherited = dir(kind.__base__) if kind.__base__ in (ff.Water, ff.Study) else []
     own = [each for each in dir(kind) if not each.startswith("_") and each not in inherited]
     lines = [f"### `{name}`", "", text, ""]
     lines += [f"It has all that `ff.{kind.__base__.__name__}` has.", ""] * bool(inherited)
     rows = [(f"`{field}`", meaning) for field, meaning in fields.items()]
     lines += table_lines(("Attribute", "Is"), rows) * bool(rows)
-    return lines if issubclass(kind, Exception) else lines + _members(kind, own)
+    has_no_more = issubclass(kind, Exception) or kind is ff.Force
+    return lines if has_no_more else lines + _members(kind, own)
 
 
 def _shape(kind: type[Table]) -> list[str]:
@@ -141,6 +138,6 @@ def page() -> str:
     for name in ff.plot.__all__:
         lines += _function(f"ff.plot.{name}", getattr(ff.plot, name))
     lines += ["## Results and errors", ""]
-    for kind in [*(kind for kind in classes if kind not in tables), *_RETURNED]:
+    for kind in (kind for kind in classes if kind not in tables):
         lines += _result(kind)
     return "\n".join(lines + _tables(tables))

@@ -4,14 +4,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+from typer import Option
+
+import fem_forage as ff
 
 from ..folders import free_folder, write_text
 from . import options as o
 
 if TYPE_CHECKING:
     from ..pictures.figures import Pictured
-    from ..results.result import Trial
-    from ..results.study import Study
 
 
 def write_pictures(
@@ -29,13 +30,12 @@ def write_pictures(
     write_text(folder / "report.html", report_html(result, images, measure, lowest))
 
 
-def present_trial(result: "Trial", out: Path, picture: str) -> None:
+def present_trial(result: "ff.Trial", out: Path, picture: str) -> None:
     from ..export.headlines import headlines
-    from ..export.paraview import write_paraview
     from ..export.scene import SCRIPT
 
     write_pictures(result, out, picture)
-    write_paraview(result, out, overwrite=True)
+    ff.write_paraview(result, out, overwrite=True)
     print(*headlines(result), sep="\n")
     print(f"ParaView: {out / 'school.pvd'}, or the scene in {out / SCRIPT}")
     print(f"Report: {out / 'report.html'}")
@@ -43,7 +43,7 @@ def present_trial(result: "Trial", out: Path, picture: str) -> None:
 
 
 def _present(
-    study: "Study",
+    study: "ff.Study",
     folder: Path,
     picture: str,
     first: str,
@@ -66,9 +66,9 @@ def run(
     name: o.ScenarioName,
     out: o.Out,
     trial: Annotated[
-        int | None, typer.Option(help="With a sweep's seed, replays that trial of it.")
+        int | None, Option(help="With a sweep's seed, replays that trial of it.")
     ] = None,
-    save_interval: Annotated[float | None, typer.Option(help="Time between saved frames.")] = None,
+    save_interval: Annotated[float | None, Option(help="Time between saved frames.")] = None,
     seed: o.Seed = None,
     threads: o.Threads = None,
     settings: o.Set = None,
@@ -81,9 +81,7 @@ def run(
     if save_interval is not None:
         scenario = scenario.with_values({"time.save_interval": save_interval})
     free_folder(out, overwrite)
-    from ..study.simulate import simulate
-
-    result = simulate(
+    result = ff.simulate(
         scenario,
         seed=seed,
         trial=trial or 0,
@@ -101,7 +99,7 @@ def sweep(
     vary: o.Vary = None,
     trials: o.Trials = 200,
     precision: Annotated[
-        float | None, typer.Option(help="Add trials until every interval is at most this wide.")
+        float | None, Option(help="Add trials until every interval is at most this wide.")
     ] = None,
     measure: o.Measure = None,
     lowest: o.Lowest = False,
@@ -116,10 +114,8 @@ def sweep(
     """Run many trials over varied keys. The same command resumes or extends a sweep."""
     scenario = o.read_scenario(name, settings, trust_script)
     values = o.read_vary(scenario, vary)
-    from ..study.sweep import sweep as run_sweep
-
     with o.cluster(scheduler) as client:
-        study = run_sweep(
+        study = ff.sweep(
             scenario,
             values,
             trials=trials,
@@ -141,10 +137,10 @@ def sensitivity(
     out: o.Out,
     ranges: Annotated[
         list[str],
-        typer.Option("--range", metavar="KEY=LOW..HIGH", help="0.5..4 or 0.01..1:log. Repeatable."),
+        Option("--range", metavar="KEY=LOW..HIGH", help="0.5..4 or 0.01..1:log. Repeatable."),
     ],
     measure: o.Measure = None,
-    samples: Annotated[int, typer.Option(help="A power of 2. Each takes keys + 2 points.")] = 256,
+    samples: Annotated[int, Option(help="A power of 2. Each takes keys + 2 points.")] = 256,
     trials: o.Trials = 8,
     seed: o.Seed = None,
     threads: o.Threads = None,
@@ -156,10 +152,8 @@ def sensitivity(
 ) -> None:
     """Find which keys matter, by Sobol's indices. The same command resumes or extends it."""
     scenario, given = o.read_scenario(name, settings, trust_script), o.read_ranges(ranges)
-    from ..study.sensitivity import sensitivity as run_design
-
     with o.cluster(scheduler) as client:
-        found = run_design(
+        found = ff.sensitivity(
             scenario,
             given,
             measure=measure,
@@ -193,9 +187,8 @@ def check(
     import json
 
     from ..results.tables import csv_text
-    from ..study.check import check as run_check
 
-    found = run_check(scenario, values, trials=trials, seed=seed, threads=threads, progress=True)
+    found = ff.check(scenario, values, trials=trials, seed=seed, threads=threads, progress=True)
     facts = {"passed": found.passed, "seed": found.seed, "rows": found.table.to_dict("records")}
     facts["measures"] = json.loads(found.measures.to_json(orient="records", double_precision=15))
     if folder:
@@ -207,17 +200,15 @@ def check(
 
 def reproduce(
     out: o.Out,
-    quick: Annotated[bool, typer.Option("--quick", help="Fewer sizes and trials.")] = False,
+    quick: Annotated[bool, Option("--quick", help="Fewer sizes and trials.")] = False,
     seed: o.Seed = None,
     threads: o.Threads = None,
     scheduler: o.Scheduler = None,
     overwrite: o.Overwrite = False,
 ) -> None:
     """Run the paper's whole study under both schemes, and judge its claims in report.html."""
-    from ..paper.reproduce import reproduce as run_paper
-
     with o.cluster(scheduler) as client:
-        table = run_paper(
+        table = ff.reproduce(
             out,
             quick=quick,
             seed=seed,

@@ -1,44 +1,31 @@
 """Commands that read filmed fish: tracks and fit."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
-import typer
+from typer import Argument, Option
+
+import fem_forage as ff
 
 from . import options as o
 from .compute import present_trial, write_pictures
 
-if TYPE_CHECKING:
-    from ..scenario.scenario import Scenario
-
 Files = Annotated[
-    list[Path],
-    typer.Argument(metavar="FILE...", help="A tracker's output, or TRex's folder or files."),
+    list[Path], Argument(metavar="FILE...", help="A tracker's output, or TRex's folder or files.")
 ]
-Fps = Annotated[
-    float | None, typer.Option("--fps", help="Frames a second, if the file does not say.")
-]
-Scale = Annotated[
-    float, typer.Option("--scale", help="Multiplies the coordinates: cm in a pixel, say.")
-]
-Unit = Annotated[
-    str | None, typer.Option("--unit", help="Of lengths after --scale, for the labels.")
-]
-Arena = Annotated[
-    str | None,
-    typer.Option("--arena", metavar="FILE", help="A geometry. By default it is inferred."),
-]
+Fps = Annotated[float | None, Option(help="Frames a second, if the file does not say.")]
+Scale = Annotated[float, Option(help="Multiplies the coordinates: cm in a pixel, say.")]
+Unit = Annotated[str | None, Option(help="Of lengths after --scale, for the labels.")]
+Arena = Annotated[str | None, Option(metavar="FILE", help="A geometry. By default it is inferred.")]
 From = Annotated[
     str | None,
-    typer.Option("--from", metavar="SCENARIO", help="Gives the arena, with its food and regions."),
+    Option("--from", metavar="SCENARIO", help="Gives the arena, with its food and regions."),
 ]
-Fish = Annotated[
-    int | None, typer.Option("--fish", help="How many there are, if there are more tracks.")
-]
-Keypoint = Annotated[str | None, typer.Option("--keypoint", help="The part of the body to follow.")]
+Fish = Annotated[int | None, Option(help="How many there are, if there are more tracks.")]
+Keypoint = Annotated[str | None, Option(help="The part of the body to follow.")]
 
 
-def _scenario(name: str | None, trust_script: bool) -> "Scenario | None":
+def _scenario(name: str | None, trust_script: bool) -> "ff.Scenario | None":
     return None if name is None else o.read_scenario(name, None, trust_script)
 
 
@@ -57,10 +44,8 @@ def tracks(
     overwrite: o.Overwrite = False,
 ) -> None:
     """Read filmed fish as a run, with its measures, pictures, report and ParaView files."""
-    from ..tracking.tracks import tracks as read_tracks
-
     scenario = _scenario(source, trust_script)
-    trial = read_tracks(
+    trial = ff.tracks(
         files,
         fps=fps,
         scale=scale,
@@ -85,7 +70,7 @@ def fit(
     source: From = None,
     keys: Annotated[
         list[str] | None,
-        typer.Option(
+        Option(
             "--key",
             metavar="KEY",
             help="Fit just these keys; 'active' is the default set. Repeatable.",
@@ -101,10 +86,8 @@ def fit(
     overwrite: o.Overwrite = False,
 ) -> None:
     """Fit the model to one film or several: fitted.toml, fit.csv and report.html."""
-    from ..tracking.fit import fit as run_fit
-
     scenario = _scenario(source, trust_script)
-    found = run_fit(
+    found = ff.fit(
         files,
         fps=fps,
         scale=scale,

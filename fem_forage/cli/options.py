@@ -1,20 +1,37 @@
 """The arguments and options that commands share."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from enum import StrEnum
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
-import typer
+from typer import Argument, Option
+
+import fem_forage as ff
 
 from ..errors import InputError, warn
 from ..folders import free_folder
 from ..text import quoted
 
-if TYPE_CHECKING:
-    from ..scenario.scenario import Scenario
+Scale = Annotated[float | None, Option(help="Multiply a geometry file's coordinates.")]
+Offset = Annotated[str | None, Option(metavar="X,Y", help="Then shift them.")]
+Simplify = Annotated[float | None, Option(help="Drop detail smaller than this length.")]
+WaterAt = Annotated[
+    list[str] | None, Option(metavar="X,Y", help="The area around this point is water. Repeatable.")
+]
+Layer = Annotated[list[str] | None, Option(help="A layer of water. Repeatable.")]
+ObstacleLayer = Annotated[list[str] | None, Option(help="A layer of obstacles. Repeatable.")]
+Where = Annotated[
+    list[str] | None,
+    Option(metavar="NAME=VALUE", help="Keep a map's features with this attribute. Repeatable."),
+]
+WallWidth = Annotated[float | None, Option(help="The thickness of walls drawn as lines.")]
+Tolerance = Annotated[float | None, Option(help="Close gaps up to this length.")]
+Coordinates = Annotated[str | None, Option(help="auto, planar, lonlat or metres.")]
+Crs = Annotated[str | None, Option(metavar="EPSG:CODE", help="The file's coordinate system.")]
 
 
 class PictureFormat(StrEnum):
@@ -25,47 +42,34 @@ class PictureFormat(StrEnum):
 
 ScenarioName = Annotated[
     str,
-    typer.Argument(
+    Argument(
         metavar="SCENARIO",
         help="A file, or paper-1-left, paper-1-right, paper-2, paper-3, y-maze or flume.",
     ),
 ]
-ResultName = Annotated[Path, typer.Argument(metavar="RESULT", help="A run's or a sweep's folder.")]
-Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="Folder for the results.")]
-MaybeOut = Annotated[
-    Path | None, typer.Option("--out", metavar="DIR", help="Folder for the files.")
-]
+ResultName = Annotated[Path, Argument(metavar="RESULT", help="A run's or a sweep's folder.")]
+Out = Annotated[Path, Option(metavar="DIR", help="Folder for the results.")]
+MaybeOut = Annotated[Path | None, Option(metavar="DIR", help="Folder for the files.")]
 Set = Annotated[
     list[str] | None,
-    typer.Option(
-        "--set", metavar="KEY=VALUE", help="Change a key: school.sensitivity=8. Repeatable."
-    ),
+    Option("--set", metavar="KEY=VALUE", help="Change a key: school.sensitivity=8. Repeatable."),
 ]
 Vary = Annotated[
-    list[str] | None,
-    typer.Option("--vary", metavar="KEY=VALUES", help="2..20, 0.5..2:0.5 or 2,5,9. Repeatable."),
+    list[str] | None, Option(metavar="KEY=VALUES", help="2..20, 0.5..2:0.5 or 2,5,9. Repeatable.")
 ]
 Measure = Annotated[
-    str | None,
-    typer.Option(
-        "--measure", metavar="NAME", help="Ask about this measure or outcome, not about success."
-    ),
+    str | None, Option(metavar="NAME", help="Ask about this measure or outcome, not about success.")
 ]
-Lowest = Annotated[bool, typer.Option("--lowest", help="The best point is where it is lowest.")]
-Trials = Annotated[int, typer.Option("--trials", help="Trials at each point.")]
-Seed = Annotated[int | None, typer.Option("--seed", help="By default one is drawn, and recorded.")]
-Threads = Annotated[int | None, typer.Option("--threads", help="By default, all cores.")]
-Scheduler = Annotated[
-    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
-]
-Format = Annotated[
-    PictureFormat, typer.Option("--format", case_sensitive=False, help="Of the pictures.")
-]
-Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace earlier results.")]
+Lowest = Annotated[bool, Option("--lowest", help="The best point is where it is lowest.")]
+Trials = Annotated[int, Option(help="Trials at each point.")]
+Seed = Annotated[int | None, Option(help="By default one is drawn, and recorded.")]
+Threads = Annotated[int | None, Option(help="By default, all cores.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+Format = Annotated[PictureFormat, Option("--format", case_sensitive=False, help="Of the pictures.")]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace earlier results.")]
 TrustScript = Annotated[
-    bool,
-    typer.Option("--trust-script", help="Run Gmsh .geo scripts, which can run shell commands."),
+    bool, Option("--trust-script", help="Run Gmsh .geo scripts, which can run shell commands.")
 ]
 
 
@@ -76,15 +80,15 @@ def read_settings(settings: list[str] | None) -> dict[str, Any]:
     return {key: parse_value(value) for key, value in pairs}
 
 
-def changed(scenario: "Scenario", settings: list[str] | None) -> "Scenario":
+def changed(scenario: "ff.Scenario", settings: list[str] | None) -> "ff.Scenario":
     return scenario.with_values(read_settings(settings))
 
 
-def read_scenario(name: str, settings: list[str] | None, trust_script: bool) -> "Scenario":
-    from ..scenario.loading import load, names_geometry
+def read_scenario(name: str, settings: list[str] | None, trust_script: bool) -> "ff.Scenario":
+    from ..scenario.loading import names_geometry
 
     try:
-        return changed(load(name, trust_script=trust_script), settings)
+        return changed(ff.load(name, trust_script=trust_script), settings)
     except InputError as error:
         if "not valid TOML" in str(error) and names_geometry(name):
             cure = f"If it is a geometry, run: fem-forage init my.toml --from {quoted(name)}"
@@ -92,7 +96,7 @@ def read_scenario(name: str, settings: list[str] | None, trust_script: bool) -> 
         raise
 
 
-def read_vary(scenario: "Scenario", typed: list[str] | None) -> dict[str, list[Any]]:
+def read_vary(scenario: "ff.Scenario", typed: list[str] | None) -> dict[str, list[Any]]:
     from ..scenario.grid import Grid
     from ..scenario.keys.typed_values import parse_values, split_assignment
 
@@ -144,3 +148,41 @@ def cluster(address: str | None) -> Iterator[Any]:
         if not client.nthreads():
             warn(f"--scheduler: {address} has no workers yet. The sweep waits for the first.")
         yield client
+
+
+def point(option: str, typed: str) -> list[float]:
+    try:
+        numbers = [float(part) for part in typed.strip("()[] ").split(",")]
+    except ValueError:
+        numbers = [math.nan]
+    if not all(map(math.isfinite, numbers)):
+        raise InputError(f"{option} {typed}: should be numbers with commas between, as in 1.5,2.")
+    return numbers
+
+
+def file_keys(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys beside a file's name, from all the parameters of a command."""
+    names = ("scale", "simplify", "wall_width", "tolerance", "coordinates", "crs")
+    keys = {name: given[name] for name in names} | {
+        "offset": given["offset"] and point("--offset", given["offset"]),
+        "water_at": [point("--water-at", typed) for typed in given["water_at"] or ()],
+        "layers": list(given["layer"] or ()),
+        "obstacle_layers": list(given["obstacle_layer"] or ()),
+        "where": list(given["where"] or ()),
+    }
+    return {key: value for key, value in keys.items() if value not in (None, [])}
+
+
+def scenario_or_geometry(
+    source: str, keys: dict[str, Any], settings: list[str] | None, trust_script: bool
+) -> "ff.Scenario":
+    from ..scenario.loading import geometry_scenario, names_geometry
+
+    if names_geometry(source):
+        scenario = geometry_scenario(ff.File(source, **keys), trust_script=trust_script)
+        return changed(scenario, settings)
+    if keys:
+        raise InputError(
+            f"{', '.join(keys)}: for a scenario, write this beside its file = ... key."
+        )
+    return read_scenario(source, settings, trust_script)

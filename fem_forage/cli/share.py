@@ -3,18 +3,16 @@
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
-import typer
+from typer import Option
+
+import fem_forage as ff
 
 from ..errors import InputError
 from ..folders import free_file, free_folder, write_text
 from . import options as o
 from .compute import write_pictures
-
-if TYPE_CHECKING:
-    from ..results.result import Trial
-    from ..results.study import Study
 
 
 class ExportFormat(StrEnum):
@@ -27,25 +25,15 @@ class ExportFormat(StrEnum):
     trials = "trials"
 
 
-def _loaded(path: Path) -> "Trial | Study":
-    from ..results.loading import load_result
-
-    return load_result(path)
-
-
-def _sweep(path: Path) -> "Study":
-    from ..results.study import Study
-
-    if not isinstance(result := _loaded(path), Study):
+def _sweep(path: Path) -> "ff.Study":
+    if not isinstance(result := ff.load_result(path), ff.Study):
         raise InputError(f"{path} is a single run. Give the folder of a sweep.")
     return result
 
 
-def _trial(path: Path) -> "Trial":
-    from ..results.study import Study
-
-    loaded = _loaded(path)
-    trial = loaded.example if isinstance(loaded, Study) else loaded
+def _trial(path: Path) -> "ff.Trial":
+    loaded = ff.load_result(path)
+    trial = loaded.example if isinstance(loaded, ff.Study) else loaded
     if trial is None:
         raise InputError(f"{path} is an unfinished sweep and has no tracks. Resume it first.")
     return trial
@@ -58,9 +46,7 @@ def plot(
     lowest: o.Lowest = False,
     film: Annotated[
         Path | None,
-        typer.Option(
-            metavar="DIR", help="Also draw these filmed fish, from `tracks`, over the trial."
-        ),
+        Option(metavar="DIR", help="Also draw these filmed fish, from `tracks`, over the trial."),
     ] = None,
     picture: o.Format = o.PictureFormat.png,
     overwrite: o.Overwrite = False,
@@ -74,18 +60,19 @@ def plot(
 
         figure = figures.single(partial(fish_plots.tracks, film=_trial(film)), _trial(result))
         canvas.save(figure, out / f"with_film.{picture}")
-    write_pictures(_sweep(result) if measure else _loaded(result), out, picture, measure, lowest)
+    loaded = _sweep(result) if measure else ff.load_result(result)
+    write_pictures(loaded, out, picture, measure, lowest)
     print(f"Report: {out / 'report.html'}")
 
 
-Point = Annotated[list[str], typer.Option(metavar="KEY=VALUE", help="Once for each varied key.")]
+Point = Annotated[list[str], Option(metavar="KEY=VALUE", help="Once for each varied key.")]
 
 
 def compare(
     result: o.ResultName,
     first: Point,
     second: Point,
-    out: Annotated[Path | None, typer.Option(help="Also write the table as this CSV file.")] = None,
+    out: Annotated[Path | None, Option(help="Also write the table as this CSV file.")] = None,
     overwrite: o.Overwrite = False,
 ) -> None:
     """The paired differences between two points of a sweep, second less first, with intervals."""
@@ -104,8 +91,8 @@ def compare(
 
 def export(
     result: o.ResultName,
-    to: Annotated[ExportFormat, typer.Option(case_sensitive=False, help="What to write.")],
-    out: Annotated[Path, typer.Option(help="The file, or for ParaView the folder.")],
+    to: Annotated[ExportFormat, Option(case_sensitive=False, help="What to write.")],
+    out: Annotated[Path, Option(help="The file, or for ParaView the folder.")],
     overwrite: o.Overwrite = False,
 ) -> None:
     """Write a run's tracks for other tools, or as an animation. A sweep gives its example trial.
@@ -123,16 +110,10 @@ def export(
         return
     trial = _trial(result)
     if to is ExportFormat.paraview:
-        from ..export.paraview import write_paraview
-
-        write_paraview(trial, out, overwrite=overwrite)
+        ff.write_paraview(trial, out, overwrite=overwrite)
     elif to in (ExportFormat.gif, ExportFormat.mp4):
-        from ..pictures.of_trials.animation import animate
-
-        animate(trial, out, overwrite=overwrite)
+        ff.animate(trial, out, overwrite=overwrite)
     else:
-        from ..export.trackers import export_tracks
-
         layout: Any = to.value
-        export_tracks(trial, out, layout, overwrite=overwrite)
+        ff.export_tracks(trial, out, layout, overwrite=overwrite)
     print(f"Wrote {out}")

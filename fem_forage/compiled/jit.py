@@ -6,11 +6,34 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
+from llvmlite import binding
 from numba.core import event
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.extending import overload
 
 from .cache import KernelCache
-from .helpers import HelperCompiler
+
+
+class _InlinedLibrary(JITCodeLibrary):
+    """Helpers get no machine code of their own, which Numba would optimise again in each caller."""
+
+    def _optimize_final_module(self) -> None:
+        """Left to the kernel."""
+
+    def _finalize_final_module(self) -> None:
+        """Numba still writes down where each function's environment is, so that gets its place."""
+        variables = self._final_module.global_variables
+        places = [str(each) for each in variables if "NumbaEnv" in each.name]
+        self._codegen._add_module(binding.parse_assembly("\n".join(places)))
+        self._finalized = True
+
+
+class HelperCompiler(Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _InlinedLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
 
 # Kernels allocate nothing. Without reference counts, threads share no written memory.
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}

@@ -1,10 +1,16 @@
-"""One field of a scenario, with its shapes as regions."""
+"""One field of a scenario, with its shapes as geometry, and its coefficients at points."""
 
 from dataclasses import dataclass
+from typing import Any, Literal
 
+import numpy as np
+
+from ..errors import InputError, format_point
 from ..scenario.tables.fields import NamedField
 from .geometry.cells import Cells
 from .geometry.figures import Geometry
+
+Sign = Literal["positive", "zero or more", "finite"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,3 +44,45 @@ class FieldLayout:
         """Whether all of it comes from its fixed sources and its walls."""
         table, moves = self.table, len(self.fixed_sources) < len(self.sources)
         return not (moves or self.is_exchanged or table.is_given or table.initial or table.linear)
+
+
+def evaluate(
+    key: str, given: Any, points: np.ndarray, sign: Sign, each: tuple[int, ...] = ()
+) -> np.ndarray:
+    """A number or a user's function at points of shape (..., d). `each` is a value's shape."""
+    if not callable(given):
+        return np.full(points.shape[:-1], float(given))
+    flat = points.reshape(-1, points.shape[-1])
+    try:
+        values = np.broadcast_to(np.asarray(given(flat.copy()), float), (len(flat), *each))
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None
+    except Exception as error:
+        raise InputError(
+            f"{key}: the function failed ({type(error).__name__}: {error}). It gets points of "
+            f"shape (n, {flat.shape[1]}) and should return n {'vectors' if each else 'numbers'}."
+        ) from error
+    has_sign = {"positive": values > 0, "zero or more": values >= 0, "finite": True}[sign]
+    for place in np.argwhere(~(np.isfinite(values) & has_sign))[:1]:
+        raise InputError(
+            f"{key}: the function gives {values[tuple(place)]:g} at "
+            f"{format_point(flat[place[0]])}. "
+            f"It should be {sign} throughout the water."
+        )
+    return np.array(values).reshape(points.shape[:-1] + each)
+
+
+def density_at(key: str, density: Any, points: np.ndarray) -> np.ndarray:
+    """Of the source with that key. Any but food may be a sink."""
+    sign: Sign = "zero or more" if key.startswith("food") else "finite"
+    return evaluate(f"{key}.density", density, points, sign)
+
+
+def coefficient(field: FieldLayout, name: str, points: np.ndarray) -> np.ndarray:
+    """`diffusion` or `decay` at points."""
+    sign: Sign = "positive" if name == "diffusion" else "zero or more"
+    values = evaluate(f"{field.key}.{name}", getattr(field.table, name) or 0, points, sign)
+    for zone, region in zip(field.table.zones, field.zones.values(), strict=True):
+        if getattr(zone, name) is not None:
+            values[region.near(points)] = getattr(zone, name)
+    return values

@@ -12,12 +12,11 @@ from ..scenario.scenario import Origin
 from ..scenario.tables import shapes
 from .areas.choice import choose_area
 from .areas.labels import Label
-from .areas.vessels import choose_volume
+from .areas.vessels import choose_volume, with_lid
 from .files import projection
 from .files.choosing import blamed_on, read_file
 from .files.placing import Placement, placement_of
-from .files.reader import Drawing, Mark, Paint
-from .files.remarks import Remarks, note
+from .files.reader import Drawing, Mark, Paint, Remarks, note
 from .geometry import outlines
 from .geometry.cells import Cells, from_meshio
 from .geometry.figures import AlignedBox, Ball, Geometry, Tube
@@ -25,7 +24,6 @@ from .geometry.flat import Flat, Oval, polygons_of, valid_area
 from .geometry.solids import simplified
 from .geometry.surfaces import Polyhedron
 from .maps.wkt import read_wkt
-from .meshes.lids import with_lid
 
 
 @dataclass(frozen=True)

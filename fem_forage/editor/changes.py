@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, JsonValue
 from ..errors import InputError
 from ..scenario.keys.dotted import as_written
 from ..scenario.keys.typed_values import parse_value
-from .sections import KeyPath
+from .rewriting import KeyPath
 
 
 class Change(BaseModel):

@@ -8,9 +8,9 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import PydanticCustomError
 
-from ..scenario.describing.headings import heading_at
-from ..scenario.describing.inline import inline
+from ..scenario.describing.file_text import inline
 from ..scenario.describing.json_schema import scenario_schema
+from ..scenario.describing.key_words import heading_at
 from ..scenario.keys.dotted import as_written
 from ..scenario.keys.table import Table, plain
 from ..scenario.scenario import Scenario
@@ -18,7 +18,7 @@ from ..scenario.tables.shapes import SHAPES, parse_shape
 from ..scenario.tables.species import Species
 from ..scenario.tables.units import Units
 from .changes import listed
-from .sections import KeyPath
+from .rewriting import KeyPath
 
 _MOST_POINTS = 40  # of a shape, that get a control each
 _MOST_CHARACTERS = 2000  # in a control

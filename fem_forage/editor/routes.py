@@ -19,9 +19,8 @@ from starlette.routing import Mount, Route
 from .. import limits
 from ..errors import InputError
 from .changes import Change
-from .draft import Draft
+from .draft import ConflictError, Draft
 from .jobs.arguments import ARGUMENTS, DOWNLOAD
-from .scenario_file import ConflictError
 from .workers import Job, Worker
 
 _PAGE = Path(__file__).parent / "page"

@@ -10,10 +10,9 @@ import numpy as np
 from ..field.quadratic import corner_gradients, node_points, with_midpoints
 from ..folders import PathLike, free_file, replacing, write_text
 from ..mesh.mesh import Mesh
-from ..results.frames import species_names, species_numbers, thinned
 from ..results.kinds import require
 from ..results.marks import food_at, lines_of
-from ..results.result import Trial
+from ..results.result import Trial, species_names, species_numbers, thinned
 from ..results.water import Field, Water
 from ..scenario.tables.fields import SCENT
 from . import scene

@@ -10,8 +10,7 @@ from matplotlib.figure import Figure
 from ..pictures.parts import canvas
 from ..pictures.parts.colours import species_colour
 from ..pictures.parts.stage import Stage
-from ..results.frames import species_names, species_numbers, thinned
-from ..results.result import Trial
+from ..results.result import Trial, species_names, species_numbers, thinned
 
 _MOST_POINTS, _MOST_BACKDROPS, _SIDE = 150_000, 20, 720
 _CAPTION = "Each dot is a fish, with a line along its heading. The figures explain the other marks."

@@ -1,22 +1,70 @@
-"""A result as one HTML file."""
+"""A result as HTML: one whole file, or a summary for a notebook."""
 
 import json
+from html import escape
 
 from ..folders import PathLike, free_file, write_text
-from ..pictures.figures import Pictured, standard_figures
+from ..pictures import water_plots
+from ..pictures.figures import Pictured, mesh_figure, single, standard_figures
+from ..pictures.of_studies import grid_plots, study_plots
+from ..pictures.of_trials import fish_plots
 from ..pictures.parts import canvas
+from ..pictures.parts.backdrop import has_values
+from ..pictures.parts.canvas import Image
 from ..results.kinds import require
 from ..results.result import Trial
 from ..results.sensitivity import Sensitivity
+from ..results.storage.provenance import package_versions
 from ..results.study import Study
-from ..results.study_tables import explained_measures
+from ..results.study_tables import explained_measures, main_table
+from ..results.water import Field, Water
 from ..scenario.describing.key_words import has_letters, value_words
 from ..scenario.html import html_table, scenario_html, shorten
+from ..tracking.fitting.judging import FILM, Judgement
+from ..tracking.fitting.models import FITTED
 from ..tracking.fitting.result import Fit
-from .fit_report import fit_report_html
-from .headlines import headlines
-from .page import folded, frame_html, gallery, page, paragraph
+from .headlines import film_lines, headlines
+from .page import figure_html, folded, frame_html, gallery, page, paragraph
 from .player import player_html
+
+_DISTANCES = (
+    "Hellinger distances from the second half of the film, over 20 bins: 0 if alike, 1 if there is "
+    "no overlap. 'fitted' and 'unfitted' are means over those statistics. 'responses' is the gap "
+    "between two regressions of a fish's change of velocity on its neighbours and the walls, "
+    "relative to the film's."
+)
+_INTERVALS = (
+    "These are 95 % intervals for these fish in these films, if the model is right. "
+    "Other groups of the species will differ by more."
+)
+
+
+def _distance_table(judgement: Judgement) -> str:
+    columns = {name: judgement.distances(name) for name in judgement.subjects if name != FILM}
+    rows = [
+        [row.replace("_", " "), *(f"{column[row]:.3f}" for column in columns.values())]
+        for row, distance in columns[FITTED].items()
+        if distance >= 0
+    ]
+    return html_table(["", *columns], rows)
+
+
+def fit_report_html(fit: Fit, images: list[Image]) -> str:
+    sections = [paragraph(f"Warning: {doubt}") for doubt in fit.warnings]
+    sections += [*map(paragraph, fit.verdict), "<h2>Parameters</h2>"]
+    sections += [paragraph(_INTERVALS), frame_html(fit.parameters)]
+    figures = map(figure_html, images)
+    films = [each.imitation.halves.film for each in fit.judgements]
+    for film, judgement in zip(films, fit.judgements, strict=True):
+        lines = film_lines(film.is_seen.shape, film.quality, fit.scenario.units)
+        sections += [f"<h2>{escape(film.name)}</h2>", *map(paragraph, [*lines, *film.notes])]
+        sections += [next(figures), next(figures)]
+        sections += [paragraph(_DISTANCES), _distance_table(judgement)]
+    digests = [pair for film in films for pair in film.file_digests.items()]
+    facts = [("seed", fit.seed), *package_versions().items(), *digests]
+    sections += [folded("The fitted scenario", scenario_html("", fit.scenario.to_table()))]
+    sections += [folded("Provenance", html_table(("", ""), facts))]
+    return page(f"Fit to {', '.join(film.name for film in films)}", sections)
 
 
 def provenance_html(result: Trial | Study) -> str:
@@ -88,3 +136,22 @@ def write_report(result: Pictured, path: PathLike, *, overwrite: bool = False) -
     pictures = standard_figures(result)
     images = [canvas.Image(canvas.png_address(each.sketch()), each.caption) for each in pictures]
     write_text(path, report_html(result, images))
+
+
+def summary_html(subject: Study | Trial | Water) -> str:
+    if isinstance(subject, Sensitivity):
+        figure, lines = single(grid_plots.sensitivity, subject), headlines(subject)
+    elif isinstance(subject, Study):
+        figure, lines = single(study_plots.success, subject), headlines(subject)
+    elif isinstance(subject, Trial):
+        figure, lines = single(fish_plots.tracks, subject), headlines(subject)
+    else:
+        is_scent = isinstance(subject, Field) and has_values(subject)
+        figure = single(water_plots.scent, subject) if is_scent else mesh_figure(subject)
+        lines = [
+            f"{len(subject.cells):,} cells; measure {subject.measure:.6g}; "
+            f"{subject.holes} hole(s); {subject.parts} part(s)."
+        ]
+    table = frame_html(main_table(subject), 40) if isinstance(subject, Study) else ""
+    picture = f'<img src="{canvas.png_address(figure, 90)}" alt="{type(subject).__name__}">'
+    return "".join(map(paragraph, lines)) + picture + table

@@ -13,9 +13,8 @@ from ..folders import write_text
 from ..pictures.parts import colours
 from ..pictures.parts.backdrop import has_values, slice_height
 from ..pictures.parts.stage import Stage
-from ..results.frames import species_names, thinned
 from ..results.marks import lines_of
-from ..results.result import Trial
+from ..results.result import Trial, species_names, thinned
 from ..results.water import Field, Water
 
 SCRIPT = "paraview_scene.py"

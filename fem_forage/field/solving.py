@@ -10,10 +10,9 @@ from ..errors import InputError, format_point
 from ..mesh.mesh import Mesh
 from ..mesh.sizing import Sizing
 from .assembly.current import Flow, solve_flow, warn_of_leaks
-from .assembly.equation import Equation
+from .assembly.equation import Equation, own_terms
 from .assembly.fixed_sources import source_load
 from .assembly.given import given_values
-from .assembly.own_forms import own_terms
 from .assembly.space import Space
 from .assembly.walls import wall_terms
 from .field import SolvedField

@@ -13,8 +13,8 @@ from ..field.stepping.evolution import Evolution
 from ..mesh.locator import Locator, locator_of
 from ..mesh.mesh import Mesh
 from ..scenario.tables.fields import SCENT
-from ..walls.index import index_walls, merged_boundary, no_walls
 from ..walls.nearest import Pieces
+from ..walls.rays import index_walls, merged_boundary, no_walls
 from ..walls.reflection import Enclosure
 
 EVOLUTION = "evolution:"  # begins the names of the arrays that only running needs

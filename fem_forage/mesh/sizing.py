@@ -10,8 +10,7 @@ import shapely
 from scipy.spatial import cKDTree
 
 from .. import limits
-from ..domain.coefficients import shortest_decay_length
-from ..domain.field_layout import FieldLayout
+from ..domain.field_layout import FieldLayout, coefficient
 from ..domain.geometry.figures import Geometry
 from ..domain.geometry.flat import polygons_of
 from ..domain.water import coarse_polygon
@@ -141,6 +140,27 @@ def _cells_of_size(size: float, measure: float, dimension: int) -> float:
     return measure / _DEFAULTS[dimension].unit_cell / size**dimension
 
 
+def _samples(layout: WaterLayout) -> np.ndarray:
+    if layout.imported:
+        return np.asarray(layout.imported.points[layout.imported.cells].mean(axis=1))
+    assert layout.outline is not None
+    points = np.random.default_rng(0).uniform(*layout.outline.bounds, (4000, layout.dimension))
+    wet = layout.outline.near(points)
+    for obstacle in layout.obstacles:
+        wet &= ~obstacle.near(points)
+    return points[wet] if wet.any() else points
+
+
+def _shortest_decay_length(layout: WaterLayout, field: FieldLayout) -> float:
+    """The least sqrt(c / a), over a sample of the water if it varies."""
+    table = field.table
+    varies = table.zones or callable(table.diffusion) or callable(table.decay)
+    points = _samples(layout) if varies else np.zeros((1, layout.dimension))
+    diffusion, decay = (coefficient(field, name, points) for name in ("diffusion", "decay"))
+    fades = (diffusion > 0) & (decay > 0)
+    return float(np.sqrt((diffusion[fades] / decay[fades]).min(initial=np.inf)))
+
+
 def _resolve_in_wide_water(
     sizing: Sizing, layout: WaterLayout, field: FieldLayout, length: float, measure: float
 ) -> None:
@@ -179,7 +199,7 @@ def _resolve_fish(
 
 def _resolve_field(sizing: Sizing, layout: WaterLayout, field: FieldLayout, measure: float) -> None:
     domain, defaults = layout.domain, _DEFAULTS[layout.dimension]
-    length = shortest_decay_length(layout, field)
+    length = _shortest_decay_length(layout, field)
     affordable = (measure / defaults.unit_cell / defaults.budget) ** (1 / layout.dimension)
     wanted = max(length / defaults.per_decay_length, affordable)
     # A current carries a field past its decay length.

@@ -4,9 +4,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ..errors import InputError
-from ..results.frames import species_names, thinned
 from ..results.kinds import require
-from ..results.result import Trial
+from ..results.result import Trial, species_names, thinned
 from ..results.statistics.estimates import share_by_time
 from ..results.statistics.quantity import column_label, quantity_of
 from ..results.study import Study

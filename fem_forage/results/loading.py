@@ -12,7 +12,7 @@ from .sensitivity import Sensitivity
 from .storage.containers import InMemory
 from .storage.netcdf import StoredFile
 from .storage.provenance import require_readable
-from .storage.sqlite import STORE_NAME, open_store
+from .storage.store import STORE_NAME, open_store
 from .storage.study_file import write_study
 from .study import Study
 

@@ -19,11 +19,9 @@ from .keys.from_python import Force, Solution, detached
 from .keys.key import Key
 from .keys.names import TableName, require_distinct, resolved, spelling
 from .keys.table import Name, OneOrMore, Table, refuse
-from .tables.current import Current
-from .tables.domain import Domain
-from .tables.fields import SCENT, NamedField, scent_as_field
+from .tables.domain import Current, Domain
+from .tables.fields import SCENT, Feeding, NamedField, Scent, scent_as_field
 from .tables.outcomes import Measures, Outcome, Region
-from .tables.scent import Feeding, Scent
 from .tables.school import School
 from .tables.sources import Food
 from .tables.species import Species, whole_species

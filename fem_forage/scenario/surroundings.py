@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 from .contents import Contents
 from .keys.names import spelling
-from .tables.current import Current
-from .tables.domain import Domain
+from .tables.domain import Current, Domain
 from .tables.fields import SCENT, NamedField
 
 

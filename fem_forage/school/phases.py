@@ -1,13 +1,18 @@
-"""The hooks of all behaviours, joined into one for each phase of a tick."""
+"""What a tick calls on: the sums of all forces, and the hooks of all behaviours."""
 
 from collections import namedtuple
+from functools import reduce
 from typing import Any
 
+from numba.core.dispatcher import Dispatcher
+
 from ..compiled.jit import inlined
+from ..compiled.types import Lanes, Vector
 from ..discovery import declared_in
 from .behaviour import Behaviour
 from .model import Model
-from .state import State, plain_or
+from .senses import Senses
+from .state import Parameters, State, plain_or
 from .variables import OF_EVERY_FISH, OF_INDIVIDUALS
 
 BEHAVIOURS = declared_in(f"{__package__}.behaviours", "BEHAVIOUR", Behaviour)
@@ -16,6 +21,29 @@ ALL_VARIABLES = (*OF_EVERY_FISH, *OF_INDIVIDUALS, *(v for b in BEHAVIOURS for v 
 Settings = namedtuple("Settings", [each.name for each in BEHAVIOURS])  # type: ignore[misc]
 PlainFish = namedtuple("PlainFish", [each.name for each in OF_EVERY_FISH])  # type: ignore[misc]
 Individuals = namedtuple("Individuals", [each.name for each in ALL_VARIABLES])  # type: ignore[misc]
+
+
+def _both_accelerations(first: Dispatcher, second: Dispatcher) -> Dispatcher:
+    @inlined
+    def both(fish: Senses, own: Parameters) -> Vector:
+        return first(fish, own) + second(fish, own)
+
+    return both
+
+
+def _both_pair_terms(first: Dispatcher, second: Dispatcher) -> Dispatcher:
+    @inlined
+    def both(distance_squared: Lanes, own: Parameters, force_time: Lanes) -> tuple[Lanes, Lanes]:
+        one = first(distance_squared, own, force_time)
+        other = second(distance_squared, own, force_time)
+        return one[0] + other[0], one[1] + other[1]
+
+    return both
+
+
+_FORCES = f"{__package__}.forces"
+total_acceleration = reduce(_both_accelerations, declared_in(_FORCES, "acceleration", Dispatcher))
+total_pair_terms = reduce(_both_pair_terms, declared_in(_FORCES, "pair_terms", Dispatcher))
 
 
 def behaviours_of(model: Model) -> list[Behaviour]:

@@ -12,7 +12,6 @@ import numpy as np
 from .. import limits
 from ..arguments import checked_seed, thread_count, whole_number
 from ..folders import PathLike
-from ..progress import Report, progress_bar
 from ..results.statistics.intervals import (
     mean_interval,
     paired_mean_p_value,
@@ -25,9 +24,10 @@ from ..scenario.grid import Grid
 from ..scenario.html import html_table
 from ..scenario.loading import as_scenario
 from ..scenario.scenario import Scenario
-from ..trial.rows import FINAL, RowForm, converted, kind_of, series_of, values_of
+from ..trial.rows import FINAL, kind_of, series_of, values_of
 from ..trial.step_warnings import warn_of_flags
-from .plan import Plan, Progress, check_effort
+from .plan import Plan, check_effort
+from .sweep import Effort
 
 if TYPE_CHECKING:
     import pandas
@@ -111,49 +111,32 @@ def _finer(scenario: Scenario, dimension: int) -> Scenario:
     return scenario.with_values({"domain.refinement": refinement})
 
 
-def _checked(form: RowForm) -> list[str]:
-    return form.measures + [_AVERAGE + name for name in form.curves]
+def _trials(plan: Plan, effort: Effort, seed: int) -> list[np.ndarray]:
+    """The rows of each point."""
+    store = MemoryStore()
+    record = effort.fill(plan, store, plan.record(seed))
+    slabs = (store.slabs(point.name, effort.trials, plan.form.dtype) for point in record.points)
+    return [np.concatenate([rows for _, rows in each]) for each in slabs]
 
 
-def _kept(rows: np.ndarray, form: RowForm) -> np.ndarray:
-    rows = converted(rows, form.dtype)
-    values = {name: rows[name] for name in ("outcome", "flags")}
-    values |= {name: values_of(rows, name) for name in form.measures}
-    values |= {_AVERAGE + name: rows[name][:, 1:].mean(axis=1) for name in form.curves}
-    return np.rec.fromarrays(
-        list(values.values()), [(name, each.dtype) for name, each in values.items()]
-    )
+def _values(rows: np.ndarray, name: str) -> np.ndarray:
+    if name.startswith(_AVERAGE):
+        return np.asarray(rows[name.removeprefix(_AVERAGE)][:, 1:].mean(axis=1))
+    return values_of(rows, name)
 
 
-def _rows(
-    plan: Plan, halvings: int, trials: int, seed: int, threads: int, report: Report
-) -> np.ndarray:
-    """Outcome, flags and measures as (point, trial)."""
-    kind = _kept(np.zeros(0, plan.form.dtype), plan.form).dtype
-    kept, progress = np.empty((len(plan.layouts), trials), kind), Progress(plan, report)
-
-    def receive(point: int, done: range, rows: np.ndarray) -> None:
-        kept[point, done.start : done.stop] = _kept(rows, plan.form)
-        progress.advance(point, done)
-
-    everything = [[range(trials)]] * len(kept)
-    progress.expect(everything)
-    plan.run(everything, seed, receive, threads=threads, halvings=halvings)
-    return kept
-
-
-def _compare_shares(before: np.ndarray, after: np.ndarray) -> dict[str, Any]:
-    low, high = wilson(before.sum(), len(before))
-    gained, lost = int((after & ~before).sum()), int((before & ~after).sum())
-    return {
-        "probability": before.mean(),
-        "low": float(low),
-        "high": float(high),
-        "refined": after.mean(),
-        "gained": gained,
-        "lost": lost,
-        "p_value": paired_p_value(gained, lost),
-    }
+def _compare(before: np.ndarray, after: np.ndarray, *, is_share: bool) -> dict[str, Any]:
+    """The mean and its interval, the refined mean, and the test of the paired change."""
+    if is_share:
+        gained, lost = int((after > before).sum()), int((after < before).sum())
+        low, high = map(float, wilson(before.sum(), len(before)))
+        test = {"gained": gained, "lost": lost, "p_value": paired_p_value(gained, lost)}
+    else:
+        (_, low, high), test = (
+            mean_interval(before),
+            {"p_value": paired_mean_p_value(after - before)},
+        )
+    return {"mean": before.mean(), "low": low, "high": high, "refined": after.mean(), **test}
 
 
 def _size(name: str, rows: np.ndarray, mean: float) -> float:
@@ -163,26 +146,20 @@ def _size(name: str, rows: np.ndarray, mean: float) -> float:
     curve = name.removeprefix(FINAL).removeprefix(_AVERAGE)
     scale = series.scale if (series := series_of(curve)) else None
     if scale == "average":
-        return float(np.fmax(abs(mean), abs(mean_interval(rows[_AVERAGE + curve])[0])))
+        return float(np.fmax(abs(mean), abs(mean_interval(_values(rows, _AVERAGE + curve))[0])))
     return abs(mean) if scale is None else float(scale)
 
 
 def _compare_measure(name: str, before: np.ndarray, after: np.ndarray) -> dict[str, Any] | None:
     """Over the trials that have the measure both times; None if there are none."""
-    in_both = np.isfinite(before[name]) & np.isfinite(after[name])
+    old, new = _values(before, name), _values(after, name)
+    in_both = np.isfinite(old) & np.isfinite(new)
     if not in_both.any():
         return None
-    old, new = before[name][in_both], after[name][in_both]
-    if kind_of(name) == "share":
-        shares = _compare_shares(old > 0, new > 0)
-        mean, low, high, p_value = (
-            shares[key] for key in ("probability", "low", "high", "p_value")
-        )
-    else:
-        (mean, low, high), p_value = mean_interval(old), paired_mean_p_value(new - old)
-    tolerance = TOLERANCE * _size(name, before, mean)
-    found = {"trials": len(old), "mean": mean, "low": low, "high": high, "refined": new.mean()}
-    return found | {"tolerance": tolerance, "p_value": p_value}
+    found = _compare(old[in_both], new[in_both], is_share=kind_of(name) == "share")
+    means = {key: found[key] for key in ("mean", "low", "high", "refined")}
+    tolerance = TOLERANCE * _size(name, before, found["mean"])
+    return {"trials": in_both.sum(), **means, "tolerance": tolerance, "p_value": found["p_value"]}
 
 
 def _has_moved(table: "pandas.DataFrame") -> "pandas.Series[bool]":
@@ -222,35 +199,31 @@ def check(
     check_effort(len(grid.points), trials, None)
     given = Plan(scenario, grid)
     given.solve(MemoryStore())
-    variants = {"none": (given, 0), "step": (given, STEP_HALVINGS)}
+    variants = {"step": (given, STEP_HALVINGS)}
     if scenario.domain.bounded:
-        fine.points = [
-            replace(p, scenario=_finer(p.scenario, given.form.dimension)) for p in grid.points
-        ]
+        dimension = given.form.dimension
+        fine.points = [replace(p, scenario=_finer(p.scenario, dimension)) for p in grid.points]
         (finer := Plan(scenario, fine)).solve(MemoryStore())
         variants |= {"mesh": (finer, 0), "both": (finer, STEP_HALVINGS)}
-    found = {}
-    for change, variant in variants.items():
-        with progress_bar(
-            "As given" if change == "none" else f"Refining {change}", progress
-        ) as report:
-            found[change] = _rows(*variant, trials, seed, threads, report)
-    base = found.pop("none")
-    warn_of_flags(base["flags"])
+    effort = Effort(trials, None, threads, None, progress)
+    base, found = _trials(given, effort, seed), {}
+    for change, (plan, halvings) in variants.items():
+        found[change] = _trials(plan, replace(effort, halvings=halvings, refines=change), seed)
+    warn_of_flags(np.array([rows["flags"] for rows in base]))
+    names = given.form.measures + [_AVERAGE + name for name in given.form.curves]
     outcomes, measures = [], []
     for point, labels in enumerate(product(*grid.labels.values())):
         values, before = dict(zip(grid.labels, labels, strict=True)), base[point]
-        for (kind, name), change in product(
-            enumerate(grid.points[point].scenario.outcome_names), found
-        ):
-            compared = _compare_shares(
-                before["outcome"] == kind, found[change][point]["outcome"] == kind
-            )
+        kinds = enumerate(grid.points[point].scenario.outcome_names)
+        for (kind, name), change in product(kinds, found):
+            old, new = before["outcome"] == kind, found[change][point]["outcome"] == kind
+            compared = _compare(old, new, is_share=True)
             outcomes.append({**values, "outcome": name, "change": change, **compared})
-        for name, change in product(_checked(given.form), found):
+        for name, change in product(names, found):
             if means := _compare_measure(name, before, found[change][point]):
                 measures.append({**values, "measure": name, "change": change, **means})
-    table, means_table = pandas.DataFrame(outcomes), pandas.DataFrame(measures)
+    table = pandas.DataFrame(outcomes).rename(columns={"mean": "probability"})
+    means_table = pandas.DataFrame(measures)
     table["moved"] = _has_moved(table)
     is_large = abs(means_table["refined"] - means_table["mean"]) > means_table["tolerance"]
     means_table["moved"] = _has_moved(means_table) & is_large

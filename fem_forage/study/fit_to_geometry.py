@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 
 from ..domain.layout import Layout
 from ..mesh.mesh import Mesh
-from ..scenario.describing.inline import inline
+from ..scenario.describing.file_text import inline
 from .mesh_and_scent import make_mesh, solve_scent, water_of
 
 _FASTEST = 0.5  # m/s, which most small fish can keep up for a while

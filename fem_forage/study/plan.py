@@ -173,7 +173,6 @@ class Plan:
         gaps: list[list[range]],
         seed: int,
         receive: Receive,
-        *,
         threads: int,
         executor: Executor | None = None,
         halvings: int = 0,

@@ -58,7 +58,7 @@ def _range(scenario: Scenario, key: str, given: Sequence[Any]) -> _Range:
 
 
 class _Design:
-    """See results/sobol.py. More samples only add points."""
+    """See results/statistics/sobol.py. More samples only add points."""
 
     def __init__(
         self, scenario: Scenario, ranges: dict[str, _Range], samples: int, seed: int

@@ -20,7 +20,7 @@ from ..results.result import Trial, warn_of_steps
 from ..results.storage.containers import Container, InMemory
 from ..results.storage.netcdf import StoredFile, new_netcdf
 from ..results.storage.provenance import provenance
-from ..results.storage.sqlite import STORE_NAME
+from ..results.storage.store import STORE_NAME
 from ..scenario.loading import as_scenario
 from ..scenario.scenario import Scenario
 from ..trial.batch import Batch

@@ -58,6 +58,8 @@ class Effort:
     shows_progress: bool
     measure: str | None = None  # by which the example's point is chosen
     lowest: bool = False
+    halvings: int = 0  # of the step
+    refines: str = ""  # what a check has refined
 
     def fill(self, plan: Plan, store: Store, record: SweepRecord) -> SweepRecord:
         """Compute the trials that the store lacks. Gives the record with their final numbers."""
@@ -65,7 +67,8 @@ class Effort:
         executor = self.executor
         if hasattr(executor, "get_executor"):
             executor = executor.get_executor(pure=False)
-        with progress_bar(f"Sweeping {plan.scenario.title}", self.shows_progress) as report:
+        title = f"Refining {self.refines}" if self.refines else f"Sweeping {plan.scenario.title}"
+        with progress_bar(title, self.shows_progress) as report:
             progress = Progress(plan, report)
 
             def receive(point: int, trials: range, rows: np.ndarray) -> None:
@@ -77,7 +80,7 @@ class Effort:
                 store.set_record(record)
                 gaps = [store.missing(*each) for each in zip(names, stage, strict=True)]
                 progress.expect(gaps)
-                plan.run(gaps, record.seed, receive, threads=self.threads, executor=executor)
+                plan.run(gaps, record.seed, receive, self.threads, executor, self.halvings)
                 if self.precision is not None:
                     stage = _next_stage(store, record, self.precision)
             report(1, 1)

@@ -13,8 +13,7 @@ from ..results.loading import STUDY_NAME, TRACKS_NAME, study_in
 from ..results.storage.containers import Container
 from ..results.storage.netcdf import StoredFile, new_netcdf
 from ..results.storage.provenance import oldest_release
-from ..results.storage.sqlite import STORE_NAME, SqliteStore, open_store
-from ..results.storage.store import Store
+from ..results.storage.store import STORE_NAME, SqliteStore, Store, open_store
 from ..results.storage.sweep_record import SweepRecord
 from ..results.study import Study
 from ..results.study_tables import csv_tables

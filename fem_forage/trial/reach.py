@@ -7,8 +7,8 @@ import numpy as np
 from ..domain.geometry.figures import Geometry
 from ..field.stepping.emission import place_on
 from ..scenario.tables.sources import Source
-from ..walls.index import Walls
 from ..walls.line_of_sight import Watch, index_target
+from ..walls.rays import Walls
 
 
 class Reach:

@@ -14,9 +14,8 @@ from ..compiled.types import Vector
 from ..compiled.vectors import norm, read, write
 from ..domain.geometry import simplices
 from ..mesh.box_tree import LEAF_SIZE, node_after
-from .index import Walls
 from .nearest import Pieces, to_box, to_piece
-from .rays import cast
+from .rays import Walls, cast
 
 _DETAIL = 1 / 32  # of the reach: how finely the edge of a wall's shadow is found
 _MOST_PIECES = 50_000  # past this, pieces are not cut further

@@ -14,9 +14,8 @@ from ..compiled.types import Vector
 from ..compiled.vectors import dot, norm, read, write
 from ..mesh.hints import Hints
 from ..mesh.locator import coordinate, lowest_coordinate, walk_to
-from .index import Walls
 from .packets import NORMAL, wall_vector
-from .rays import cast
+from .rays import Walls, cast
 
 CROSSING_LIMIT = 20_000  # cells and walls in one step; past it the fish stays where it was
 _FAR = 2.0  # cells' heights; past this, a ray and a look-up are faster than a walk

@@ -6,15 +6,13 @@ import tomllib
 
 import pytest
 from helpers import LINUX_ONLY
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import fem_forage as ff
 from fem_forage.editor.changes import Change, typed_value, with_changes
-from fem_forage.editor.draft import Draft
+from fem_forage.editor.draft import ConflictError, Draft
 from fem_forage.editor.form import Form
 from fem_forage.editor.rewriting import rewritten
-from fem_forage.editor.scenario_file import ConflictError
 from fem_forage.scenario.loading import BUILT_IN
 from fem_forage.scenario.scenario import Origin
 

@@ -2,8 +2,7 @@
 
 import numpy as np
 import scipy.sparse
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from scipy.sparse.linalg import splu
 
 from fem_forage.compiled.lanes import aligned

@@ -11,7 +11,7 @@ import pytest
 from helpers import DATA, ROOT
 
 import fem_forage as ff
-from fem_forage.scenario.describing.comments import with_comments
+from fem_forage.scenario.describing.file_text import with_comments
 from fem_forage.scenario.describing.json_schema import scenario_schema
 from fem_forage.scenario.loading import BUILT_IN
 

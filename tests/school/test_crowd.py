@@ -7,8 +7,8 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 
 import fem_forage as ff
-from fem_forage.trial.measuring import measures
-from fem_forage.trial.measuring.measures import measure
+from fem_forage.trial.observers import shape as measures
+from fem_forage.trial.observers.shape import measure
 
 
 def lattice(size, dimension):

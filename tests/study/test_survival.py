@@ -14,7 +14,7 @@ import pytest
 from helpers import LINUX_ONLY, assert_same_trials, paper, start_command
 
 import fem_forage as ff
-from fem_forage.results.storage.sqlite import SqliteStore
+from fem_forage.results.storage.store import SqliteStore
 
 SIZES, TRIALS = {"school.size": [6, 7]}, 1200
 SWEEP = ["sweep", "paper-2", "--vary", "school.size=6,7", "--trials", TRIALS, "--threads", 1]

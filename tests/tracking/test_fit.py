@@ -11,8 +11,8 @@ from fem_forage.tracking.fitting import judging, search
 from fem_forage.tracking.fitting.clips import Clips
 from fem_forage.tracking.fitting.fitter import Fitter
 from fem_forage.tracking.fitting.models import asked_model
-from fem_forage.tracking.fitting.own_terms import own_term
 from fem_forage.tracking.fitting.statistics import Yardstick
+from fem_forage.tracking.fitting.surroundings import own_term
 from fem_forage.tracking.reading import Reading, read_films
 from fem_forage.trial.experiment import Experiment
 

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 import shapely
 from helpers import NO_FORCES, fault, paper
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import fem_forage as ff
 from fem_forage.domain.layout import Layout
@@ -131,7 +130,7 @@ def test_reach_agrees_with_trying_every_point_of_the_food(centre, reach):
         return Layout(ff.Scenario(domain=DIVIDED, **tables))
 
     walls, (food,) = (
-        solve_habitat(layout()).world.walls,
+        solve_habitat(layout()).enclosure.walls,
         layout(food={"shape": ff.Circle(centre, 0.4)}).food,
     )
     divider, disk = shapely.box(-1, 1.95, 6, 2.05), food.polygon(1e-5)

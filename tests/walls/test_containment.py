@@ -7,13 +7,11 @@ import numpy as np
 import pytest
 import shapely
 from helpers import NO_FORCES, SQUARE, swim
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import fem_forage as ff
 from fem_forage.compiled.vectors import read
-from fem_forage.walls.index import index_walls
-from fem_forage.walls.rays import cast
+from fem_forage.walls.rays import cast, index_walls
 
 
 def star(rng, centre, radius, vertices):

@@ -12,8 +12,8 @@ from ..files.reader import Mark, Paint
 from ..geometry.flat import polygons_of
 from ..geometry.outlines import filled, snapping_grid, thickness, width_of
 from .entrances import Room, rooms
-from .names import Role
 from .pieces import Piece, pieces_of, relate
+from .selection import Role
 
 UNPAINTED = Paint("(nothing)")
 

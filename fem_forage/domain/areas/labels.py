@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ..files.remarks import option
+from ..files.reader import option
 
 MOST_NUMBERED = 20  # in the table and the picture
 _MOST_POINTS = 12  # in a message

@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from ..files.reader import Mark, Paint
 from ..geometry.flat import polygons_of
 from ..geometry.outlines import GAP_TOLERANCE, thickness
-from .names import Role, role_of
+from .selection import Role, role_of
 
 
 @dataclass(eq=False)

@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import format_point
 from ...scenario.tables.shapes import File
 from ..files.placing import Placement
-from ..files.remarks import option, some
+from ..files.reader import option, some
 from .labels import round_point
 
 _TOLERANCE = 1e-3  # of the drawing's width

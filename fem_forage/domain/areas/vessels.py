@@ -1,15 +1,37 @@
 """The water of a closed surface: what it bounds, or what it holds if it is the tank's material."""
 
+from dataclasses import replace
+
 import numpy as np
+import shapely
 from scipy.spatial import ConvexHull
 
 from ...errors import InputError, format_point
 from ...scenario.tables.shapes import File
-from ..files.remarks import Remarks, warning
+from ..files.reader import Remarks, warning
 from ..geometry import simplices
+from ..geometry.cells import Cells
+from ..geometry.simplices import plane_of
 from ..geometry.solids import hollows, joined
 from ..geometry.surfaces import Polyhedron
 from .labels import as_water_at, round_point
+
+
+def with_lid(surface: Cells) -> Cells:
+    """A surface that is closed, or open in any other way, is given back as it is."""
+    rim = simplices.boundary_faces(surface.cells)
+    axes = plane_of(surface.points[np.unique(rim)])[0] if len(rim) > 2 else None
+    if axes is None:
+        return surface
+    flat = surface.points @ axes.T
+    number = {tuple(flat[vertex]): vertex for vertex in np.unique(rim)}
+    opening = shapely.build_area(shapely.multilinestrings(flat[rim]))
+    if opening.is_empty or not opening.is_valid:
+        return surface
+    corners = shapely.get_coordinates(shapely.constrained_delaunay_triangles(opening))
+    lid = np.reshape([number[tuple(corner)] for corner in corners], (-1, 4))[:, :3]
+    notes = (*surface.notes, "It is open on one side, and is closed there by a flat lid.")
+    return replace(surface, cells=np.concatenate([surface.cells, lid]), vectors={}, notes=notes)
 
 
 def _inner_point(solid: Polyhedron) -> list[float]:

@@ -13,11 +13,10 @@ import shapely
 
 from ... import text
 from ...errors import InputError
-from ..files.reader import Drawing, Mark, Opened, Paint, Reader
-from ..files.remarks import Remarks, note
+from ..files.reader import Drawing, Mark, Opened, Paint, Reader, Remarks, note
 from ..geometry import outlines
 from ..geometry.flat import polygons_of
-from ..geometry.planes import plane_of
+from ..geometry.simplices import plane_of
 
 if TYPE_CHECKING:
     from .dxf_entities import Look
@@ -82,7 +81,7 @@ def _view(drawn: list[_Drawn]) -> tuple[np.ndarray, float, Remarks]:
 
 
 def _marks(drawn: _Drawn, axes: np.ndarray, width: float) -> list[Mark]:
-    from .fills import filled_by_rule
+    from ..geometry.outlines import filled_by_rule
 
     lines = []
     for path in drawn.paths:

@@ -10,8 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ... import limits
 from ...errors import InputError
-from ..files.reader import Drawing, Mark, Opened, Paint, Reader
-from ..files.remarks import Remarks, counted, note, warning
+from ..files.reader import Drawing, Mark, Opened, Paint, Reader, Remarks, counted, note, warning
 from ..geometry import outlines
 from ..geometry.flat import polygons_of
 

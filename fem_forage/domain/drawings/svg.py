@@ -11,8 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
 from ..files.packed import gunzipped
-from ..files.reader import Drawing, Mark, Opened, Reader
-from ..files.remarks import counted, note, warning
+from ..files.reader import Drawing, Mark, Opened, Reader, counted, note, warning
 from ..files.xml_files import name_of, parsed
 from ..geometry import outlines
 

@@ -13,7 +13,7 @@ import svgelements
 from shapely.geometry.base import BaseGeometry
 
 from ..geometry import outlines
-from .fills import filled_by_rule
+from ..geometry.outlines import filled_by_rule
 from .svg_style import Style, length
 
 SHAPES = {"path", "rect", "circle", "ellipse", "line", "polyline", "polygon"}

@@ -11,8 +11,7 @@ import shapely
 from ...errors import InputError, format_point, warn
 from ...scenario.tables.shapes import File
 from ..files import projection
-from ..files.reader import Drawing, Mark, Opened, Reader
-from ..files.remarks import Remarks, note
+from ..files.reader import Drawing, Mark, Opened, Reader, Remarks, note
 from ..geometry import outlines
 from ..geometry.flat import polygons_of
 from ..maps.to_drawing import in_degrees

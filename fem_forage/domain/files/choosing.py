@@ -1,5 +1,6 @@
-"""Choosing the reader for a file, and remembering what it gave."""
+"""Choosing the reader for a file, or saying how to convert a format that has none."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
@@ -11,7 +12,74 @@ from ...errors import InputError
 from ...scenario.tables.shapes import File
 from ..geometry.cells import Cells
 from .reader import Drawing, Opened, Reader, companion
-from .unread import unread_content, unread_suffix
+
+_GIS = "In QGIS, export the layer as GeoPackage, or run: ogr2ogr out.gpkg FILE"
+_VECTOR = "Open it in Inkscape and save it as SVG."
+_CAD = "In your CAD program, export a plan as DXF or the solid as STL."
+_PARAVIEW = "In ParaView, apply Merge Blocks and save one time step as .vtu."
+_HYDRAULIC = "Open it as a mesh layer in QGIS and export its faces, or save it as UGRID netCDF."
+_SHEET = "Save the sheet of vertices as CSV."
+_FORMATS = {
+    ".dwg": (
+        "an AutoCAD DWG drawing",
+        "Save it as DXF, in your CAD program or the ODA File Converter.",
+    ),
+    ".pdf .ai .eps .ps": ("a PDF or PostScript drawing", _VECTOR),
+    ".emf .wmf .cdr .odg": ("an office or CorelDRAW drawing", _VECTOR),
+    ".pptx .docx .vsdx": ("an office document", "Save the drawing as a picture, in SVG."),
+    ".step .stp .iges .igs .brep": ("a STEP, IGES or BREP solid", _CAD),
+    ".3mf .skp .f3d .sldprt .ipt .fcstd .3dm .dgn .glb .gltf .dae .blend .scad": (
+        "a CAD model",
+        _CAD,
+    ),
+    ".gml .gpx .fgb .parquet .geoparquet .tab .mif .gdb .osm .pbf .sqlite .e00": (
+        "a GIS layer",
+        _GIS,
+    ),
+    ".qgz .qgs .mxd .aprx .lyr .lyrx .vrt": (
+        "a GIS project or link, which only points to data",
+        _GIS,
+    ),
+    ".shx .dbf .prj .cpg": ("a part of a shapefile", "Give the .shp file beside it."),
+    ".asc .img .jp2": ("a raster map", "In QGIS, run Polygonize and save that as GeoPackage."),
+    ".rds .rda .rdata": ("R data", 'In R, run: sf::st_write(x, "out.gpkg")'),
+    ".xlsx .xls .ods": ("a spreadsheet", _SHEET),
+    ".mat": ("MATLAB data", 'In MATLAB, run: writematrix([x y], "out.csv")'),
+    ".slf .sel .ser": ("a TELEMAC Selafin file", _HYDRAULIC),
+    ".dfsu .dfs2": ("a MIKE result", _HYDRAULIC),
+    ".hdf .sww": ("a HEC-RAS or ANUGA result", _HYDRAULIC),
+    ".foam .openfoam": (
+        "an OpenFOAM case",
+        "Run foamToVTK, and give the internal.vtu that it writes.",
+    ),
+    ".pvd .pvtu .pvtp .vtm .case .cas": ("a collection of meshes or time steps", _PARAVIEW),
+    ".heic .psd .xcf .avif": ("an image", "Save it as PNG."),
+    ".7z .rar .tar .tgz": ("an archive", "Unpack it, and give the file itself."),
+}
+_BY_SUFFIX = {suffix: told for suffixes, told in _FORMATS.items() for suffix in suffixes.split()}
+_DOWNLOAD = "Download the raw file."
+_BY_CONTENT = {
+    rb"AC10\d\d": _BY_SUFFIX[".dwg"],
+    rb"%PDF|%!PS": _BY_SUFFIX[".pdf"],
+    rb"ISO-10303": _BY_SUFFIX[".step"],
+    rb"version https://git-lfs": ("a Git LFS pointer, and not the data", _DOWNLOAD),
+    rb"(?i)\s*<!doctype html": ("a web page", _DOWNLOAD),
+}
+
+
+def _explained(told: tuple[str, str] | None) -> str:
+    return f"it is {told[0]}, which is not read. {told[1]}" if told else ""
+
+
+def unread_suffix(path: Path) -> str:
+    """What a file is and what to do with it; empty if it is not such a file."""
+    return _explained(_BY_SUFFIX.get(path.suffix.lower()))
+
+
+def unread_content(data: bytes) -> str:
+    """The same, for a file whose name does not tell."""
+    found = (told for mark, told in _BY_CONTENT.items() if re.match(mark, data[:200]))
+    return _explained(next(found, None))
 
 
 @contextmanager

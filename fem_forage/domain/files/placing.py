@@ -10,7 +10,7 @@ from ...errors import InputError, format_point
 from ...scenario.tables.shapes import File
 from ..geometry.flat import valid_area
 from . import projection
-from .remarks import Remarks, note, option, warning
+from .reader import Remarks, note, option, warning
 
 _METRES_PER_DEGREE = 111_000.0
 AS_DEGREES = option("coordinates", '"lonlat"', "--coordinates lonlat")

@@ -14,7 +14,7 @@ from ...errors import InputError, format_point
 from . import simplices
 from .figures import Geometry
 from .flat import Flat
-from .planes import plane_of
+from .simplices import plane_of
 from .solids import simplified
 from .splitting import split_block
 from .surfaces import Polyhedron, Sheet

@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...scenario.keys.table import suggestion
 from ...scenario.tables.shapes import File
 from ...text import quoted
-from ..files.remarks import Remarks, note, option, some, warning
+from ..files.reader import Remarks, note, option, some, warning
 
 Part = tuple[str, Any]  # "polygon" and its rings, or "linestring" and its vertices
 _LAND = {"land", "island", "islet", "isle", "insel", "ile", "île", "isla", "obstacle"}

@@ -9,8 +9,7 @@ from typing import Any
 from ... import limits, text
 from ...errors import InputError
 from ..files.packed import unzipped
-from ..files.reader import Drawing, Opened, Reader, companion
-from ..files.remarks import note
+from ..files.reader import Drawing, Opened, Reader, companion, note
 from .features import Feature, Part, parts_of
 from .to_drawing import map_of
 

@@ -10,8 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from ...scenario.tables.shapes import File
 from ..files import projection
 from ..files.placing import AS_DEGREES
-from ..files.reader import Drawing, Mark, Paint
-from ..files.remarks import Remarks, counted, note, some, warning
+from ..files.reader import Drawing, Mark, Paint, Remarks, counted, note, some, warning
 from ..geometry import outlines
 from .features import Feature, hint, is_land, picked
 

@@ -15,8 +15,7 @@ from ...export.paraview import write_paraview
 from ...habitat.habitat import array_name
 from ...pictures.parts.colours import colour_scale, species_colour
 from ...progress import progress_bar
-from ...results.frames import species_names, species_numbers
-from ...results.result import Trial
+from ...results.result import Trial, species_names, species_numbers
 from ...results.water import with_coefficients
 from ...scenario.scenario import Scenario
 from ...study.recording import steps_every

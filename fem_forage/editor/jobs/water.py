@@ -14,7 +14,7 @@ from ...habitat.solving import solve_habitat
 from ...pictures.parts.backdrop import current_arrows, has_values, slice_height
 from ...pictures.parts.colours import colour_scale
 from ...results.water import Field, fields_of
-from ...scenario.describing.comments import with_comments
+from ...scenario.describing.file_text import with_comments
 from ...scenario.keys.dotted import as_written
 from ...scenario.loading import parsed
 from ...scenario.scenario import Origin, Scenario

@@ -18,7 +18,7 @@ from ..quadratic import corner_gradients
 from ..solver import solve
 from .given import Samples, given_current
 from .space import Space
-from .wall_integrals import wall_mass
+from .walls import wall_mass
 
 
 class Flow(NamedTuple):

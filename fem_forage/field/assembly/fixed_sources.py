@@ -8,7 +8,7 @@ import shapely
 import skfem
 from skfem.quadrature import get_quadrature
 
-from ...domain.coefficients import density_at
+from ...domain.field_layout import density_at
 from ...domain.geometry.cells import Cells
 from ...domain.geometry.figures import Geometry
 from ...domain.geometry.flat import Flat

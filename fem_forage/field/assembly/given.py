@@ -7,8 +7,7 @@ import numpy as np
 import skfem
 from scipy.spatial import cKDTree
 
-from ...domain.coefficients import evaluate
-from ...domain.field_layout import FieldLayout
+from ...domain.field_layout import FieldLayout, evaluate
 from ...domain.geometry.cells import Cells
 from ...errors import InputError, format_point, warn
 from ...mesh.locator import locator_of

@@ -5,14 +5,29 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse
 from scipy.sparse import spmatrix
+from skfem.quadrature import get_quadrature
+from skfem.refdom import RefLine, RefTri
 
 from ...domain.field_layout import FieldLayout
 from ...domain.geometry import simplices
 from ...errors import InputError
 from ...mesh.patches import Patch, wall_patch
-from ..quadratic import EDGES
+from ..quadratic import EDGES, shape_values
 from .space import Space
-from .wall_integrals import wall_mass
+
+
+def wall_mass(space: Space, patch: Patch) -> spmatrix:
+    """The matrix of ∫ u v over the patch. Its rows add up to ∫ v."""
+    mesh = space.mesh
+    points, weights = get_quadrature(RefLine if mesh.dimension == 2 else RefTri, 4)
+    on_piece = np.column_stack([1 - points.sum(axis=0), points.T])
+    barycentric = on_piece @ mesh.barycentric(patch.pieces, patch.cells[:, None])
+    values, nodes = shape_values(barycentric), space.nodes[patch.cells]
+    shares = np.outer(simplices.face_measures(patch.pieces), weights / weights.sum())
+    entries = np.einsum("cp,cpi,cpj->cij", shares, values, values)
+    places = np.broadcast_arrays(nodes[:, :, None], nodes[:, None, :])
+    size = (space.basis.N, space.basis.N)
+    return scipy.sparse.csr_matrix((entries.ravel(), [each.ravel() for each in places]), size)
 
 
 class WallTerms(NamedTuple):

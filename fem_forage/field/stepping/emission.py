@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...domain.coefficients import density_at
-from ...domain.field_layout import FieldLayout
+from ...domain.field_layout import FieldLayout, density_at
 from ...domain.geometry.figures import Geometry
 from ...errors import InputError, format_point, warn
 from ...mesh.locator import locator_of

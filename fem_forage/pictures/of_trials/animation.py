@@ -8,9 +8,8 @@ from matplotlib.animation import FFMpegWriter, PillowWriter
 from ...arguments import whole_number
 from ...errors import InputError
 from ...folders import PathLike, free_file, replacing
-from ...results.frames import thinned
 from ...results.kinds import require
-from ...results.result import Trial
+from ...results.result import Trial, thinned
 from ..parts import canvas
 from ..parts.lettering import find_fonts
 from ..parts.stage import Stage

@@ -10,9 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
-from ...results.frames import species_names, species_numbers, thinned
 from ...results.kinds import require
-from ...results.result import Trial
+from ...results.result import Trial, species_names, species_numbers, thinned
 from ...scenario.tables.units import Units
 from ..parts import canvas, colours
 from ..parts.backdrop import Backdrop, has_values

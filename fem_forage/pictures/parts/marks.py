@@ -15,7 +15,7 @@ from ...domain.geometry import simplices
 from ...mesh.mesh import Mesh
 from ...results.marks import lines_of
 from ...results.water import Water
-from ...walls.index import merged_boundary
+from ...walls.rays import merged_boundary
 from . import colours
 from .canvas import from_above
 from .lettering import literal

@@ -6,9 +6,8 @@ from matplotlib.colors import Normalize
 from matplotlib.lines import Line2D
 
 from ...habitat.habitat import array_name
-from ...results.frames import thinned
 from ...results.marks import food_at
-from ...results.result import Trial
+from ...results.result import Trial, thinned
 from ...results.water import Field, field_named
 from .backdrop import Backdrop, draw_backdrop, has_values, raster
 from .canvas import frame_axes, from_above

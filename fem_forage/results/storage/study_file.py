@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...scenario.describing.headings import dimension_of
+from ...scenario.describing.key_words import dimension_of
 from ...scenario.scenario import Scenario
 from ...scenario.tables.outcomes import main_outcome
 from ...trial.rows import RowForm, declaration, kind_of

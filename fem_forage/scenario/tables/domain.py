@@ -1,14 +1,14 @@
-"""The table [domain]."""
+"""The tables [domain] and [current]: the water."""
 
 import os
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, PlainSerializer, PlainValidator, ValidationInfo, model_validator
 
-from ..keys.from_python import Detached, detached
+from ..keys.from_python import Detached, Values, detached
 from ..keys.key import Key
-from ..keys.table import Number, OneOrMore, Positive, Table, refuse
-from .shapes import File, Shape
+from ..keys.table import Name, NonNegative, Number, OneOrMore, Positive, Table, refuse
+from .shapes import File, FileName, Shape
 
 
 def _parse_mesh(given: Any, info: ValidationInfo) -> Any:
@@ -75,3 +75,40 @@ class Domain(Table):
     @property
     def bounded(self) -> bool:
         return self.outline is not None or self.mesh is not None
+
+
+class Current(Table):
+    """A steady flow: potential flow from `inlet` to `outlet`, `field` of a `file`, or `values`."""
+
+    inlet: Annotated[
+        Shape | None, Key("water enters evenly through the wall inside this shape")
+    ] = None
+    outlet: Annotated[Shape | None, Key("and leaves evenly through the wall inside this one")] = (
+        None
+    )
+    speed: Annotated[NonNegative | None, Key("of the water at the inlet", "", "length/time")] = None
+    file: Annotated[
+        FileName | None,
+        Key("a mesh with the water's velocity, in place of inlet, outlet and speed"),
+    ] = None
+    field: Annotated[Name, Key("the name of the velocity in that file")] = "velocity"
+    values: Annotated[
+        Values, Key("or, in Python, the velocity as an `ff.Solution` or a function of place")
+    ] = None
+    drift: Annotated[NonNegative, Key("the share of the current that carries the fish")] = 1.0
+
+    @property
+    def key(self) -> str:
+        """That a finished current is given by."""
+        return "current.file" if self.file else "current.values"
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        given = [key for key in ("file", "values") if getattr(self, key) is not None]
+        if len(given) > 1:
+            refuse("does not go with file. Keep one.", "values")
+        for key in ("inlet", "outlet", "speed"):
+            if (getattr(self, key) is None) != bool(given):
+                problem = f"does not go with {given[0]}" if given else "is missing"
+                refuse(f"{problem}. Give either inlet, outlet and speed, or a file.", key)
+        return self

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from ..keys.coefficients import NonNegativeOrFunction, NumberOrFunction
+from ..keys.from_python import NonNegativeOrFunction, NumberOrFunction
 from ..keys.key import Key
 from ..keys.table import Many, Number, Positive, Table, as_points, refuse
 from .shapes import Shape

@@ -7,8 +7,7 @@ from ...compiled.jit import inlined
 from ...compiled.lanes import lane_bits, splat
 from ...compiled.types import Lanes, Mask, Vector
 from ...compiled.vectors import dot
-from ...walls.index import Walls
-from ...walls.rays import cast_lanes
+from ...walls.rays import Walls, cast_lanes
 from ..powers import weights
 from ..state import Parameters
 

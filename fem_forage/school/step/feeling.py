@@ -8,11 +8,10 @@ from ...compiled.vectors import load_vector
 from ..clock import Tick
 from ..forces.drag import drag_terms
 from ..parameters import own_parameters
-from ..phases import each_fish
+from ..phases import each_fish, total_acceleration
 from ..presence import is_present
 from ..senses import Senses, sense
 from ..state import Parameters, State, plain_or
-from ..total_force import total_acceleration
 
 
 @inlined

@@ -7,14 +7,55 @@ from ...compiled.jit import inlined
 from ...compiled.lanes import add_to, first_lane, lane_bits, load, splat, store
 from ...compiled.machine import prefetch
 from ...compiled.types import WIDTH, Mask, Vector
-from ...compiled.vectors import component_sum, dot, load_vector, read_lane, write, write_lane
-from ...walls.reflection import reflected
+from ...compiled.vectors import (
+    component_sum,
+    dot,
+    load_vector,
+    norm,
+    read_lane,
+    vector,
+    write,
+    write_lane,
+)
+from ...walls.line_of_sight import Target, clearance_along
+from ...walls.packets import NORMAL, wall_vector
+from ...walls.rays import Walls, cast
+from ...walls.reflection import CROSSING_LIMIT, mirrored, reflected
 from ..cells import current_at, remember_cell
 from ..clock import Tick
 from ..parameters import own_parameters
 from ..randomness import brownian
 from ..state import STOPPED_SHORT, UNSTABLE, State
-from .arrival import watch_for_arrival
+
+
+@inlined
+def _clearance_after(food: Target, walls: Walls, start: Vector, end: Vector) -> float:
+    """Follows the step leg by leg between its bounces. Negative if it reaches the food."""
+    unmoved = vector(walls.axes, start)
+    for _ in range(CROSSING_LIMIT):
+        share, wall = cast(walls, start, end - start, 1.0)
+        turn = fma(min(share, 1.0), end - start, start)
+        clearance = clearance_along(food, walls, start, turn, unmoved, unmoved)
+        if clearance < 0.0 or not share <= 1.0:
+            return clearance
+        normal = wall_vector(walls.packets, wall, NORMAL, start)
+        start, end = turn, mirrored(turn, end, end, normal, walls.rounding)[0]
+    return 0.0
+
+
+@inlined
+def watch_for_arrival(state: State, row: int, lane: int, steps: float) -> None:
+    """For a fish that has used up its clearance, before its step is reflected."""
+    fish, log, place = state.fish, state.log, (row, 0, lane)
+    trial = fish.trial[row, lane]
+    species = log.species[fish.entry[row, lane] - trial * len(log.species)]
+    start = read_lane(fish.old_position, place, state.axes)
+    end, clearance = read_lane(fish.position, place, start), np.inf
+    if log.arrival[trial, species] == np.inf and norm(end - start) < np.inf:
+        clearance = _clearance_after(state.world.food, state.world.water.walls, start, end)
+        if clearance < 0.0:
+            log.arrival[trial, species] = steps  # threads that meet here are in the same tick
+    fish.clearance[row, lane] = clearance
 
 
 @inlined

@@ -7,9 +7,8 @@ from ...compiled.types import Lanes, Vector
 from ...compiled.vectors import add_vector, dot, load_vector
 from ..clock import Tick
 from ..parameters import force_time_of, pair_parameters
-from ..phases import each_pair
+from ..phases import each_pair, total_pair_terms
 from ..state import State, plain_or
-from ..total_force import total_pair_terms
 from .perception import perceive
 
 

@@ -18,8 +18,8 @@ from ...trial.experiment import Experiment
 from ..film import JITTER_IN_NOISE
 from ..tracks import experiment_of
 from .clips import Clips, Halves
-from .own_terms import reads_the_clock
 from .statistics import Tally, Yardstick
+from .surroundings import reads_the_clock
 
 _STEPS_IN_MEMORY, _FEWEST_STEPS, _MOST_STEPS = 45, 6, 100
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...scenario.describing.headings import is_fitted
+from ...scenario.describing.key_words import is_fitted
 from ...scenario.keys.dotted import flatten, folded_key
 from ...scenario.keys.table import suggestion
 from ...scenario.scenario import Scenario

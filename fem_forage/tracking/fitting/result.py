@@ -9,9 +9,8 @@ import numpy as np
 
 from ...folders import write_text
 from ...results.tables import aligned_text, csv_text, shown_rows
-from ...scenario.describing.comments import with_comments
-from ...scenario.describing.headings import dimension_of
-from ...scenario.describing.relocation import relocated
+from ...scenario.describing.file_text import relocated, with_comments
+from ...scenario.describing.key_words import dimension_of
 from ...scenario.keys.dotted import flatten
 from ...scenario.scenario import Scenario
 from . import verdict

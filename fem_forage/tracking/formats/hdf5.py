@@ -17,7 +17,7 @@ from ..detections import (
     rate_of,
     require_size,
 )
-from .deeplabcut import of_columns
+from .headers import of_columns
 from .plain_pickle import plain_content
 
 

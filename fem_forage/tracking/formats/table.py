@@ -9,8 +9,7 @@ from ... import text
 from ...errors import InputError
 from ..detections import Detections, FilmReader, frames_at, one_keypoint
 from .cells import TextTable, cells_of
-from .deeplabcut import of_columns
-from .headers import Header, header_of
+from .headers import Header, header_of, of_columns
 
 _BODY_PARTS = re.compile("head|tail|snout|nose|centr|center|body|fin|eye")
 _NAMING = "Name its columns frame, id, x, y; or frame, x1, y1, x2, y2 and so on."

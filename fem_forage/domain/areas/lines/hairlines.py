@@ -9,13 +9,12 @@ from dataclasses import replace
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ...files.reader import Mark
-from ...files.remarks import Remarks, counted, note, warning
+from ...files.reader import Mark, Remarks, counted, note, warning
 from ...geometry.figures import ring_segments
 from ...geometry.outlines import filled
 from ..entrances import rooms
-from ..names import Role, role_of
 from ..ruler import Ruler
+from ..selection import Role, role_of
 from . import chains
 from .marks import as_wall, like_nearest, middle_of
 

@@ -5,8 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
-from ...files.reader import Mark
-from ...files.remarks import Remarks, note
+from ...files.reader import Mark, Remarks, note
 from ...geometry.outlines import thickness
 from ..ruler import Ruler
 from . import chains

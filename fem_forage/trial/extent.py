@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.arithmetic import floor, maximum, minimum, truncate
-from ...compiled.jit import inlined
-from ...compiled.types import Vector
-from ...compiled.vectors import dot, norm, read, vector, write
+from ..compiled.arithmetic import floor, maximum, minimum, truncate
+from ..compiled.jit import inlined
+from ..compiled.types import Vector
+from ..compiled.vectors import dot, norm, read, vector, write
 
 _MARGIN = 0.25  # of the group distance: the most slack that a count of groups looks for
 _FEW = 64  # up to here, testing all pairs beats sorting the fish into cells

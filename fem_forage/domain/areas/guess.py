@@ -1,4 +1,4 @@
-"""Which areas of a drawing are water, if the user does not say.
+"""Which areas of a drawing or a map are water, if the user does not say.
 
 The main piece of the water is the largest, unless that turns out to be a page, a sheet's border or
 the thickness of a wall. `readings` has the rest follow from it.
@@ -7,12 +7,11 @@ the thickness of a wall. `readings` has the rest follow from it.
 import numpy as np
 import shapely
 
-from ...geometry.outlines import thickness
-from ..cutting import UNPAINTED, Area, Partition, size_of, union_of
-from ..names import Role
-from ..pieces import Piece
-from .doubts import Doubt, Guess, doubts_about, looks_like_paper
-from .readings import largest_within, reading
+from ..geometry.outlines import filled, thickness
+from .cutting import UNPAINTED, Area, Partition, size_of, union_of
+from .pieces import Piece
+from .readings import Doubt, Guess, doubts_about, largest_within, looks_like_paper, reading
+from .selection import Role
 
 # A3 and the like in mm, and the American sizes in inches and mm.
 _SHEETS: list[tuple[float, float]] = [(297, 210), (420, 297), (594, 420), (841, 594), (1189, 841)]
@@ -124,3 +123,38 @@ def guess_drawing(partition: Partition) -> Guess:
         water = reading(partition, main)
     found = Guess(water, doubts + doubts_about(partition, water, main))
     return _on_page(partition, found, main) if partition.background else found
+
+
+def _is_clipped(water: list[Area]) -> bool:
+    """Whether a polygon with a natural shore fills the corners of its frame, as land does."""
+    area = union_of(water)
+    frame = area.envelope.exterior
+    on_frame = frame.intersection(area.boundary)
+    natural = shapely.get_num_coordinates(area) - shapely.get_num_coordinates(on_frame)
+    return bool(on_frame.length > 0.5 * frame.length and natural >= 30)
+
+
+def guess_map(partition: Partition, is_geographic: bool) -> Guess:
+    mapped = [area for area in partition.areas if area.owner and area.owner.is_filled]
+    water = [area for area in mapped if area.owner and not area.owner.is_solid]
+    unmapped = [area for area in partition.areas if not (area.owner and area.owner.is_filled)]
+    if not water:
+        return Guess(mapped, [Doubt("it is land, as its attributes say", unmapped)])
+    if len(water) < len(mapped):
+        return Guess(water, [Doubt("the features that are marked as land are water", mapped)])
+    doubts = []
+    if len(water) > 1:
+        shores = [filled(area.polygon) for area in water]
+        points = shapely.point_on_surface([area.polygon for area in water])
+        outer, inner = shapely.STRtree(points).query(shores, "contains").tolist()
+        within = {
+            water[one]
+            for other, one in zip(outer, inner, strict=True)
+            if one != other and water[one].polygon.intersects(water[other].polygon)
+        }
+        if within:
+            rest = [area for area in water if area not in within]
+            doubts.append(Doubt("the features within others are islands", rest))
+    if is_geographic and size_of(unmapped) > 0.02 * size_of(water) and _is_clipped(water):
+        doubts.append(Doubt("its polygons are land", unmapped))
+    return Guess(water, doubts)

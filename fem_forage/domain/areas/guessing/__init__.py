@@ -1,1 +1,0 @@
-"""Which areas are water if the user does not say, and what else they might be."""

@@ -1,1 +1,0 @@
-"""The geometry behind the observers: shapes of schools, splits, and stays in regions."""
