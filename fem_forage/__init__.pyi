@@ -1,4 +1,5 @@
-# The public names. __init__.py reads this list, and so do editors and type checkers.
+# The public names. __init__.py reads this list, and so do editors and type checkers, for which
+# `as` marks a name as exported.
 
 from . import plot as plot
 from .errors import InputError as InputError, ModelWarning as ModelWarning
@@ -21,11 +22,15 @@ from .scenario.keys.from_python import (
 )
 from .scenario.loading import load as load
 from .scenario.scenario import Scenario as Scenario
-from .scenario.tables.current import Current as Current
-from .scenario.tables.domain import Domain as Domain
-from .scenario.tables.fields import NamedField as NamedField, Wall as Wall
+from .scenario.tables.domain import Current as Current, Domain as Domain
+from .scenario.tables.fields import (
+    Feeding as Feeding,
+    NamedField as NamedField,
+    Scent as Scent,
+    Wall as Wall,
+    Zone as Zone,
+)
 from .scenario.tables.outcomes import Measures as Measures, Outcome as Outcome, Region as Region
-from .scenario.tables.scent import Feeding as Feeding, Scent as Scent, Zone as Zone
 from .scenario.tables.school import School as School
 from .scenario.tables.shapes import (
     Box as Box,

@@ -29,9 +29,10 @@ print(study.summary, study.best(), sep="\\n")
 ax = ff.plot.success(study)
 ```
 
-What this page lists is the public interface, and keeps working in later releases; other members
-serve the package itself. `help()` shows the same, and the package ships its types. Scenarios, fields,
-trials and studies show themselves in a notebook. [Results](results.md#tables) explains the columns of every table.
+What this page lists is the public interface, and keeps working in later releases. Other members
+serve the package itself. `help()` shows the same, and the package ships its types. Scenarios,
+fields, trials and studies show themselves in a notebook. [Results](results.md#tables) explains the
+columns of every table.
 """
 _ABOUT_TABLES = """Each class takes its keys as arguments, and its link explains them.
 Six are plural in Python: `fields`, `regions`, `outcomes`, `sources`, `walls` and `zones`.

@@ -153,7 +153,7 @@ def test_movement_validates_and_analyses_the_export(trial, tmp_path):
 
 
 def test_trajectorytools_loads_the_export(trial, tmp_path):
-    import trajectorytools
+    trajectorytools = pytest.importorskip("trajectorytools")  # it has no wheels for Windows
 
     ff.export_tracks(trial, tmp_path / "a.h5")
     loaded = trajectorytools.Trajectories.from_idtrackerai(tmp_path / "a.h5")
