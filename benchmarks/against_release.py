@@ -1,4 +1,4 @@
-"""This checkout against release 0.1, which is taken from git. The two take turns."""
+"""This checkout against the last release, which is taken from git. The two take turns."""
 
 import io
 import os
@@ -15,37 +15,27 @@ import numpy as np
 from .resources import CHANGING, measured
 from .timing import show
 
-RELEASE, ROOT, ROUNDS = "44b5845", Path(__file__).parent.parent, 9
+RELEASE, ROOT, ROUNDS = "78a9e2e", Path(__file__).parent.parent, 9
 # Runs in either version: reads a line of code at a time, and prints the seconds that it took.
 _WORKER = """
 import functools, sys, time, warnings
 import fem_forage as ff
-from fem_forage.domain.layout import Layout
-if ff.__version__ == "0.1.0":
-    from fem_forage.study.experiment import Experiment
-    from fem_forage.study.habitat import solve_habitat
-    from fem_forage.study.watching import run_trials
-else:
-    from fem_forage.trial.experiment import Experiment
-    from fem_forage.trial.habitat import solve_habitat
-    from fem_forage.trial.run import run_trials
+from fem_forage.trial.experiment import Experiment
+from fem_forage.trial.run import run_trials
 warnings.simplefilter("ignore")
 paper = ff.load("paper-2")
 feeding = paper.with_values({"feeding.rate": 0.01})
-
-def prepared(scenario):
-    layout = Layout(scenario)
-    return Experiment.prepare(layout, solve_habitat(layout))
+pike = {"size": 1, "hunts": {"prey": "roach", "strength": 0.1}}
+hunting = paper.with_values({"species": {"roach": {"size": 9}, "pike": pike}})
 
 @functools.cache
 def tank(size):
-    return prepared(paper.with_values({"school.size": size}))
+    return Experiment.of(paper.with_values({"school.size": size}))
 
 @functools.cache
 def free(size, duration, cutoff=None):
     school = {"size": size, "start": ff.Circle((0, 0), 0.0564 * size**0.5), "cutoff": cutoff}
-    rarely = {"interval": duration, "samples": 2}  # so that 0.1 spends its time on steps alone
-    return prepared(ff.Scenario(school=school, time={"duration": duration}, measures=rarely))
+    return Experiment.of(ff.Scenario(school=school, time={"duration": duration}))
 
 for line in sys.stdin:
     began = time.perf_counter()
@@ -60,6 +50,8 @@ CASES = {
     "free, N = 200": "run_trials(free(200, 10), 1, range(1), 2)",
     "free, N = 2,000": "run_trials(free(2000, 2), 1, range(1), 2)",
     "free, N = 10,000, cutoff 5 spacings": "run_trials(free(10_000, 0.1, 0.5), 1, range(1), 2)",
+    "the paper's sweep": "ff.sweep(paper, {'school.size': range(2, 21)}, trials=48, seed=1)",
+    "nine prey and a predator": "ff.sweep(hunting, trials=64, seed=1)",
     "ff.simulate in memory": "ff.simulate(paper, seed=1)",
     "ff.sweep of 8 trials in memory": "ff.sweep(paper, trials=8, seed=1)",
     "ff.sweep of 32 trials, fish eat": "ff.sweep(feeding, trials=32, seed=1)",
@@ -82,7 +74,7 @@ def _release() -> Iterator[Path]:
 
 
 def step_and_small_runs() -> None:
-    """best seconds now, and the median ratio to release 0.1 in nine rounds, or three if slow"""
+    """best seconds now, and the median ratio to the last release in nine rounds, or five"""
     with _release() as released, ExitStack() as stack:
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         workers = [
@@ -99,7 +91,7 @@ def step_and_small_runs() -> None:
         for name, code in CASES.items():
             for worker in workers:
                 _seconds(worker, code)  # compiles and meshes
-            count = 3 if "feeding" in code else ROUNDS
+            count = 5 if "feeding" in code else ROUNDS
             before, now = np.transpose(
                 [[_seconds(each, code) for each in workers] for _ in range(count)]
             )
@@ -116,7 +108,7 @@ def _write_shore(path: Path, count: int) -> None:
 
 
 def whole_commands() -> None:
-    """median seconds and peak memory now, and the median ratio of the time to release 0.1's"""
+    """median seconds and peak memory now, and the median ratio of the time to the last release's"""
     with _release() as released:
         _write_shore(shore := released / "shore.csv", 50_000)
         _write_shore(too_long := released / "too_long.csv", 1_100_000)

@@ -23,4 +23,4 @@ def _summary_html(subject: Any) -> str:
     return summary_html(subject)
 
 
-Shown.to_html = _summary_html
+Shown._to_html = _summary_html

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 
 class Shown:
-    to_html: ClassVar[Callable[[Any], str]]  # the package sets this when it is imported
+    _to_html: ClassVar[Callable[[Any], str]]  # the package sets this when it is imported
 
     def _repr_html_(self) -> str:
-        return Shown.to_html(self)
+        return Shown._to_html(self)

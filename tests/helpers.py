@@ -1,9 +1,11 @@
+import inspect
 import json
 import os
 import re
 import shutil
 import subprocess
 import sys
+from functools import reduce
 from pathlib import Path
 
 import numpy as np
@@ -101,3 +103,18 @@ def offered_points(caught):
     """The `water_at` that each of some warnings offers."""
     found = (re.search(r"water_at = (\[\[.*?\]\])", str(each.message)) for each in caught)
     return [json.loads(match[1]) for match in found if match]
+
+
+def public(name):
+    return reduce(getattr, name.split("."), ff)
+
+
+def assert_keeps_arguments(name, released):
+    now = {
+        p.name: [p.name, p.kind.name.lower(), None if p.default is p.empty else repr(p.default)]
+        for p in inspect.signature(public(name)).parameters.values()
+    }
+    by_place = [each for each in released if each[1].startswith("positional")]
+    assert list(now.values())[: len(by_place)] == by_place
+    assert all(now.pop(each[0]) == each for each in released)
+    assert all(default is not None for *_, default in now.values())

@@ -106,6 +106,13 @@ def own_equation(trial, **_):
     assert trial.data["sensed:oxygen"][0] < 0.2 < 0.8 < trial.data["sensed:oxygen"][-1]
 
 
+def own_agents(scent, places, drift, exact, **_):
+    """The mean of 2,000 cells has a standard error of 1 %."""
+    assert exact == pytest.approx(1 / 3) and drift == pytest.approx(exact, rel=0.03)
+    assert scent.contains(places[::10]).all() and scent.wall_distance(places[::10]).min() < 0.01
+    assert np.median(np.linalg.norm(places[-1] - (7, 2), axis=1)) < 0.5
+
+
 def film_to_maze(fit, study, **_):
     _, model, alone, paper, _ = fit.distances["fitted"]
     assert model < 0.7 * min(alone, paper)

@@ -49,6 +49,12 @@ def test_commands_have_real_options_and_scenarios_real_keys(name):
             assert {word for word in words if word.startswith("--")} <= known, line
 
 
+@pytest.mark.parametrize("name", PAGES)
+def test_commands_mean_the_same_in_cmd_exe(name):
+    lines = "".join(text for language, text in blocks(PAGES[name]) if language in ("sh", "bat"))
+    assert re.findall(r".*['*#$].*", lines) == []
+
+
 def test_generated_pages_are_current_and_name_all_that_is_public():
     pages = generate.pages()
     for name, text in pages.items():
@@ -83,7 +89,7 @@ def test_every_measure_is_explained():
 
 
 def explained_columns(heading):
-    section = PAGES["tables"].read_text("utf-8").split(f"## {heading}\n")[1].split("\n## ")[0]
+    section = PAGES["results"].read_text("utf-8").split(f"### {heading}\n")[1].split("\n##")[0]
     first_cells = re.findall(r"^\| (`.*?) \|", section, re.M)
     return {*re.findall(r"`(\w+)`", "".join(first_cells)), "length_unit", "time_unit"}
 

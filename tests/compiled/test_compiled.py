@@ -58,6 +58,25 @@ def test_swapping_two_fields_of_a_type_in_another_file_compiles_anew(package):
     assert [python_in(package, run) for _ in range(2)] == ["1 0", "1 1"]
     (package / "pair.py").write_text(PAIR.format("b", "a"))
     assert python_in(package, run) == "2 0"
+
+
+def test_only_an_edit_to_what_a_kernel_uses_compiles_it_anew(package):
+    helper = "from .compiled.jit import inlined\nGAIN = {}\nOTHER = {}\n"
+    helper += "@inlined\ndef scaled(x):\n    return GAIN * x + {}\n"
+    probe = "from ..compiled.jit import kernel\nfrom ..pair import scaled\n"
+    probe += "@kernel\ndef first(x):\n    return scaled(x)\n"
+    (package / "school" / "probe.py").write_text(probe)
+    run = "from fem_forage.school.probe import *; print(first(1), len(first.stats.cache_hits))"
+
+    def after_edit(*numbers):
+        (package / "pair.py").write_text(helper.format(*numbers))
+        return python_in(package, run)
+
+    assert after_edit(2, 0, 0) == "2 0"
+    with (package / "pictures" / "captions.py").open("a") as file:
+        file.write("MORE = 1\n")
+    assert after_edit(2, 7, 0) == "2 1"
+    assert after_edit(3, 7, 0) == "3 0" and after_edit(3, 7, 1) == "4 0"
     assert len(list(package.rglob("probe.first.*.nbc"))) == 1
 
 

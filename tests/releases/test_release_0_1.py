@@ -4,10 +4,11 @@ import inspect
 import json
 import runpy
 from collections import defaultdict
-from functools import reduce, wraps
+from functools import wraps
 from pathlib import Path
 
 import pytest
+from helpers import assert_keeps_arguments, public
 
 import fem_forage as ff
 from fem_forage.paper import reproduce
@@ -16,20 +17,9 @@ HERE = Path(__file__).parent
 RELEASED = json.loads((HERE / "interface_0_1.json").read_text())
 
 
-def public(name):
-    return reduce(getattr, name.split("."), ff)
-
-
 @pytest.mark.parametrize("name", RELEASED["functions"])
 def test_a_function_keeps_its_arguments_with_their_places_and_defaults(name):
-    now = {
-        p.name: [p.name, p.kind.name.lower(), None if p.default is p.empty else repr(p.default)]
-        for p in inspect.signature(public(name)).parameters.values()
-    }
-    by_place = [each for each in RELEASED["functions"][name] if each[1].startswith("positional")]
-    assert list(now.values())[: len(by_place)] == by_place
-    assert all(now.pop(each[0]) == each for each in RELEASED["functions"][name])
-    assert all(default is not None for *_, default in now.values())
+    assert_keeps_arguments(name, RELEASED["functions"][name])
 
 
 def test_a_program_that_uses_all_of_it_still_runs(cli, monkeypatch):

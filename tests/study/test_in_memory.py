@@ -69,3 +69,13 @@ def test_an_example_that_is_computed_late_is_the_same_even_after_a_pickle():
     last = ff.simulate("paper-2", seed=4).position[-1]
     for each in (pickle.loads(pickle.dumps(study)), study):
         assert (each.example.position[-1] == last).all()
+
+
+def test_a_second_run_in_the_same_water_solves_nothing(monkeypatch):
+    scenario = SHORT.with_values({"scent.decay": 0.2345})
+    ff.simulate(scenario, seed=1)
+    solved = counted(monkeypatch, solving, "solve_fields")
+    ff.simulate(scenario.with_values({"school.size": 4, "time.duration": 0.5}), seed=2)
+    assert len(solved) == 0
+    ff.simulate(scenario.with_values({"scent.decay": 0.2346}), seed=1)
+    assert len(solved) == 1
