@@ -12,21 +12,6 @@ from .pictures.of_trials.perspective import perspective
 from .pictures.time_plots import latency, measure
 from .pictures.water_plots import mesh, scent
 
-__all__ = [
-    "curve",
-    "designs",
-    "heat_map",
-    "latency",
-    "main_effects",
-    "measure",
-    "mesh",
-    "occupancy",
-    "outcomes",
-    "perspective",
-    "scent",
-    "sensitivity",
-    "small_multiples",
-    "snapshot",
-    "success",
-    "tracks",
-]
+__all__ = ["curve", "designs", "heat_map", "latency", "main_effects", "measure", "mesh"]
+__all__ += ["occupancy", "outcomes", "perspective", "scent", "sensitivity", "small_multiples"]
+__all__ += ["snapshot", "success", "tracks"]

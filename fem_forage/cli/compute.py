@@ -16,18 +16,14 @@ if TYPE_CHECKING:
 
 
 def write_pictures(
-    result: "Pictured",
-    folder: Path,
-    picture: str,
-    measure: str | None = None,
-    lowest: bool = False,
+    result: "Pictured", out: Path, picture: str, measure: str | None = None, lowest: bool = False
 ) -> None:
     """And the report."""
     from ..export.report import report_html
     from ..pictures.figures import standard_figures, write_figure
 
-    images = [write_figure(each, folder, picture) for each in standard_figures(result, measure)]
-    write_text(folder / "report.html", report_html(result, images, measure, lowest))
+    images = [write_figure(each, out, picture) for each in standard_figures(result, measure)]
+    write_text(out / "report.html", report_html(result, images, measure, lowest))
 
 
 def present_trial(result: "ff.Trial", out: Path, picture: str) -> None:
@@ -81,15 +77,7 @@ def run(
     if save_interval is not None:
         scenario = scenario.with_values({"time.save_interval": save_interval})
     free_folder(out, overwrite)
-    result = ff.simulate(
-        scenario,
-        seed=seed,
-        trial=trial or 0,
-        out=out,
-        overwrite=overwrite,
-        threads=threads,
-        progress=True,
-    )
+    result = ff.simulate(scenario, trial=trial or 0, **o.running(seed, threads, out, overwrite))
     present_trial(result, out, picture)
 
 
@@ -115,20 +103,9 @@ def sweep(
     scenario = o.read_scenario(name, settings, trust_script)
     values = o.read_vary(scenario, vary)
     with o.cluster(scheduler) as client:
-        study = ff.sweep(
-            scenario,
-            values,
-            trials=trials,
-            seed=seed,
-            precision=precision,
-            out=out,
-            overwrite=overwrite,
-            threads=threads,
-            executor=client,
-            progress=True,
-            measure=measure,
-            lowest=lowest,
-        )
+        running = o.running(seed, threads, out, overwrite)
+        running |= {"trials": trials, "precision": precision, "executor": client}
+        study = ff.sweep(scenario, values, measure=measure, lowest=lowest, **running)
     _present(study, out, picture, "measure" if measure else "success", measure, lowest)
 
 
@@ -153,18 +130,9 @@ def sensitivity(
     """Find which keys matter, by Sobol's indices. The same command resumes or extends it."""
     scenario, given = o.read_scenario(name, settings, trust_script), o.read_ranges(ranges)
     with o.cluster(scheduler) as client:
+        running = o.running(seed, threads, out, overwrite) | {"executor": client}
         found = ff.sensitivity(
-            scenario,
-            given,
-            measure=measure,
-            samples=samples,
-            trials=trials,
-            seed=seed,
-            out=out,
-            overwrite=overwrite,
-            threads=threads,
-            executor=client,
-            progress=True,
+            scenario, given, measure=measure, samples=samples, trials=trials, **running
         )
     _present(found, out, picture, "sensitivity", None)
 
@@ -208,15 +176,8 @@ def reproduce(
 ) -> None:
     """Run the paper's whole study under both schemes, and judge its claims in report.html."""
     with o.cluster(scheduler) as client:
-        table = ff.reproduce(
-            out,
-            quick=quick,
-            seed=seed,
-            threads=threads,
-            executor=client,
-            overwrite=overwrite,
-            progress=True,
-        )
+        running = o.running(seed, threads, out, overwrite)
+        table = ff.reproduce(quick=quick, executor=client, **running)
     for row in table.itertuples():
         print(f"{row.configuration}: {row.claim} ({row.scheme}): {row.verdict.upper()}")
         print(f"    {row.measured}")

@@ -1,7 +1,7 @@
 """Commands that read filmed fish: tracks and fit."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -29,6 +29,10 @@ def _scenario(name: str | None, trust_script: bool) -> "ff.Scenario | None":
     return None if name is None else o.read_scenario(name, None, trust_script)
 
 
+def _reading(*given: Any) -> dict[str, Any]:
+    return dict(zip(("fps", "scale", "unit", "arena", "fish", "keypoint"), given, strict=True))
+
+
 def tracks(
     files: Files,
     out: o.Out,
@@ -45,18 +49,8 @@ def tracks(
 ) -> None:
     """Read filmed fish as a run, with its measures, pictures, report and ParaView files."""
     scenario = _scenario(source, trust_script)
-    trial = ff.tracks(
-        files,
-        fps=fps,
-        scale=scale,
-        unit=unit,
-        arena=arena,
-        scenario=scenario,
-        fish=fish,
-        keypoint=keypoint,
-        out=out,
-        overwrite=overwrite,
-    )
+    reading = _reading(fps, scale, unit, arena, fish, keypoint)
+    trial = ff.tracks(files, scenario=scenario, out=out, overwrite=overwrite, **reading)
     present_trial(trial, out, picture)
 
 
@@ -87,25 +81,9 @@ def fit(
 ) -> None:
     """Fit the model to one film or several: fitted.toml, fit.csv and report.html."""
     scenario = _scenario(source, trust_script)
-    found = ff.fit(
-        files,
-        fps=fps,
-        scale=scale,
-        unit=unit,
-        arena=arena,
-        scenario=scenario,
-        keys=keys or None,
-        fixed=o.read_settings(settings),
-        fish=fish,
-        keypoint=keypoint,
-        seed=seed,
-        out=out,
-        overwrite=overwrite,
-        threads=threads,
-        progress=True,
-    )
+    reading, fixed = _reading(fps, scale, unit, arena, fish, keypoint), o.read_settings(settings)
+    running = o.running(seed, threads, out, overwrite)
+    found = ff.fit(files, scenario=scenario, keys=keys or None, fixed=fixed, **reading, **running)
     write_pictures(found, out, picture)
-    print(
-        f"{found}\nSeed: {found.seed}\nScenario: {out / 'fitted.toml'}\nReport: "
-        f"{out / 'report.html'}"
-    )
+    print(f"{found}\nSeed: {found.seed}")
+    print(f"Scenario: {out / 'fitted.toml'}\nReport: {out / 'report.html'}")

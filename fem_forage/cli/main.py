@@ -37,9 +37,7 @@ _COMMANDS: list[Callable[..., None]] = [
 for _command in _COMMANDS:
     app.command()(_command)
 
-_INTERRUPTED = (
-    "\nInterrupted. A sweep's finished trials are saved, and the same command resumes it."
-)
+_INTERRUPTED = "\nInterrupted. A sweep's finished trials are saved; the same command resumes it."
 
 
 def _print_version(wanted: bool) -> None:

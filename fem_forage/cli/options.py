@@ -73,6 +73,11 @@ TrustScript = Annotated[
 ]
 
 
+def running(seed: int | None, threads: int | None, out: Path, overwrite: bool) -> dict[str, Any]:
+    """The arguments that every function which runs trials takes from its command."""
+    return {"seed": seed, "threads": threads, "out": out, "overwrite": overwrite, "progress": True}
+
+
 def read_settings(settings: list[str] | None) -> dict[str, Any]:
     from ..scenario.keys.typed_values import parse_value, split_assignment
 

@@ -160,9 +160,8 @@ def field(
         logging.getLogger("fem_forage").info(message, solved.name)
     for point in points:
         if len(point) != solved.points.shape[1]:
-            raise InputError(
-                f"--at {format_point(point)}: give {solved.points.shape[1]} coordinates."
-            )
+            dimension = solved.points.shape[1]
+            raise InputError(f"--at {format_point(point)}: give {dimension} coordinates.")
         if not solved.contains(point):
             raise InputError(
                 f"--at {format_point(point)} is outside the water of {name}. "

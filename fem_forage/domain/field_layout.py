@@ -66,8 +66,7 @@ def evaluate(
     for place in np.argwhere(~(np.isfinite(values) & has_sign))[:1]:
         raise InputError(
             f"{key}: the function gives {values[tuple(place)]:g} at "
-            f"{format_point(flat[place[0]])}. "
-            f"It should be {sign} throughout the water."
+            f"{format_point(flat[place[0]])}. It should be {sign} throughout the water."
         )
     return np.array(values).reshape(points.shape[:-1] + each)
 

@@ -6,6 +6,7 @@ from ..scenario.scenario import Scenario
 from ..scenario.surroundings import Surroundings
 from ..scenario.tables import shapes
 from ..scenario.tables.fields import SCENT
+from ..scenario.tables.outcomes import Outcome
 from .geometry.figures import Geometry
 from .shape_reading import ShapeReader
 from .water_layout import WaterLayout
@@ -18,14 +19,11 @@ class Layout(WaterLayout):
         self.food = list(self.fields[SCENT].sources.values())
         self.starts = {name: self._start(name) for name in scenario.all_species}
         self.regions = self._each("region[{}].shape", [each.shape for each in scenario.regions])
-        self.conditions = [
-            {
-                key: self.geometry(f"outcome[{number}].{key}", shape)
-                for key, shape in rule
-                if isinstance(shape, shapes.BaseShape)
-            }
-            for number, rule in enumerate(scenario.rules)
-        ]
+        self.conditions = [self._shapes_of(*each) for each in enumerate(scenario.rules)]
+
+    def _shapes_of(self, number: int, rule: Outcome) -> dict[str, Geometry]:
+        given = ((key, shape) for key, shape in rule if isinstance(shape, shapes.BaseShape))
+        return {key: self.geometry(f"outcome[{number}].{key}", shape) for key, shape in given}
 
     def _start(self, species: str) -> Geometry | None:
         kind = self.scenario.all_species[species]

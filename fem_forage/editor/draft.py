@@ -12,9 +12,8 @@ from ..folders import replacing
 from ..scenario.loading import parsed, read_toml
 from ..scenario.scenario import Origin, Scenario
 from .changes import Change, with_changes
-from .form import Form
+from .form import Form, remark
 from .own_files import OwnFiles, plain_name
-from .remarks import remark
 from .rewriting import rewritten
 
 _MOST_REMEMBERED = 50_000_000  # characters
@@ -110,10 +109,8 @@ class Draft:
 
     def replace(self, text: str) -> None:
         if len(text.encode(errors="replace")) > limits.SCENARIO_BYTES:
-            raise InputError(
-                f"A scenario may have {limits.SCENARIO_BYTES / 1e6:.0f} MB. Put long outlines in "
-                "files."
-            )
+            most = limits.SCENARIO_BYTES / 1e6
+            raise InputError(f"A scenario may have {most:.0f} MB. Put long outlines in files.")
         text = text.encode(errors="replace").decode().replace("\r\n", "\n")
         parsed(text)
         if text != self.text:

@@ -1,5 +1,6 @@
-"""The page's controls and shapes, from the scenario's schema and the keys that a file gives."""
+"""What the page shows: controls and shapes from the schema and a file's keys, and remarks."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
@@ -8,10 +9,11 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import PydanticCustomError
 
+from ..errors import InputError
 from ..scenario.describing.file_text import inline
 from ..scenario.describing.json_schema import scenario_schema
 from ..scenario.describing.key_words import heading_at
-from ..scenario.keys.dotted import as_written
+from ..scenario.keys.dotted import as_written, split_key
 from ..scenario.keys.table import Table, plain
 from ..scenario.scenario import Scenario
 from ..scenario.tables.shapes import SHAPES, parse_shape
@@ -210,3 +212,14 @@ class Form:
             text = _shown(given[name])[:_MOST_CHARACTERS]
             place = (*path, name)
             group.controls.append(Control(dotted(place), place, name, "unknown", text))
+
+
+def remark(level: str, text: object) -> dict[str, str]:
+    """`level` is error, warning or note."""
+    named = re.match(r"([\w .\[\]-]+): ", str(text))
+    try:
+        steps = split_key(named[1]) if named else []
+    except InputError:
+        steps = []
+    key = dotted(tuple(int(step) if step.isdecimal() else step for step in steps))
+    return {"level": level, "text": str(text), "key": key}

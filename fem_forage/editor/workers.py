@@ -11,8 +11,8 @@ from contextlib import suppress
 from typing import Any
 
 from .draft import Snapshot
+from .form import remark
 from .jobs import worker
-from .remarks import remark
 
 _GRACE = 2.0  # seconds for a job to stop by itself; a new process takes about as long
 _LOST = "The computation ended unexpectedly, perhaps for lack of memory. Ask for less."

@@ -177,13 +177,8 @@ def _write_school(trial: Trial, folder: Path) -> None:
             food = food_at(field.marks, patches, time, field.mesh.dimension)
             _write_marks(marks | {"food": food}, folder / parts["marks"])
         for part, (name, file) in enumerate(parts.items()):
-            attributes = {
-                "timestep": repr(float(time)),
-                "part": str(part),
-                "name": name,
-                "file": file,
-            }
-            ElementTree.SubElement(collection, "DataSet", attributes)
+            place = {"timestep": repr(float(time)), "part": str(part)}
+            ElementTree.SubElement(collection, "DataSet", place, name=name, file=file)
     ElementTree.indent(root)
     write_text(folder / "school.pvd", ElementTree.tostring(root, "unicode", xml_declaration=True))
     water = "school.pvd" if fields_change else parts.get("scent")

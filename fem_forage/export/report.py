@@ -41,11 +41,8 @@ _INTERVALS = (
 
 def _distance_table(judgement: Judgement) -> str:
     columns = {name: judgement.distances(name) for name in judgement.subjects if name != FILM}
-    rows = [
-        [row.replace("_", " "), *(f"{column[row]:.3f}" for column in columns.values())]
-        for row, distance in columns[FITTED].items()
-        if distance >= 0
-    ]
+    measured = [row for row, distance in columns[FITTED].items() if distance >= 0]
+    rows = [[r.replace("_", " "), *(f"{c[r]:.3f}" for c in columns.values())] for r in measured]
     return html_table(["", *columns], rows)
 
 
@@ -97,10 +94,7 @@ def _letters_html(study: Study) -> str:
 
 
 def report_html(
-    result: Pictured,
-    images: list[canvas.Image],
-    measure: str | None = None,
-    lowest: bool = False,
+    result: Pictured, images: list[canvas.Image], measure: str | None = None, lowest: bool = False
 ) -> str:
     if isinstance(result, Fit):
         return fit_report_html(result, images)
@@ -148,10 +142,8 @@ def summary_html(subject: Study | Trial | Water) -> str:
     else:
         is_scent = isinstance(subject, Field) and has_values(subject)
         figure = single(water_plots.scent, subject) if is_scent else mesh_figure(subject)
-        lines = [
-            f"{len(subject.cells):,} cells; measure {subject.measure:.6g}; "
-            f"{subject.holes} hole(s); {subject.parts} part(s)."
-        ]
+        size = f"{len(subject.cells):,} cells; measure {subject.measure:.6g}"
+        lines = [f"{size}; {subject.holes} hole(s); {subject.parts} part(s)."]
     table = frame_html(main_table(subject), 40) if isinstance(subject, Study) else ""
     picture = f'<img src="{canvas.png_address(figure, 90)}" alt="{type(subject).__name__}">'
     return "".join(map(paragraph, lines)) + picture + table

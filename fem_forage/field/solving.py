@@ -106,9 +106,8 @@ def _solved(
         if flow and current and current.speed is None:
             supply = abs(evolution.loads.sum(axis=0)).sum()
             warn_of_leaks(space, flow, current.key, field.name, values, supply)
-    return np.where(
-        np.isnan(dirichlet), values, dirichlet
-    ), evolution if field.is_changing else None
+    at_start = np.where(np.isnan(dirichlet), values, dirichlet)
+    return at_start, evolution if field.is_changing else None
 
 
 def solve_fields(

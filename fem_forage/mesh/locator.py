@@ -138,9 +138,8 @@ class Locator:
         boxes, leaves = box_tree(corners, tree.indices, tolerance)
         self.dimension = mesh.dimension
         hints, origin = Hints.of(mesh, tree), tuple(low.tolist())
-        self.index = CellIndex(
-            mesh.frames, mesh.neighbours, origin, hints, boxes, leaves, float(tolerance)
-        )
+        cells = mesh.frames, mesh.neighbours
+        self.index = CellIndex(*cells, origin, hints, boxes, leaves, float(tolerance))
 
     def checked(self, points: ArrayLike) -> np.ndarray:
         points = np.array(points, float, order="C")

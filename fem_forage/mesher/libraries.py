@@ -22,9 +22,8 @@ PACKAGES = {
     "libx11-6": "libX11.so.6",
     "libgomp1": "libgomp.so.1",
 }
-ADVICE = "On Debian or Ubuntu, run:\n  sudo apt-get update && sudo apt-get install -y " + " ".join(
-    PACKAGES
-)
+_INSTALL = f"sudo apt-get update && sudo apt-get install -y {' '.join(PACKAGES)}"
+ADVICE = f"On Debian or Ubuntu, run:\n  {_INSTALL}"
 
 
 class MissingLibraryError(RuntimeError):

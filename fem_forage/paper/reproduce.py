@@ -132,6 +132,7 @@ def reproduce(
 
     folder, threads = Path(out), thread_count(threads)
     seed = _recorded_seed(folder, seed, overwrite)
+    swept = partial(sweep, seed=seed, threads=threads, executor=executor, progress=progress)
     rows, sections = [], []
     for configuration in CONFIGURATIONS:
         scenario, studies = load(BUILT_IN[configuration.scenario]), {}
@@ -139,17 +140,11 @@ def reproduce(
             warnings.filterwarnings("ignore", "time.step: Euler", ModelWarning)
             for scheme in SCHEMES:
                 name = f"{configuration.scenario} ({scheme})"
-                studies[scheme] = sweep(
-                    scenario.with_values({"time.scheme": scheme, "name": name}),
-                    {"school.size": _QUICK_SIZES if quick else range(2, 21)},
-                    trials=_QUICK_TRIALS if quick else configuration.trials,
-                    out=folder / configuration.scenario / scheme,
-                    seed=seed,
-                    threads=threads,
-                    executor=executor,
-                    overwrite=overwrite,
-                    progress=progress,
-                )
+                changed = scenario.with_values({"time.scheme": scheme, "name": name})
+                sizes = {"school.size": _QUICK_SIZES if quick else range(2, 21)}
+                trials = _QUICK_TRIALS if quick else configuration.trials
+                out = folder / configuration.scenario / scheme
+                studies[scheme] = swept(changed, sizes, trials=trials, out=out, overwrite=overwrite)
                 found = findings(configuration, studies[scheme])
                 labels = {"configuration": configuration.title, "scheme": scheme}
                 rows += [labels | finding._asdict() for finding in found]

@@ -51,10 +51,8 @@ def _distribution(judgement: Judgement, name: str, ax: Axes) -> None:
     highest = max(np.max(line.get_ydata()) for line in ax.lines[:3])
     ax.set(xlabel=literal(units.label(statistic.label, statistic.dimension)), ylabel="share")
     ax.set(xlim=(0, edges[-1]), ylim=(0, 1.5 * highest or 1))
-    ax.set_title(
-        f"{'fitted' if statistic.is_fitted else 'not fitted'}; distance {distance:.2f}",
-        size="medium",
-    )
+    aim = "fitted" if statistic.is_fitted else "not fitted"
+    ax.set_title(f"{aim}; distance {distance:.2f}", size="medium")
 
 
 def _autocorrelation(judgement: Judgement, ax: Axes) -> None:
@@ -95,9 +93,8 @@ def side_by_side(judgement: Judgement) -> Figure:
         ax.scatter(x, y, s=1.5, color="0.6", linewidths=0, rasterized=True)
         ax.set_prop_cycle(color=COLOURS[:6])
         ax.plot(position[:frames, :100, 0], position[:frames, :100, 1], linewidth=1)
-        ax.set_title(
-            f"{subject}, with {frames * imitation.halves.interval:.3g} s of tracks", size="medium"
-        )
+        seconds = frames * imitation.halves.interval
+        ax.set_title(f"{subject}, with {seconds:.3g} s of tracks", size="medium")
     backdrop.add_scale(figure.axes[:2])
     seen = sample(color="0.6", marker=".", linestyle="")
     entries = {"where a fish was": seen, "one fish's track": sample(color=COLOURS[0], linewidth=1)}

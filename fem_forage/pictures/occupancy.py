@@ -102,9 +102,7 @@ def occupancy(
         pieces, water = positions_at(trial, points), trial.fields_at(points[0]).get(SCENT)
         bounds, scale = bounds_of(water, positions_at(trial, points)), pooled_scale()
     else:
-        raise InputError(
-            "this sweep kept no positions. Run it anew, with measures.positions above 0."
-        )
+        raise InputError("this sweep kept no positions. Run it with measures.positions above 0.")
     ax = canvas.axes_or_new(ax)
     if squares := draw_shares(ax, pieces, bounds, bins, scale):
         log_ticks(ax.figure.colorbar(squares, ax=ax, label="share of time", pad=0.03))

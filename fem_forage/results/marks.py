@@ -52,11 +52,8 @@ def wires(region: Geometry) -> list[np.ndarray]:
         circle = region.radius * _CIRCLE @ np.linalg.svd([region.top - region.base])[2][1:]
         return _cage(region.base + circle, region.top + circle)
     low, high = region.bounds
-    return [
-        line
-        for ring in _rings(region)
-        for line in _cage(np.insert(ring, 2, low[2], axis=1), np.insert(ring, 2, high[2], axis=1))
-    ]
+    ends = ([np.insert(ring, 2, z, axis=1) for z in (low[2], high[2])] for ring in _rings(region))
+    return [line for lower, upper in ends for line in _cage(lower, upper)]
 
 
 def _joined(lines: list[np.ndarray], axes: int) -> np.ndarray:

@@ -6,14 +6,8 @@ import numpy as np
 
 from ..trial.rows import RowForm, converted
 
-_EVENTS = (
-    "arrival_time",
-    "split_time",
-    "last_split_time",
-    "max_groups",
-    "max_diameter",
-    "eaten_per_fish",
-)
+_TIMES = ("arrival_time", "split_time", "last_split_time")
+_EVENTS = (*_TIMES, "max_groups", "max_diameter", "eaten_per_fish")
 _SERIES = ("center", "diameter", "polarisation", "velocity_spread", "nearest_neighbour", "groups")
 SHARES = ("arrived", "split", "together")
 
@@ -32,9 +26,8 @@ def share_of(name: str, columns: Any) -> np.ndarray:
     if name == "arrived":
         return np.isfinite(np.asarray(columns["arrival_time"]))
     has_split = np.isfinite(np.asarray(columns["split_time"]))
-    return (
-        has_split if name == "split" else ~has_split & (np.asarray(columns["groups"][..., -1]) == 1)
-    )
+    is_whole = np.asarray(columns["groups"][..., -1]) == 1
+    return has_split if name == "split" else ~has_split & is_whole
 
 
 def upgraded(rows: np.ndarray) -> np.ndarray:

@@ -46,15 +46,13 @@ def point_number(data: "xarray.Dataset", point: Any) -> int:
         point = dict(zip(varied, listed, strict=False))
     given, place = {canonical_key(key): value for key, value in point.items()}, []
     if not varied or set(given) != set(map(canonical_key, varied)):
-        raise InputError(
-            f"a point needs one value for each varied key: {', '.join(varied) or 'none is'}."
-        )
+        keys = ", ".join(varied) or "none is"
+        raise InputError(f"a point needs one value for each varied key: {keys}.")
     for key in varied:
         values, wanted = data[key].values.tolist(), label(given[canonical_key(key)])
         wanted = str(wanted) if isinstance(values[0], str) else wanted
         if wanted not in values:
-            raise InputError(
-                f"{key}: {wanted} was not swept. Choose from: {', '.join(map(str, values))}."
-            )
+            choices = ", ".join(map(str, values))
+            raise InputError(f"{key}: {wanted} was not swept. Choose from: {choices}.")
         place.append(values.index(wanted))
     return int(np.ravel_multi_index(place, data["trials"].shape))

@@ -136,9 +136,7 @@ class Trial(Result):
         """
         times = self.time.values
         if time is not None and not times[0] <= time <= times[-1]:
-            raise InputError(
-                f"time: {time} is outside the trial, which runs from 0 to {times[-1]:g}."
-            )
+            raise InputError(f"time: {time} is outside the trial, from 0 to {times[-1]:g}.")
         return len(times) - 1 if time is None else int(abs(times - time).argmin())
 
     @property
@@ -160,9 +158,8 @@ class Trial(Result):
 
     def __repr__(self) -> str:
         frames, fish, _ = self.position.shape
-        return (
-            f"<Trial {self.number}, seed {self.seed}: {self.outcome}; {fish} fish, {frames} frames>"
-        )
+        size = f"{fish} fish, {frames} frames"
+        return f"<Trial {self.number}, seed {self.seed}: {self.outcome}; {size}>"
 
 
 def thinned(trial: Trial, frames: int, fish: int | None = None) -> "xarray.Dataset":

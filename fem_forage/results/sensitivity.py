@@ -121,10 +121,8 @@ class Sensitivity(Study):
         return table
 
     def __repr__(self) -> str:
-        return (
-            f"<Sensitivity to {', '.join(self.keys)}, seed {self.seed}: "
-            f"{int(self.data['trials'].sum()):,} trials>"
-        )
+        trials = int(self.data["trials"].sum())
+        return f"<Sensitivity to {', '.join(self.keys)}, seed {self.seed}: {trials:,} trials>"
 
 
 def first_trial(sample: Any, place: Any) -> Any:

@@ -16,9 +16,8 @@ from pydantic.json_schema import SkipJsonSchema
 
 from .. import limits
 from .keys.from_python import Force, Solution, detached
-from .keys.key import Key
 from .keys.names import TableName, require_distinct, resolved, spelling
-from .keys.table import Name, OneOrMore, Table, refuse
+from .keys.table import Key, Name, OneOrMore, Table, refuse
 from .tables.domain import Current, Domain
 from .tables.fields import SCENT, Feeding, NamedField, Scent, scent_as_field
 from .tables.outcomes import Measures, Outcome, Region

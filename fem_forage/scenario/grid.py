@@ -62,10 +62,8 @@ class Grid:
             raise InputError(
                 f"{', '.join(vary)}: the limit is {limits.SWEEP_POINTS:,} combinations. Take fewer."
             )
-        self.points = [
-            Point(
-                json.dumps({canonical_key(key): name for key, name, _ in chosen}, sort_keys=True),
-                scenario.with_values({key: value for key, _, value in chosen}),
-            )
-            for chosen in itertools.product(*choices)
-        ]
+        self.points = []
+        for chosen in itertools.product(*choices):
+            names = {canonical_key(key): name for key, name, _ in chosen}
+            changed = scenario.with_values({key: value for key, _, value in chosen})
+            self.points.append(Point(json.dumps(names, sort_keys=True), changed))

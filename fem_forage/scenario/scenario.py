@@ -33,9 +33,8 @@ def _require_walls(scenario: Contents) -> None:
         refuse("fields need walls around them. Add domain.outline or domain.mesh.", "school")
     for name, kind in scenario.all_species.items():
         if kind.size and kind.start is None and kind.positions is None:
-            refuse(
-                "is needed in unbounded space. Add it, or a domain.", scenario.key_of(name, "start")
-            )
+            start = scenario.key_of(name, "start")
+            refuse("is needed in unbounded space. Add it, or a domain.", start)
 
 
 def require_consistent(scenario: Contents) -> None:

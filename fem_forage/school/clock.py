@@ -35,7 +35,7 @@ class Tick(NamedTuple):
     index_: int
     time: float  # at its start
     length: float
-    drag_factor: Lanes  # see forces/drag.py
+    drag_factor: Lanes  # see step/feeling.py
     force_time: Lanes
 
 

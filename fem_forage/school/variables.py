@@ -101,6 +101,6 @@ OF_INDIVIDUALS = (
     _constant("mates", _mates, kind=np.int64, in_pairs=True),
     _own("left_at", np.inf),  # see `presence`
     _own("fate", kind=np.int64),
-    _work("force_time", in_pairs=True),  # see forces/drag.py
+    _work("force_time", in_pairs=True),  # see step/feeling.py
     _work("attention", shape=lambda setup: (2,)),  # see `perception`
 )

@@ -132,10 +132,8 @@ def _compare(before: np.ndarray, after: np.ndarray, *, is_share: bool) -> dict[s
         low, high = map(float, wilson(before.sum(), len(before)))
         test = {"gained": gained, "lost": lost, "p_value": paired_p_value(gained, lost)}
     else:
-        (_, low, high), test = (
-            mean_interval(before),
-            {"p_value": paired_mean_p_value(after - before)},
-        )
+        _, low, high = mean_interval(before)
+        test = {"p_value": paired_mean_p_value(after - before)}
     return {"mean": before.mean(), "low": low, "high": high, "refined": after.mean(), **test}
 
 

@@ -78,10 +78,8 @@ def _shifted(trials: range, by: int) -> range:
 
 def _marks_keys(layouts: list[Layout], habitats: list[str]) -> list[str]:
     """Points share a habitat whatever their starts and regions. Empty if none of those differ."""
-    shapes = [
-        repr(([kind.start for kind in each.scenario.all_species.values()], each.scenario.regions))
-        for each in layouts
-    ]
+    starts = ([kind.start for kind in each.scenario.all_species.values()] for each in layouts)
+    shapes = [repr((s, each.scenario.regions)) for s, each in zip(starts, layouts, strict=True)]
     differ = len(set(shapes)) > 1
     return [digest(pair) if differ else "" for pair in zip(habitats, shapes, strict=True)]
 

@@ -33,7 +33,7 @@ from ..trial.batch import Batch
 from ..trial.rows import FINAL, MEASURE, converted, measure_named, require_measure
 from ..trial.run import Run
 from .plan import Plan, Progress, check_effort
-from .recording import frame_bytes, record_trial, steps_every
+from .simulate import frame_bytes, record_trial, steps_every
 from .sweep_folder import begin_or_resume, finish, store_in
 
 _EXAMPLE_FRAMES, _EXAMPLE_BYTES = 150, 20_000_000

@@ -51,10 +51,8 @@ class FilmReader:
 
 def require_size(shape: Sequence[int]) -> None:
     if (count := math.prod(shape)) > 3 * limits.FILM_POSITIONS:
-        raise InputError(
-            f"it holds {count:,} numbers; the limit is {3 * limits.FILM_POSITIONS:,}. Cut it "
-            "shorter."
-        )
+        most = 3 * limits.FILM_POSITIONS
+        raise InputError(f"it holds {count:,} numbers; the limit is {most:,}. Cut it shorter.")
 
 
 def rate_of(given: Any) -> float | None:

@@ -60,9 +60,8 @@ def start_velocities(kind: School, keys: np.ndarray, dimension: int) -> np.ndarr
 
 def _given(key: str, points: np.ndarray, habitat: Habitat) -> Starts:
     for fish in np.flatnonzero(~habitat.contains(points))[:1]:
-        raise InputError(
-            f"{key}[{fish}]: {format_point(points[fish])} is outside the water. {HINT}"
-        )
+        place = format_point(points[fish])
+        raise InputError(f"{key}[{fish}]: {place} is outside the water. {HINT}")
     return Starts(None, points.min(axis=0), points.max(axis=0), points)
 
 

@@ -17,13 +17,11 @@ from ..files.reader import Drawing, Mark, Paint, Remarks, note, some, warning
 from ..geometry.outlines import width_of
 from .cutting import UNPAINTED, Area, Partition, cut, size_of, union_of
 from .guess import guess_drawing, guess_map
-from .labels import Label, as_water_at, pointing_at
-from .lines.chains import loose_ends
+from .labels import Label, Ruler, as_water_at, pointing_at
+from .lines.chains import loose_ends, middle_of
 from .lines.linework import Linework, linework
-from .lines.marks import middle_of
 from .pieces import Piece
 from .readings import Guess
-from .ruler import Ruler
 from .selection import select
 
 
@@ -113,9 +111,7 @@ def _wide_strokes(water: list[Area], ruler: Ruler) -> Remarks:
 
 def _no_water(drawing: Drawing, lines: Linework, ruler: Ruler) -> InputError:
     if not lines.loose:
-        return InputError(
-            "it holds no closed outline with room for water. Draw or export a polygon."
-        )
+        return InputError("it holds no closed outline with room for water. Draw a polygon.")
     layers = sorted({name for mark in drawing.marks for name in mark.layers})
     ends = ruler.places(loose_ends([mark.geometry for mark in lines.loose]))
     message = f"the outline is not closed: lines end at {ends}. Join them, or raise tolerance."

@@ -1,4 +1,4 @@
-"""Areas as the user is shown them: numbered, each with a point to copy."""
+"""Areas, places and lengths as the user is shown them: in the scenario's units, ready to copy."""
 
 import math
 from collections.abc import Sequence
@@ -9,10 +9,15 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ..files.reader import option
+from ...errors import format_point
+from ...scenario.tables.shapes import File
+from ..files.placing import Placement
+from ..files.reader import option, some
 
 MOST_NUMBERED = 20  # in the table and the picture
 _MOST_POINTS = 12  # in a message
+_TOLERANCE = 1e-3  # of the drawing's width
+_HAIRLINE_WALL = 1e-3  # likewise
 
 
 def round_point(centre: np.ndarray, room: float) -> list[float]:
@@ -53,3 +58,34 @@ def pointing_at(polygons: Sequence[BaseGeometry]) -> str:
     kept = [part for part in ordered if part.area > 1e-3 * whole][:_MOST_POINTS] or ordered[:1]
     size = shapely.area(kept).sum()
     return f"{as_water_at([Label(part, True).point for part in kept])}, for an area of {size:.6g}"
+
+
+@dataclass(frozen=True)
+class Ruler:
+    keys: File
+    placement: Placement
+    width: float  # of the drawing
+
+    @property
+    def tolerance(self) -> float:
+        typed = self.keys.tolerance
+        return typed / self.placement.unit if typed else _TOLERANCE * self.width
+
+    @property
+    def wall_width(self) -> float | None:
+        """As the user gave it."""
+        return self.keys.wall_width and self.keys.wall_width / self.placement.unit
+
+    @property
+    def hairline_width(self) -> float:
+        """Of a wall that is drawn as a line without any."""
+        return _HAIRLINE_WALL * self.width if self.wall_width is None else self.wall_width
+
+    def places(self, points: Sequence[np.ndarray] | np.ndarray) -> str:
+        precision = 2e-4 * self.width * self.placement.unit
+        placed = self.placement.place(np.array(points))
+        return some((format_point(round_point(point, precision)) for point in placed), 4)
+
+    def as_wall_width(self, width: float) -> str:
+        typed = f"{width * self.placement.unit:.2g}"
+        return option("wall_width", typed, f"--wall-width {typed}")

@@ -122,9 +122,8 @@ def _left_out(hidden: list[Mark], guides: list[Mark], notes: list[Mark]) -> Rema
     if names := sorted({mark.layers[-1] for mark in hidden if mark.layers and mark.paint.name}):
         walls = [name for name in names if role_of([name]) is Role.WALL]
         text = f"Left out, as hidden: {some(map(repr, names))}."
-        remarks += (
-            warning(f"{text} To count them, set {_as_obstacles(walls)}.") if walls else note(text)
-        )
+        cure = f" To count them, set {_as_obstacles(walls)}."
+        remarks += warning(text + cure) if walls else note(text)
     if guides:
         text = f"Left out, as dashed or with arrows: {counted(len(guides), 'line')}."
         is_doubtful = any(mark.geometry.is_closed for mark in guides)

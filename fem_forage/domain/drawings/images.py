@@ -114,9 +114,7 @@ def _figure(colours: np.ndarray) -> tuple[np.ndarray, Paint, Paint, float]:
         return level.clip(0, 1), _BLUE, _WHITE, 1.0
     values = colours.mean(axis=2)
     if not np.ptp(values):
-        raise InputError(
-            "it is all of one colour. Draw the arena in dark on light, or the reverse."
-        )
+        raise InputError("it is all of one colour. Draw the arena dark on light, or the reverse.")
     low, high, clarity = _two_levels(values)
     light = ((values - low) / (high - low)).clip(0, 1)
     rim = np.concatenate([light[0], light[-1], light[:, 0], light[:, -1]])

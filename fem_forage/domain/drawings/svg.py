@@ -96,9 +96,8 @@ def read_svg(opened: Opened) -> Drawing:
     if has_image:
         remarks += note("Left out: its embedded image.")
     if len(marks) < len(painted):
-        remarks += note(
-            f"Left out, as off the page: {counted(len(painted) - len(marks), 'shape')}."
-        )
+        unseen = counted(len(painted) - len(marks), "shape")
+        remarks += note(f"Left out, as off the page: {unseen}.")
     if open_fills:
         remarks += warning(
             f"a filled path is not closed between {open_fills[0]}. "

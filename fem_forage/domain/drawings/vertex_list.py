@@ -14,7 +14,7 @@ from ..files import projection
 from ..files.reader import Drawing, Mark, Opened, Reader, Remarks, note
 from ..geometry import outlines
 from ..geometry.flat import polygons_of
-from ..maps.to_drawing import in_degrees
+from ..maps.features import in_degrees
 from ..maps.wkt import WKT_START, read_wkt
 
 Row = tuple[int, list[str]]  # line number, cells

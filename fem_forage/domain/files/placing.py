@@ -106,9 +106,8 @@ def _about(placement: Placement, degrees: np.ndarray) -> Remarks:
         cure = f"For true sizes in metres, set {_AS_METRES}."
     else:
         cure = "Keep one lake per file to avoid that."
-    return remarks + warning(
-        f"its projection distorts lengths by a factor of up to {stretch:.3g}. {cure}"
-    )
+    doubt = f"its projection distorts lengths by a factor of up to {stretch:.3g}. {cure}"
+    return remarks + warning(doubt)
 
 
 def placement_of(

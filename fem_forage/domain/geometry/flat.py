@@ -109,8 +109,6 @@ class Prism(Geometry):
         return np.concatenate([*lids, lower, lifted(edges[:, [0, 1, 0]], [low, high, high])])
 
     def solid(self, origin: np.ndarray, unit: float) -> tuple[Any, ...]:
-        faces = [
-            [(ring - origin[:2]) / unit for ring in rings_of(polygon)]
-            for polygon in polygons_of(self.outline)
-        ]
+        polygons = map(rings_of, polygons_of(self.outline))
+        faces = [[(ring - origin[:2]) / unit for ring in rings] for rings in polygons]
         return "prism", faces, (self.low - origin[2]) / unit, (self.high - origin[2]) / unit

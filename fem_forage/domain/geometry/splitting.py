@@ -56,9 +56,7 @@ def split_block(
     kind = block.type.lower().removeprefix("vtk_lagrange_").rstrip("0123456789")
     kind = _ALIASES.get(kind, kind)
     if kind not in _CORNERS and kind != "polygon":
-        raise UnknownCellsError(
-            f"cells of type {block.type} are not supported. Tetrahedralise them."
-        )
+        raise UnknownCellsError(f"{block.type} cells are not supported. Tetrahedralise them.")
     cells = np.asarray(block.data)[:, : _CORNERS.get(kind)].astype(np.int64)
     if cells.min() < 0 or cells.max() >= len(points):
         raise InputError("its cells refer to nodes that it does not have. Export it again.")

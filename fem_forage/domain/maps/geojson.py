@@ -10,8 +10,7 @@ import shapely
 
 from ...errors import InputError
 from ..files.reader import Drawing, Opened, Reader
-from .features import Feature, Part, parts_of
-from .to_drawing import map_of
+from .features import Feature, Part, map_of, parts_of
 
 
 def _declared(document: Any) -> str | None:

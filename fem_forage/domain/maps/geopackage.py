@@ -13,8 +13,7 @@ from ... import limits
 from ...errors import InputError
 from ...text import read_bytes
 from ..files.reader import Drawing, Opened, Reader, companion
-from .features import Feature, Part, parts_of
-from .to_drawing import map_of
+from .features import Feature, Part, map_of, parts_of
 
 _LOG = ".gpkg-wal"
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)

@@ -10,8 +10,7 @@ from ..files.packed import unzipped
 from ..files.projection import WGS84
 from ..files.reader import Drawing, Opened, Reader
 from ..files.xml_files import name_of, parsed
-from .features import Feature, Part
-from .to_drawing import map_of
+from .features import Feature, Part, map_of
 
 
 def _all(element: Element, *names: str) -> list[Element]:

@@ -10,8 +10,7 @@ from ... import limits, text
 from ...errors import InputError
 from ..files.packed import unzipped
 from ..files.reader import Drawing, Opened, Reader, companion, note
-from .features import Feature, Part, parts_of
-from .to_drawing import map_of
+from .features import Feature, Part, map_of, parts_of
 
 _COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
 

@@ -11,8 +11,7 @@ from ...errors import InputError
 from ...scenario.tables.shapes import File
 from ..files.reader import Drawing, Reader
 from ..geometry import outlines
-from .features import Feature, parts_of
-from .to_drawing import map_of
+from .features import Feature, map_of, parts_of
 
 _KEYWORD = r"(?:MULTI)?(?:POLYGON|LINESTRING|POINT)|LINEARRING|GEOMETRYCOLLECTION"
 WKT_START = re.compile(rf"\b({_KEYWORD})\s*[ZM]*\s*\(", re.IGNORECASE)

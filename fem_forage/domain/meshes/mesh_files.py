@@ -21,9 +21,8 @@ def _msh_content(data: bytes) -> bytes | None:
     """A Gmsh mesh from its header on; None for anything else."""
     if text.wide_encoding(data):
         data = text.decode(data)[0].encode()
-    header = re.match(
-        rb"(?:\xef\xbb\xbf)?\s*(?:\$Comments.*?\$EndComments\s*)?(?=\$MeshFormat)", data, re.S
-    )
+    lead_in = rb"(?:\xef\xbb\xbf)?\s*(?:\$Comments.*?\$EndComments\s*)?"
+    header = re.match(lead_in + rb"(?=\$MeshFormat)", data, re.S)
     if not header:
         return None
     if b"$EndElements" not in data:

@@ -20,12 +20,8 @@ from ..geometry.cells import Cells, from_meshio
 
 _MOST_SCALAR_VALUES = 20_000_000  # in one instant of a variable
 _EAST_AND_NORTH = [("x_velocity", "y_velocity"), ("eastward", "northward")]
-_USUAL_PAIRS = [
-    ("u", "v"),
-    ("ua", "va"),
-    ("u-vel", "v-vel"),
-    ("depthAverageVelX", "depthAverageVelY"),
-]
+_USUAL_PAIRS = [("u", "v"), ("ua", "va"), ("u-vel", "v-vel")]
+_USUAL_PAIRS += [("depthAverageVelX", "depthAverageVelY")]
 
 
 def _require_self_contained(data: bytes) -> None:
@@ -126,10 +122,8 @@ def _cells(dataset: Any) -> Cells:
     by_count = defaultdict(list)
     for number, count in enumerate((corners >= 0).sum(axis=1).tolist()):
         by_count[count].append(number)
-    blocks = [
-        ({3: "triangle", 4: "quad"}.get(count, "polygon"), corners[numbers, :count].astype(int))
-        for count, numbers in by_count.items()
-    ]
+    kinds = {count: {3: "triangle", 4: "quad"}.get(count, "polygon") for count in by_count}
+    blocks = [(kinds[n], corners[cells, :n].astype(int)) for n, cells in by_count.items()]
     mesh, notes = meshio.Mesh(np.column_stack([_values(x), _values(y)]), blocks), list[str]()
 
     def place_of(variable: Any) -> str | None:

@@ -18,8 +18,7 @@ from ...progress import progress_bar
 from ...results.result import Trial, species_names, species_numbers
 from ...results.water import with_coefficients
 from ...scenario.scenario import Scenario
-from ...study.recording import steps_every
-from ...study.simulate import simulate
+from ...study.simulate import simulate, steps_every
 from ...trial.batch import Batch
 from ...trial.experiment import Experiment
 from ...trial.run import Run

@@ -21,7 +21,7 @@ from ...errors import InputError
 from ...mesher.libraries import MissingLibraryError
 from ...progress import Report, watched_by
 from ..draft import Snapshot
-from ..remarks import remark
+from ..form import remark
 
 Message = dict[str, Any]
 STOP = "stop"
@@ -83,9 +83,7 @@ def _carry_out(job: Callable[[], Iterator[Message]], teller: _Teller) -> None:
         teller.tell({"remark": remark("error", str(error) or "out of memory")})
     except Exception as error:
         traceback.print_exc()
-        text = (
-            f"fem_forage failed ({error!r:.200}). The terminal has the details; please report them."
-        )
+        text = f"fem_forage failed ({error!r:.200}). Please report the details in the terminal."
         teller.tell({"remark": remark("error", text)})
 
 

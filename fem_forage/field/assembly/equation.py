@@ -119,9 +119,8 @@ def _assembled(key: str, form: Any, kind: Any, basis: skfem.Basis) -> Any:
     try:
         found = (form if isinstance(form, kind) else kind(form)).assemble(basis)
     except Exception as error:
-        raise InputError(
-            f"{key}: it cannot be assembled ({type(error).__name__}: {error})."
-        ) from error
+        problem = f"{type(error).__name__}: {error}"
+        raise InputError(f"{key}: it cannot be assembled ({problem}).") from error
     if not np.isfinite(found.sum()):
         raise InputError(f"{key}: it is not finite throughout the water. Look for a division by 0.")
     return found

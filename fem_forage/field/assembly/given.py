@@ -63,11 +63,8 @@ class Samples:
 def _of_solution(key: str, solution: Solution, dimension: int) -> Samples:
     on, values = solution.on, np.asarray(solution.values, float)
     is_basis = hasattr(on, "elem")
-    mesh = (
-        Mesh(on.mesh.p.T.copy(), on.mesh.t.T.astype(np.int64))
-        if is_basis
-        else Mesh(on.points, on.cells)
-    )
+    points, cells = (on.mesh.p.T, on.mesh.t.T) if is_basis else (on.points, on.cells)
+    mesh = Mesh(points.copy(), cells.astype(np.int64))
     if mesh.dimension != dimension or mesh.cells.shape[1] != dimension + 1:
         raise InputError(f"{key}: its mesh should be {dimension}D, of triangles or tetrahedra.")
     wanted, kind = (on.N, "degrees of freedom") if is_basis else (len(on.points), "points")

@@ -75,13 +75,8 @@ class Exchange(NamedTuple):
     ) -> "Exchange":
         count, fish = len(mesh.cells), (trials, len(rates))
         geometry = locator_of(mesh).index, mesh.corners, mesh.measures, nodes
-        cells = _Elements(
-            *geometry,
-            evolution.upwind_shift,
-            evolution.is_free,
-            _rule(mesh.dimension),
-            evolution.radius,
-        )
+        shift, is_free = evolution.upwind_shift, evolution.is_free
+        cells = _Elements(*geometry, shift, is_free, _rule(mesh.dimension), evolution.radius)
         return cls(
             cells=cells,
             rates=rates,

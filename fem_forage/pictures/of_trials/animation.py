@@ -24,9 +24,7 @@ def _ffmpeg() -> str:
     try:
         import imageio_ffmpeg
     except ImportError:
-        raise InputError(
-            "MP4 needs ffmpeg. Install it, or run: pip install imageio-ffmpeg"
-        ) from None
+        raise InputError("MP4 needs ffmpeg. Install it, or: pip install imageio-ffmpeg") from None
     return str(imageio_ffmpeg.get_ffmpeg_exe())
 
 

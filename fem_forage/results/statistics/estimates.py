@@ -136,9 +136,8 @@ def best_of(quantity: Quantity, *, lowest: bool) -> Best:
     if not (has_it := np.asarray(counts.any(axis=1))).any():
         raise InputError(f"no trial has the measure '{quantity.name}'. Choose another.")
     kept, draws = has_it.copy(), min(2000, max(200, 20_000_000 // grid.size))
-    kept[has_it] = best_set(
-        sign * sums[has_it], counts[has_it], draws, is_share=quantity.kind == "share"
-    )
+    are_shares = quantity.kind == "share"
+    kept[has_it] = best_set(sign * sums[has_it], counts[has_it], draws, is_share=are_shares)
     means = sums.sum(axis=1) / np.where(has_it, counts.sum(axis=1), np.nan)
     coordinates = [grid[key].values for key in grid.dims]
     points = [

@@ -25,11 +25,8 @@ def column_label(column: str, units: Units | None = None) -> str:
     if name == "preference":
         subjects[:2] = [" over ".join(subjects[:2])]
     text = ": ".join(filter(None, [name.replace("_", " "), ", ".join(subjects)]))
-    return (
-        units.label(text, declared.dimension)
-        if units and (declared := declaration(column))
-        else text
-    )
+    found = declaration(column)
+    return units.label(text, found.dimension) if units and found else text
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +41,8 @@ class Quantity:
 
     @property
     def dimension(self) -> str:
-        return (
-            declared.dimension
-            if not self.is_outcome and (declared := declaration(self.name))
-            else ""
-        )
+        found = None if self.is_outcome else declaration(self.name)
+        return found.dimension if found else ""
 
     @property
     def durations(self) -> np.ndarray:

@@ -140,9 +140,8 @@ class SqliteStore(Store):
     def _kind(self) -> np.dtype[np.void] | None:
         """Of the stored rows."""
         if columns := self._note("columns"):
-            return np.dtype(
-                [(name, kind, *map(tuple, shape)) for name, kind, *shape in json.loads(columns)]
-            )
+            listed = json.loads(columns)
+            return np.dtype([(name, kind, *map(tuple, shape)) for name, kind, *shape in listed])
         record = self.record
         return stored_form(record.form.samples, record.form.dimension).dtype if record else None
 

@@ -39,6 +39,7 @@ class _Tally:
         trials, judged = self.counts.sum(), self.events.count[: len(self._shares)]
         low, high = wilson(self.counts, trials)
         shares = self.held / np.where(judged > 0, judged, np.nan), *wilson(self.held, judged)
+        counts = np.append(self.events.count, self.series.count[:, -1])
         found = {
             "trials": ((), trials),
             **{name: ((), count) for name, count in zip(FLAGS, self.flags, strict=True)},
@@ -46,10 +47,7 @@ class _Tally:
             "probability": (("outcome",), self.counts / (trials or np.nan)),
             "low": (("outcome",), low),
             "high": (("outcome",), high),
-            "measure_trials": (
-                ("measure",),
-                np.append(self.events.count, self.series.count[:, -1]),
-            ),
+            "measure_trials": (("measure",), counts),
         }
         intervals = shares, self.events.interval(), self.series.interval()
         for bound, share, events, series in zip(_BOUNDS, *intervals, strict=True):

@@ -69,9 +69,8 @@ class SweepRecord:
         prefixes = [folded_key(key) for key in ignored]
 
         def is_ignored(key: str) -> bool:
-            parts = re.sub(
-                r"\[(\d+)\]", r".\1", key if key.startswith("forces.") else folded(key)
-            ).split(".")
+            plain = key if key.startswith("forces.") else folded(key)
+            parts = re.sub(r"\[(\d+)\]", r".\1", plain).split(".")
             bare = [part for part in parts if not part.isdecimal() and part != "parameters"]
             return any(spelt[: len(p)] == p for spelt in (parts, bare) for p in prefixes)
 

@@ -49,8 +49,6 @@ def scenario_schema() -> dict[str, Any]:
             entry["properties"].get(written, {})["description"] = key.summary
     file_name = {"type": "string", "pattern": r"\.\w+$"}
     definitions["Shape"] = {"anyOf": [*map(_as_written, SHAPES.values()), file_name]}
-    head = {
-        "$schema": "https://json-schema.org/draft/2020-12/schema",
-        "title": "fem_forage scenario",
-    }
+    dialect = "https://json-schema.org/draft/2020-12/schema"
+    head = {"$schema": dialect, "title": "fem_forage scenario"}
     return head | definitions.pop("Scenario") | {"$defs": definitions}

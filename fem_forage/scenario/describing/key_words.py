@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..keys.dotted import folded_key, split_key
-from ..keys.key import Key
 from ..keys.names import folded
+from ..keys.table import Key
 from ..scenario import Scenario
 from ..tables.shapes import SHAPES
 from ..tables.units import Units

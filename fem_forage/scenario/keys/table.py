@@ -5,6 +5,7 @@ import inspect
 import re
 import textwrap
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from functools import cache
 from inspect import Parameter
 from typing import (
@@ -28,12 +29,34 @@ from pydantic import (
     ValidationError,
     model_validator,
 )
+from pydantic.fields import FieldInfo
 from pydantic_core import PydanticCustomError
 
 from ... import limits
 from ...arguments import whole
 from ...errors import InputError
-from .key import Key, key_of
+
+
+@dataclass(frozen=True)
+class Key:
+    """Goes into a key's annotation."""
+
+    meaning: str
+    symbol: str = ""  # the paper's, in ASCII; typing it as a key gets a pointer to this one
+    dimension: str = ""  # in terms of length, time, scent and food
+    words: str = ""  # what an axis calls it, if not its name
+    is_fitted: bool = True  # whether a fit may change the numbers in it
+
+    @property
+    def summary(self) -> str:
+        """On one line: symbol, meaning and dimension."""
+        symbol = f"{self.symbol}: " * bool(self.symbol)
+        dimension = f" [{self.dimension}]" * bool(self.dimension)
+        return symbol + self.meaning + dimension
+
+
+def key_of(field: FieldInfo) -> Key:
+    return next(item for item in field.metadata if isinstance(item, Key))
 
 
 def refuse(message: str, key: str = "", *, may_be_misplaced: bool = False) -> NoReturn:
@@ -190,9 +213,8 @@ class Table(BaseModel, metaclass=_Constructor):
             by_position = name in cls.positional
             kind = Parameter.POSITIONAL_OR_KEYWORD if by_position else Parameter.KEYWORD_ONLY
             default = {} if field.default_factory else field.default
-            parameters.append(
-                Parameter(name, kind, default=Parameter.empty if field.is_required() else default)
-            )
+            default = Parameter.empty if field.is_required() else default
+            parameters.append(Parameter(name, kind, default=default))
         return inspect.Signature(parameters)
 
     @classmethod

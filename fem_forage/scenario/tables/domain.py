@@ -6,8 +6,7 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import Field, PlainSerializer, PlainValidator, ValidationInfo, model_validator
 
 from ..keys.from_python import Detached, Values, detached
-from ..keys.key import Key
-from ..keys.table import Name, NonNegative, Number, OneOrMore, Positive, Table, refuse
+from ..keys.table import Key, Name, NonNegative, Number, OneOrMore, Positive, Table, refuse
 from .shapes import File, FileName, Shape
 
 

@@ -12,8 +12,7 @@ from ..keys.from_python import (
     PositiveOrFunction,
     Values,
 )
-from ..keys.key import Key
-from ..keys.table import Flag, Name, NonNegative, Number, OneOrMore, Positive, Table, refuse
+from ..keys.table import Flag, Key, Name, NonNegative, Number, OneOrMore, Positive, Table, refuse
 from .shapes import FileName, Shape
 from .sources import Food, Source
 
@@ -52,11 +51,7 @@ class Feeding(Table):
     rate: Annotated[NonNegative, Key("what one fish eats", "", "food/time")]
     reach: Annotated[
         NonNegative | None,
-        Key(
-            "how far from a patch a fish can eat, along a clear line; by default one spacing",
-            "",
-            "length",
-        ),
+        Key("how far a fish can eat, along a clear line; by default one spacing", "", "length"),
     ] = None
     interval: Annotated[
         Positive | None,
@@ -108,12 +103,7 @@ class NamedField(Table):
     carried: Annotated[Flag, Key("whether the current carries it")] = True
     radius: Annotated[
         Positive | None,
-        Key(
-            "a fish releases and absorbs within this distance; by default two cells of the "
-            "default mesh",
-            "",
-            "length",
-        ),
+        Key("within which a fish releases and absorbs; by default about two cells", "", "length"),
     ] = None
     file: Annotated[FileName | None, Key("a mesh that holds the field")] = None
     array: Annotated[Name | None, Key("its name in that file; by default the field's")] = None
@@ -153,9 +143,7 @@ class NamedField(Table):
     def require_equation_or_values(self, key: str) -> None:
         needs = self.sources or self.walls or self.zones or self.decay or self.linear
         if not self.has_equation and (needs or not self.is_given):
-            cure = (
-                "It is needed for the field to evolve." if self.is_given else "Add it, or a file."
-            )
+            cure = "The field needs it to evolve." if self.is_given else "Add it, or a file."
             refuse(f"is missing. {cure}", f"{key}.diffusion")
 
 

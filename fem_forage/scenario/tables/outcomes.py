@@ -4,9 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ..keys.key import Key
 from ..keys.names import RegionName
-from ..keys.table import Flag, Name, NonNegative, Number, OneOrMore, Positive, Table, Whole
+from ..keys.table import Flag, Key, Name, NonNegative, Number, OneOrMore, Positive, Table, Whole
 from .shapes import Shape
 
 
@@ -19,12 +18,7 @@ class Measures(Table):
     ] = None
     arrival_distance: Annotated[
         NonNegative | None,
-        Key(
-            "a fish this close to food, along a clear line through water, has arrived; "
-            "by default one spacing",
-            "",
-            "length",
-        ),
+        Key("food this close by a clear line is reached; by default one spacing", "", "length"),
     ] = None
     interval: Annotated[
         Positive | None,
@@ -35,9 +29,7 @@ class Measures(Table):
     ] = 11
     positions: Annotated[
         Annotated[Whole, Field(ge=0, le=100_000)] | None,
-        Key(
-            "that a sweep keeps of each trial, for occupancy maps; by default 32, with regions 256"
-        ),
+        Key("kept of each trial of a sweep, for occupancy maps; by default 32, with regions 256"),
     ] = None
     choice: Annotated[
         OneOrMore[Name],

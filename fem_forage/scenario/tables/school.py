@@ -13,9 +13,9 @@ from pydantic import (
 )
 
 from ... import limits
-from ..keys.key import Key
 from ..keys.table import (
     Flag,
+    Key,
     Many,
     Name,
     NonNegative,
@@ -71,10 +71,7 @@ class School(Table):
     ] = 10
     start: Annotated[
         Shape | None,
-        Key(
-            "fish start uniformly in the wet part of this shape; by default anywhere in the water",
-            is_fitted=False,
-        ),
+        Key("fish start evenly in its wet part; by default anywhere in the water", is_fitted=False),
     ] = None
     positions: Annotated[
         Annotated[Many[Point], Field(min_length=1)] | None,
@@ -121,12 +118,7 @@ class School(Table):
     ] = 2.0
     noise: Annotated[
         Noise,
-        Key(
-            "random jitter of position; one value, or one per fish",
-            "sigma",
-            "length/sqrt(time)",
-            "position noise",
-        ),
+        Key("jitter; one value, or one per fish", "sigma", "length/sqrt(time)", "position noise"),
     ] = 0.001
     max_speed: Annotated[
         float,
@@ -189,11 +181,7 @@ class School(Table):
     ] = {}
     flight: Annotated[
         NonNegative | None,
-        Key(
-            "acceleration away from a predator; by default that one's strength",
-            "F",
-            "length/time^2",
-        ),
+        Key("acceleration from a predator; by default its strength", "F", "length/time^2"),
     ] = None
     flight_range: Annotated[
         Positive | None, Key("over which that fades; by default 5 spacings", "", "length")
@@ -211,11 +199,8 @@ class School(Table):
     def _consistent(self) -> Self:
         self.require_one_entry_each("school")
         if self.size > limits.FISH_WITHOUT_CUTOFF and self.cutoff is None:
-            refuse(
-                f"the limit is {limits.FISH_WITHOUT_CUTOFF:,} fish when all pairs interact. "
-                "Set school.cutoff.",
-                "size",
-            )
+            most = f"{limits.FISH_WITHOUT_CUTOFF:,}"
+            refuse(f"the limit is {most} fish when all pairs interact. Set school.cutoff.", "size")
         return self
 
     def require_one_entry_each(self, table: str, home: Mapping[str, str] | None = None) -> None:

@@ -16,8 +16,8 @@ from pydantic import (
 )
 
 from ... import limits
-from ..keys.key import Key
 from ..keys.table import (
+    Key,
     Many,
     Name,
     NonNegative,

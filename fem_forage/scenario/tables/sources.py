@@ -7,8 +7,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from ..keys.from_python import NonNegativeOrFunction, NumberOrFunction
-from ..keys.key import Key
-from ..keys.table import Many, Number, Positive, Table, as_points, refuse
+from ..keys.table import Key, Many, Number, Positive, Table, as_points, refuse
 from .shapes import Shape
 
 
@@ -45,11 +44,7 @@ class Source(Table):
     shape: Annotated[Shape, Key("where it lies")]
     density: Annotated[
         NumberOrFunction,
-        Key(
-            "how fast it raises the field, or lowers it; in Python also a function of place",
-            "f",
-            "field/time",
-        ),
+        Key("how fast it changes the field; in Python also a function of place", "f", "field/time"),
     ]
     during: Annotated[During | None, _DURING] = None
     path: Annotated[Path | None, _PATH] = None
@@ -69,10 +64,6 @@ class Food(Source):
     shape: Annotated[Shape, Key("where the food lies")]
     density: Annotated[
         NonNegativeOrFunction,
-        Key(
-            "how fast the patch gives off scent; in Python also a function of place",
-            "f",
-            "scent/time",
-        ),
+        Key("how fast it gives off scent; in Python also a function of place", "f", "scent/time"),
     ] = 50.0
     amount: Annotated[Positive, Key("how much there is to eat, if fish eat", "", "food")] = 1.0

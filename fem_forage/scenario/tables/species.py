@@ -12,9 +12,8 @@ from pydantic import (
 )
 
 from ... import limits
-from ..keys.key import Key
 from ..keys.names import by_known_names, require_distinct, resolved, spelling
-from ..keys.table import Name, NonNegative, OneOrMore, Positive, Table, Whole, refuse
+from ..keys.table import Key, Name, NonNegative, OneOrMore, Positive, Table, Whole, refuse
 from .fields import SCENT
 from .school import PER_FISH, School
 

@@ -6,8 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, model_validator
 
 from ... import limits
-from ..keys.key import Key
-from ..keys.table import Positive, Table, refuse
+from ..keys.table import Key, Positive, Table, refuse
 
 
 class Time(Table):
@@ -15,13 +14,7 @@ class Time(Table):
 
     duration: Annotated[Positive, Key("how long a trial lasts", "T", "time")] = 60.0
     step: Annotated[
-        Positive,
-        Key(
-            "the time step; it is shortened until it divides the duration",
-            "dt",
-            "time",
-            "time step",
-        ),
+        Positive, Key("it is shortened until it divides the duration", "dt", "time", "time step")
     ] = 0.01
     scheme: Annotated[
         Literal["stable", "euler"],
@@ -30,19 +23,11 @@ class Time(Table):
     ] = "stable"
     save_interval: Annotated[
         Positive | None,
-        Key(
-            "time between the frames that a run saves; by default a 300th of the duration",
-            "",
-            "time",
-        ),
+        Key("between the frames of a run; by default a 300th of the duration", "", "time"),
     ] = None
     field_interval: Annotated[
         Positive | None,
-        Key(
-            "time between updates of fields that change; by default up to 10 steps",
-            "",
-            "time",
-        ),
+        Key("between updates of fields that change; by default up to 10 steps", "", "time"),
     ] = None
 
     @model_validator(mode="after")

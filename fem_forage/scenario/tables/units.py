@@ -5,8 +5,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator
 
-from ..keys.key import Key
-from ..keys.table import Name, Table, refuse
+from ..keys.table import Key, Name, Table, refuse
 
 
 def _plain_unit(unit: str) -> str:

@@ -126,8 +126,5 @@ def solve_schools(
                 keep_rolled()
                 link = load(system, (top + fish, link_column(other, axes)))
                 total = fma(link, load_vector(values, first + top + other, axes), total)
-            store(
-                values,
-                first + top + fish,
-                total * load(system, (top + fish, link_column(fish, axes))),
-            )
+            scaled = total * load(system, (top + fish, link_column(fish, axes)))
+            store(values, first + top + fish, scaled)

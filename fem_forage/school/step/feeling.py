@@ -1,17 +1,30 @@
 """The first phase of a tick: the forces on each fish by itself."""
 
 from ...compiled.arithmetic import fma, where
+from ...compiled.elementary import exp
 from ...compiled.jit import inlined
-from ...compiled.lanes import splat, store
+from ...compiled.lanes import is_used, splat, store
 from ...compiled.types import Lanes
 from ...compiled.vectors import load_vector
 from ..clock import Tick
-from ..forces.drag import drag_terms
 from ..parameters import own_parameters
 from ..phases import each_fish, total_acceleration
 from ..presence import is_present
 from ..senses import Senses, sense
 from ..state import Parameters, State, plain_or
+
+
+@inlined
+def drag_terms(own: Parameters, step: float) -> tuple[Lanes, Lanes]:
+    """The factor by which drag shrinks the velocity, and the time for which a force counts.
+
+    With these, both the decay and the terminal speed are exact.
+    """
+    if own.euler or not is_used(own.drag):
+        return splat(1.0), splat(step)
+    damping = own.drag * splat(step)
+    left = exp(-damping)
+    return left, where(damping < 1e-5, step * (1.0 - 0.5 * damping), (1.0 - left) / own.drag)
 
 
 @inlined

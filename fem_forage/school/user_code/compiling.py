@@ -59,9 +59,8 @@ def _compile(force: Force, known: Known) -> CFunc:
                 one, other = at(answers, lane), at(other_answers, lane)
                 total = read_lane(buffer, (result, 0, lane), axes)
                 try:
-                    total += call(
-                        first, second, time, (one, other) if result == 2 else (other, one), values
-                    )
+                    order = (one, other) if result == 2 else (other, one)
+                    total += call(first, second, time, order, values)
                 except Exception:  # cannot cross into the kernel; the NaN is reported instead
                     total += np.nan
                 write_lane(buffer, (result, 0, lane), total)

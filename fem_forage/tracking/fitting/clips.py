@@ -100,8 +100,6 @@ def halves_of(film: Film) -> Halves:
     start = count * stride
     late = replace(film, position=film.position[start : 2 * start])
     if late.is_seen.mean() < 0.02:
-        raise InputError(
-            f"{film.name}: hardly a fish is seen in its second half. Cut off that part."
-        )
+        raise InputError(f"{film.name}: hardly a fish is seen in its second half. Cut that off.")
     first, second = (_clips(*each, count, stride, memory) for each in ((early, 0), (late, start)))
     return Halves(film, stride, memory / film.fps, noise, first, second)

@@ -71,12 +71,8 @@ def asked_model(
     elif np.mean(largest.yardstick.seen["speed"] > 1.25 * numbers[p.CAP]) > 0.02:
         replaced = {p.CAP: math.inf}
     replaced = {key: value for key, value in replaced.items() if not p.is_among(key, fixed)}
-    free = [
-        p.parameter(
-            largest.scenario, key, (numbers | replaced)[key], guesses.get(_as_in_school(key))
-        )
-        for key in chosen
-    ]
+    given, base = numbers | replaced, largest.scenario
+    free = [p.parameter(base, key, given[key], guesses.get(_as_in_school(key))) for key in chosen]
     held, doubts = {key: value for key, value in replaced.items() if key not in chosen}, []
     if guessed := ", ".join(key for key in held if key not in (p.JITTER, p.CAP)):
         doubts.append(f"{guessed}: these are neither fitted nor given, but only rough guesses.")

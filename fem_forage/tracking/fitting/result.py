@@ -111,15 +111,11 @@ def _scenario_text(fit: Fit, folder: Path) -> str:
     said = [f"Fitted to {names} with seed {fit.seed}; fit.csv has the intervals."]
     said += [*fit.verdict[-2:], *fit.warnings]
     for name, force in fit.scenario.forces.items():
-        said.append(
-            f"A file cannot hold the force {name}. Add it from Python with "
-            f"{dict(force.parameters)}."
-        )
+        values = dict(force.parameters)
+        said.append(f"A file cannot hold the force {name}. Add it from Python with {values}.")
     for key in (key for key, _ in flatten(scenario.to_table()) if key.endswith(".python")):
-        said.append(
-            f"A file cannot hold {key.removesuffix('.python')}, which was given in Python. "
-            "Replace it."
-        )
+        given = key.removesuffix(".python")
+        said.append(f"A file cannot hold {given}, which was given in Python. Replace it.")
     lines = (line for text in said for line in textwrap.wrap(" ".join(text.split()), 98))
     comments = "".join(f"# {line}\n" for line in lines)
     return comments + "\n" + with_comments(relocated(scenario.to_toml(), scenario, folder))

@@ -20,11 +20,8 @@ def _beside_rival(judgement: Judgement, rival: str) -> tuple[str, bool]:
     finding = "worse than the fit" if lead > 0 else "better than the fit"
     finding = finding if is_told else "which this film cannot tell from the fit"
     distance = judgement.distances(rival)["fitted"]
-    return (
-        f"{rival.capitalize()}, refitted: {distance:.3f}, {finding} (by {abs(lead):.3f} ± "
-        f"{2 * error:.3f}).",
-        is_told,
-    )
+    margin = f"by {abs(lead):.3f} ± {2 * error:.3f}"
+    return f"{rival.capitalize()}, refitted: {distance:.3f}, {finding} ({margin}).", is_told
 
 
 def findings(judgement: Judgement) -> Iterator[str]:

@@ -12,23 +12,11 @@ from ..detections import LEAST_LIKELIHOOD, Detections, of_poses
 _UNITS = {"px": "px", "pixel": "px", "pixels": "px", "mm": "mm", "cm": "cm", "m": "m"}
 _FILLERS = {"pos", "position", "coord", "coords", "coordinate", "location", *_UNITS}
 _NOT_PLACES = {"v", "a", "d", "vel", "velocity", "speed", "acc", "acceleration", "midline"}
-_TRACKS = (
-    "id",
-    "fish",
-    "individual",
-    "individuals",
-    "track",
-    "identity",
-    "animal",
-    "particle",
-    "subject",
-    "tag",
-    "object",
-)
+_TRACKS = "id|fish|individual|individuals|track|identity|animal|particle|subject|tag|object"
 _ROLES = {
     "frame": re.compile(r"(frame|frames|image)(no|nr|num|number|idx|index|id)?"),
     "time": re.compile(r"(t|time|timestamp|seconds|sec)(s|sec|seconds|ms)?"),
-    "track": re.compile(rf"({'|'.join(_TRACKS)})(id|no|nr|number|name)?"),
+    "track": re.compile(rf"({_TRACKS})(id|no|nr|number|name)?"),
     "arena": re.compile("arena"),
 }
 
@@ -83,10 +71,8 @@ def header_of(names: list[str], above: list[str] | None = None) -> Header:
     whole = _in_order([label for label, columns in axes.items() if {"x", "y"} <= columns.keys()])
     for label in axes.keys() - whole if whole else ():
         if re.sub(r"\d+", "", label) == re.sub(r"\d+", "", whole[0]):
-            raise InputError(
-                f"column '{names[min(axes[label].values())]}' has no partner. Each fish needs an "
-                "x and a y."
-            )
+            lone = names[min(axes[label].values())]
+            raise InputError(f"column '{lone}' has no partner. Each fish needs an x and a y.")
     wanted = "xyz" if is_solid else "xy"
     header.points = {label: [axes[label][axis] for axis in wanted] for label in whole}
     return header
@@ -110,7 +96,6 @@ def of_columns(
         elif one in fish and kind == "likelihood":
             is_unsure[:, fish.index(one), parts.index(part)] = column < LEAST_LIKELIHOOD
     poses[is_unsure] = np.nan
-    notes = (f"Places with a likelihood below {LEAST_LIKELIHOOD} count as not seen.",) * bool(
-        is_unsure.any()
-    )
+    doubt = f"Places with a likelihood below {LEAST_LIKELIHOOD} count as not seen."
+    notes = (doubt,) if is_unsure.any() else ()
     return of_poses(poses, parts, keypoint, unit="px" if len(axes) == 2 else None, notes=notes)

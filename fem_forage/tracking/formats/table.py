@@ -25,10 +25,8 @@ def _guessed_header(cells: TextTable) -> tuple[Header, str]:
     has_counters = len(columns) == 6 and all(_is_whole(columns[n]) for n in (0, 1, 2, 5))
     if has_counters and columns[5].max() < 4:
         header = Header({"frame": 0, "arena": 1, "track": 2}, {"": [3, 4]}, "px")
-        return (
-            header,
-            "It has no header, and is read as ToxTrac's: frame, arena, track, x, y, label.",
-        )
+        layout = "frame, arena, track, x, y, label"
+        return header, f"It has no header, and is read as ToxTrac's: {layout}."
     rises = np.diff(columns[0])
     has_clock = bool(np.mean(rises >= 0) > 0.99)
     if has_clock != len(columns) % 2 or (has_clock and not (rises > 0).all()):

@@ -13,15 +13,10 @@ from ..reach import PatchWatch
 
 
 class Arrival(Observer):
+    _HEADLINE = "First arrival at the food{of}: t = {value}."
     events = (
         Event("arrived", "a fish reached the food", kind="share"),
-        Event(
-            "arrival_time",
-            "first time a fish is in reach of the food",
-            "time",
-            "latency",
-            "First arrival at the food{of}: t = {value}.",
-        ),
+        Event("arrival_time", "first time a fish is at the food", "time", "latency", _HEADLINE),
     )
 
     @classmethod
@@ -47,9 +42,14 @@ class Arrival(Observer):
         return supply.gone_at if supply else np.full(shape, np.inf)
 
     def follow(self, steps: np.ndarray, position: np.ndarray) -> None:
+        gone_at, step = self._gone_at(), steps[:, None]  # masks are (step, trial)
         for number, watch in self._watches.items():
+            is_constant = self.scenario.patches[number].is_constant
+            begins, ends = gone_at.min(axis=1) if is_constant else -1, gone_at[:, number]
+            if not ((begins < ends) & (begins <= step) & (step <= ends)).any():
+                continue
             is_there = watch.follow(self.scenario.time.after(steps), position)
-            is_there &= (steps[:, None] <= self._gone_at()[:, number])[..., None]
+            is_there &= ((begins < step) & (step <= ends))[..., None]
             first = np.where(is_there.any(axis=0), steps[is_there.argmax(axis=0)], np.inf)
             self._first = np.minimum(self._first, first)
 

@@ -99,16 +99,11 @@ def _follow(
 
 
 class Splits(Observer):
+    _HEADLINE = "The school first split at t = {value}."
     events = (
         Event("split", "the school split after it had been one group", kind="share"),
         Event("together", "it never split, and ended as one group", kind="share"),
-        Event(
-            "split_time",
-            "first time a school that has been one group is several",
-            "time",
-            "latency",
-            "The school first split at t = {value}.",
-        ),
+        Event("split_time", "first time that one group is several", "time", "latency", _HEADLINE),
         Event("last_split_time", "last time the number of groups rose", "time"),
         Event("max_groups", "largest number of groups, the start included"),
         Event("max_diameter", "largest diameter, the start included", "length"),

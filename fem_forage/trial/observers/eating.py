@@ -8,13 +8,8 @@ from ..observer import Event, Observer, Series, about, for_each_group, ratio, ro
 
 
 class Eating(Observer):
-    events = (
-        Event(
-            "eaten_per_fish",
-            "food eaten per fish, if fish eat",
-            headline="Food eaten per fish{of}: {value}.",
-        ),
-    )
+    _HEADLINE = "Food eaten per fish{of}: {value}."
+    events = (Event("eaten_per_fish", "food eaten per fish, if fish eat", headline=_HEADLINE),)
     series = (
         Series("food_remaining", "of each patch, if fish eat", axes=("patch",)),
         Series("food_eaten", "by each fish so far, if fish eat", axes=("fish",)),

@@ -10,14 +10,8 @@ _GOLDEN = (5**0.5 - 1) / 2
 
 
 class Occupancy(Observer):
-    events = (
-        Event(
-            "visited",
-            "positions evenly spread over the time and the fish",
-            "length",
-            axes=("visit", "space"),
-        ),
-    )
+    _MEANING = "positions evenly spread over the time and the fish"
+    events = (Event("visited", _MEANING, "length", axes=("visit", "space")),)
 
     @classmethod
     def columns(cls, scenario: Scenario) -> list[str]:

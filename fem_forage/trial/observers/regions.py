@@ -76,16 +76,11 @@ def _pairs(scenario: Scenario) -> list[tuple[str, str]]:
 
 
 class Regions(Observer):
+    _HEADLINE = "Share of time{of}: {value}."
     events = (
-        Event(
-            "time_share",
-            "share of the fish's time spent in the region",
-            headline="Share of time{of}: {value}.",
-        ),
+        Event("time_share", "share of the fish's time spent in the region", headline=_HEADLINE),
         Event("first_entry", "first time a fish is in the region", "time", "latency"),
-        Event(
-            "first_choice", "it was entered first, of those that no fish started in", kind="share"
-        ),
+        Event("first_choice", "it was entered first, of those that none started in", kind="share"),
         Event("preference", "time in the first region, as a share of the time in both"),
     )
 
@@ -132,11 +127,9 @@ class Regions(Observer):
 
     def finish(self) -> dict[str, np.ndarray]:
         lives, found = np.minimum(self.batch.driver.left_at, self.scenario.time.steps), {}
+        inside = {name: each.time_inside(lives) for name, each in self._stays.items()}
         for group, fish in self.groups.items():
-            times = {
-                name: row_sums(each.time_inside(lives)[:, fish])
-                for name, each in self._stays.items()
-            }
+            times = {name: row_sums(each[:, fish]) for name, each in inside.items()}
             for name, stays in self._stays.items():
                 lived, entry = row_sums(lives[:, fish]), stays.entry[:, fish]
                 found[about("time_share", name, group)] = ratio(times[name], lived)

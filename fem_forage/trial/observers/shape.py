@@ -95,11 +95,7 @@ class Shape(Observer):
     series = (
         Series("center", "mean position", "length", ("space",)),
         Series("diameter", "largest distance between two fish", "length"),
-        Series(
-            "polarisation",
-            "length of the mean unit heading; a fish at rest counts as zero",
-            scale=1,
-        ),
+        Series("polarisation", "length of the mean unit heading, which is 0 at rest", scale=1),
         Series(
             "velocity_spread",
             "root mean square distance of the velocities from their mean",

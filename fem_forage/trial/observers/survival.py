@@ -15,15 +15,10 @@ def _hunted(scenario: Scenario) -> list[str]:
 
 
 class Survival(Observer):
+    _HEADLINE = "First capture{of}: t = {value}."
     events = (
         Event("captures", "number of fish caught"),
-        Event(
-            "first_capture",
-            "time of the first capture",
-            "time",
-            "latency",
-            "First capture{of}: t = {value}.",
-        ),
+        Event("first_capture", "time of the first capture", "time", "latency", _HEADLINE),
         Event("survivors", "fish left at the end", headline="Survivors{of}: {value}."),
         Event("surviving_share", "share of the fish left at the end"),
     )

@@ -13,10 +13,10 @@ from ...files.reader import Mark, Remarks, counted, note, warning
 from ...geometry.figures import ring_segments
 from ...geometry.outlines import filled
 from ..entrances import rooms
-from ..ruler import Ruler
+from ..labels import Ruler
 from ..selection import Role, role_of
 from . import chains
-from .marks import as_wall, like_nearest, middle_of
+from .chains import as_wall, like_nearest, middle_of
 
 _OVERSHOOT = 0.03  # of the drawing's width: the longest stub that is left at a corner by mistake
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from ...files.reader import Mark, Remarks, note
 from ...geometry.outlines import thickness
-from ..ruler import Ruler
+from ..labels import Ruler
 from . import chains
+from .chains import as_wall, is_ring, like_nearest
 from .hairlines import resolve_hairlines
-from .marks import as_wall, is_ring, like_nearest
 
 
 @dataclass(frozen=True)
