@@ -115,7 +115,7 @@ def _warn_if_dry(key: str, path: np.ndarray, source_points: np.ndarray, mesh: Me
     is_dry = (locator_of(mesh).cells(places[:, None] + offsets) < 0).all(axis=1)
     if is_dry.any():
         warn(
-            f"{key}.path: at t = {times[is_dry][0]:.4g} it is at {format_point(places[is_dry][0])}, "
-            "outside the water, and gives off nothing. Its rows are [time, x, y]; add some to go "
-            "round obstacles."
+            f"{key}.path: at t = {times[is_dry][0]:.4g} it is outside the water, at "
+            f"{format_point(places[is_dry][0])}, and gives off nothing. Its rows are [time, x, y]; "
+            "add some to go round obstacles."
         )
