@@ -151,12 +151,13 @@ class Driver(ABC):
         If a variable is stored, a piece ends at each recorded step, where `fish` then has it.
         """
         most_ticks = max(1, _LOG_BYTES // self.setup.position.nbytes)
-        stops = recorded if any(each.is_stored for each in self._variables) else ()
+        is_stored = any(v.is_stored for each in self.behaviours for v in each.variables)
         for ticks in ticks_of(first, last, graded=not self.parameters.euler, halvings=halvings):
-            ends = np.append(np.flatnonzero(np.isin(ticks.progress, stops)) + 1, len(ticks.levels))
+            stops = np.flatnonzero(_among(ticks.progress, recorded)) + 1 if is_stored else ()
             done = 0
             while done < len(ticks.levels):
-                count = min(self._ticks_per_piece, most_ticks, ends[ends > done][0] - done)
+                end = next((stop for stop in stops if stop > done), len(ticks.levels))
+                count = min(self._ticks_per_piece, most_ticks, end - done)
                 began = time.perf_counter()
                 trajectory = self._trajectory(ticks.between(done, done + count), recorded)
                 pace = (time.perf_counter() - began + 1e-6) / count

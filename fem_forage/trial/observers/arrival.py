@@ -46,7 +46,7 @@ class Arrival(Observer):
         for number, watch in self._watches.items():
             is_constant = self.scenario.patches[number].is_constant
             begins, ends = gone_at.min(axis=1) if is_constant else -1, gone_at[:, number]
-            if not ((begins < ends) & (begins <= step) & (step <= ends)).any():
+            if not ((begins < ends) & (begins <= steps[-1]) & (steps[0] <= ends)).any():
                 continue
             is_there = watch.follow(self.scenario.time.after(steps), position)
             is_there &= ((begins < step) & (step <= ends))[..., None]

@@ -50,7 +50,7 @@ class Fields(Observer):
         found, nodes, is_there = {}, fields[SCENT].nodes[cells], cells >= 0
         for name in _sensed(self.scenario):
             field, nodal = fields[name], fields[name].values[nodes]
-            totals = field.weights @ field.values
+            totals = row_sums(field.weights * field.values)  # `@` sets BLAS's threads spinning
             if changing := coupling and coupling.fields.get(name):
                 nodal = changing.of_trials(trials[:, None, None], nodes)
                 totals = row_sums(changing.of_trials(trials[: changing.trials]) * field.weights)
