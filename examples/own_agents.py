@@ -13,8 +13,8 @@ from _common import output_folder
 import fem_forage as ff
 
 with pygmsh.occ.Geometry() as model:
-    pillar = model.add_disk((5, 2), 0.6, mesh_size=0.1)
-    model.boolean_difference(model.add_rectangle((0, 0, 0), 8, 4), pillar)
+    model.characteristic_length_max = 0.15
+    model.boolean_difference(model.add_rectangle((0, 0, 0), 8, 4), model.add_disk((5, 2), 0.6))
     tank = ff.Domain(mesh=model.generate_mesh())
 scent = ff.solve_scent(ff.Scenario(domain=tank, food=ff.Food(shape=ff.Circle((7, 2), 0.2))))
 

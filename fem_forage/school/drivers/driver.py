@@ -156,7 +156,7 @@ class Driver(ABC):
             stops = np.flatnonzero(_among(ticks.progress, recorded)) + 1 if is_stored else ()
             done = 0
             while done < len(ticks.levels):
-                end = next((stop for stop in stops if stop > done), len(ticks.levels))
+                end = next((int(stop) for stop in stops if stop > done), len(ticks.levels))
                 count = min(self._ticks_per_piece, most_ticks, end - done)
                 began = time.perf_counter()
                 trajectory = self._trajectory(ticks.between(done, done + count), recorded)
