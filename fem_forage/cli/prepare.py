@@ -65,12 +65,12 @@ def init(
     import tomllib
 
     from ..scenario.describing.file_text import with_comments
-    from ..scenario.scenario import Origin
+    from ..scenario.scenario import Origin, Scenario
 
     free_file(file, overwrite)
     content = starting_text(source, o.file_keys(context.params), file.parent, trust_script)
     if settings:
-        scenario = ff.Scenario.from_table(tomllib.loads(content), Origin())
+        scenario = Scenario.from_table(tomllib.loads(content), Origin())
         content = o.changed(scenario, settings).to_toml()
     write_text(file, with_comments(content))
     trust = " --trust-script" * trust_script

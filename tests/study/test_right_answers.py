@@ -353,3 +353,40 @@ def test_a_printed_command_has_quotes_that_cmd_exe_knows(cli, monkeypatch, platf
 def test_wildcards_that_the_shell_left_are_expanded(tmp_path):
     (tmp_path / "film 1.csv").write_bytes((ROOT / "examples" / "synthetic_film.csv").read_bytes())
     assert ff.tracks(tmp_path / "film*.csv", fps=25).data.attrs["title"].startswith("film 1")
+
+
+@pytest.mark.parametrize("more", [{}, {"school.size": [2], "school.noise": [0, 1e-3]}])
+def test_a_median_past_the_end_is_drawn_at_its_own_points_end(more):
+    study = ff.sweep("paper-2", {"time.duration": [0.5, 2], **more}, trials=2, seed=1)
+    ax = ff.plot.small_multiples(study, "arrival_time").axes[-1]
+    (late,) = (line for line in ax.lines if line.get_marker() == "^")
+    assert late.get_xydata().tolist() == [[0.5, 0.5], [2, 2]]
+
+
+def test_arrival_among_patches_that_run_out_is_that_of_looking_at_every_step():
+    """The kernels watch until the first patch is gone, and then an observer takes over."""
+    patches, reach = {(1.5, 2): 0.02, (2.5, 2): 9}, 0.2
+    food = [{"shape": ff.Circle(at, 0.1), "amount": amount} for at, amount in patches.items()]
+    scenario = ff.Scenario(
+        domain={"outline": ff.Rectangle((0, 0), (4, 4)), "refinement": 0.3},
+        food=food,
+        feeding={"rate": 0.01, "reach": reach},
+        school={**NO_FORCES, "sensitivity": 0},
+        species={
+            "eater": {"positions": [[1.5, 2]]},
+            "rover": {"size": 2, "start": ff.Circle((2, 3), 0.3), "cruising_speed": 0.4},
+        },
+        time={"duration": 8, "step": 0.05, "save_interval": 0.05},
+        measures={"arrival_distance": reach},
+    )
+    swept, expected = ff.sweep(scenario, trials=24, seed=1).data["arrival_time:rover"], []
+    for number in range(24):
+        trial = ff.simulate(scenario, seed=1, trial=number)
+        place, time = trial.position.values[:, 1:], trial.time.values[1:]
+        legs = shapely.linestrings(np.stack([place[:-1], place[1:]], axis=2))
+        near = [shapely.dwithin(legs, shapely.Point(at), 0.1 + reach).any(axis=1) for at in patches]
+        is_at_food = (near[0] & (time <= 2)) | near[1]  # the eater needs until then
+        expected.append(time[is_at_food][0] if is_at_food.any() else np.nan)
+    assert np.nanmin(expected) < 2 < np.nanmax(expected)
+    # The first steps are cut finer, and arrivals in them are timed to the part.
+    np.testing.assert_allclose(np.ceil(swept / 0.05 - 1e-9) * 0.05, expected)

@@ -62,10 +62,8 @@ def outcomes(study: Study, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def draw_along(
-    ax: Axes, data: Any, key: str, others: list[str], ceiling: float = np.inf, **style: Any
-) -> Curves:
-    """`value` with its band. One past the `ceiling`, as a median may be, is a triangle on it."""
+def draw_along(ax: Axes, data: Any, key: str, others: list[str], **style: Any) -> Curves:
+    """`value` with its band. A median that is past its trials' `end` is a triangle there."""
     data = data if key else data.expand_dims({key: [""]})
     is_numeric = data[key].dtype.kind in "if"
     data = data.sortby(key) if is_numeric else data
@@ -74,12 +72,11 @@ def draw_along(
     for number, (look, curve) in enumerate(curves):
         x = places if is_numeric else places + 0.6 * ((number + 0.5) / curves.count - 0.5)
         look |= {"markersize": 4} if is_numeric else {"markersize": 4, "linestyle": ""}
-        value = curve["value"].values
-        (low, high) = np.minimum([curve["low"], curve["high"]], ceiling)
+        value, end = curve["value"].values, np.asarray(curve.get("end", np.inf))
+        low, high = np.minimum([curve["low"], curve["high"]], end)
         (line,) = ax.plot(x, np.where(np.isinf(value), np.nan, value), **(look | style))
         if (is_late := np.isinf(value)).any():
-            at_ceiling = np.full(is_late.sum(), ceiling)
-            ax.plot(x[is_late], at_ceiling, "^", color=line.get_color(), fillstyle="none")
+            ax.plot(x[is_late], end[is_late], "^", color=line.get_color(), fillstyle="none")
         band: dict[str, Any] = {"color": line.get_color(), "alpha": curves.band_alpha}
         if is_numeric and len(x) > 1:
             ax.fill_between(x, low, high, linewidth=0, **band)
@@ -99,8 +96,9 @@ def draw_quantity(
 ) -> Curves:
     """Its estimates `data` along the first of the keys, with a curve for the others."""
     key, *others = keys or [""]
-    ceiling = float(study.data["time"].values.max()) if quantity.kind == "latency" else np.inf
-    curves = draw_along(ax, data, key, others, ceiling, **style)
+    if quantity.kind == "latency":
+        data["end"] = study.data["time"].max("sample").sel({k: data[k] for k in study.varied})
+    curves = draw_along(ax, data, key, others, **style)
     ax.set(xlabel=axis_label(study, key), ylabel=value_label(study, quantity))
     if quantity.kind == "share" or quantity.name.startswith("preference:"):
         ax.set_ylim(-0.02, 1.02)
