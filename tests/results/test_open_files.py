@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 import pytest
-from helpers import LINUX_ONLY, open_files, paper
+from helpers import DATA, LINUX_ONLY, open_files, paper
 
 import fem_forage as ff
 
@@ -93,3 +93,10 @@ def test_the_mesher_reads_no_pipe_and_leaves_with_a_killed_parent(tmp_path):
             return
         time.sleep(0.05)
     pytest.fail("the mesher outlived its parent")
+
+
+def test_python_ends_cleanly_while_a_loaded_result_is_still_held():
+    code = "import sys, threading, time, fem_forage as ff; held = ff.load_result(sys.argv[1])\n"
+    code += "threading.Thread(target=lambda _: time.sleep(99), args=[held], daemon=True).start()"
+    command = [sys.executable, "-c", code, DATA / "format-2" / "film.nc"]
+    assert subprocess.run(command, capture_output=True).returncode == 0

@@ -1,5 +1,6 @@
 """Results as netCDF files. See docs/results.md."""
 
+import atexit
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -106,3 +107,11 @@ class StoredFile:
 
     def let_go(self) -> None:
         self._file.let_go()
+
+
+@atexit.register
+def _close_stored_files() -> None:
+    """HDF5 would close what is left only after Python has ended, and crash in doing so."""
+    for file in h5py.h5f.get_obj_ids(types=h5py.h5f.OBJ_FILE):
+        if file.valid and FileSnapshot.__name__.encode() in file.name:
+            h5py.File(file).close()
