@@ -58,9 +58,9 @@ class _Entries:
     def load(self, key: Any) -> Any:
         try:
             check, _, content = self._path(key).read_bytes().partition(b"\n")
-        except OSError:
+            return pickle.loads(content) if check == _digest(content).encode() else None
+        except (OSError, ImportError):  # a helper may have moved from a module that is gone
             return None
-        return pickle.loads(content) if check == _digest(content).encode() else None
 
     def save(self, key: Any, data: Any) -> None:
         content, partial = serialize.dumps(data), self._folder / f"{uuid.uuid4().hex}.partial"

@@ -90,3 +90,14 @@ def test_processes_that_save_different_signatures_at_once_each_get_their_own_bac
     every = f"from fem_forage.school.probe import *\nfor k in {', '.join(kinds)}:\n"
     every += "    print(first(Pair(k(1), k(0))))\nprint(len(first.stats.cache_hits))"
     assert python_in(package, every).split() == [*first, "3"] == ["1", "1.0", "True", "(1+0j)", "3"]
+
+
+def test_a_helper_that_moves_to_another_file_leaves_a_kernel_working(package):
+    helper = "from .compiled.jit import inlined\n@inlined\ndef twice(x):\n    return 2 * x\n"
+    probe = "from ..compiled.jit import kernel\nfrom ..{} import twice\n"
+    probe += "@kernel\ndef first(x):\n    return twice(x)\n"
+    for home in ("here", "there"):
+        (package / f"{home}.py").write_text(helper)
+        (package / "school" / "probe.py").write_text(probe.format(home))
+        assert python_in(package, "from fem_forage.school.probe import *; print(first(1))") == "2"
+        (package / f"{home}.py").unlink()
