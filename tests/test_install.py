@@ -42,7 +42,7 @@ def test_an_install_that_cannot_be_written_to_caches_elsewhere_or_not_at_all(tmp
     for folder in [copy, *(path for path in copy.rglob("*") if path.is_dir())]:
         (folder / "__pycache__").touch()
     (tmp_path / "blocked").touch()
-    code = "from fem_forage.trial.observers.shape_tmp import *\n"
+    code = "from fem_forage.trial.observers.shape import *\n"
     code += "print(measure(*np.ones((2, 3, 1)), 1.0)['groups'])"
     for home in ("blocked", "home"):
         places = dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(tmp_path / home))
