@@ -29,10 +29,6 @@ def _scenario(name: str | None, trust_script: bool) -> "ff.Scenario | None":
     return None if name is None else o.read_scenario(name, None, trust_script)
 
 
-def _reading(*given: Any) -> dict[str, Any]:
-    return dict(zip(("fps", "scale", "unit", "arena", "fish", "keypoint"), given, strict=True))
-
-
 def tracks(
     files: Files,
     out: o.Out,
@@ -49,8 +45,10 @@ def tracks(
 ) -> None:
     """Read filmed fish as a run, with its measures, pictures, report and ParaView files."""
     scenario = _scenario(source, trust_script)
-    reading = _reading(fps, scale, unit, arena, fish, keypoint)
-    trial = ff.tracks(files, scenario=scenario, out=out, overwrite=overwrite, **reading)
+    film: dict[str, Any] = {"fps": fps, "scale": scale, "unit": unit, "arena": arena}
+    trial = ff.tracks(
+        files, scenario=scenario, fish=fish, keypoint=keypoint, out=out, overwrite=overwrite, **film
+    )
     present_trial(trial, out, picture)
 
 
@@ -81,9 +79,12 @@ def fit(
 ) -> None:
     """Fit the model to one film or several: fitted.toml, fit.csv and report.html."""
     scenario = _scenario(source, trust_script)
-    reading, fixed = _reading(fps, scale, unit, arena, fish, keypoint), o.read_settings(settings)
+    film: dict[str, Any] = {"fps": fps, "scale": scale, "unit": unit, "arena": arena}
+    fitting: dict[str, Any] = {"keys": keys or None, "fixed": o.read_settings(settings)}
     running = o.running(seed, threads, out, overwrite)
-    found = ff.fit(files, scenario=scenario, keys=keys or None, fixed=fixed, **reading, **running)
+    found = ff.fit(
+        files, scenario=scenario, fish=fish, keypoint=keypoint, **film, **fitting, **running
+    )
     write_pictures(found, out, picture)
     print(f"{found}\nSeed: {found.seed}")
     print(f"Scenario: {out / 'fitted.toml'}\nReport: {out / 'report.html'}")

@@ -226,8 +226,8 @@ def edit(
 def _shipped() -> dict[Path, Path]:
     """Each file by its name in a copy. A wheel has them in the package, and a clone beside it."""
     home = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent
-    files = (file for folder in _FOLDERS for file in sorted((home / folder).iterdir()))
-    return {file.relative_to(home): file for file in files if file.is_file()}
+    found = (file for folder in _FOLDERS for file in sorted((home / folder).iterdir()))
+    return {file.relative_to(home): file for file in found if file.is_file()}
 
 
 def examples(

@@ -126,18 +126,17 @@ def best_of(quantity: Quantity, *, lowest: bool) -> Best:
     blocks = min(int(grid.min()), 1000, max(20, 5_000_000 // grid.size))
     sums, counts, bounds = np.zeros((grid.size, blocks)), np.zeros((grid.size, blocks)), []
     horizon, is_cut_short = quantity.durations.max(), _cut_short(quantity)
+    is_share = quantity.kind == "share"
     for row, values in enumerate(quantity.comparable()):
         is_there = np.isfinite(values) & ~is_cut_short[row]
         block, values = np.flatnonzero(is_there) % blocks, values[is_there]
         sums[row] = np.bincount(block, values, blocks)
         counts[row] = np.bincount(block, minlength=blocks)
-        is_share = quantity.kind == "share"
         bounds.append(wilson(values.sum(), len(values)) if is_share else mean_interval(values)[1:])
     if not (has_it := np.asarray(counts.any(axis=1))).any():
         raise InputError(f"no trial has the measure '{quantity.name}'. Choose another.")
     kept, draws = has_it.copy(), min(2000, max(200, 20_000_000 // grid.size))
-    are_shares = quantity.kind == "share"
-    kept[has_it] = best_set(sign * sums[has_it], counts[has_it], draws, is_share=are_shares)
+    kept[has_it] = best_set(sign * sums[has_it], counts[has_it], draws, is_share=is_share)
     means = sums.sum(axis=1) / np.where(has_it, counts.sum(axis=1), np.nan)
     coordinates = [grid[key].values for key in grid.dims]
     points = [

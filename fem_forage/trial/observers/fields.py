@@ -48,13 +48,15 @@ class Fields(Observer):
         cells = fields[SCENT].locator.cells(frames.position)
         trials = np.arange(len(self.batch.trials))
         found, nodes, is_there = {}, fields[SCENT].nodes[cells], cells >= 0
+        totalled = _totalled(self.scenario)
         for name in _sensed(self.scenario):
             field, nodal = fields[name], fields[name].values[nodes]
-            totals = row_sums(field.weights * field.values)  # `@` sets BLAS's threads spinning
             if changing := coupling and coupling.fields.get(name):
                 nodal = changing.of_trials(trials[:, None, None], nodes)
                 totals = row_sums(changing.of_trials(trials[: changing.trials]) * field.weights)
-            if name in _totalled(self.scenario):
+            elif name in totalled:
+                totals = row_sums(field.weights * field.values)  # `@` sets BLAS's threads spinning
+            if name in totalled:
                 found[about("total", name)] = np.broadcast_to(totals, cells.shape[:2])
             values = np.where(is_there, values_at(field.mesh, nodal, frames.position, cells), 0)
             for group, fish in self.groups.items():

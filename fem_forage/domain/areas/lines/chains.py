@@ -52,9 +52,9 @@ def chain(lines: Lines, width: float, tolerance: float) -> Chained:
     unique, gaps = _with_common_ends(lines, width, tolerance)
     joined = [line for line in unique if line.is_closed]
     joined += _merged([line for line in unique if not line.is_closed])
-    is_ring = [line.is_closed and line.convex_hull.area > 0 for line in joined]
-    rings = [line for line, closes in zip(joined, is_ring, strict=True) if closes]
-    loose = [line for line, closes in zip(joined, is_ring, strict=True) if not closes]
+    are_rings = [line.is_closed and line.convex_hull.area > 0 for line in joined]
+    rings = [line for line, closes in zip(joined, are_rings, strict=True) if closes]
+    loose = [line for line, closes in zip(joined, are_rings, strict=True) if not closes]
     return Chained(rings, loose, gaps)
 
 
