@@ -7,6 +7,7 @@ from . import (
     accuracy,
     against_release,
     coupling,
+    fields,
     fitting,
     large_school,
     location,
@@ -33,6 +34,7 @@ SECTIONS = {
     "tenfold": resources.tenfold,
     "million": resources.million_trials,
     "accuracy": accuracy.time_to_accuracy,
+    "fields": fields.estimates,
     "fit": fitting.recovery,
     "zebrafish": fitting.zebrafish,
 }

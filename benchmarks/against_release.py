@@ -24,6 +24,7 @@ from fem_forage.trial.experiment import Experiment
 from fem_forage.trial.run import run_trials
 warnings.simplefilter("ignore")
 paper = ff.load("paper-2")
+decays = (0.2 + 1e-9 * number for number in range(1000))
 feeding = paper.with_values({"feeding.rate": 0.01})
 pike = {"size": 1, "hunts": {"prey": "roach", "strength": 0.1}}
 hunting = paper.with_values({"species": {"roach": {"size": 9}, "pike": pike}})
@@ -52,6 +53,8 @@ CASES = {
     "free, N = 10,000, cutoff 5 spacings": "run_trials(free(10_000, 0.1, 0.5), 1, range(1), 2)",
     "the paper's sweep": "ff.sweep(paper, {'school.size': range(2, 21)}, trials=48, seed=1)",
     "nine prey and a predator": "ff.sweep(hunting, trials=64, seed=1)",
+    # A new decay each time, so that no habitat is found solved.
+    "meshing and solving II": "ff.solve_scent(paper.with_values({'scent.decay': next(decays)}))",
     "ff.simulate in memory": "ff.simulate(paper, seed=1)",
     "ff.sweep of 8 trials in memory": "ff.sweep(paper, trials=8, seed=1)",
     "ff.sweep of 32 trials, fish eat": "ff.sweep(feeding, trials=32, seed=1)",

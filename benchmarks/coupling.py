@@ -7,7 +7,6 @@ import numpy as np
 
 import fem_forage as ff
 from fem_forage.field.solver import factorise
-from fem_forage.trial.coupling import steps_between_updates
 from fem_forage.trial.experiment import Experiment
 from fem_forage.trial.run import run_trials
 
@@ -43,12 +42,12 @@ def species_and_fields() -> None:
 
 
 def against_scipy() -> None:
-    """a field that fish release into, per trial and update on one thread: median of five rounds"""
+    """a field that fish release into, per trial and solve on one thread: median of five rounds"""
     experiment = Experiment.of(
         ff.load("paper-2").with_values(CASES["a field that fish release into"][0])
     )
     scenario, evolution = experiment.scenario, experiment.habitat.fields["alarm"].evolution
-    stride = steps_between_updates(scenario, experiment.habitat)
+    stride, pieces, order = experiment.habitat.schedule
     inertia, trials = evolution.mass / scenario.time.after(stride), 32
     factors, values = factorise(inertia + evolution.operator), np.ones(inertia.shape[0])
     run_trials(experiment, 1, range(1))  # compiles and factorises
@@ -56,7 +55,7 @@ def against_scipy() -> None:
     for _ in range(5):
         theirs = timeit(lambda: factors.solve(inertia @ values), number=500) / 500
         ours = timeit(lambda: run_trials(experiment, 1, range(trials)), number=1)
-        rounds.append((theirs, ours * stride / scenario.time.steps / trials))
+        rounds.append((theirs, ours * stride / pieces / order / scenario.time.steps / trials))
     theirs, ours = 1e3 * np.transpose(rounds)
     show("SciPy's solve alone, already factorised", f"{np.median(theirs):.2f} ms")
     show(

@@ -11,7 +11,7 @@ import fem_forage as ff
 out = output_folder(__file__)
 scenario = ff.Scenario(
     units=ff.Units(length="cm", time="s"),
-    domain=ff.Domain(outline=ff.Rectangle((-40, -25), (40, 25)), refinement=0.7),
+    domain=ff.Domain(outline=ff.Rectangle((-40, -25), (40, 25))),
     fields={"alarm": ff.NamedField(diffusion=4, decay=0.05, initial=0, radius=6)},
     school=ff.School(spacing=4, core=0.5, drag=1, noise=0.3, max_speed=30, wall_range=2),
     species={

@@ -34,7 +34,7 @@ scenario = ff.Scenario(
         velocity_noise=noise,
         releases={"odour": release},
     ),
-    time=ff.Time(duration=40, step=0.05, field_interval=0.1),
+    time=ff.Time(duration=40, step=0.05),
     measures=ff.Measures(samples=21, positions=400),
 )
 multiples = np.array([0, 0.4, 0.7, 1.3, 2])

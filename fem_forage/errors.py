@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
+from decimal import ROUND_UP, Context
 from typing import Any
 
 
@@ -16,6 +17,12 @@ class ModelWarning(UserWarning):
 def format_point(point: Iterable[Any]) -> str:
     """Coordinates for a message, with enough digits for UTM."""
     return "(" + ", ".join(f"{float(x):.10g}" for x in point) + ")"
+
+
+def percent(share: float) -> str:
+    """To two digits, rounded up, so that an error that is too large never reads as its limit."""
+    rounded = Context(2, ROUND_UP).create_decimal(f"{100 * share:.9g}")
+    return f"{float(rounded):g} %"
 
 
 def warn(message: str) -> None:

@@ -94,6 +94,7 @@ def explained_columns(heading):
     return {*re.findall(r"`(\w+)`", "".join(first_cells)), "length_unit", "time_unit"}
 
 
+@pytest.mark.filterwarnings("ignore:.*corrected since")
 def test_every_column_of_a_studys_tables_is_explained(tmp_path):
     scenario = paper(time__duration=10, school__start=ff.Circle((3, 0.5), 0.3), units__time="s")
     study = ff.sweep(scenario, {"school.size": [2, 3]}, trials=2, seed=1, out=tmp_path)

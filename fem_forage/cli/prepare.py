@@ -14,7 +14,7 @@ from typer import Argument, Option
 import fem_forage as ff
 
 from .. import limits, text
-from ..errors import InputError, format_point
+from ..errors import InputError, format_point, percent
 from ..folders import free_file, replacing, write_text
 from . import options as o
 
@@ -171,6 +171,8 @@ def field(
         probes.append({"point": point, "value": value, "gradient": gradient})
         slopes = ", ".join(f"{slope:.5e}" for slope in gradient)
         lines.append(f"at {format_point(point)}: U = {value:.5e}, gradient = ({slopes})")
+    if solved.error is not None:
+        lines.append(f"Estimated error: {percent(solved.error)}, on {len(solved.cells):,} cells")
     if folder:
         from ..export import paraview, scene
         from ..pictures import figures, water_plots
@@ -181,6 +183,7 @@ def field(
         canvas.save(figures.single(water_plots.scent, solved), image)
         lines += [f"ParaView: {vtu}, or the scene in {folder / scene.SCRIPT}", f"Picture: {image}"]
     facts = {"probes": probes, "cells": len(solved.cells), "total": solved.total}
+    facts["error"] = solved.error
     print(json.dumps(facts) if as_json else "\n".join(lines))
 
 

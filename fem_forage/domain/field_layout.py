@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ..errors import InputError, format_point
-from ..scenario.tables.fields import NamedField
+from ..scenario.tables.fields import ACCURACY, NamedField
 from .geometry.cells import Cells
 from .geometry.figures import Geometry
 
@@ -35,15 +35,13 @@ class FieldLayout:
         return table.has_equation and bool(is_driven)
 
     @property
+    def accuracy(self) -> float:
+        return self.table.accuracy or ACCURACY
+
+    @property
     def fixed_sources(self) -> list[Geometry]:
         pairs = zip(self.table.sources, self.sources.values(), strict=True)
         return [region for source, region in pairs if source.path is None]
-
-    @property
-    def is_local(self) -> bool:
-        """Whether all of it comes from its fixed sources and its walls."""
-        table, moves = self.table, len(self.fixed_sources) < len(self.sources)
-        return not (moves or self.is_exchanged or table.is_given or table.initial or table.linear)
 
 
 def evaluate(

@@ -13,8 +13,10 @@ from .water_layout import WaterLayout
 
 
 class Layout(WaterLayout):
-    def __init__(self, scenario: Scenario, reader: ShapeReader | None = None) -> None:
-        super().__init__(Surroundings.of(scenario), reader or ShapeReader(scenario.origin))
+    def __init__(
+        self, scenario: Scenario, reader: ShapeReader | None = None, until: float | None = None
+    ) -> None:
+        super().__init__(Surroundings.of(scenario, until), reader or ShapeReader(scenario.origin))
         self.scenario = scenario
         self.food = list(self.fields[SCENT].sources.values())
         self.starts = {name: self._start(name) for name in scenario.all_species}
@@ -34,10 +36,15 @@ class Layout(WaterLayout):
         return start
 
 
-def read_layout(scenario: Scenario, reader: ShapeReader | None = None) -> Layout:
-    """With the scenario's name on any error, and the readers' notes in the log."""
+def read_layout(
+    scenario: Scenario, reader: ShapeReader | None = None, until: float | None = None
+) -> Layout:
+    """With the scenario's name on any error, and the readers' notes in the log.
+
+    With `until`, its fields are to be solved without fish, for that time.
+    """
     with scenario.blamed():
-        layout = Layout(scenario, reader)
+        layout = Layout(scenario, reader, until)
     for note in layout.notes:
         logging.getLogger("fem_forage").info("%s", note)
     return layout

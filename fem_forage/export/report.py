@@ -3,6 +3,7 @@
 import json
 from html import escape
 
+from ..errors import percent
 from ..folders import PathLike, free_file, write_text
 from ..pictures import water_plots
 from ..pictures.figures import Pictured, mesh_figure, single, standard_figures
@@ -20,6 +21,7 @@ from ..results.study_tables import explained_measures, main_table
 from ..results.water import Field, Water
 from ..scenario.describing.key_words import has_letters, value_words
 from ..scenario.html import html_table, scenario_html, shorten
+from ..scenario.tables.fields import ACCURACY
 from ..tracking.fitting.judging import FILM, Judgement
 from ..tracking.fitting.models import FITTED
 from ..tracking.fitting.result import Fit
@@ -71,6 +73,15 @@ def provenance_html(result: Trial | Study) -> str:
     return notes + html_table(("package", "version"), rows)
 
 
+def _field_errors_html(result: Trial | Study) -> str:
+    fields, rows = result.scenario.all_fields, []
+    for name, error in result.field_errors.items():
+        asked = getattr(fields.get(name), "accuracy", None) or ACCURACY
+        rows.append((name, percent(error), percent(asked), "met" if error <= asked else "MISSED"))
+    table = html_table(("field", "estimated error", "accuracy asked for", ""), rows)
+    return f"<h2>Accuracy of the fields</h2>{table}" if rows else ""
+
+
 def _example_html(study: Study, measure: str | None, lowest: bool) -> str:
     if study.example is None:
         return ""
@@ -110,6 +121,7 @@ def report_html(
         sections += [folded("School measures", frame_html(explained_measures(result)))]
     keys = result.keys if isinstance(result, Sensitivity) else getattr(result, "varied", ())
     varied = ", ".join(keys)
+    sections += [_field_errors_html(result)]
     sections += ["<h2>Parameters</h2>", paragraph(f"Varied from these: {varied}.") * bool(varied)]
     sections += [scenario_html("", result.scenario.to_table())]
     sections += [folded("Provenance", provenance_html(result))]
@@ -144,6 +156,8 @@ def summary_html(subject: Study | Trial | Water) -> str:
         figure = single(water_plots.scent, subject) if is_scent else mesh_figure(subject)
         size = f"{len(subject.cells):,} cells; measure {subject.measure:.6g}"
         lines = [f"{size}; {subject.holes} hole(s); {subject.parts} part(s)."]
+        if isinstance(subject, Field) and subject.error is not None:
+            lines.append(f"Estimated error: {percent(subject.error)}.")
     table = frame_html(main_table(subject), 40) if isinstance(subject, Study) else ""
     picture = f'<img src="{canvas.png_address(figure, 90)}" alt="{type(subject).__name__}">'
     return "".join(map(paragraph, lines)) + picture + table

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,27 @@ from ..mesh.mesh import Mesh
 from .quadratic import corner_gradients, node_weights
 from .stepping.evolution import Evolution
 
+FAINTEST = 1e-10  # of a field's peak: below this, no fish can use it
+
+
+class FieldError(NamedTuple):
+    """Estimates of the relative error. See accuracy/norm.py."""
+
+    of_mesh: float
+    of_interval: float
+    place: np.ndarray  # where the larger of the two is worst
+
+    @property
+    def worst(self) -> float:
+        return float(max(self.of_mesh, self.of_interval))
+
+    def to_array(self) -> np.ndarray:
+        return np.append([self.of_mesh, self.of_interval], self.place)
+
+    @classmethod
+    def from_array(cls, array: np.ndarray) -> "FieldError":
+        return cls(array[0], array[1], array[2:])
+
 
 @dataclass(eq=False)
 class SolvedField:
@@ -18,6 +40,7 @@ class SolvedField:
     nodes: np.ndarray  # (cell, node): places in `values`
     values: np.ndarray
     evolution: Evolution | None = None  # if it changes from these values
+    error: FieldError | None = None
 
     @property
     def locator(self) -> Locator:

@@ -1,121 +1,137 @@
-"""From a layout to its fields, as they are at the start."""
+"""One field on one mesh: its values at the start, and estimates of its errors."""
+
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse
-from scipy.sparse import spmatrix
 
 from ..domain.field_layout import FieldLayout
-from ..domain.water_layout import WaterLayout
-from ..errors import InputError, format_point
-from ..mesh.mesh import Mesh
-from ..mesh.sizing import Sizing
-from .assembly.current import Flow, solve_flow, warn_of_leaks
-from .assembly.equation import Equation, own_terms
-from .assembly.fixed_sources import source_load
+from ..errors import InputError, warn
+from ..progress import Report
+from ..scenario.surroundings import Course
+from .accuracy.estimate import MeshErrors, TimeErrors
+from .accuracy.norm import Norm
+from .accuracy.rehearsal import FOR_MESH, FOR_TIME, Rehearsal, Script
+from .accuracy.scripts import own_course, resting_fish
+from .accuracy.two_level import TwoLevel
+from .assembly.cubic import CubicSpace
+from .assembly.current import Flow
 from .assembly.given import given_values
 from .assembly.space import Space
-from .assembly.walls import wall_terms
-from .field import SolvedField
-from .quadratic import node_points
-from .solver import solve
+from .assembly.system import System
+from .field import FAINTEST
+from .solver import Solver
 from .stepping.emission import Emission
-from .stepping.evolution import Evolution
 
 
-def _source_loads(equation: Equation, field: FieldLayout) -> spmatrix:
-    """As (node, source), and empty for those that move."""
-    loads = [scipy.sparse.csr_matrix((0, equation.space.basis.N))]
-    for source, (key, region) in zip(field.table.sources, field.sources.items(), strict=True):
-        load = np.zeros(equation.space.basis.N)
-        if source.path is None:
-            load = source_load(equation, key, region, source.density)
-        loads.append(scipy.sparse.csr_matrix(load))
-    return scipy.sparse.vstack(loads).T.tocsr()
+class Rehearsed(NamedTuple):
+    rehearsal: Rehearsal
+    errors: MeshErrors
 
 
-def _evolution(
-    equation: Equation, field: FieldLayout, radius: float
-) -> tuple[Evolution, np.ndarray]:
-    """Also the values that walls hold, or NaN. The equations of those nodes say just that."""
-    space = equation.space
-    walls, (own_operator, own_load) = wall_terms(space, field), own_terms(space, field)
-    operator = (equation.operator() + walls.operator + own_operator).tocsr()
-    mass = equation.mass() if field.is_changing else scipy.sparse.csr_matrix(operator.shape)
-    loads, constant = _source_loads(equation, field), walls.load + own_load
-    is_free, dirichlet = np.isnan(walls.dirichlet), np.nan_to_num(walls.dirichlet)
-    if not is_free.all():
-        free, scale = scipy.sparse.diags(1.0 * is_free), abs(operator.diagonal()) * ~is_free
-        constant = is_free * (constant - operator @ dirichlet) + scale * dirichlet
-        operator = free @ operator @ free + scipy.sparse.diags(scale)
-        mass, loads = free @ mass @ free, free @ loads
-    matrices = operator.tocsr(), mass.tocsr(), loads.tocsr()
-    emission, limit = Emission.of(field, space.mesh), equation.longest_interval()
-    shift = equation.upwind_shift()
-    evolution = Evolution(*matrices, constant, 1.0 * is_free, shift, radius, limit, emission)
-    return evolution, walls.dirichlet
-
-
-def _require_a_way_out(space: Space, field: FieldLayout, operator: spmatrix) -> None:
-    """Without one, a part of the water has no steady state, or any number of them."""
-    mesh, part = space.mesh, np.empty(space.basis.N, np.int64)
-    part[space.nodes] = mesh.parts[:, None]
-    leaks = np.bincount(part, abs(operator @ np.ones(len(part))))
-    sizes = np.bincount(part, abs(operator.diagonal()))
-    for closed in np.flatnonzero(leaks <= 1e-13 * sizes)[:1]:
-        place = format_point(mesh.corners[np.argmax(mesh.parts == closed)].mean(axis=0))
-        raise InputError(
-            f"{field.key}: it has no steady state to start from, since it does not decay and no "
-            f"wall lets it out{f' of the water at {place}' * (len(sizes) > 1)}. Set initial (to 0, "
-            "say) so that it evolves, or give it a decay, or a wall with a value or an exchange."
-        )
-
-
-def _steady(
-    space: Space, field: FieldLayout, evolution: Evolution, sizing: Sizing, is_still: bool
-) -> np.ndarray:
-    mesh = space.mesh
-    _require_a_way_out(space, field, evolution.operator)
-    loads = evolution.loads_between(0, 0, mesh, space.nodes)
-    load = loads @ evolution.emission.shares(0, 0) + evolution.constant
-    is_symmetric = is_still and field.table.bilinear is None
+def _on_cubic_elements(
+    space: CubicSpace, field: FieldLayout, flow: Flow | None, emission: Emission, radius: float
+) -> System[CubicSpace] | None:
     try:
-        values = solve(evolution.operator, load, mesh.dimension, symmetric=is_symmetric)
-    except RuntimeError as error:
-        raise InputError(f"{field.key}: its equation has no one solution ({error}).") from None
-    if field.name in sizing.reaches:
-        points, origins = node_points(mesh, space.nodes), (field.sources | field.walls).values()
-        resolved = [region.near(points, sizing.reaches[field.name]) for region in origins]
-        values[~np.any(resolved, axis=0)] = 0  # what is left there is discretisation noise
-    return values
+        return System.of(space, field, flow, emission, radius)
+    except InputError as error:
+        if not str(error).startswith((f"{field.key}.bilinear", f"{field.key}.linear")):
+            raise
+    warn(
+        f"{field.key}: its error cannot be estimated, since its form only works on one basis. "
+        "Let the form compute its coefficients from w.x."
+    )
+    return None
 
 
-def _solved(
-    space: Space, layout: WaterLayout, field: FieldLayout, sizing: Sizing, flow: Flow | None
-) -> tuple[np.ndarray, Evolution | None]:
-    table, current = field.table, layout.current
-    values = np.zeros(space.basis.N)
-    if not table.starts_steady:
-        values = given_values(field, space.mesh, space.nodes)
-    if not field.is_solved:
-        return values, None
-    flow = flow if table.carried else None
-    radius = sizing.radii.get(field.name, 0.0)
-    evolution, dirichlet = _evolution(Equation(space, field, flow), field, radius)
-    if table.starts_steady:
-        values = _steady(space, field, evolution, sizing, flow is None)
-        if flow and current and current.speed is None:
-            supply = abs(evolution.loads.sum(axis=0)).sum()
-            warn_of_leaks(space, flow, current.key, field.name, values, supply)
-    at_start = np.where(np.isnan(dirichlet), values, dirichlet)
-    return at_start, evolution if field.is_changing else None
+class Attempt:
+    """`system` is None for a field that is zero or stays as it was given."""
 
+    def __init__(
+        self, space: Space, cubic: CubicSpace, field: FieldLayout, flow: Flow | None, radius: float
+    ) -> None:
+        self.field, self.values = field, np.zeros(space.size)
+        self.system: System[Space] | None = None
+        self._cubic: System[CubicSpace] | None = None
+        self._errors: MeshErrors | None = None  # of its start
+        self.rehearsed: list[Rehearsed] = []
+        if field.is_solved:
+            flow, emission = flow if field.table.carried else None, Emission.of(field, space.mesh)
+            self.system = System.of(space, field, flow, emission, radius)
+            self._cubic = _on_cubic_elements(cubic, field, flow, emission, radius)
+            if field.table.starts_steady:
+                self._solve_steady(self.system)
+            else:
+                self.values = self.system.held(self.system.initial)
+                self._better = self._cubic.held(self._cubic.initial) if self._cubic else self.values
+        elif not field.table.starts_steady:
+            self.values = given_values(field, space)
+            if callable(field.table.values):  # detail that a file loses has a warning of its own
+                self._better = given_values(field, cubic)
+                self._judge(self._norm(cubic, np.zeros(len(cubic.nodes))), cubic)
 
-def solve_fields(
-    layout: WaterLayout, mesh: Mesh, sizing: Sizing
-) -> tuple[dict[str, SolvedField], np.ndarray | None]:
-    """A field without sources is zero. Also gives any current, as (cell, corner, axis)."""
-    space = Space(mesh)
-    flow, fields = solve_flow(space, layout), {}
-    for name, field in layout.fields.items():
-        fields[name] = SolvedField(mesh, space.nodes, *_solved(space, layout, field, sizing, flow))
-    return fields, flow.at_corners if flow else None
+    def _norm(self, space: CubicSpace, fading: np.ndarray) -> Norm:
+        norm = Norm(space, fading)
+        norm.look_at(self.values)
+        return norm
+
+    def _judge(self, norm: Norm, space: CubicSpace) -> None:
+        self._errors = MeshErrors.blank(space.mesh)
+        self._errors.add(norm, self.values, self._better)
+
+    def _solve_steady(self, system: System[Space]) -> None:
+        system.require_a_way_out()
+        cubic, dimension = self._cubic, system.space.mesh.dimension
+        solver = Solver(system.evolution.operator, dimension, symmetric=system.is_symmetric)
+        try:
+            self.values = values = system.held(solver.solve(system.load(0, 0)))
+        except RuntimeError as error:
+            problem = f"its equation has no one solution ({error})"
+            raise InputError(f"{self.field.key}: {problem}.") from None
+        if cubic is None:
+            return
+        norm = self._norm(cubic.space, cubic.equation.fading())
+        two_level = TwoLevel(cubic.evolution.operator, solver)
+        self._better = two_level.solve(
+            cubic.load(0, 0), cubic.space.padded(values), norm.at_nodes()
+        )
+        self._judge(norm, cubic.space)
+        # Far below what is judged, large cells leave ripples of either sign.
+        is_faint = abs(values) < FAINTEST / 1000 * abs(values).max()
+        if (abs(self._better[: len(values)] - values) > abs(values))[is_faint].any():
+            values[is_faint] = 0
+
+    def _scripts(self, course: Course) -> list[Script]:
+        if not (self.system and self._cubic and self.field.is_changing):
+            return []
+        scripts = [own_course(self.system, self._cubic, (self.values, self._better), course)]
+        if course.is_trial and self.field.is_exchanged:
+            scripts.append(resting_fish(self.system, self._cubic))
+        return [each for each in scripts if each]
+
+    @property
+    def steps(self) -> list[int]:
+        return [each.rehearsal.steps for each in self.rehearsed]
+
+    def rehearse(self, course: Course, steps: list[int] | None, report: Report) -> None:
+        """In as many steps as on an earlier mesh, which saves finding out how many are needed."""
+        for number, script in enumerate(self._scripts(course)):
+            rehearsal = Rehearsal(script, course, steps[number] if steps else 0, report)
+            if script.travels and not steps:
+                rehearsal = rehearsal.within(FOR_MESH)
+            self.rehearsed.append(Rehearsed(rehearsal, rehearsal.mesh_errors()))
+
+    def confirm(self) -> None:
+        """Repeats the rehearsals whose steps are too long for this mesh."""
+        for number, (rehearsal, _) in enumerate(self.rehearsed):
+            if rehearsal.script.travels and (finer := rehearsal.within(FOR_MESH)) is not rehearsal:
+                self.rehearsed[number] = Rehearsed(finer, finer.mesh_errors())
+
+    @property
+    def mesh_errors(self) -> list[MeshErrors]:
+        of_start = [self._errors] if self._errors else []
+        return of_start + [each.errors for each in self.rehearsed]
+
+    @cached_property
+    def time_errors(self) -> list[TimeErrors]:
+        return [each.rehearsal.within(FOR_TIME).time_errors for each in self.rehearsed]

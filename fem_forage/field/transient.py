@@ -6,7 +6,8 @@ from ..compiled.lanes import aligned
 from ..compiled.types import WIDTH
 from .field import SolvedField
 from .stepping.exchange import Exchange, settle
-from .stepping.lane_solver import Blocks, Stepper, padded, step_lanes
+from .stepping.lane_solver import Blocks, Stepper, extrapolate, padded, step_lanes
+from .stepping.schemes import REACH, STAGE, Schedule
 
 
 def blocks_for(trials: int) -> int:
@@ -41,6 +42,7 @@ class Transient:
         self._is_moving = aligned((len(values), 1, WIDTH), not is_at_rest)
         self._of_fish = aligned((len(field.values) * (rates is not None), WIDTH))
         self._work = aligned((padded(len(field.values)), WIDTH))
+        self._before = aligned((len(field.values), WIDTH))
         self._placed: tuple[Stepper, Blocks] | None = None
 
     def _sources(self, stepper: Stepper, start: float, end: float) -> Blocks:
@@ -55,23 +57,32 @@ class Transient:
         return np.asarray(self.values[blocks, nodes, lanes])
 
     def advance(
-        self, start: float, interval: float, left: np.ndarray | None = None, pieces: int = 1
+        self, start: float, interval: float, schedule: Schedule, left: np.ndarray | None = None
     ) -> None:
         """`left` is the share of each source that remains uneaten, as (trial, source)."""
-        evolution, end = self._evolution, start + interval
-        is_on, stepper = evolution.emission.shares(start, end), evolution.stepper(interval / pieces)
-        sources = self._sources(stepper, start, end)
+        evolution, piece = self._evolution, interval / schedule.pieces
+        stepper = evolution.stepper(piece * STAGE if schedule.order == 2 else piece)
+        starts = [start + number * piece for number in range(schedule.pieces)]
+        are_on = [evolution.emission.shares(each, each + piece) for each in starts]
+        sources = [self._sources(stepper, each, each + piece) for each in starts]
         for block, (values, is_moving) in enumerate(zip(self.values, self._is_moving, strict=True)):
             trials = range(self.trials)[block * WIDTH : (block + 1) * WIDTH]
-            shares = is_on[:, None].repeat(WIDTH, axis=1)
+            uneaten = np.ones((len(are_on[0]), WIDTH))
             if left is not None:
-                shares[:, : len(trials)] *= left[trials].T
+                uneaten[:, : len(trials)] = left[trials].T
                 is_moving[0, : len(trials)] += (left[trials] < 1).any(axis=1)
             if self.exchange:
                 self._of_fish[:] = 0
                 for trial in trials:
                     settle(self.exchange, trial, values, self._of_fish, interval)
                 is_moving[0, : len(trials)] += self.exchange.totals[trials].any(axis=1)
-            load = evolution.constant, sources, shares, self._of_fish
-            for _ in range(pieces if is_moving.any() else 0):
+            if not is_moving.any():
+                continue
+            for begins, placed, is_on in zip(starts, sources, are_on, strict=True):
+                constant = evolution.constant_between(begins, begins + piece, schedule.order)
+                load = constant, placed, is_on[:, None] * uneaten, self._of_fish
+                if schedule.order == 2:
+                    self._before[:] = values
+                    step_lanes(stepper, values, *load, is_moving, self._work)
+                    extrapolate(self._before, values, REACH)
                 step_lanes(stepper, values, *load, is_moving, self._work)

@@ -1,5 +1,6 @@
-"""Shapes that lie on dry land, and water that flushes a field out."""
+"""Fields that miss their accuracy, shapes on dry land, and water that flushes a field out."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,6 +11,8 @@ from ..domain.geometry import simplices
 from ..domain.geometry.figures import Geometry
 from ..domain.geometry.flat import Flat, polygons_of
 from ..domain.water_layout import WaterLayout
+from ..errors import format_point, percent
+from ..mesh.mesh import Mesh
 from ..mesh.patches import touching
 from .habitat import Habitat
 
@@ -85,8 +88,45 @@ def _flushing(field: FieldLayout, habitat: Habitat) -> Iterator[str]:
         )
 
 
+def _cure_for_mesh(layout: WaterLayout, field: FieldLayout, mesh: Mesh) -> tuple[str, str]:
+    """The key that holds the error up, and what to do."""
+    key = layout.domain.size_key
+    if key == "domain.mesh":
+        return key, "Write outline = { file = ... } in its place, or raise domain.refinement."
+    if key:
+        return key, "Remove it, and the cells will be made as small as they need to be."
+    return f"{field.key}.accuracy", (
+        f"No more than these {len(mesh.cells):,} cells are made for that. Make the field smoother "
+        "there (more diffusion, less decay, a wider source), draw less water, or raise accuracy."
+    )
+
+
+def _cure_for_interval(layout: WaterLayout) -> tuple[str, str]:
+    course = layout.surroundings.course
+    if course and course.stride:
+        return course.interval_key, "Remove it, and it will be made as short as it needs to be."
+    return "time.duration", (
+        "It changes too fast to be followed for so long. Shorten the duration or time.step, or "
+        "make the field smoother (more diffusion, less decay)."
+    )
+
+
+def _inaccuracy(layout: WaterLayout, field: FieldLayout, habitat: Habitat) -> Iterator[str]:
+    solved = habitat.fields[field.name]
+    if (error := solved.error) and error.worst > field.accuracy:
+        key, cure = _cure_for_mesh(layout, field, solved.mesh)
+        if error.of_interval > error.of_mesh:
+            key, cure = _cure_for_interval(layout)
+        place = format_point(np.round(error.place, 3 - math.floor(math.log10(layout.extent))))
+        yield (
+            f"{key}: the {field.name} is off by an estimated {percent(error.worst)} near {place}, "
+            f"where it should be within {percent(field.accuracy)}. {cure}"
+        )
+
+
 def doubts_of_fields(layout: WaterLayout, habitat: Habitat) -> Iterator[str]:
     for field in layout.fields.values() if habitat.bounded else ():
+        yield from _inaccuracy(layout, field, habitat)
         yield from _dry_sources(layout, habitat, field)
         yield from _flushing(field, habitat)
         for key, zone in field.zones.items():

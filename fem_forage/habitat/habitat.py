@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..compiled.lanes import aligned
-from ..field.field import SolvedField
+from ..field.field import FieldError, SolvedField
 from ..field.stepping.evolution import Evolution
+from ..field.stepping.schemes import Schedule
 from ..mesh.locator import Locator, locator_of
 from ..mesh.mesh import Mesh
 from ..scenario.tables.fields import SCENT
@@ -17,6 +18,7 @@ from ..walls.nearest import Pieces
 from ..walls.rays import index_walls, merged_boundary, no_walls
 from ..walls.reflection import Enclosure
 
+ERROR = "error:"  # begins the name of a field's `FieldError`
 EVOLUTION = "evolution:"  # begins the names of the arrays that only running needs
 
 
@@ -32,6 +34,8 @@ class Habitat:
     is_open: bool = False  # so the mesh fills the obstacles, and the water lies around it
     fields: dict[str, SolvedField] = field(default_factory=dict)  # the scent first
     current: np.ndarray | None = None  # the velocity, as (cell, corner, axis)
+    schedule: Schedule = Schedule()  # of the fields that change
+    is_adapted: bool = False  # see `Fields`; it is not stored
 
     @property
     def bounded(self) -> bool:
@@ -90,10 +94,13 @@ class Habitat:
             arrays |= {"points": self.mesh.points, "cells": self.mesh.cells}
             arrays["nodes"] = self.fields[SCENT].nodes
             arrays["open_water"] = np.array(self.is_open, np.int8)
+            arrays["schedule"] = np.array(self.schedule, np.int64)
         if self.current is not None:
             arrays["current"] = self.current
         for name, each in self.fields.items():
             arrays[array_name(name)] = each.values
+            if each.error:
+                arrays[ERROR + name] = each.error.to_array()
             parts = each.evolution.to_arrays() if each.evolution else {}
             arrays |= {f"{EVOLUTION}{name}:{part}": values for part, values in parts.items()}
         return arrays
@@ -108,12 +115,15 @@ class Habitat:
 
         if "points" not in arrays:
             return cls(dimension)
-        mesh, fields = Mesh(arrays["points"], arrays["cells"]), {}
+        mesh, fields, errors = Mesh(arrays["points"], arrays["cells"]), {}, below(ERROR)
         for name, values in {SCENT: arrays[SCENT], **below(array_name(""))}.items():
             parts = below(f"{EVOLUTION}{name}:")
             evolution = Evolution.from_arrays(parts) if parts else None
-            fields[name] = SolvedField(mesh, arrays["nodes"], values, evolution)
-        return cls(dimension, mesh, bool(arrays["open_water"]), fields, arrays.get("current"))
+            error = FieldError.from_array(errors[name]) if name in errors else None
+            fields[name] = SolvedField(mesh, arrays["nodes"], values, evolution, error)
+        schedule = Schedule(*map(int, arrays.get("schedule", ())))
+        is_open = bool(arrays["open_water"])
+        return cls(dimension, mesh, is_open, fields, arrays.get("current"), schedule)
 
 
 def pack(arrays: dict[str, np.ndarray]) -> bytes:

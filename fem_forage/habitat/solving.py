@@ -45,13 +45,16 @@ _solved = RecentHabitats()
 def _habitat_of(layout: WaterLayout) -> Habitat:
     if not (layout.domain.bounded or layout.obstacles):
         return Habitat(layout.dimension)
-    from ..field.solving import solve_fields
+    from threadpoolctl import threadpool_limits
+
+    from ..field.adapting import solve_fields
     from ..mesh.build import build_mesh, note_refinement
 
     def solve() -> Habitat:
-        mesh, sizing = build_mesh(layout)
-        fields, current = solve_fields(layout, mesh, sizing)
-        return Habitat(layout.dimension, mesh, not layout.domain.bounded, fields, current)
+        # BLAS's threads would only wait on so many small products, and could change last digits.
+        with threadpool_limits(1):
+            solved = solve_fields(layout, *build_mesh(layout))
+        return Habitat(layout.dimension, is_open=not layout.domain.bounded, **solved._asdict())
 
     # A function may read a file or the clock, which no digest sees, so it is always asked again.
     has_python = '"python":' in json.dumps(storable(layout.surroundings))

@@ -20,6 +20,7 @@ from .lattice import lattice_cells
 from .locator import Locator
 from .mesh import Mesh, turns
 from .patches import wall_patch
+from .refining import refined
 from .sizing import Grading, Sizing, check_count, grade_to_corners, plan
 
 _FRONTAL_DELAUNAY, _MESH_ADAPT = 6, 1
@@ -34,7 +35,6 @@ def build_mesh(layout: WaterLayout) -> tuple[Mesh, Sizing]:
         mesh = _refined_at_patch_ends(mesh, layout)
         report(1, 1)
     check_count(len(mesh.cells), layout)
-    note_refinement(layout, mesh)
     return mesh, sizing
 
 
@@ -178,21 +178,12 @@ def _refined_at_patch_ends(mesh: Mesh, layout: WaterLayout) -> Mesh:
 
 
 def _refined(mesh: Mesh, sizing: Sizing, layout: WaterLayout) -> Mesh:
-    """Split cells that are too large, keeping the user's nodes and walls."""
-    import skfem
-
-    logging.getLogger("skfem.mesh.mesh").setLevel(logging.ERROR)  # it warns of its own copies
-    kind = skfem.MeshTri if mesh.dimension == 2 else skfem.MeshTet
-    origin, unit = mesh.bounds[0], _unit(layout)
-    points, cells = (mesh.points - origin) / unit, mesh.cells
-    while True:
-        corners = origin + unit * points[cells]
+    def is_too_large(corners: np.ndarray) -> np.ndarray:
         longest = simplices.longest_edges(corners)
         # Gmsh's longest edges are about 1.4 (2D) or 2 (3D) times the size it is asked for.
         asked = sizing.near(corners.mean(axis=1), longest / 4)
-        wanted = (1.4 if mesh.dimension == 2 else 2) * asked
-        if not (longest > wanted).any():
-            return mesh if cells is mesh.cells else Mesh.cleaned(origin + unit * points, cells)
-        check_count(len(cells) + int((longest > wanted).sum()), layout)
-        finer = kind(points.T.copy(), cells.T.copy()).refined(np.flatnonzero(longest > wanted))
-        points, cells = finer.p.T, finer.t.T.astype(np.int64)
+        found = longest > (1.4 if mesh.dimension == 2 else 2) * asked
+        check_count(len(corners) + int(found.sum()), layout)
+        return np.asarray(found)
+
+    return refined(mesh, layout.extent, is_too_large)

@@ -28,9 +28,14 @@ def touching(mesh: Mesh) -> float:
     return 1e-7 * mesh.extent
 
 
+def whole_wall(mesh: Mesh) -> Patch:
+    no_rim = np.zeros((0, mesh.dimension))
+    return Patch(mesh.points[mesh.boundary.faces], np.nonzero(mesh.neighbours < 0)[0], no_rim)
+
+
 def wall_patch(mesh: Mesh, region: Geometry, key: str) -> Patch:
     """Faces that the region's edge may cross are halved until they no longer matter."""
-    pieces, cells = mesh.points[mesh.boundary.faces], np.nonzero(mesh.neighbours < 0)[0]
+    pieces, cells, _ = whole_wall(mesh)
     tolerance, found, covered = touching(mesh), [], 0.0
     while True:
         centres = pieces.mean(axis=1)

@@ -1,4 +1,7 @@
-"""How large cells may be: small against the decay length, smaller at sources and corners."""
+"""The first guess at the cells: small against the decay length, smaller at sources and corners.
+
+The estimate of the fields' errors then splits those that are too large.
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -15,9 +18,10 @@ from ..domain.geometry.figures import Geometry
 from ..domain.geometry.flat import polygons_of
 from ..domain.water import coarse_polygon
 from ..domain.water_layout import WaterLayout
-from ..errors import InputError, warn
+from ..errors import InputError
 
-SCENT_REACH = 25  # decay lengths: how far the scent is resolved in water too large to resolve whole
+_REACH = 25  # decay lengths: how far from its sources a field starts resolved, in wide water
+_CELLS_ALONG_A_RIM = 100  # that resolve a source's surroundings, for each decay length of its rim
 
 
 class _Defaults(NamedTuple):
@@ -46,7 +50,6 @@ class Grading:
 class Sizing:
     largest: float
     gradings: list[Grading] = field(default_factory=list)
-    reaches: dict[str, float] = field(default_factory=dict)  # of fields that are resolved in part
     radii: dict[str, float] = field(default_factory=dict)  # of those that fish change
 
     def near(self, centres: np.ndarray, radii: np.ndarray) -> np.ndarray:
@@ -151,40 +154,50 @@ def _samples(layout: WaterLayout) -> np.ndarray:
     return points[wet] if wet.any() else points
 
 
-def _shortest_decay_length(layout: WaterLayout, field: FieldLayout) -> float:
-    """The least sqrt(c / a), over a sample of the water if it varies."""
+def _is_cheap(length: float, measure: float, dimension: int) -> bool:
+    """Whether few cells resolve that decay length throughout the water."""
+    defaults = _DEFAULTS[dimension]
+    return (
+        _cells_of_size(length / defaults.per_decay_length, measure, dimension) < defaults.budget / 4
+    )
+
+
+def _decay_length(layout: WaterLayout, field: FieldLayout, measure: float) -> float:
+    """The least sqrt(c / a) in the water, unless a small zone would make all cells very small."""
     table = field.table
     varies = table.zones or callable(table.diffusion) or callable(table.decay)
     points = _samples(layout) if varies else np.zeros((1, layout.dimension))
     diffusion, decay = (coefficient(field, name, points) for name in ("diffusion", "decay"))
     fades = (diffusion > 0) & (decay > 0)
-    return float(np.sqrt((diffusion[fades] / decay[fades]).min(initial=np.inf)))
+    lengths = np.sqrt(np.divide(diffusion, decay, out=np.full(len(decay), np.inf), where=fades))
+    is_cheap = _is_cheap(lengths.min(), measure, layout.dimension)
+    return float(lengths.min() if is_cheap else np.quantile(lengths, 0.9, method="higher"))
 
 
 def _resolve_in_wide_water(
-    sizing: Sizing, layout: WaterLayout, field: FieldLayout, length: float, measure: float
+    sizing: Sizing, layout: WaterLayout, field: FieldLayout, length: float
 ) -> None:
-    """Near where the field comes from, if that is known; otherwise everywhere."""
-    size, reach = length / 2 / layout.domain.refinement, SCENT_REACH * length
-    origins = [*field.sources.values(), *field.walls.values()]
-    if field.is_local:
-        measure = sum(np.prod(np.ptp(region.bounds, axis=0) + 2 * reach) for region in origins)
+    """Around each source, if that takes few enough cells."""
+    dimension, sources = layout.dimension, field.fixed_sources
+    size, reach = length / 2 / layout.domain.refinement, _REACH * length
+    rims = sum((min(each.extent, layout.extent) / length) ** (dimension - 1) for each in sources)
     _refuse_count(
-        _cells_of_size(size, measure, layout.dimension),
-        layout.dimension,
+        _CELLS_ALONG_A_RIM * math.pi * rims,
+        dimension,
         f"{field.key}.decay",
         f"The decay length sqrt(diffusion / decay) is {length:.3g} and the water is "
         f"{layout.extent:.3g} wide, so the {field.name} cannot reach across it. Raise "
         f"{field.key}.diffusion or lower {field.key}.decay; `fem-forage init --from FILE` scales "
         "the scent's to the water.",
     )
-    if not field.is_local:
-        sizing.largest = min(sizing.largest, size)
-        return
-    sizing.reaches[field.name] = reach
-    for region in origins if size < sizing.largest else ():
-        centre, radius = np.mean(region.bounds, axis=0)[None], region.extent / 2
-        sizing.gradings.append(Grading(centre, size, 0.3, radius + reach))
+    around = sum(np.prod(np.ptp(region.bounds, axis=0) + 2 * reach) for region in sources)
+    if (
+        size < sizing.largest
+        and _cells_of_size(size, around, dimension) < _DEFAULTS[dimension].budget
+    ):
+        for region in sources:
+            centre, radius = np.mean(region.bounds, axis=0)[None], region.extent / 2
+            sizing.gradings.append(Grading(centre, size, 0.3, radius + reach))
 
 
 def _resolve_fish(
@@ -199,21 +212,19 @@ def _resolve_fish(
 
 def _resolve_field(sizing: Sizing, layout: WaterLayout, field: FieldLayout, measure: float) -> None:
     domain, defaults = layout.domain, _DEFAULTS[layout.dimension]
-    length = _shortest_decay_length(layout, field)
+    length = _decay_length(layout, field, measure)
     affordable = (measure / defaults.unit_cell / defaults.budget) ** (1 / layout.dimension)
     wanted = max(length / defaults.per_decay_length, affordable)
-    # A current carries a field past its decay length.
+    # A current carries a field past its decay length, and one that evolves may not get that far.
     is_still = layout.current is None or not field.table.carried
-    if domain.cell_size is None and is_still and affordable > length:
-        _resolve_in_wide_water(sizing, layout, field, length, measure)
-    elif domain.cell_size is None:
+    is_plain = is_still and field.table.starts_steady
+    is_worthwhile = (
+        affordable <= length if is_plain else _is_cheap(length, measure, layout.dimension)
+    )
+    if domain.cell_size is None and is_worthwhile:
         sizing.largest = min(sizing.largest, wanted / domain.refinement)
-    elif is_still and sizing.largest > length:
-        warn(
-            f"domain.cell_size: cells of {sizing.largest:.3g} are larger than the decay length "
-            f"{length:.3g}, so the {field.name} will be wrong and may be negative. Lower or "
-            "remove it."
-        )
+    elif domain.cell_size is None and is_still:
+        _resolve_in_wide_water(sizing, layout, field, length)
     if field.is_exchanged:
         usual = min(wanted, measure ** (1 / layout.dimension) / defaults.across_water)
         radius = field.table.radius or float(f"{2 * usual:.2g}")

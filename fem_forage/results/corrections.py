@@ -15,6 +15,7 @@ from ..scenario.tables.fields import SCENT
 
 _CUT_LATENCIES = "its tables and report cut every latency to the shortest time.duration"
 _ALIKE_FUNCTIONS = "Python functions that differed only in what they read could count as one"
+_INACCURATE_FIELDS = "fields could be off by much more than 1 %"
 _MOST_VALUES = 20  # of each varied key, that are looked at
 
 
@@ -53,6 +54,13 @@ def _moves_a_lopsided_shape(scenario: Scenario) -> bool:
     return any(each.path and not isinstance(each.shape, symmetric) for each in sources)
 
 
+def _had_hard_fields(scenario: Scenario) -> bool:
+    fields = scenario.all_fields.values()
+    varies = (f.zones or f.walls or callable(f.diffusion) or callable(f.decay) for f in fields)
+    is_carried = scenario.current and any(f.carried and f.sources for f in fields)
+    return bool(any(varies) or is_carried or scenario.changing_fields)
+
+
 # By the release that mended them. docs/upgrading.md says how large they were.
 CORRECTIONS = {
     (0, 2): (
@@ -76,6 +84,7 @@ CORRECTIONS = {
             "of two regions entered in one step, the first listed was the first choice",
             lambda scenario: len(scenario.choice) > 1,
         ),
+        Correction(_INACCURATE_FIELDS, _had_hard_fields),
         Correction("predators caught prey beyond their sight", _reach_passes_sight),
         Correction("a moving shape followed its path off its centre", _moves_a_lopsided_shape),
         Correction(
@@ -123,8 +132,12 @@ def corrected_since(scenario: Scenario, varied: Mapping[str, Sequence[Any]] | No
     return f"These results of fem_forage {release} have been corrected since: {listed}."
 
 
-def warn_of_outdated_replay(scenario: Scenario) -> None:
-    if corrected := corrected_since(scenario):
+def warn_of_outdated_replay(scenario: Scenario, *, is_adapted: bool = False) -> None:
+    """`is_adapted` tells whether the fields' errors have changed the mesh or the interval."""
+    corrected, release = corrected_since(scenario), scenario.origin.release
+    if is_adapted and not corrected and release and release_number(release) < (0, 3):
+        corrected = f"The fields of fem_forage {release} missed their accuracy on this mesh."
+    if corrected:
         warn(
             f"{scenario.title} comes from a stored result, whose trials this will not repeat in "
             f"every respect. {corrected} Recompute that result (with --overwrite), and replay from "

@@ -15,7 +15,7 @@ from ..scenario.tables.fields import SCENT
 from ..trial.step_warnings import FLAGS, count_flags, flag_messages
 from .corrections import corrected_since
 from .points import varied_values
-from .storage.containers import InMemory
+from .storage.containers import FIELD_ERRORS, InMemory
 from .storage.netcdf import StoredFile
 from .storage.provenance import oldest_release
 from .water import Field, field_named, fields_of, with_coefficients
@@ -53,6 +53,11 @@ class Result(Shown):
         """Each field by its name, as it was at the start."""
         geometry = int(self.data.attrs.get("geometry", 0))
         return self._fields_of(geometry, int(self.data.attrs.get("marks", geometry)))
+
+    @property
+    def field_errors(self) -> dict[str, float]:
+        """Each solved field's estimated relative error; of a sweep, at its worst point."""
+        return dict(json.loads(self.data.attrs.get(FIELD_ERRORS, "{}")))
 
     @property
     def scent(self) -> Field | None:

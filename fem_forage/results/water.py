@@ -143,6 +143,14 @@ class Field(Water):
         """How much of it there is: its integral over the water."""
         return float(self.solved.weights @ self.solved.values)
 
+    @property
+    def error(self) -> float | None:
+        """The estimated relative error of its value and gradient, such as 0.004 for 0.4 %.
+
+        None if it is zero or from a file, or was stored by a release before 0.3.
+        """
+        return self.solved.error.worst if self.solved.error else None
+
     def value(self, points: ArrayLike) -> np.ndarray:
         """The field's value.
 

@@ -27,7 +27,7 @@ from .tables.species import Species, whole_species
 from .tables.time import Time
 from .tables.units import Units
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 def _parse_forces(given: Any, info: ValidationInfo) -> dict[str, Force]:
@@ -49,16 +49,16 @@ def _parse_forces(given: Any, info: ValidationInfo) -> dict[str, Force]:
 
 
 def _parse_version(given: Any) -> int:
-    """Format 2 only adds keys, so a file of format 1 is read as it is."""
-    if given not in (1, 2, "1", "2"):
-        refuse(f"{given!r} is not a format this release reads (1 or 2). Upgrade fem_forage.")
+    """Each format only adds keys, so an older file is read as it is."""
+    if given not in (1, 2, 3, "1", "2", "3"):
+        refuse(f"{given!r} is not a format this release reads (1 to 3). Upgrade fem_forage.")
     return FORMAT_VERSION
 
 
 class Contents(Table):
     version: Annotated[
         int,
-        PlainValidator(_parse_version, json_schema_input_type=Literal[1, 2]),
+        PlainValidator(_parse_version, json_schema_input_type=Literal[1, 2, 3]),
         Key("the format of the scenario file"),
     ] = FORMAT_VERSION
     name: Annotated[Name | None, Key("titles the results; by default the file's name")] = None

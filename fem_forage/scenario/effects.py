@@ -158,6 +158,9 @@ def _idle_keys_of_field(scenario: Scenario, name: str, field: NamedField) -> Ite
     if known not in scenario.fields_exchanged_by(scenario.all_species):
         reason = _unused("school", "no fish releases or absorbs it. Set releases or absorbs")
         yield IdleKey(f"{key}.radius", field, "radius", reason)
+    if field.file and not field.has_equation:
+        reason = _unused(f"{key}.file", "the field is taken from its file as it is. Remove it")
+        yield IdleKey(f"{key}.accuracy", field, "accuracy", reason)
     if scenario.current is None:
         yield IdleKey(f"{key}.carried", field, "carried", _NO_CURRENT)
     for coefficient in ("diffusion", "decay"):
@@ -176,7 +179,7 @@ def idle_keys(scenario: Scenario) -> Iterator[IdleKey]:
     for name, field in scenario.fields.items():
         yield from _idle_keys_of_field(scenario, name, field)
     if _is_empty(scenario, SCENT):
-        yield from idle("scent", ["diffusion", "decay"], _NO_FOOD)
+        yield from idle("scent", ["diffusion", "decay", "accuracy"], _NO_FOOD)
     if not scenario.patches:
         yield from idle("measures", ["arrival_distance"], _NO_FOOD)
     for number, patch in enumerate(() if scenario.feeding else scenario.food):

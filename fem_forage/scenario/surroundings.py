@@ -3,6 +3,7 @@
 Meshing and solving are given nothing else, so equal surroundings can safely share one habitat.
 """
 
+import math
 from typing import NamedTuple
 
 from .contents import Contents
@@ -29,13 +30,44 @@ def _keys_of_parts(scenario: Contents, name: str, part: str) -> list[str]:
     return short + [f"field.{name}.{part}[{number}]" for number in range(count - len(short))]
 
 
+class Course(NamedTuple):
+    """The time through which the fields that change have to be accurate."""
+
+    duration: float
+    step: float  # of the fish
+    stride: int | None  # steps between updates, if the user has set the interval
+    interval_key: str
+    is_trial: bool = False  # otherwise only the end counts, and there are no fish
+    eating_time: float | None = None  # the least in which the fish can eat up a patch
+
+    @classmethod
+    def of(cls, scenario: Contents, until: float | None) -> "Course | None":
+        """Of a trial, unless `until` is given. None if nothing changes."""
+        time, feeding = scenario.time, scenario.feeding
+        if not scenario.changing_fields or until == 0:
+            return None
+        given = time.field_interval or (feeding and feeding.interval)
+        key = "time.field_interval" if time.field_interval else "feeding.interval"
+        steps = time.duration / time.steps, time.steps_in(given) if given else None, key
+        if until is not None:
+            return cls(until, *steps)
+        appetite = feeding.rate * scenario.size if feeding else 0
+        if not (appetite and scenario.patches):
+            return cls(time.duration, *steps, True)
+        least = min(patch.amount for patch in scenario.patches) / appetite
+        # Rounded, so that a sweep of the rate or of the school's size needs few habitats.
+        return cls(time.duration, *steps, True, 4.0 ** math.floor(math.log(least, 4)))
+
+
 class Surroundings(NamedTuple):
     domain: Domain
     fields: dict[str, FieldKeys]
     current: Current | None
+    course: Course | None
 
     @classmethod
-    def of(cls, scenario: Contents) -> "Surroundings":
+    def of(cls, scenario: Contents, until: float | None = None) -> "Surroundings":
+        """For a trial, or for the fields alone at the time `until`."""
         fields, exchanged, changing = {}, scenario.exchanged_fields, scenario.changing_fields
         for name, table in scenario.all_fields.items():
             key = f"field.{name}" if spelling(name, scenario.fields) else SCENT
@@ -43,4 +75,4 @@ class Surroundings(NamedTuple):
             fields[name] = FieldKeys(key, table, parts, name in exchanged, name in changing)
         # The drift is how the current carries fish, which is their business.
         current = scenario.current and scenario.current.model_copy(update={"drift": 1.0})
-        return cls(scenario.domain, fields, current)
+        return cls(scenario.domain, fields, current, Course.of(scenario, until))

@@ -20,15 +20,15 @@ from ..scenario.effects import keys_without_effect
 from ..scenario.loading import as_scenario, geometry_scenario
 from ..scenario.scenario import Scenario
 from ..scenario.tables.fields import SCENT
-from ..trial.coupling import long_intervals, steps_between_updates
 
 
 def water_of(layout: Layout) -> Water:
-    from ..mesh.build import build_mesh
+    from ..mesh.build import build_mesh, note_refinement
 
     require_walls(layout, or_obstacles=True)
     with layout.scenario.blamed():
-        habitat = Habitat(layout.dimension, build_mesh(layout)[0], not layout.domain.bounded)
+        note_refinement(layout, mesh := build_mesh(layout)[0])
+        habitat = Habitat(layout.dimension, mesh, not layout.domain.bounded)
         return Water(habitat, marks_of(layout), layout.scenario.units)
 
 
@@ -46,15 +46,13 @@ def make_mesh(source: Any, *, trust_script: bool = False) -> Water:
 def _evolved(field: Field, scenario: Scenario, habitat: Habitat, time: float) -> Field:
     if field.name in scenario.exchanged_fields or (field.name == SCENT and scenario.feeding):
         warn(f"{field.name}: fish change it, and this leaves them out. To see that, run a trial.")
-    for doubt in long_intervals(scenario, habitat):
-        warn(doubt)
-    count = math.ceil(time / scenario.time.after(steps_between_updates(scenario, habitat)) - 1e-9)
+    count = math.ceil(time / scenario.time.after(habitat.schedule.stride) - 1e-9)
     if count > limits.STEPS:
         raise InputError(f"time: that takes {count:.3g} updates; the limit is {limits.STEPS:,}.")
     values = aligned((1, len(field.coefficients), WIDTH))
     changing = Transient(field.solved, values, 1, None, is_at_rest=False)
     for number in range(count):
-        changing.advance(number * time / count, time / count)
+        changing.advance(number * time / count, time / count, habitat.schedule)
     return with_coefficients(field, changing.values[0, :, 0].copy())
 
 
@@ -68,7 +66,7 @@ def solve_field(scenario: Scenario | PathLike, name: str = SCENT, *, time: float
     """
     if isinstance(time, bool) or not isinstance(time, Real) or not 0 <= time < math.inf:
         raise InputError(f"time: should be a number from 0 on, not {time!r}.")
-    layout = read_layout(scenario := as_scenario(scenario))
+    layout = read_layout(scenario := as_scenario(scenario), until=float(time))
     require_walls(layout)
     habitat = solve_habitat(layout)
     idle = keys_without_effect(scenario)

@@ -137,9 +137,9 @@ def simulate(
     trial = whole_number("trial", trial, 0, 2**62)
     folder = run_folder(out, overwrite)
     layout = read_layout(as_scenario(scenario))
-    warn_of_outdated_replay(layout.scenario)
     with slow_work_shown(progress):
         experiment, time = Experiment.prepare(layout, solve_habitat(layout)), layout.scenario.time
+    warn_of_outdated_replay(layout.scenario, is_adapted=experiment.habitat.is_adapted)
     examine_one(layout, experiment.habitat)
     saved = steps_every(time, time.save_interval or time.duration / _FRAMES)
     run = Run(Batch(experiment, seed, range(trial, trial + 1), threads))

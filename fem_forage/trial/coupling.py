@@ -1,61 +1,22 @@
 """The fields that change while fish swim.
 
 Fish swim for an interval in the fields as they are. What they ate, released and absorbed meanwhile
-then goes into one step of each field. That splitting is first order in the interval.
+then goes into an update of each field. That splitting is first order in the interval.
 """
-
-import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from ..compiled.lanes import aligned
 from ..compiled.types import WIDTH
 from ..field.stepping.exchange import RAN_DRY
+from ..field.stepping.schemes import Schedule
 from ..field.transient import Transient, blocks_for
-from ..habitat.habitat import Habitat
 from ..scenario.scenario import Scenario
 from ..scenario.tables.fields import SCENT
 from ..school.drivers.driver import Trajectory
 from ..school.state import ChangingFields
 from .experiment import Experiment
 from .food_supply import FoodSupply
-
-_USUAL_STEPS, _FEEDING_STEPS = 10, 25
-_TOO_COARSE = 10  # times a field's `longest_interval`
-
-
-def _longest_intervals(habitat: Habitat) -> dict[str, float]:
-    return {name: f.evolution.longest_interval for name, f in habitat.fields.items() if f.evolution}
-
-
-def _changes_by_eating_alone(scenario: Scenario, habitat: Habitat) -> bool:
-    """That is slow, and has no fronts to smear."""
-    is_lasting = not scenario.all_fields[SCENT].changes_by_itself
-    is_alone = list(_longest_intervals(habitat)) == [SCENT]
-    return is_alone and is_lasting and not scenario.exchanged_fields
-
-
-def steps_between_updates(scenario: Scenario, habitat: Habitat) -> int:
-    time = scenario.time
-    if given := time.field_interval or (scenario.feeding and scenario.feeding.interval):
-        return time.steps_in(given)
-    if _changes_by_eating_alone(scenario, habitat):
-        return time.steps_in(_FEEDING_STEPS * time.step)
-    longest = min([_USUAL_STEPS * time.step, *_longest_intervals(habitat).values()])
-    return max(1, math.floor(longest / time.step + 1e-9))
-
-
-def long_intervals(scenario: Scenario, habitat: Habitat) -> Iterator[str]:
-    """Warnings of fields that are updated too seldom."""
-    interval = scenario.time.after(steps_between_updates(scenario, habitat))
-    for name, longest in _longest_intervals(habitat).items():
-        if interval > _TOO_COARSE * longest and not _changes_by_eating_alone(scenario, habitat):
-            yield (
-                f"time.field_interval: the {name} is updated every {interval:.3g}, which is slow "
-                "for its decay or the current, so its changes lag and smear. Lower it, and if need "
-                f"be time.step, to {_TOO_COARSE * longest:.2g} or less; {longest:.2g} is accurate."
-            )
 
 
 def _rates(scenario: Scenario, name: str) -> np.ndarray:
@@ -71,13 +32,15 @@ class Coupling:
         scenario, habitat = experiment.scenario, experiment.habitat
         self._time, self.fields = scenario.time, dict[str, Transient]()
         self.supply = FoodSupply(experiment, trials) if scenario.feeding else None
-        stride = steps_between_updates(scenario, habitat)
+        stride, pieces, order = habitat.schedule
         self.stride = max(1, stride >> experiment.halvings)
-        self._pieces = max(1, (1 << experiment.halvings) // stride)  # below one step
+        pieces *= max(1, (1 << experiment.halvings) // stride)  # below one step
+        self._schedule = Schedule(self.stride, pieces, order)
 
         exchanged = scenario.exchanged_fields
         by_fish = exchanged + [SCENT] * bool(self.supply)
-        counts = {name: trials if name in by_fish else 1 for name in _longest_intervals(habitat)}
+        changing = [name for name, field in habitat.fields.items() if field.evolution]
+        counts = {name: trials if name in by_fish else 1 for name in changing}
         firsts = np.cumsum([0, *map(blocks_for, counts.values())])
         values, listed = aligned((firsts[-1], len(habitat.fields[SCENT].values), WIDTH)), []
         for number, (name, count) in enumerate(counts.items()):
@@ -101,11 +64,12 @@ class Coupling:
         """After the steps from `first` to `last`."""
         left = None
         if self.supply:
-            self.supply.update()
-            left = self.supply.remaining / self.supply.full
+            self.supply.update(last)
+            left = self.supply.mean_left if self._schedule.order == 2 else self.supply.remaining
+            left = left / self.supply.full
         start, interval = self._time.after(first), self._time.after(last - first)
         for name, field in self.fields.items():
-            field.advance(start, interval, left if name == SCENT else None, self._pieces)
+            field.advance(start, interval, self._schedule, left if name == SCENT else None)
 
     @property
     def ran_dry(self) -> np.ndarray:

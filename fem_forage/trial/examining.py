@@ -10,7 +10,6 @@ from ..habitat.doubts import HINT, doubts_of_fields, is_dry
 from ..habitat.habitat import Habitat
 from ..scenario.effects import keys_without_effect
 from ..scenario.scenario import Scenario
-from .coupling import long_intervals
 from .outcomes import require_known_measures
 from .rows import RowForm
 
@@ -62,8 +61,7 @@ def examine(points: Iterable[tuple[Layout, Habitat]]) -> None:
         scenario = layout.scenario
         with scenario.blamed():
             require_known_measures(scenario, RowForm.of(scenario, habitat.dimension))
-        doubts = [*_too_slow_to_cruise(scenario), *long_intervals(scenario, habitat)]
-        doubts += _self_propulsion(scenario, habitat)
+        doubts = [*_too_slow_to_cruise(scenario), *_self_propulsion(scenario, habitat)]
         if habitat is not last_habitat:
             doubts += doubts_of_fields(layout, habitat)
             last_habitat, seen_shapes = habitat, set()
@@ -71,10 +69,11 @@ def examine(points: Iterable[tuple[Layout, Habitat]]) -> None:
             if shape not in seen_shapes and is_dry(shape, habitat):
                 doubts.append(f"{key}: it lies outside the water, so no fish can be in it. {HINT}")
             seen_shapes.add(shape)
-        for doubt in doubts:
-            if (key := doubt.partition(":")[0]) not in warned:
-                warned.add(key)
+        keys = [doubt.partition(":")[0] for doubt in doubts]
+        for key, doubt in zip(keys, doubts, strict=True):
+            if key not in warned:
                 warn(doubt)
+        warned.update(keys)
 
 
 def examine_one(layout: Layout, habitat: Habitat) -> None:

@@ -1,6 +1,5 @@
 """How fish start: uniform over the wet part of the start region, or as given."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,9 +8,9 @@ from scipy.special import ndtri
 from ..domain.geometry.figures import Geometry
 from ..domain.layout import Layout
 from ..errors import InputError, format_point, warn
+from ..field.field import FAINTEST
 from ..habitat.doubts import HINT
 from ..habitat.habitat import Habitat
-from ..mesh.sizing import SCENT_REACH
 from ..scenario.tables.fields import SCENT
 from ..scenario.tables.school import School
 from ..school.randomness import HEADING, uniforms
@@ -104,7 +103,7 @@ def _warn_if_out_of_reach(key: str, habitat: Habitat, sample: np.ndarray) -> Non
             f"{key}: {'all' if cut_off.all() else 'part'} of it is cut off from the food by "
             "walls or obstacles: fish that start there can neither smell nor reach it."
         )
-    elif np.median(field.value(sample)) < strongest * math.exp(2 - SCENT_REACH):
+    elif np.median(field.value(sample)) < strongest * FAINTEST:
         warn(
             f"{key}: the scent cannot reach it. It is too many decay lengths, "
             "sqrt(diffusion / decay), from the food: less than 1e-10 of the scent is left there. "

@@ -14,7 +14,8 @@ from fem_forage.pictures.figures import standard_figures
 
 @pytest.fixture(scope="module")
 def trial():
-    return ff.load_result(DATA / "format-2" / "tracks.nc")
+    with pytest.warns(ff.ModelWarning, match="corrected since"):
+        return ff.load_result(DATA / "format-2" / "tracks.nc")
 
 
 def test_paraview_gets_species_and_fields_and_no_caught_fish(trial, tmp_path):

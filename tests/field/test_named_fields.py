@@ -69,6 +69,7 @@ def test_a_field_with_no_steady_state_is_refused_with_the_cure():
         solved({"diffusion": C, "wall": {"shape": LEFT, "value": 1}}, divided)
 
 
+@pytest.mark.filterwarnings("ignore:time.field_interval")
 def test_a_front_from_a_wall_converges_at_first_order_in_the_interval():
     field = {"diffusion": C, "initial": 0, "wall": {"shape": LEFT, "value": 1}}
     exact, intervals, errors = erfc(X / np.sqrt(4 * C * 2)), [0.1, 0.05, 0.025], []
@@ -102,13 +103,6 @@ def test_a_path_over_land_warns():
     mover = {"shape": ff.Circle((0, 0), 0.05), "density": 3, "path": [[0, 1, 0.25], [1, 1, 3]]}
     with pytest.warns(ff.ModelWarning, match=r"source\[0\].path: at t = 0.1"):
         solved({**STEADY, "source": mover})
-
-
-@pytest.mark.filterwarnings("ignore:.*flushes out")
-def test_an_interval_that_smears_a_pulse_warns():
-    current = {"inlet": LEFT, "outlet": RIGHT, "speed": 2}
-    with pytest.warns(ff.ModelWarning, match="time.field_interval: the O2 is updated every 0.01"):
-        solved({"diffusion": 0.01, "initial": 1}, time=0.02, current=current)
 
 
 def test_the_scent_is_a_field_like_any_other():

@@ -74,13 +74,15 @@ def test_multigrid_keeps_the_far_field_accurate_over_twenty_decades(monkeypatch)
     from fem_forage.field import solver
 
     solved = []
-    original = solver.solve_iteratively
+    original = solver.Solver._iterate
 
-    def both(matrix, load, **options):
-        solved.extend([original(matrix, load, **options), solver.factorise(matrix).solve(load)])
-        return solved[0]
+    def both(self, load, tolerance):
+        found = original(self, load, tolerance)
+        if not solved:
+            solved.extend([found.copy(), solver.factorise(self.matrix).solve(load)])
+        return found
 
-    monkeypatch.setattr(solver, "solve_iteratively", both)
+    monkeypatch.setattr(solver.Solver, "_iterate", both)
     tube = {"outline": ff.Box((0, 0, 0), (36, 0.8, 0.8)), "refinement": 0.5}
     ff.solve_scent(ff.Scenario(domain=tube, food={"shape": ff.Sphere((0.4, 0.4, 0.4), 0.2)}))
     iterative, direct = solved

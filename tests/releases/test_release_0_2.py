@@ -33,5 +33,7 @@ def test_names_members_keys_and_options_are_all_there():
 @pytest.mark.filterwarnings("ignore::fem_forage.ModelWarning")
 def test_its_stored_trial_replays_to_rounding():
     stored = ff.load_result(DATA / "format-2" / "tracks.nc")
-    replayed = ff.simulate(stored.scenario, seed=stored.seed, trial=stored.number)
+    # Its interval missed the accuracy, and is kept only if it is asked for.
+    scenario = stored.scenario.with_values({"time.field_interval": 0.1})
+    replayed = ff.simulate(scenario, seed=stored.seed, trial=stored.number)
     np.testing.assert_allclose(replayed.position, stored.position, atol=1e-9)

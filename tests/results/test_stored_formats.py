@@ -97,6 +97,7 @@ def test_format_2_opens_whole_and_resumes(tmp_path):
     stored = shutil.copytree(DATA / "format-2", tmp_path / "stored")
     trial, study = (ff.load_result(stored / name) for name in ("tracks.nc", "study.nc"))
     assert trial.scenario == ff.load(stored / "scenario.toml") == study.scenario
+    assert trial.field("alarm").error is None and trial.field_errors == {}
     assert trial.field("alarm").total == pytest.approx(float(trial.data["released:alarm"]))
     assert study.data["survivors:prey"][1, 0] == trial.data["survivors:prey"] == 2
     with warnings.catch_warnings():
@@ -107,6 +108,18 @@ def test_format_2_opens_whole_and_resumes(tmp_path):
             trials=4,
             out=stored / "unfinished",
         )
+    assert resumed.per_trial[:4].equals(study.per_trial[:4]) and len(resumed.per_trial) == 8
+
+
+def test_format_3_opens_whole_and_resumes(tmp_path):
+    stored = shutil.copytree(DATA / "format-3", tmp_path / "stored")
+    trial, study = (ff.load_result(stored / name) for name in ("tracks.nc", "study.nc"))
+    assert trial.scenario == ff.load(stored / "scenario.toml") == study.scenario
+    assert 0 < trial.field("oxygen").error == study.field_errors["oxygen"] < 0.02
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*other package versions")
+        arguments = stored / "scenario.toml", {"school.size": [2, 3]}
+        resumed = ff.sweep(*arguments, trials=4, out=stored / "unfinished")
     assert resumed.per_trial[:4].equals(study.per_trial[:4]) and len(resumed.per_trial) == 8
 
 
@@ -155,7 +168,9 @@ def test_only_a_result_of_0_2_that_may_be_wrong_says_so(tmp_path, values, vary, 
         assert not caught
         ff.load_result(as_if_by_0_2(tmp_path / "study.nc"))
     said = [str(each.message) for each in caught]
-    assert len(said) == bool(told) and all(told in each and ";" not in each for each in said)
+    assert len(said) == bool(told) and all(told in each for each in said)
+    # Food that moves or is eaten, and a function, also make the scent one of the doubtful fields.
+    assert all(each.count(";") == ("fields could be off" in each) for each in said)
 
 
 def test_a_result_of_0_1_says_so_when_it_is_opened(stored):

@@ -43,7 +43,7 @@ PAPER_2 = BUILT_IN["paper-2"].read_text()
         ("school.start={rectangle=[[2.1,3],[2.4,3.5]]}", "school.start"),
         ("school.start={rectangle=[[7,7],[8,8]]}", "school.start"),
         ("outcome[0]={name='first'}", "must come last"),
-        ("version=3", "Upgrade"),
+        ("version=4", "Upgrade"),
         ("scent.decay={python='os.system',digest=''}", "never runs code"),
     ],
 )
@@ -68,7 +68,7 @@ def test_a_start_cut_off_from_the_food_warns():
 
 def test_a_start_beyond_the_scents_reach_warns():
     with pytest.warns(ff.ModelWarning, match="scent cannot reach"):
-        trial = ff.simulate(paper(scent__diffusion=1e-6, time__duration=0.1))
+        trial = ff.simulate(paper(scent__diffusion=1e-6, scent__accuracy=0.05, time__duration=0.1))
     assert trial.scent.value([1.5, 3.7]) == 0 < trial.scent.value([3.5, 0.15])
 
 

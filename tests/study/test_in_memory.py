@@ -10,7 +10,7 @@ from helpers import paper
 import fem_forage as ff
 from fem_forage.domain import shape_reading
 from fem_forage.domain.layout import Layout
-from fem_forage.field import solving
+from fem_forage.field import adapting
 
 SHORT = paper(time__duration=0.5, domain__refinement=0.3, feeding={"rate": 0.1, "reach": 9})
 VARY = {"school.size": [2, 3], "time.scheme": ["stable"]}
@@ -56,7 +56,7 @@ def test_each_file_and_layout_is_read_once_and_each_field_solved_once(
         counted(monkeypatch, shape_reading, "read_file"),
         counted(monkeypatch, Layout, "__init__"),
     )
-    solved = counted(monkeypatch, solving, "solve_fields")
+    solved = counted(monkeypatch, adapting, "solve_fields")
     vary = {"scent.decay": [0.01, 0.02, 0.03, 0.04], "school.size": [2, 3]}
     ff.sweep(
         scenario, vary, trials=2, out=tmp_path / "out" if overwrite else None, overwrite=overwrite
@@ -74,7 +74,7 @@ def test_an_example_that_is_computed_late_is_the_same_even_after_a_pickle():
 def test_a_second_run_in_the_same_water_solves_nothing(monkeypatch):
     scenario = SHORT.with_values({"scent.decay": 0.2345})
     ff.simulate(scenario, seed=1)
-    solved = counted(monkeypatch, solving, "solve_fields")
+    solved = counted(monkeypatch, adapting, "solve_fields")
     ff.simulate(scenario.with_values({"school.size": 4, "time.duration": 0.5}), seed=2)
     assert len(solved) == 0
     ff.simulate(scenario.with_values({"scent.decay": 0.2346}), seed=1)

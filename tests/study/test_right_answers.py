@@ -288,6 +288,7 @@ def test_a_moving_triangle_has_its_centroid_on_the_path(dimension):
     shape = triangle if dimension == 2 else ff.Extrusion(triangle, (0, 0.2))
     source = {"shape": shape, "density": 1, "path": [[0, *place]]}
     dye = {"diffusion": 0.01, "initial": 0, "source": source}
+    domain = {**domain, "refinement": 0.8}
     field = ff.solve_field(ff.Scenario(domain=domain, fields={"dye": dye}), "dye", time=0.1)
     points = np.random.default_rng(0).uniform(-0.5, 0.5, (400_000, dimension)) + place
     centre = np.average(points, axis=0, weights=field.value(points))

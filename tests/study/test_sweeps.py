@@ -5,7 +5,7 @@ import pytest
 from helpers import NO_FORCES, ROOT, assert_same_trials, paper
 
 import fem_forage as ff
-from fem_forage.field import solving
+from fem_forage.field import adapting
 
 SHORT = paper(time__duration=12, time__step=0.05, school__sensitivity=150)
 SIZES = {"school.size": [2, 3]}
@@ -96,8 +96,8 @@ def test_split_and_arrival_times_are_when_they_happen():
 
 
 def test_each_distinct_field_is_solved_once(monkeypatch):
-    solved, solve = [], solving.solve_fields
-    monkeypatch.setattr(solving, "solve_fields", lambda *given: solved.append(1) or solve(*given))
+    solved, solve = [], adapting.solve_fields
+    monkeypatch.setattr(adapting, "solve_fields", lambda *given: solved.append(1) or solve(*given))
     vary = {**SIZES, "food.density": [11, 12], "domain.obstacles": [[], [ff.Circle((3, 2), 0.3)]]}
     study = ff.sweep(SHORT.with_values({"domain.refinement": 0.5}), vary, trials=2, seed=1)
     assert len(solved) == 4 and study.probability.shape == (2, 2, 2, 2)

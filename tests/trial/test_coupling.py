@@ -62,6 +62,7 @@ def test_a_resting_fish_gives_the_bessel_function():
     assert relative_errors(found, exact * spread).max() < 0.003
 
 
+@pytest.mark.filterwarnings("ignore:time.field_interval")
 def test_a_moving_fish_gives_rosenthals_solution_at_first_order():
     field = {"diffusion": 0.1, "decay": 1, "radius": 0.15}
     school = {"positions": [[-1.6, 0]], "velocities": [0.25, 0], "releases": {"U": 2}}
@@ -143,7 +144,8 @@ def test_check_flags_an_interval_that_is_too_long():
         time={"duration": 10, "step": 0.1},
     )
     assert ff.check(scenario, trials=8, seed=1).passed
-    coarse = ff.check(scenario.with_values({"time.step": 1}), trials=4, seed=1)
+    with pytest.warns(ff.ModelWarning, match="time.field_interval: the U is off by"):
+        coarse = ff.check(scenario.with_values({"time.field_interval": 1}), trials=4, seed=1)
     assert "final_total:U" in coarse.verdict and "time.field_interval" in coarse.verdict
 
 

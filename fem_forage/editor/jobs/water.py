@@ -108,7 +108,7 @@ def _picture(
 def water(snapshot: Snapshot, **view: Any) -> Iterator[Message]:
     """Whatever can be shown is sent before a mistake in the rest ends the job."""
     try:
-        layout = read_layout(snapshot.scenario())
+        layout = read_layout(snapshot.scenario(), until=0)
     except InputError:
         with suppress(InputError):
             yield _shapes(snapshot, _domain_alone(snapshot.table, snapshot.origin))
@@ -133,7 +133,7 @@ def water(snapshot: Snapshot, **view: Any) -> Iterator[Message]:
 
 def picture(snapshot: Snapshot, **view: Any) -> Iterator[Message]:
     """Of a part of the water, another field, or another depth."""
-    layout = read_layout(snapshot.scenario())
+    layout = read_layout(snapshot.scenario(), until=0)
     if (habitat := solve_habitat(layout)).mesh:
         yield {"picture": _picture(habitat, layout.scenario, **view)}
 

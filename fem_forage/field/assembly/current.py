@@ -4,31 +4,38 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse
-import skfem
 from scipy.sparse import spmatrix
-from skfem.assembly.form.form import FormExtraParams
-from skfem.helpers import dot
 from skfem.models.poisson import laplace
 
 from ...domain.geometry import simplices
 from ...domain.water_layout import WaterLayout
 from ...errors import InputError, warn
-from ...mesh.patches import touching, wall_patch
+from ...mesh.mesh import Mesh
+from ...mesh.patches import Patch, touching, wall_patch, whole_wall
 from ..quadratic import corner_gradients
-from ..solver import solve
+from ..solver import Solver
 from .given import Samples, given_current
 from .space import Space
 from .walls import wall_mass
 
 
 class Flow(NamedTuple):
+    mesh: Mesh
     at_corners: np.ndarray  # the velocity, as (cell, corner, axis)
-    inflow: spmatrix  # the matrix of ∫ u v times the speed into the water, over the wall
+    inlet: Patch | None = None  # where it enters at `speed`; otherwise, wherever it points inward
+    speed: float = 0.0
 
+    def inflow(self, space: Space) -> spmatrix:
+        """The matrix of ∫ u v times the speed into the water, over the wall."""
+        if self.inlet:
+            return self.speed * wall_mass(space, self.inlet)
+        mesh, wall = self.mesh, whole_wall(self.mesh)
 
-@skfem.BilinearForm
-def _inflow(u: skfem.DiscreteField, v: skfem.DiscreteField, w: FormExtraParams) -> np.ndarray:
-    return np.maximum(-dot(w.flow, w.n), 0) * u * v
+        def inward(points: np.ndarray) -> np.ndarray:
+            velocity = mesh.barycentric(points, wall.cells[:, None]) @ self.at_corners[wall.cells]
+            return np.maximum(-(velocity * mesh.boundary.normals[:, None]).sum(axis=2), 0)
+
+        return wall_mass(space, wall, inward)
 
 
 def _potential_flow(space: Space, layout: WaterLayout, speed: float) -> Flow:
@@ -37,16 +44,15 @@ def _potential_flow(space: Space, layout: WaterLayout, speed: float) -> Flow:
     The scent is in the same space as φ and sees the same inflow, so its budget closes exactly.
     """
     assert layout.inlet is not None and layout.outlet is not None
-    mesh, ones = space.mesh, np.ones(space.basis.N)
+    mesh, ones = space.mesh, space.ones
     inlet = wall_patch(mesh, layout.inlet, "current.inlet")
     outlet = wall_patch(mesh, layout.outlet, "current.outlet")
     shared = inlet.pieces[layout.outlet.near(inlet.pieces.mean(axis=1), touching(mesh))]
     if simplices.face_measures(shared).sum() > 1e-3 * inlet.measure:
         raise InputError("current.outlet: it overlaps current.inlet. Move them apart.")
-    part = np.empty(space.basis.N, np.int64)
+    part = np.empty(space.size, np.int64)
     part[space.nodes] = mesh.parts[:, None]
-    inflow = wall_mass(space, inlet)
-    at_inlet, at_outlet = inflow @ ones, wall_mass(space, outlet) @ ones
+    at_inlet, at_outlet = wall_mass(space, inlet) @ ones, wall_mass(space, outlet) @ ones
     entering, leaving = np.bincount(part, at_inlet), np.bincount(part, at_outlet)
     if ((entering > 0) != (leaving > 0)).any():
         raise InputError("current.outlet: no water connects it to current.inlet. Open a way.")
@@ -56,8 +62,8 @@ def _potential_flow(space: Space, layout: WaterLayout, speed: float) -> Flow:
     matrix = laplace.assemble(space.basis)
     tied = space.nodes[np.unique(mesh.parts, return_index=True)[1], 0]
     matrix += scipy.sparse.csr_matrix((matrix.diagonal()[tied], (tied, tied)), matrix.shape)
-    potential = solve(matrix, load, mesh.dimension)
-    return Flow(corner_gradients(mesh, potential[space.nodes]), speed * inflow)
+    potential = Solver(matrix, mesh.dimension).solve(load)
+    return Flow(mesh, corner_gradients(mesh, potential[space.nodes]), inlet, speed)
 
 
 def solve_flow(space: Space, layout: WaterLayout) -> Flow | None:
@@ -69,9 +75,7 @@ def solve_flow(space: Space, layout: WaterLayout) -> Flow | None:
     given = current.values
     if layout.flow:
         given = Samples.at_corners(current.key, layout.flow, layout.flow.vectors[current.field])
-    at_corners = given_current(current.key, given, space.mesh)
-    on_walls = space.sample(space.mesh.affine_table(at_corners), space.walls)
-    return Flow(at_corners, _inflow.assemble(space.walls, flow=on_walls))
+    return Flow(space.mesh, given_current(current.key, given, space.mesh))
 
 
 def warn_of_leaks(

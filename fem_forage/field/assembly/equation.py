@@ -16,7 +16,6 @@ from skfem.helpers import dot, grad
 from ...domain.field_layout import FieldLayout, coefficient
 from ...domain.geometry.simplices import longest_edges
 from ...errors import InputError
-from ..quadratic import shape_derivatives, shape_laplacians, shape_values
 from .current import Flow
 from .space import Space
 
@@ -38,7 +37,7 @@ def _transport(u: skfem.DiscreteField, v: skfem.DiscreteField, w: FormExtraParam
 def _upwind_diffusion(
     u: skfem.DiscreteField, v: skfem.DiscreteField, w: FormExtraParams
 ) -> np.ndarray:
-    return w.diffusion * u * dot(w.upwind, grad(v))
+    return -w.diffusion * u * dot(w.upwind, grad(v))
 
 
 @skfem.BilinearForm
@@ -48,15 +47,15 @@ def _mass(u: skfem.DiscreteField, v: skfem.DiscreteField, w: FormExtraParams) ->
 
 class Equation:
     def __init__(self, space: Space, field: FieldLayout, water: Flow | None) -> None:
-        current = space.mesh.affine_table(water.at_corners) if water else None
-        self.space, self.current, self._inflow = space, current, water.inflow if water else None
-        points = space.points(space.basis)
+        current = space.mesh.affine_table(space.own_order(water.at_corners)) if water else None
+        self.space, self.current, self._water = space, current, water
+        points = space.points()
         self.terms = {name: coefficient(field, name, points) for name in ("diffusion", "decay")}
         self.upwinding = np.zeros((len(points), 1))
         flow = np.zeros((space.mesh.dimension, *points.shape[:2]))
         if current is not None:
-            flow = space.sample(current, space.basis)
-            spacing = longest_edges(space.mesh.corners) / 2  # between quadratic nodes
+            flow = space.sample(current)
+            spacing = longest_edges(space.mesh.corners) / space.degree  # between nodes
             rates = [
                 2 * np.linalg.norm(flow, axis=0).mean(axis=1) / spacing,
                 12 * self.terms["diffusion"].mean(axis=1) / spacing**2,
@@ -66,22 +65,23 @@ class Equation:
         self.terms |= {"flow": flow, "upwind": self.upwinding * flow}
 
     def operator(self) -> spmatrix:
-        space, basis = self.space, self.space.basis
-        matrix = _diffusion_and_decay.assemble(basis, **self.terms)
-        if self.current is None:
-            return matrix
-        matrix += _transport.assemble(basis, **self.terms)
-        matrix += self._inflow
-        # scikit-fem's P2 has no second derivatives; they are constant in each cell.
-        element = skfem.ElementTriP0() if space.mesh.dimension == 2 else skfem.ElementTetP0()
-        constants = basis.with_element(element)
-        cells = np.repeat(np.arange(len(space.nodes)), space.nodes.shape[1])
-        entries = shape_laplacians(space.mesh).ravel()
-        laplacian = scipy.sparse.csr_matrix((entries, (cells, space.nodes.ravel())))
-        return matrix - _upwind_diffusion.assemble(constants, basis, **self.terms) @ laplacian
+        space = self.space
+        if self._water is None:
+            return space.assemble(_diffusion_and_decay, **self.terms)
+        forms = [_diffusion_and_decay, _transport]
+        return space.assemble_sum(forms, _upwind_diffusion, **self.terms) + self._water.inflow(
+            space
+        )
 
     def mass(self) -> spmatrix:
-        return _mass.assemble(self.space.basis, upwind=self.terms["upwind"])
+        return self.space.assemble(_mass, upwind=self.terms["upwind"])
+
+    def fading(self) -> np.ndarray:
+        """In each cell, the rate per length at which decay thins a field on its way downstream."""
+        diffusion, decay = (self.terms[name].mean(axis=1) for name in ("diffusion", "decay"))
+        speed = np.linalg.norm(self.terms["flow"].mean(axis=2), axis=0)
+        spreading = speed + np.sqrt(speed**2 + 4 * decay * diffusion)
+        return np.divide(2 * decay, spreading, out=np.zeros(len(decay)), where=spreading > 0)
 
     def upwind_shift(self) -> np.ndarray:
         """For sources at points: the test functions are the shape functions this far downstream.
@@ -91,8 +91,8 @@ class Equation:
         shift = self.terms["upwind"].mean(axis=2).T
         return np.asarray((self.space.mesh.slopes * shift[:, None]).sum(axis=2))
 
-    def longest_interval(self) -> float:
-        """Of implicit Euler: decay is then right to 1 %, and a current adds 10 % to diffusion."""
+    def first_interval(self) -> float:
+        """A guess, from the mean decay and current. The estimate of the error may shorten it."""
         weights = self.space.basis.dx
         diffusion = np.average(self.terms["diffusion"], weights=weights)
         decay = np.average(self.terms["decay"], weights=weights)
@@ -102,22 +102,24 @@ class Equation:
 
     def tested(self, cells: np.ndarray, barycentric: np.ndarray, shares: np.ndarray) -> np.ndarray:
         """Each cell's test functions summed against a source, given as (cell, point)."""
-        load = shares @ shape_values(barycentric)
+        load = shares @ self.space.shape_values(barycentric)
         if self.current is not None:
             mesh, table = self.space.mesh, self.current[cells]
             corners = mesh.points[mesh.cells[cells]]
             flow = table[:, :1] + barycentric @ (corners - corners[:, :1]) @ table[:, 1:]
             along = flow @ mesh.slopes[cells].swapaxes(1, 2)
             along *= (shares * self.upwinding[cells])[..., None]
-            load += np.einsum("cpk,pnk->cn", along, shape_derivatives(barycentric), optimize=True)
+            derivatives = self.space.shape_derivatives(barycentric)
+            load += np.einsum("cpk,pnk->cn", along, derivatives, optimize=True)
         return np.asarray(load)
 
 
-def _assembled(key: str, form: Any, kind: Any, basis: skfem.Basis) -> Any:
+def _assembled(key: str, form: Any, kind: Any, space: Space) -> Any:
     if isinstance(form, skfem.assembly.Form) and not isinstance(form, kind):
         raise InputError(f"{key}: it should be a {kind.__name__}, not a {type(form).__name__}.")
     try:
-        found = (form if isinstance(form, kind) else kind(form)).assemble(basis)
+        x = skfem.DiscreteField(np.moveaxis(space.points(), -1, 0))
+        found = space.assemble(form if isinstance(form, kind) else kind(form), x=x)
     except Exception as error:
         problem = f"{type(error).__name__}: {error}"
         raise InputError(f"{key}: it cannot be assembled ({problem}).") from error
@@ -128,12 +130,10 @@ def _assembled(key: str, form: Any, kind: Any, basis: skfem.Basis) -> Any:
 
 def own_terms(space: Space, field: FieldLayout) -> tuple[spmatrix, np.ndarray]:
     """The matrix and the load. In the forms, `w.x` is in the scenario's coordinates."""
-    size, table = space.basis.N, field.table
+    size, table = space.size, field.table
     matrix, load = scipy.sparse.csr_matrix((size, size)), np.zeros(size)
-    if table.bilinear or table.linear:
-        basis = skfem.Basis(space.basis.mesh.translated(space.origin), space.basis.elem)
-        if table.bilinear:
-            matrix = _assembled(f"{field.key}.bilinear", table.bilinear, skfem.BilinearForm, basis)
-        if table.linear:
-            load = _assembled(f"{field.key}.linear", table.linear, skfem.LinearForm, basis)
+    if table.bilinear:
+        matrix = _assembled(f"{field.key}.bilinear", table.bilinear, skfem.BilinearForm, space)
+    if table.linear:
+        load = _assembled(f"{field.key}.linear", table.linear, skfem.LinearForm, space)
     return matrix, load

@@ -19,11 +19,11 @@ from .equation import Equation
 
 
 @cache
-def _rule(dimension: int) -> tuple[np.ndarray, np.ndarray]:
+def _rule(dimension: int, degree: int) -> tuple[np.ndarray, np.ndarray]:
     """Barycentric points and weights, many and all positive, as an edge through a cell needs."""
     kind = skfem.MeshTri if dimension == 2 else skfem.MeshTet
     pieces = kind.init_refdom().refined(4 - dimension)
-    points, weights = get_quadrature(pieces.refdom, 2)
+    points, weights = get_quadrature(pieces.refdom, 2 if degree == 2 else 2 + dimension)
     mapping = pieces.mapping()
     inner = mapping.F(points).reshape(dimension, -1).T
     weights = (abs(mapping.detDF(points)) * weights).ravel()
@@ -51,9 +51,9 @@ def _wet_measure(mesh: Mesh, region: Geometry, cells: np.ndarray, sampled: float
 def source_load(equation: Equation, key: str, region: Geometry, density: Any) -> np.ndarray:
     space, mesh = equation.space, equation.space.mesh
     followed = Flat(coarse_polygon(region)) if mesh.dimension == 2 else region
-    barycentric, weights = _rule(mesh.dimension)
+    barycentric, weights = _rule(mesh.dimension, space.degree)
     candidates = cells_near(mesh, region)
-    load, sampled = np.zeros(space.basis.N), 0.0
+    load, sampled = np.zeros(space.size), 0.0
     for cells in np.array_split(candidates, 1 + len(candidates) // 20_000):
         points = barycentric @ mesh.points[mesh.cells[cells]]
         inside = followed.near(points)

@@ -1,6 +1,7 @@
 """Fields and currents that come finished: from a file, a user's solution or a function."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,8 @@ from ...errors import InputError, format_point, warn
 from ...mesh.locator import locator_of
 from ...mesh.mesh import Mesh
 from ...scenario.keys.from_python import Solution
-from ..quadratic import node_points, values_at, with_midpoints
+from ..quadratic import values_at, with_midpoints
+from .space import Space
 
 _LOST = 0.05  # of a field's range: losing more of it gets a warning
 
@@ -92,7 +94,7 @@ def given_current(key: str, given: Any, mesh: Mesh) -> np.ndarray:
     return given.at(mesh.points)[:, : mesh.dimension][mesh.cells]
 
 
-def _warn_of_lost_detail(samples: Samples, mesh: Mesh, nodal: np.ndarray) -> None:
+def warn_of_lost_detail(samples: Samples, mesh: Mesh, nodal: np.ndarray) -> None:
     points = samples.mesh.corners.reshape(-1, mesh.dimension)
     given = samples.nodal[:, : mesh.dimension + 1].ravel()
     cells = locator_of(mesh).cells(points)
@@ -106,19 +108,23 @@ def _warn_of_lost_detail(samples: Samples, mesh: Mesh, nodal: np.ndarray) -> Non
         )
 
 
-def given_values(field: FieldLayout, mesh: Mesh, nodes: np.ndarray) -> np.ndarray:
-    """At each node, for a field that does not start steady."""
-    table, points = field.table, node_points(mesh, nodes)
+def given_samples(field: FieldLayout, dimension: int) -> Samples | None:
+    """Of a field that comes on a mesh of its own."""
     if field.file:
         samples = Samples.at_corners(f"{field.key}.file", field.file, *field.file.scalars.values())
-    elif isinstance(table.values, Solution):
-        samples = _of_solution(f"{field.key}.values", table.values, mesh.dimension)
+    elif isinstance(field.table.values, Solution):
+        samples = _of_solution(f"{field.key}.values", field.table.values, dimension)
     else:
-        key = "initial" if table.values is None else "values"
-        return evaluate(f"{field.key}.{key}", getattr(table, key), points, "finite")
+        return None
     if samples.nodal.shape[2] > 1:
         raise InputError(f"{samples.key}: it holds vectors. Give one number at each place.")
-    samples = samples.continuous()
-    values = np.ascontiguousarray(samples.at(points)[:, 0])
-    _warn_of_lost_detail(samples, mesh, values[nodes])
-    return values
+    return samples.continuous()
+
+
+def given_values(field: FieldLayout, space: Space) -> np.ndarray:
+    """For a field that does not start steady."""
+    if samples := given_samples(field, space.mesh.dimension):
+        return space.interpolated(lambda points: np.ascontiguousarray(samples.at(points)[:, 0]))
+    key = "initial" if field.table.values is None else "values"
+    given = getattr(field.table, key)
+    return space.interpolated(partial(evaluate, f"{field.key}.{key}", given, sign="finite"))

@@ -1,37 +1,73 @@
 """The finite-element space, shifted to the origin so that UTM coordinates cost no digits."""
 
-from functools import cached_property
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+import scipy.sparse
 import skfem
+from scipy.sparse import spmatrix
 
 from ...mesh.mesh import Mesh
+from .. import quadratic
+
+
+def skfem_mesh(points: np.ndarray, cells: np.ndarray) -> skfem.Mesh:
+    kind = skfem.MeshTri if points.shape[1] == 2 else skfem.MeshTet
+    return kind(points.T.copy(), cells.T.copy(), sort_t=False)
 
 
 def quadratic_basis(points: np.ndarray, cells: np.ndarray) -> skfem.Basis:
-    if points.shape[1] == 2:
-        kind, element = skfem.MeshTri, skfem.ElementTriP2
-    else:
-        kind, element = skfem.MeshTet, skfem.ElementTetP2
-    return skfem.Basis(kind(points.T.copy(), cells.T.copy(), sort_t=False), element())
+    element = skfem.ElementTriP2 if points.shape[1] == 2 else skfem.ElementTetP2
+    return skfem.Basis(skfem_mesh(points, cells), element())
+
+
+def constant_element(dimension: int) -> skfem.Element:
+    return skfem.ElementTriP0() if dimension == 2 else skfem.ElementTetP0()
 
 
 class Space:
+    """Of quadratic elements. `nodes` has each cell's unknowns, and `ones` is the function 1."""
+
+    degree = 2
+    shape_values = staticmethod(quadratic.shape_values)
+    shape_derivatives = staticmethod(quadratic.shape_derivatives)
+
     def __init__(self, mesh: Mesh) -> None:
         self.mesh, self.origin = mesh, mesh.bounds[0]
         self.basis = quadratic_basis(mesh.points - self.origin, mesh.cells)
         self.nodes = np.ascontiguousarray(self.basis.element_dofs.T, np.int64)
+        self.size = int(self.basis.N)
+        self.ones = np.ones(self.size)
 
-    @cached_property
-    def walls(self) -> skfem.FacetBasis:
-        return skfem.FacetBasis(self.basis.mesh, self.basis.elem)
+    def points(self) -> np.ndarray:
+        """The quadrature points, as (cell, point, axis)."""
+        return np.moveaxis(np.array(self.basis.global_coordinates()), 0, -1) + self.origin
 
-    def points(self, basis: skfem.AbstractBasis) -> np.ndarray:
-        """A basis's quadrature points, as (cell or face, point, axis)."""
-        return np.asarray(np.moveaxis(np.array(basis.global_coordinates()), 0, -1) + self.origin)
-
-    def sample(self, table: np.ndarray, basis: skfem.AbstractBasis) -> np.ndarray:
+    def sample(self, table: np.ndarray) -> np.ndarray:
         """A `Mesh.affine_table` at quadrature points, as scikit-fem's forms take vectors."""
-        cells = slice(None) if basis.tind is None else basis.tind
-        offsets = self.points(basis) - self.mesh.frames[cells, :1]
-        return np.moveaxis(table[cells, :1] + offsets @ table[cells, 1:], -1, 0)
+        offsets = self.points() - self.mesh.frames[:, :1]
+        return np.moveaxis(table[:, :1] + offsets @ table[:, 1:], -1, 0)
+
+    def own_order(self, at_corners: np.ndarray) -> np.ndarray:
+        """What is given as (cell, corner, axis) on the water's mesh, for this space's corners."""
+        return at_corners
+
+    def interpolated(self, function: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        """The coefficients that match a function of (point, axis) at the nodes."""
+        return function(quadratic.node_points(self.mesh, self.nodes))
+
+    def assemble(self, form: Any, **terms: np.ndarray) -> Any:
+        """A scikit-fem form: a matrix if it is bilinear, and a vector if it is linear."""
+        return form.assemble(self.basis, **terms)
+
+    def assemble_sum(
+        self, forms: list[skfem.BilinearForm], of_laplacian: skfem.BilinearForm, **terms: np.ndarray
+    ) -> spmatrix:
+        """The last form gets Δu for u. scikit-fem's P2 lacks it, but it is constant in a cell."""
+        constants = self.basis.with_element(constant_element(self.mesh.dimension))
+        cells = np.repeat(np.arange(len(self.nodes)), self.nodes.shape[1])
+        entries = quadratic.shape_laplacians(self.mesh).ravel()
+        laplacian = scipy.sparse.csr_matrix((entries, (cells, self.nodes.ravel())))
+        matrix = of_laplacian.assemble(constants, self.basis, **terms) @ laplacian
+        return sum((self.assemble(form, **terms) for form in forms), matrix)

@@ -1,5 +1,6 @@
 """Walls that hold a field at a value, let a flux in, or exchange with the outside."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,21 +13,24 @@ from ...domain.field_layout import FieldLayout
 from ...domain.geometry import simplices
 from ...errors import InputError
 from ...mesh.patches import Patch, wall_patch
-from ..quadratic import EDGES, shape_values
 from .space import Space
 
 
-def wall_mass(space: Space, patch: Patch) -> spmatrix:
-    """The matrix of ∫ u v over the patch. Its rows add up to ∫ v."""
+def wall_mass(
+    space: Space, patch: Patch, weight: Callable[[np.ndarray], np.ndarray] | None = None
+) -> spmatrix:
+    """The matrix of ∫ u v over the patch. `weight` is a factor at (piece, point, axis)."""
     mesh = space.mesh
-    points, weights = get_quadrature(RefLine if mesh.dimension == 2 else RefTri, 4)
+    points, weights = get_quadrature(RefLine if mesh.dimension == 2 else RefTri, 2 * space.degree)
     on_piece = np.column_stack([1 - points.sum(axis=0), points.T])
     barycentric = on_piece @ mesh.barycentric(patch.pieces, patch.cells[:, None])
-    values, nodes = shape_values(barycentric), space.nodes[patch.cells]
+    values, nodes = space.shape_values(barycentric), space.nodes[patch.cells]
     shares = np.outer(simplices.face_measures(patch.pieces), weights / weights.sum())
+    if weight:
+        shares *= weight(on_piece @ patch.pieces)
     entries = np.einsum("cp,cpi,cpj->cij", shares, values, values)
     places = np.broadcast_arrays(nodes[:, :, None], nodes[:, None, :])
-    size = (space.basis.N, space.basis.N)
+    size = (space.size, space.size)
     return scipy.sparse.csr_matrix((entries.ravel(), [each.ravel() for each in places]), size)
 
 
@@ -38,21 +42,22 @@ class WallTerms(NamedTuple):
 
 def wall_terms(space: Space, field: FieldLayout) -> WallTerms:
     """Fluxes add where walls overlap, and a later value covers an earlier one."""
-    size = space.basis.N
+    size = space.size
     operator = scipy.sparse.csr_matrix((size, size))
     load = np.zeros(size)
     dirichlet = np.full(size, np.nan)
     for wall, (key, region) in zip(field.table.walls, field.walls.items(), strict=True):
         patch = wall_patch(space.mesh, region, f"{key}.shape")
         if wall.value is not None:
-            dirichlet[_nodes_on(space, patch, key)] = wall.value
+            nodes = _nodes_on(space, patch, key)
+            dirichlet[nodes] = wall.value * space.ones[nodes]
             continue
         mass = wall_mass(space, patch)
         if wall.exchange is None or wall.outside is None:
-            load += mass @ np.full(size, wall.flux)
+            load += mass @ ((wall.flux or 0.0) * space.ones)
         else:
             operator += wall.exchange * mass
-            load += mass @ np.full(size, wall.exchange * wall.outside)
+            load += mass @ (wall.exchange * wall.outside * space.ones)
     return WallTerms(operator, load, dirichlet)
 
 
@@ -69,6 +74,7 @@ def _nodes_on(space: Space, patch: Patch, key: str) -> np.ndarray:
         raise InputError(
             f"{key}.shape: it covers less than a cell's face. Let it overlap the wall."
         )
-    ends = np.array([(corner, corner) for corner in range(corners)] + EDGES[mesh.dimension])
-    is_on_face = (ends != opposite[is_covered, None, None]).all(axis=2)
+    # A shape function belongs to a face unless it is zero at a point there of no special kind.
+    point = np.sqrt(2 + np.arange(corners)) * (np.arange(corners) != opposite[is_covered, None])
+    is_on_face = space.shape_values(point / point.sum(axis=1, keepdims=True)) != 0
     return np.asarray(space.nodes[cells[is_covered]][is_on_face])

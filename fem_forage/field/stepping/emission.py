@@ -10,7 +10,6 @@ from ...domain.geometry.figures import Geometry
 from ...errors import InputError, format_point, warn
 from ...mesh.locator import locator_of
 from ...mesh.mesh import Mesh
-from ..quadratic import shape_values
 
 _MOST_POINTS, _MOST_STOPS = 20_000, 64
 
@@ -56,7 +55,6 @@ class Emission:
             if source.path:
                 paths[number] = np.array(source.path)
                 source_points[number] = _source_points(key, region, source.density, mesh)
-                _warn_if_dry(key, paths[number], source_points[number], mesh)
         width = 1 + mesh.dimension
         return cls(_numbered(spells, 2), _numbered(paths, width), _numbered(source_points, width))
 
@@ -89,24 +87,23 @@ class Emission:
                 weights += [(off - on) / count] * count
         return place_on(path, np.array(times)), np.divide(weights, sum(weights) or 1)
 
-    def moving_load(
-        self,
-        number: int,
-        start: float,
-        end: float,
-        mesh: Mesh,
-        nodes: np.ndarray,
-        upwind_shift: np.ndarray,
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Nodes and their loads, while the source is on. Any part of it on land gives nothing."""
+    def moving_points(
+        self, number: int, start: float, end: float, mesh: Mesh
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Their cells, barycentric coordinates and rates, while it is on. Land gets nothing."""
         source_points = self.source_points[self.source_points[:, 0] == number, 1:]
         places, weights = self._stops(number, start, end)
         points = places[:, None] + source_points[:, 1:]
         amounts = np.outer(weights, source_points[:, 0])
         cells = locator_of(mesh).cells(points)
         points, amounts, cells = (each[cells >= 0] for each in (points, amounts, cells))
-        tests = shape_values(mesh.barycentric(points, cells) + upwind_shift[cells])
-        return nodes[cells].ravel(), (amounts[:, None] * tests).ravel()
+        return cells, mesh.barycentric(points, cells), amounts
+
+    def warn_of_dry_paths(self, field: FieldLayout, mesh: Mesh) -> None:
+        for number in self.movers:
+            tables = self.paths, self.source_points
+            path, source_points = (rows[rows[:, 0] == number, 1:] for rows in tables)
+            _warn_if_dry(list(field.sources)[number], path, source_points, mesh)
 
 
 def _warn_if_dry(key: str, path: np.ndarray, source_points: np.ndarray, mesh: Mesh) -> None:

@@ -1,10 +1,8 @@
-"""A field's equation in time, M U' + A U = load, stepped by implicit Euler.
-
-That is first order. Higher orders give negative concentrations after a source is switched off.
-"""
+"""A field's equation in time, M U' + A U = load. See schemes.py for its steps."""
 
 import logging
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -13,13 +11,16 @@ import scipy.sparse
 from scipy.sparse import spmatrix
 
 from ...mesh.mesh import Mesh
+from ..quadratic import shape_values
 from ..solver import factorise
 from .emission import Emission
 from .lane_solver import Stepper
 
+Shapes = Callable[[np.ndarray], np.ndarray]  # shape functions, at barycentric coordinates
+
 _LOCK = threading.Lock()
 _MATRICES, _PARTS = ("operator", "mass", "loads"), ("data", "indices", "indptr")
-_ARRAYS, _NUMBERS = ("constant", "is_free", "upwind_shift"), ("radius", "longest_interval")
+_ARRAYS, _NUMBERS = ("constant", "impulse", "is_free", "upwind_shift"), ("radius",)
 _TABLES = [each.name for each in fields(Emission)]
 _SLOW_IN_3D = 50_000  # unknowns
 _MOST_STEPPERS = 4  # a run needs one, and another if its last interval is shorter
@@ -31,10 +32,10 @@ class Evolution:
     mass: spmatrix
     loads: spmatrix  # (node, source), of those that stay in place
     constant: np.ndarray  # the load of the walls and of a user's form
+    impulse: np.ndarray  # takes out what setting the walls' values added to the cells next to them
     is_free: np.ndarray  # 0 at nodes that a wall holds
-    upwind_shift: np.ndarray  # see `Equation.lead`
+    upwind_shift: np.ndarray  # see `Equation.upwind_shift`
     radius: float  # within which a fish releases and absorbs
-    longest_interval: float  # see `Equation.longest_interval`
     emission: Emission
     _steppers: dict[float, Stepper] = field(default_factory=dict)
 
@@ -52,12 +53,19 @@ class Evolution:
                 self._steppers[interval] = Stepper.of(inertia, factorise(inertia + self.operator))
             return self._steppers[interval]
 
-    def loads_between(self, start: float, end: float, mesh: Mesh, nodes: np.ndarray) -> spmatrix:
+    def constant_between(self, start: float, end: float, order: int) -> np.ndarray:
+        """Implicit Euler goes without the impulse, so that its stored trials replay."""
+        return self.constant + self.impulse / end if order == 2 and start == 0 else self.constant
+
+    def loads_between(
+        self, start: float, end: float, mesh: Mesh, nodes: np.ndarray, shapes: Shapes = shape_values
+    ) -> spmatrix:
         """As (node, source), with the mean of each moving one over the time that it is on."""
         loads = self.loads
         for number in self.emission.movers:
-            shift = self.upwind_shift
-            places, values = self.emission.moving_load(number, start, end, mesh, nodes, shift)
+            cells, barycentric, amounts = self.emission.moving_points(number, start, end, mesh)
+            tests = shapes(barycentric + self.upwind_shift[cells])
+            places, values = nodes[cells].ravel(), (amounts[:, None] * tests).ravel()
             entries = values * self.is_free[places], (places, np.full(len(places), number))
             loads = loads + scipy.sparse.csr_matrix(entries, loads.shape)
         return loads

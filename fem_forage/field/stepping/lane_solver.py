@@ -146,3 +146,11 @@ def step_lanes(
     for node in range(len(values)):
         found = load(work, stepper.column_places[node])
         store(values, node, where(is_wanted, found, load(values, node)))
+
+
+@kernel
+def extrapolate(before: np.ndarray, values: np.ndarray, reach: float) -> None:
+    """Moves the values on, to `reach` times as far from where they were."""
+    for node in range(len(values)):
+        start = load(before, node)
+        store(values, node, fma(reach, load(values, node) - start, start))

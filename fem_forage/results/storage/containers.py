@@ -1,5 +1,6 @@
 """Where a result's labelled arrays go: a netCDF group, or memory. Both read back alike."""
 
+import json
 from abc import ABC, abstractmethod
 from collections.abc import Callable, MutableMapping
 from pathlib import Path
@@ -8,12 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...habitat.habitat import EVOLUTION
+from ...field.field import FieldError
+from ...habitat.habitat import ERROR, EVOLUTION
 from ...scenario.tables.units import Units
 
 if TYPE_CHECKING:
     import xarray
 
+FIELD_ERRORS = "field_errors"
 AXES = ("x", "y", "z")
 Dimensions = tuple[str, ...]
 Place = tuple[int | slice, ...]
@@ -69,6 +72,13 @@ class Container(ABC):
                 continue
             dimensions = tuple(f"{name}_axis_{axis}" for axis in range(array.ndim))
             group.add(name, dimensions, array, packed=array.size > 1000)
+            if name.startswith(ERROR):
+                self._note_error(name.removeprefix(ERROR), FieldError.from_array(array).worst)
+
+    def _note_error(self, field: str, error: float) -> None:
+        """The worst of all geometries, so that a report need not read them."""
+        errors = json.loads(self.attrs.get(FIELD_ERRORS, "{}"))
+        self.attrs[FIELD_ERRORS] = json.dumps(errors | {field: max(error, errors.get(field, 0))})
 
 
 class InMemory(Container):

@@ -10,7 +10,7 @@ from ...domain.layout import Layout
 from ...errors import InputError
 from ...version import __version__
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _PACKAGES = ("numpy", "scipy", "numba", "scikit-fem", "gmsh", "pygmsh", "meshio", "shapely")
 
 

@@ -53,7 +53,7 @@ class Domain(Table):
     ] = None
     cell_size: Annotated[
         Positive | None,
-        Key("the largest cell; the default follows the water and the scent", "", "length"),
+        Key("the largest cell; by default, cells follow from the fields' accuracy", "", "length"),
     ] = None
     refinement: Annotated[
         Number, Field(ge=0.1, le=100), Key("divides all cell sizes, near food and corners too")
@@ -70,6 +70,15 @@ class Domain(Table):
                 "obstacles",
             )
         return self
+
+    @property
+    def size_key(self) -> str | None:
+        """By which the user has settled the cells, so that no error splits them."""
+        if self.cell_size is not None:
+            return "domain.cell_size"
+        if self.refinement < 1:
+            return "domain.refinement"
+        return None if self.mesh is None else "domain.mesh"
 
     @property
     def bounded(self) -> bool:

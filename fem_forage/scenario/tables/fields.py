@@ -32,6 +32,13 @@ class Zone(Table):
 Zones = Annotated[OneOrMore[Zone], Field(alias="zone"), Key("regions with other coefficients")]
 
 
+ACCURACY = 0.01
+Accuracy = Annotated[
+    Annotated[Number, Field(ge=1e-6, le=0.5)] | None,
+    Key("the relative error that mesh and interval are to meet; by default 0.01", is_fitted=False),
+]
+
+
 class Scent(Table):
     """The coefficients of -c ΔU + a U = f. The scent fades over the length sqrt(c / a).
 
@@ -42,6 +49,7 @@ class Scent(Table):
         PositiveOrFunction, Key("how fast scent spreads", "c", "length^2/time")
     ] = 0.1
     decay: Annotated[PositiveOrFunction, Key("how fast scent fades", "a", "1/time")] = 0.2
+    accuracy: Accuracy = None
     zones: Zones = ()
 
 
@@ -55,7 +63,11 @@ class Feeding(Table):
     ] = None
     interval: Annotated[
         Positive | None,
-        Key("time between updates of the food and its scent; by default 25 steps", "", "time"),
+        Key(
+            "time between updates of the food and its scent; by default from its accuracy",
+            "",
+            "time",
+        ),
     ] = None
 
 
@@ -100,6 +112,7 @@ class NamedField(Table):
         NumberOrFunction | None,
         Key("it evolves from this; left out, it starts steady", "", "field"),
     ] = None
+    accuracy: Accuracy = None
     carried: Annotated[Flag, Key("whether the current carries it")] = True
     radius: Annotated[
         Positive | None,
@@ -160,4 +173,6 @@ def scent_as_field(scent: Scent, food: Sequence[Food], long_form: NamedField | N
             keys[key] = short if field.has_equation or not field.is_given else None
         elif short not in (long, Scent.model_fields[key].default):
             refuse(f"is also given as scent.{key}. Keep one.", f"field.scent.{key}")
-    return field.model_copy(update=keys)
+    if scent.accuracy and field.accuracy not in (None, scent.accuracy):
+        refuse("is also given as scent.accuracy. Keep one.", "field.scent.accuracy")
+    return field.model_copy(update=keys | {"accuracy": field.accuracy or scent.accuracy})

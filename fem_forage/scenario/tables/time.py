@@ -27,7 +27,7 @@ class Time(Table):
     ] = None
     field_interval: Annotated[
         Positive | None,
-        Key("between updates of fields that change; by default up to 10 steps", "", "time"),
+        Key("between updates of fields that change; by default from their accuracy", "", "time"),
     ] = None
 
     @model_validator(mode="after")

@@ -1,0 +1,76 @@
+"""What stands for the fish in the rehearsals of a field."""
+
+from typing import Any
+
+import numpy as np
+import skfem
+from skfem.assembly.form.form import FormExtraParams
+from skfem.helpers import dot, grad
+
+from ...scenario.surroundings import Course
+from ...scenario.tables.fields import SCENT
+from ..assembly.cubic import CubicSpace
+from ..assembly.space import Space
+from ..assembly.system import System
+from .norm import Blob
+from .rehearsal import Script
+
+
+def own_course(
+    quadratic: System[Space],
+    cubic: System[CubicSpace],
+    starts: tuple[np.ndarray, np.ndarray],
+    course: Course,
+) -> Script | None:
+    """Its sources and walls, with the food eaten from the start and as fast as it can be."""
+    field = quadratic.field
+    eating_time = course.eating_time if field.name == SCENT else None
+    if not (field.table.changes_by_itself or eating_time):
+        return None
+    if not (starts[0].any() or field.sources or quadratic.evolution.constant.any()):
+        return None
+
+    def load(system: System[Any], start: float, end: float, order: int) -> np.ndarray:
+        if not eating_time:
+            return system.load(start, end, order)
+        before, after = np.maximum(1 - np.array([start, end]) / eating_time, 0)
+        mean = (before**2 - after**2) / 2 * eating_time / (end - start)
+        return system.load(start, end, order, mean if order == 2 else after)
+
+    times = np.unique(quadratic.evolution.emission.spells[:, 1:])
+    return Script(quadratic, cubic, starts, load, times[(times > 0) & (times < course.duration)])
+
+
+@skfem.LinearForm
+def _tested(v: skfem.DiscreteField, w: FormExtraParams) -> np.ndarray:
+    return w.height * (v + dot(w.upwind, grad(v)))
+
+
+def _blob(system: System[Any], centre: np.ndarray) -> np.ndarray:
+    """The load of one fish, as in stepping/exchange.py."""
+    space, evolution = system.space, system.evolution
+    distances = np.linalg.norm(space.points() - centre, axis=2)
+    height = np.maximum(1 - (distances / evolution.radius) ** 4, 0)
+    height /= (height * space.basis.dx).sum() or 1
+    load = space.assemble(_tested, height=height, upwind=system.equation.terms["upwind"])
+    return np.asarray(load * evolution.is_free)
+
+
+def resting_fish(quadratic: System[Space], cubic: System[CubicSpace]) -> Script:
+    """It releases into clean water, in a large cell near the middle. Absorbing is the negative."""
+    mesh = quadratic.space.mesh
+    centres = mesh.corners.mean(axis=1)
+    middle = np.average(centres, axis=0, weights=mesh.measures)
+    large = centres[mesh.measures >= np.average(mesh.measures, weights=mesh.measures) / 1.001]
+    centre = large[np.linalg.norm(large - middle, axis=1).argmin()]
+    blobs = {system: _blob(system, centre) for system in (quadratic, cubic)}
+    starts = np.zeros(quadratic.space.size), np.zeros(cubic.space.size)
+    radius = quadratic.evolution.radius
+    return Script(
+        quadratic,
+        cubic,
+        starts,
+        lambda system, *_: blobs[system],
+        np.zeros(0),
+        Blob(centre, radius),
+    )

@@ -1,0 +1,141 @@
+"""From a layout to its fields: solve, estimate the error, and split cells until it is small."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import limits
+from ..domain.water_layout import WaterLayout
+from ..mesh.mesh import Mesh
+from ..mesh.refining import split_cells
+from ..mesh.sizing import Sizing
+from ..progress import Report, progress_bar
+from ..scenario.surroundings import Course
+from .accuracy.marking import pieces_of_cells, urgency
+from .accuracy.schedule import accurate_schedule, first_schedule, interval_error
+from .assembly.cubic import CubicSpace
+from .assembly.current import Flow, solve_flow, warn_of_leaks
+from .assembly.given import given_samples, given_values, warn_of_lost_detail
+from .assembly.space import Space
+from .field import FieldError, SolvedField
+from .solving import Attempt
+from .stepping.schemes import Schedule
+
+_MOST_ROUNDS = 24
+
+
+class Fields(NamedTuple):
+    mesh: Mesh
+    fields: dict[str, SolvedField]
+    current: np.ndarray | None  # as (cell, corner, axis)
+    schedule: Schedule
+    is_adapted: bool  # whether the errors changed the first guess at the mesh or the schedule
+
+
+class _Round(NamedTuple):
+    space: Space
+    flow: Flow | None
+    attempts: list[Attempt]
+
+
+def _most_cells(layout: WaterLayout, first: Mesh) -> int:
+    """Cells that the user has settled are not split."""
+    limit = limits.ADAPTED_CHANGING_CELLS if layout.surroundings.course else limits.ADAPTED_CELLS
+    most = min(
+        max(limit[first.dimension], 5 * len(first.cells) // 4), limits.CELLS[first.dimension]
+    )
+    if layout.imported and layout.domain.size_key == "domain.mesh":
+        # Those that were added around sources and corners are not the user's, and may triple.
+        added = len(first.cells) - len(layout.imported.cells)
+        return min(len(first.cells) + 2 * added, most)
+    return 0 if layout.domain.size_key else most
+
+
+def _pieces(found: _Round, stricter: float, most_cells: int) -> np.ndarray:
+    mesh, urgencies = found.space.mesh, []
+    for each in found.attempts:
+        goal = each.field.accuracy / stricter
+        urgencies += [urgency(errors, goal, mesh) for errors in each.mesh_errors]
+    return pieces_of_cells(urgencies, mesh, most_cells)
+
+
+def _attempted(
+    layout: WaterLayout, mesh: Mesh, sizing: Sizing, steps: dict[str, list[int]], report: Report
+) -> _Round:
+    space, attempts = Space(mesh), []
+    flow, cubic = solve_flow(space, layout), CubicSpace(space)
+    for name, field in layout.fields.items():
+        report(0, 0)
+        attempts.append(Attempt(space, cubic, field, flow, sizing.radii.get(name, 0.0)))
+        if course := layout.surroundings.course:
+            attempts[-1].rehearse(course, steps.get(name), report)
+    return _Round(space, flow, attempts)
+
+
+def _adapted(layout: WaterLayout, mesh: Mesh, sizing: Sizing, report: Report) -> _Round:
+    found, stricter = _attempted(layout, mesh, sizing, {}, report), 1.0
+    most_cells = _most_cells(layout, mesh)
+    for _ in range(_MOST_ROUNDS):
+        if _pieces(found, stricter, most_cells).max() == 1:
+            for each in found.attempts:
+                each.confirm()
+        if (pieces := _pieces(found, stricter, most_cells)).max() == 1:
+            break
+        mesh = split_cells(mesh, pieces)
+        steps = {each.field.name: each.steps for each in found.attempts}
+        del found  # its matrices are large
+        found = _attempted(layout, mesh, sizing, steps, report)
+        stricter = layout.domain.refinement  # so that it makes the split cells finer too
+    return found
+
+
+def _schedule(attempts: list[Attempt], course: Course) -> tuple[Schedule, Schedule]:
+    """The first guess, and the one that is accurate."""
+    demands = [(errors, each.field.accuracy) for each in attempts for errors in each.time_errors]
+    guesses = [
+        each.system.equation.first_interval()
+        for each in attempts
+        if each.system and (each.field.table.changes_by_itself or each.field.is_exchanged)
+    ]
+    first = first_schedule(guesses, course)
+    return first, first if course.stride else accurate_schedule(first, demands, course.step)
+
+
+def _error(attempt: Attempt, schedule: Schedule, step: float) -> FieldError | None:
+    of_mesh = [(each.overall.max(), each.place) for each in attempt.mesh_errors]
+    in_time = [(interval_error(each, schedule, step), each.place) for each in attempt.time_errors]
+    if not of_mesh:
+        return None
+    place = max(of_mesh + in_time, key=lambda each: each[0])[1]
+    of_interval = max((error for error, _ in in_time), default=0.0)
+    return FieldError(max(error for error, _ in of_mesh), of_interval, place)
+
+
+def _warn_of_inputs(layout: WaterLayout, space: Space, flow: Flow | None, attempt: Attempt) -> None:
+    field, table, current = attempt.field, attempt.field.table, layout.current
+    if samples := given_samples(field, space.mesh.dimension):
+        warn_of_lost_detail(samples, space.mesh, given_values(field, space)[space.nodes])
+    if attempt.system is None:
+        return
+    evolution = attempt.system.evolution
+    evolution.emission.warn_of_dry_paths(field, space.mesh)
+    if flow and current and current.speed is None and table.carried and table.starts_steady:
+        supply = abs(evolution.loads.sum(axis=0)).sum()
+        warn_of_leaks(space, flow, current.key, field.name, attempt.values, supply)
+
+
+def solve_fields(layout: WaterLayout, mesh: Mesh, sizing: Sizing) -> Fields:
+    """A field without sources is zero."""
+    course, fields = layout.surroundings.course, {}
+    with progress_bar("Solving the fields") as report:
+        space, flow, attempts = _adapted(layout, mesh, sizing, report)
+    first, schedule = _schedule(attempts, course) if course else (Schedule(), Schedule())
+    for each in attempts:
+        _warn_of_inputs(layout, space, flow, each)
+        evolution = each.system.evolution if each.system and each.field.is_changing else None
+        error = _error(each, schedule, course.step if course else 0.0)
+        fields[each.field.name] = SolvedField(
+            space.mesh, space.nodes, each.values, evolution, error
+        )
+    is_adapted = space.mesh is not mesh or schedule != first
+    return Fields(space.mesh, fields, flow.at_corners if flow else None, schedule, is_adapted)
