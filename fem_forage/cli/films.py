@@ -3,10 +3,11 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 import fem_forage as ff
 
+from ..scenario.keys.typed_values import split_assignment
 from . import options as o
 from .compute import present_trial, write_pictures
 
@@ -23,6 +24,22 @@ From = Annotated[
 ]
 Fish = Annotated[int | None, Option(help="How many there are, if there are more tracks.")]
 Keypoint = Annotated[str | None, Option(help="The part of the body to follow.")]
+Columns = Annotated[
+    list[str] | None,
+    Option(
+        "--column",
+        metavar="ROLE=NAME",
+        help="The column for frame, time, id, x, y, z, lon, lat, arena or keypoint. Repeatable.",
+    ),
+]
+ArenaId = Annotated[str | None, Option(help="Which arena to read, if the file holds several.")]
+Crs = Annotated[str | None, Option(help="Of positions on a map, such as EPSG:32633.")]
+
+
+def _film_options(given: dict[str, Any]) -> dict[str, Any]:
+    names = "fps", "scale", "unit", "arena", "fish", "keypoint", "arena_id", "crs"
+    columns = dict(split_assignment(each, "id=Tag") for each in given["columns"] or ())
+    return {name: given[name] for name in names} | {"columns": columns}
 
 
 def _scenario(name: str | None, trust_script: bool) -> "ff.Scenario | None":
@@ -30,6 +47,7 @@ def _scenario(name: str | None, trust_script: bool) -> "ff.Scenario | None":
 
 
 def tracks(
+    context: Context,
     files: Files,
     out: o.Out,
     fps: Fps = None,
@@ -39,20 +57,22 @@ def tracks(
     source: From = None,
     fish: Fish = None,
     keypoint: Keypoint = None,
+    columns: Columns = None,
+    arena_id: ArenaId = None,
+    crs: Crs = None,
     picture: o.Format = o.PictureFormat.png,
     trust_script: o.TrustScript = False,
     overwrite: o.Overwrite = False,
 ) -> None:
     """Read filmed fish as a run, with its measures, pictures, report and ParaView files."""
     scenario = _scenario(source, trust_script)
-    film: dict[str, Any] = {"fps": fps, "scale": scale, "unit": unit, "arena": arena}
-    trial = ff.tracks(
-        files, scenario=scenario, fish=fish, keypoint=keypoint, out=out, overwrite=overwrite, **film
-    )
+    film = _film_options(context.params)
+    trial = ff.tracks(files, scenario=scenario, out=out, overwrite=overwrite, **film)
     present_trial(trial, out, picture)
 
 
 def fit(
+    context: Context,
     files: Files,
     out: o.Out,
     fps: Fps = None,
@@ -71,6 +91,9 @@ def fit(
     settings: o.Set = None,
     fish: Fish = None,
     keypoint: Keypoint = None,
+    columns: Columns = None,
+    arena_id: ArenaId = None,
+    crs: Crs = None,
     seed: o.Seed = None,
     threads: o.Threads = None,
     picture: o.Format = o.PictureFormat.png,
@@ -79,12 +102,10 @@ def fit(
 ) -> None:
     """Fit the model to one film or several: fitted.toml, fit.csv and report.html."""
     scenario = _scenario(source, trust_script)
-    film: dict[str, Any] = {"fps": fps, "scale": scale, "unit": unit, "arena": arena}
+    film = _film_options(context.params)
     fitting: dict[str, Any] = {"keys": keys or None, "fixed": o.read_settings(settings)}
     running = o.running(seed, threads, out, overwrite)
-    found = ff.fit(
-        files, scenario=scenario, fish=fish, keypoint=keypoint, **film, **fitting, **running
-    )
+    found = ff.fit(files, scenario=scenario, **film, **fitting, **running)
     write_pictures(found, out, picture)
     print(f"{found}\nSeed: {found.seed}")
     print(f"Scenario: {out / 'fitted.toml'}\nReport: {out / 'report.html'}")

@@ -30,6 +30,9 @@ def film_lines(shape: tuple[int, ...], quality: dict[str, float], units: Units) 
     frames, size = shape
     joined = f", joined from {quality['fragments']} fragments" * bool(quality["fragments"])
     yield f"{size} filmed fish{joined}; {frames:,} frames at {quality['fps']:g} a second."
+    if "mean_speed" in quality:  # which release 0.2 did not store
+        speed = f"{quality['mean_speed']:.4g}{units.suffix('length/time')}"
+        yield f"It lasts {(frames - 1) / quality['fps']:.6g} s, and the mean speed is {speed}."
     gaps, longest, noise = quality["gaps"], quality["longest_gap"], quality["tracking_noise"]
     missing = f"{quality['missing_share']:.1%} of the positions are missing, in {gaps:,} gaps"
     yield f"{missing}; the longest lasts {longest:.3g} s." if gaps else "No position is missing."

@@ -18,6 +18,7 @@ from ..scenario.loading import as_scenario, geometry_scenario, names_geometry
 from ..scenario.scenario import Scenario
 from .film import Film
 from .inferred_arena import as_shape, inferred_outline, share_of_walls_visited
+from .maps import on_the_map
 
 _IMAGES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".gif")
 
@@ -79,10 +80,24 @@ def arena_and_scenario(arena: Any, scenario: Any) -> tuple[Any, Scenario | None]
     return arena, None if scenario is None else as_scenario(scenario)
 
 
+def _placed(film: Film, arena: Any, base: Scenario | None, scale: float) -> tuple[Film, str]:
+    """On the water's map, if it has one."""
+    water = base if arena is None else geometry_scenario(arena)
+    if water is None or not water.domain.bounded:
+        return film, ""
+    layout = read_layout(water)
+    if not layout.projection:
+        return film, ""
+    region = layout.imported.region() if layout.imported else layout.outline
+    assert region is not None
+    return on_the_map(film, layout.placement, region.bounds, scale)
+
+
 def setting_of(
     film: Film, arena: Any, base: Scenario | None, scale: float
 ) -> tuple[Scenario, Film]:
     """A scenario with the film's water, and the film with a note on it."""
+    film, placed = _placed(film, arena, base, scale)
     note, doubt = "", ""
     if arena is not None:
         water, note = _laid_over(arena, film, scale)
@@ -96,10 +111,11 @@ def setting_of(
         water = base
     if base is not None and water is not base:
         water = base.with_values({"domain": water.domain})
-    if note:
-        logging.getLogger("fem_forage").info("%s: %s", film.name, note)
-    notes, doubts = ((f"{film.name}: {text}",) * bool(text) for text in (note, doubt))
-    return water, replace(film, notes=film.notes + notes, doubts=doubts)
+    notes = tuple(f"{film.name}: {text}" for text in (placed, note) if text)
+    for text in notes:
+        logging.getLogger("fem_forage").info("%s", text)
+    doubts = (f"{film.name}: {doubt}",) * bool(doubt)
+    return water, replace(film, notes=film.notes + notes, doubts=film.doubts + doubts)
 
 
 def require_inside(film: Film, is_wet: np.ndarray) -> None:
@@ -108,6 +124,7 @@ def require_inside(film: Film, is_wet: np.ndarray) -> None:
     problem = f"{film.name}: {outside:.0%} of its positions are outside the arena."
     low, high = (np.round(each(film.sample(), axis=0), 2).tolist() for each in (np.min, np.max))
     cure = f"The tracks span {low} to {high}; check --scale, and that both have the same origin."
+    cure += " On a map, --crs names the coordinate system of the tracks."
     if outside > 0.2:
         raise InputError(f"{problem} {cure}")
     if outside > 0.03:

@@ -19,6 +19,7 @@ class Film:
     file_digests: dict[str, str] = field(default_factory=dict)
     fragments: int = 0  # the tracks in its file, if those were joined into fewer fish
     doubts: tuple[str, ...] = ()  # that matter to a fit
+    crs: str = ""  # the coordinate system, if it is on a map
 
     @property
     def size(self) -> int:
@@ -71,12 +72,26 @@ class Film:
             variances.append((np.quantile(abs(third), 0.75) / 1.1503) ** 2)  # as for a normal
         return float(np.sqrt(max(8 * variances[0] - variances[1], 0) / 140))
 
+    @property
+    def duration(self) -> float:
+        return (len(self.position) - 1) / self.fps
+
+    @cached_property
+    def mean_speed(self) -> float:
+        """All fish's way over their time, from each sighting to the next."""
+        way, frames = 0.0, 0
+        for track, is_seen in zip(self.position.swapaxes(0, 1), self.is_seen.T, strict=True):
+            way += np.linalg.norm(np.diff(track[is_seen], axis=0), axis=1).sum()
+            frames += np.diff(np.flatnonzero(is_seen)).sum()
+        return float(way * self.fps / max(frames, 1))
+
     @cached_property
     def quality(self) -> dict[str, float]:
         ends = np.diff(np.pad(~self.is_seen, ((1, 1), (0, 0))).T.astype(np.int8))
         lengths = np.flatnonzero(ends < 0) - np.flatnonzero(ends > 0)
         return {
             "fps": self.fps,
+            "mean_speed": self.mean_speed,
             "missing_share": float(1 - self.is_seen.mean()),
             "gaps": len(lengths),
             "longest_gap": float(lengths.max(initial=0) / self.fps),

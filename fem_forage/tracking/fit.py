@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from ..arguments import checked_seed, thread_count
@@ -20,7 +21,8 @@ from .fitting.models import FITTED, asked_model, rivals
 from .fitting.parameters import ACTIVE, is_among
 from .fitting.result import Fit, write_fit
 from .fitting.search import SEARCH_RUNS, SPREAD_RUNS
-from .reading import Reading, read_films
+from .options import Reading
+from .reading import read_films
 from .replay import with_film
 
 _RUNS = 3 * SEARCH_RUNS + SPREAD_RUNS + CLIPS * (1 + 4 * BATCHES)
@@ -29,6 +31,8 @@ _RUNS = 3 * SEARCH_RUNS + SPREAD_RUNS + CLIPS * (1 + 4 * BATCHES)
 def _imitation(
     film: Film, arena: Any, scenario: Scenario | None, scale: float, fixed: Mapping[str, Any]
 ) -> Imitation:
+    # Frames before any fish is seen would only leave the first half empty.
+    film = replace(film, position=film.position[film.is_seen.any(axis=1).argmax() :])
     setting, film = setting_of(film, arena, scenario, scale)
     time = setting.time.model_dump(exclude_none=True)
     if scenario is None:
@@ -65,6 +69,9 @@ def fit(
     fixed: Mapping[str, Any] | None = None,
     fish: int | None = None,
     keypoint: str | None = None,
+    columns: Mapping[str, str | int | None] | None = None,
+    arena_id: str | int | None = None,
+    crs: str | None = None,
     seed: int | None = None,
     out: PathLike | None = None,
     overwrite: bool = False,
@@ -86,6 +93,10 @@ def fit(
         fixed: values for dotted keys, which that default then leaves out.
         fish: their number, if false detections make more tracks than fish.
         keypoint: the part of the body to follow; by default a central one.
+        columns: the columns of a table by their roles, as in `{"id": "Tag", "time": "When"}`. Each
+            is a name, a number from 1, or None if there is none.
+        arena_id: which arena to read, if the file holds several.
+        crs: the coordinate system of positions on a map, such as "EPSG:32633".
         seed: a whole number; the same one gives the same result. By default one is drawn, and
             recorded.
         out: a folder for fitted.toml, fit.csv and distances.csv. By default nothing is written.
@@ -96,7 +107,7 @@ def fit(
     seed, threads, fixed = checked_seed(seed), thread_count(threads), dict(fixed or {})
     folder = None if out is None else free_folder(out, overwrite)
     arena, scenario = arena_and_scenario(arena, scenario)
-    read = read_films(films, Reading(fps, scale, unit, fish, keypoint))
+    read = read_films(films, Reading(fps, scale, unit, fish, keypoint, columns, arena_id, crs))
     if len({film.unit for film in read} - {None}) > 1:
         listed = ", ".join(f"{film.name} in {film.unit}" for film in read if film.unit)
         raise InputError(f"the films have different units: {listed}. Convert them to one.")

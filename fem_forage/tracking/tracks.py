@@ -1,6 +1,7 @@
 """Filmed fish as a result."""
 
 import json
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,8 @@ from ..study.simulate import recorded, run_folder
 from ..trial.experiment import Experiment
 from .arena import arena_and_scenario, require_inside, setting_of
 from .film import Film
-from .reading import Reading, read_films
+from .options import Reading
+from .reading import read_films
 from .replay import FilmRun, with_film
 
 
@@ -52,6 +54,9 @@ def tracks(
     scenario: Scenario | PathLike | None = None,
     fish: int | None = None,
     keypoint: str | None = None,
+    columns: Mapping[str, str | int | None] | None = None,
+    arena_id: str | int | None = None,
+    crs: str | None = None,
     out: PathLike | None = None,
     overwrite: bool = False,
 ) -> Trial:
@@ -67,11 +72,17 @@ def tracks(
         scenario: gives the arena with its food and regions, in the scaled coordinates.
         fish: their number, if false detections make more tracks than fish.
         keypoint: the part of the body to follow; by default a central one.
+        columns: the columns of a table by their roles, as in `{"id": "Tag", "time": "When"}`. Each
+            is a name, a number from 1, or None if there is none.
+        arena_id: which arena to read, if the file holds several.
+        crs: the coordinate system of positions on a map, such as "EPSG:32633".
         out: a folder for tracks.nc. By default nothing is written.
         overwrite: whether files of an earlier result may be replaced.
     """
     folder = run_folder(out, overwrite)
-    read, *others = read_films(film, Reading(fps, scale, unit, fish, keypoint))
+    read, *others = read_films(
+        film, Reading(fps, scale, unit, fish, keypoint, columns, arena_id, crs)
+    )
     if others:
         raise InputError(f"{read.name} and {others[0].name} are different films. Give one.")
     setting, read = setting_of(read, *arena_and_scenario(arena, scenario), scale)

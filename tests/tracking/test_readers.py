@@ -10,7 +10,8 @@ from helpers import SHARED
 from hypothesis import given, settings, strategies as st
 
 import fem_forage as ff
-from fem_forage.tracking.reading import Reading, read_films
+from fem_forage.tracking.options import Reading
+from fem_forage.tracking.reading import read_films
 
 FRAMES, FISH, PARTS = 60, 3, ["snout", "body", "tail"]
 _angles = np.arange(FRAMES)[:, None] * 0.05 + 2 * np.arange(FISH)
@@ -211,7 +212,9 @@ def test_a_pickle_runs_no_code(tmp_path):
         ("frame,x,y\n0,1,2\n0,5,6\n1,2,3\n", "frame 0 has one fish twice"),
         ("frame,x,y\n0,1,2\n1,lost,3\n2,3,4\n", "line 3, column 2: 'lost' is not a number"),
         ("0,0,1,2\n0,1,5,6\n1,0,2,3\n1,1,6,7\n", "can be read in several ways"),
-        ("time,x,y\n0,1,2\n0.1,2,3\n0.13,3,4\n0.4,4,5\n", "not evenly spaced"),
+        ("time,x,y\n0,1,2\n100,2,3\n130,3,4\n400,4,5\n", "not evenly spaced"),
+        ("frame,x1,y1,x2,y2\n0,1,2,,4\n1,2,3,,5\n", "'x2' is empty, but its partner is not"),
+        ("t,x,y\n1/2/2024 23:59:58,1.5,2.5\n2/2/2024 0:00:03,2.5,3.5\n", "the day or the month"),
         ("frame,x,y\n0,1,2\n99999999999,2,3\n", "the limit is"),
     ],
 )

@@ -1,0 +1,1 @@
+"""Layouts of known programs, each recognised by its own marks. docs/films.md has the sources."""
