@@ -41,9 +41,8 @@ class _Round(NamedTuple):
 def _most_cells(layout: WaterLayout, first: Mesh) -> int:
     """Cells that the user has settled are not split."""
     limit = limits.ADAPTED_CHANGING_CELLS if layout.surroundings.course else limits.ADAPTED_CELLS
-    most = min(
-        max(limit[first.dimension], 5 * len(first.cells) // 4), limits.CELLS[first.dimension]
-    )
+    with_room = max(limit[first.dimension], len(first.cells) * 5 // 4)
+    most = min(with_room, limits.CELLS[first.dimension])
     if layout.imported and layout.domain.size_key == "domain.mesh":
         # Those that were added around sources and corners are not the user's, and may triple.
         added = len(first.cells) - len(layout.imported.cells)
@@ -60,7 +59,11 @@ def _pieces(found: _Round, stricter: float, most_cells: int) -> np.ndarray:
 
 
 def _attempted(
-    layout: WaterLayout, mesh: Mesh, sizing: Sizing, steps: dict[str, list[int]], report: Report
+    layout: WaterLayout,
+    mesh: Mesh,
+    sizing: Sizing,
+    steps: dict[str, dict[bool, int]],
+    report: Report,
 ) -> _Round:
     space, attempts = Space(mesh), []
     flow, cubic = solve_flow(space, layout), CubicSpace(space)
@@ -68,7 +71,7 @@ def _attempted(
         report(0, 0)
         attempts.append(Attempt(space, cubic, field, flow, sizing.radii.get(name, 0.0)))
         if course := layout.surroundings.course:
-            attempts[-1].rehearse(course, steps.get(name), report)
+            attempts[-1].rehearse(course, steps.get(name, {}), report)
     return _Round(space, flow, attempts)
 
 

@@ -110,14 +110,16 @@ class Attempt:
         return [each for each in scripts if each]
 
     @property
-    def steps(self) -> list[int]:
-        return [each.rehearsal.steps for each in self.rehearsed]
+    def steps(self) -> dict[bool, int]:
+        """Of its rehearsals, by whether they are of a fish."""
+        return {bool(each.script.blob): each.steps for each, _ in self.rehearsed}
 
-    def rehearse(self, course: Course, steps: list[int] | None, report: Report) -> None:
+    def rehearse(self, course: Course, steps: dict[bool, int], report: Report) -> None:
         """In as many steps as on an earlier mesh, which saves finding out how many are needed."""
-        for number, script in enumerate(self._scripts(course)):
-            rehearsal = Rehearsal(script, course, steps[number] if steps else 0, report)
-            if script.travels and not steps:
+        for script in self._scripts(course):
+            known = steps.get(bool(script.blob), 0)
+            rehearsal = Rehearsal(script, course, known, report)
+            if script.travels and not known:
                 rehearsal = rehearsal.within(FOR_MESH)
             self.rehearsed.append(Rehearsed(rehearsal, rehearsal.mesh_errors()))
 

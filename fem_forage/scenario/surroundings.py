@@ -48,15 +48,17 @@ class Course(NamedTuple):
             return None
         given = time.field_interval or (feeding and feeding.interval)
         key = "time.field_interval" if time.field_interval else "feeding.interval"
-        steps = time.duration / time.steps, time.steps_in(given) if given else None, key
-        if until is not None:
-            return cls(until, *steps)
+        step, stride = time.duration / time.steps, time.steps_in(given) if given else None
+        if until is not None:  # no update is longer than that
+            return cls(
+                until, min(step, until), stride and min(stride, math.ceil(until / step)), key
+            )
         appetite = feeding.rate * scenario.size if feeding else 0
         if not (appetite and scenario.patches):
-            return cls(time.duration, *steps, True)
+            return cls(time.duration, step, stride, key, True)
         least = min(patch.amount for patch in scenario.patches) / appetite
         # Rounded, so that a sweep of the rate or of the school's size needs few habitats.
-        return cls(time.duration, *steps, True, 4.0 ** math.floor(math.log(least, 4)))
+        return cls(time.duration, step, stride, key, True, 4.0 ** math.floor(math.log(least, 4)))
 
 
 class Surroundings(NamedTuple):

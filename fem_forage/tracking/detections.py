@@ -42,6 +42,7 @@ class Detections:
     taken: Taken = Taken()
     is_timed: bool = False
     crs: str = ""  # the coordinate system, if the file tells
+    doubts: tuple[str, ...] = ()  # to warn of
 
     @classmethod
     def of_array(

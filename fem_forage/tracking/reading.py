@@ -123,7 +123,7 @@ def _film(name: str, source: Source, reading: Reading) -> tuple[Film, list[str]]
     if not np.isfinite(found.point).all(axis=1).any():
         raise InputError("no fish is seen in it.")
     found, is_resampled = in_frames(projected(found, reading.crs), reading.fps)
-    fps, doubts = reading.fps or found.fps, []
+    fps, doubts = reading.fps or found.fps, list(found.doubts)
     if fps and found.fps and abs(fps / found.fps - 1) > 0.01:
         doubts.append(f"it says {found.fps:g} frames a second, but {fps:g} are used as given.")
     require_frames(int(found.frame.max()) + 1)

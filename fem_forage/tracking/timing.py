@@ -27,7 +27,9 @@ def even_frames(times: np.ndarray) -> tuple[np.ndarray, float] | None:
     drifts = np.ptp((instants - instants[0]) * rate - frames) > 0.9
     if (steps == 0).any() or (jitters and drifts):
         return None
-    return frames[place].astype(np.int64), float(f"{rate:.6g}")
+    return frames[place].astype(np.int64), float(
+        f"{1 / np.polyfit(frames, instants - instants[0], 1)[0]:.6g}"
+    )
 
 
 def _intervals(when: np.ndarray, track: np.ndarray) -> np.ndarray:

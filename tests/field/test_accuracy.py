@@ -168,6 +168,11 @@ def test_an_interval_that_is_accurate_is_kept():
     assert ff.simulate(faster).data["total:o"][-1] == pytest.approx(4 * np.exp(-5), rel=1e-3)
 
 
+def test_a_time_far_below_the_step_is_no_cause_for_alarm():
+    scenario = ff.Scenario(domain=TANK, fields={"o": {"diffusion": 1, "decay": 1e6, "initial": 1}})
+    assert ff.solve_field(scenario, "o", time=2e-6).total == pytest.approx(4 / np.e**2, rel=0.01)
+
+
 def test_the_second_order_scheme_keeps_what_fish_release_to_rounding():
     scenario = ff.Scenario(
         domain={"outline": ff.Rectangle((0, 0), (2, 1))},

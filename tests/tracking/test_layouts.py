@@ -5,6 +5,7 @@ import shlex
 import warnings
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pandas as pd
 import pyproj
@@ -178,6 +179,11 @@ TABLES = {
     "boxes": boxes,
     "each name once": named_once,
     "parts by fish": lambda: wide_table(["fish{}_head", "fish{}_body", "fish{}_tail"], [5, 0, -5]),
+    "numbered parts of each fish": lambda: wide_table(
+        [f"fish{{}}_spine{n}" for n in "123"], [5, 0, -5]
+    ),
+    "more words than numbers": lambda: long_table().assign(**dict.fromkeys("abcde", "word")),
+    "cx and cy": lambda: long_table(["frame", "fish", "cx", "cy"]),
     "SimBA's": lambda: wide_table(["Nose_{}", "Center_{}", "Tail_base_{}"], [5, 0, -5]),
     "times of day over midnight": lambda: timed(lambda s: clock(s, "%H:%M:%S.%f")),
     "dates with the day first": lambda: timed(
@@ -214,6 +220,48 @@ def test_an_empty_column_in_a_table_without_a_header_moves_no_other(tmp_path):
     table.insert(2, "spacer", "")
     table.to_csv(tmp_path / "a.csv", header=False)
     np.testing.assert_array_equal(read(tmp_path / "a.csv", 25).position, TRUE)
+
+
+def test_arenas_in_the_names_of_columns_are_kept_apart_and_unknown_groups_are_warned_of():
+    table = wide_table(["Arena0_Ind{}"], [0]).rename(
+        columns=lambda c: c.replace("0_Ind3", "1_Ind1")
+    )
+    with pytest.raises(ff.InputError, match="2 arenas"):
+        read(table, 25)
+    np.testing.assert_array_equal(read(table, 25, arena_id=0).position, TRUE[:, :2])
+    grouped = long_table().assign(Becken=lambda t: t["id"] // 2, sex=lambda t: t["id"] % 2)
+    with pytest.warns(ff.ModelWarning, match="'Becken' sorts its fish into 2 groups"):
+        read(grouped, 25)
+    assert read(grouped, 25, columns={"arena": None}).size == 3
+
+
+def test_an_angle_and_a_speed_without_a_header_are_no_fish(tmp_path):
+    turns = np.arange(FRAMES)
+    np.savetxt(
+        tmp_path / "a.txt", np.column_stack([turns, TRUE[:, 0], np.sin(turns), np.cos(turns)])
+    )
+    with pytest.raises(ff.InputError, match="(?s)several ways.*--column x=2 --column y=3"):
+        read(tmp_path / "a.txt", 25)
+
+
+def test_empty_first_rows_are_frames_even_without_their_numbers(tmp_path):
+    table = wide_table(["{}"], [0])
+    table[:30] = np.nan
+    table.to_csv(tmp_path / "a.csv", index=False)
+    assert read(tmp_path / "a.csv", 25).is_seen.any(axis=1).argmax() == 30
+
+
+def test_sleaps_and_deeplabcuts_hdf5_keep_their_frames_and_their_fish(tmp_path):
+    shuffled = [TRUE[0], *map(np.random.default_rng(0).permutation, TRUE[1:])]
+    with h5py.File(tmp_path / "sleap.h5", "w") as file:
+        file["tracks"] = np.transpose(shuffled, (1, 2, 0))[:, :, None]
+        file["node_names"], file["track_names"] = [b"body"], np.zeros(0)
+    np.testing.assert_array_equal(read(tmp_path / "sleap.h5", 25).position, TRUE)
+    columns = pd.MultiIndex.from_product([["scorer"], list("abc"), ["body"], ["x", "y"]])
+    table = pd.DataFrame(TRUE.reshape(FRAMES, -1), columns=columns).drop(range(20, 30))
+    for form in ("table", "fixed"):
+        table.to_hdf(tmp_path / f"{form}.h5", key="tracks", format=form)
+        np.testing.assert_array_equal(read(tmp_path / f"{form}.h5", 25).position[30:], TRUE[30:])
 
 
 def test_rs_table_has_no_name_for_its_first_column(tmp_path):

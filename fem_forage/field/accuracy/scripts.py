@@ -27,7 +27,7 @@ def own_course(
     eating_time = course.eating_time if field.name == SCENT else None
     if not (field.table.changes_by_itself or eating_time):
         return None
-    if not (starts[0].any() or field.sources or quadratic.evolution.constant.any()):
+    if not (starts[1].any() or field.sources or quadratic.evolution.constant.any()):
         return None
 
     def load(system: System[Any], start: float, end: float, order: int) -> np.ndarray:

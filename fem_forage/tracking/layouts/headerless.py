@@ -41,6 +41,12 @@ def _of_mot(cells: TextTable, columns: list[np.ndarray]) -> tuple[TextTable, Hea
     return boxes.only((columns[6] != 0) | (not columns[6].any())), header
 
 
+def _has_stray_pair(places: list[np.ndarray]) -> bool:
+    """Whether two columns are far smaller than the fish's ways, as an angle and a speed are."""
+    sizes = np.reshape([abs(each).max() for each in places], (-1, 2)).max(axis=1)
+    return bool(sizes.min() < 0.1 * max(map(np.ptp, places)))
+
+
 def _as_pairs(
     cells: TextTable, header: Header, used: list[int], columns: list[np.ndarray]
 ) -> Header:
@@ -50,7 +56,8 @@ def _as_pairs(
     has_counter = any(
         len(np.unique(each)) < min(0.1 * len(each), 20) and _is_whole(each) for each in places
     )
-    if has_clock != len(columns) % 2 or (has_clock and not (rises > 0).all()) or has_counter:
+    is_paired = has_clock == len(columns) % 2 and not has_counter and not _has_stray_pair(places)
+    if not is_paired or (has_clock and not (rises > 0).all()):
         problem = f"it has no header, and its {len(columns)} columns can be read in several ways."
         raise accounting.unclear_positions(cells, header, problem)
     if has_clock:

@@ -1,14 +1,19 @@
 """A table is read only if no column that is left over could be its time or its identities."""
 
+import re
+from collections.abc import Iterator
+
 import numpy as np
 
 from ...errors import InputError
+from ...text import quoted
 from ..options import NONE, UnclearError
 from . import clocks
 from .cells import TextTable
 from .headers import Header
 
 _ROWS = 20_000  # that are looked at, for what a column is like
+_TRAITS = re.compile("species|sex|age|size|length|weight|mass|type|class|colou?r|strain", re.I)
 _FEW = 0.25  # identities are at most this share of the rows
 
 
@@ -119,6 +124,22 @@ def require_one_row_each(
             raise UnclearError(problem, header.listed, columns={role: header.name_of(column)})
     problem += ". Remove the repeated row, or link the positions by their nearness."
     raise UnclearError(problem, header.listed, columns={"id": NONE})
+
+
+def unknown_groups(cells: TextTable, header: Header, track: np.ndarray) -> Iterator[str]:
+    """A column that sorts the fish into groups may name their tanks."""
+    cells, track = cells.only(slice(_ROWS)), track[:_ROWS]
+    count = len(np.unique(track))
+    for column in left_over(cells, header) if count > 2 and "arena" not in header.settled else ():
+        labels, names = cells.labels(column)
+        is_by_fish = np.unique([track, labels], axis=1).shape[1] == count
+        if is_by_fish and 1 < len(names) < count and not _TRAITS.search(header.names[column]):
+            named = quoted(f"arena={header.name_of(column)}")
+            yield (
+                f"{header.in_words(column)} sorts its fish into {len(names)} groups, which are "
+                f"read as one school. If those are arenas, pass --column {named}; if they are "
+                f"not, arena={NONE}."
+            )
 
 
 def unclear_positions(cells: TextTable, header: Header, problem: str) -> UnclearError:

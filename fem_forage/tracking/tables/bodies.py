@@ -15,6 +15,16 @@ _PART = re.compile(f"{_PARTS}|{_CHAINS}")
 _WHERE = re.compile("left|right|l|r|base|tip|end|mid|middle|front|back|upper|lower|of|mass")
 
 
+def _names_a_part(label: str) -> bool:
+    return any(map(_PART.fullmatch, label.split()))
+
+
+def _cut(count: int, label: str) -> tuple[str, str]:
+    """If the first few words name the fish."""
+    words = label.split()
+    return " ".join(words[:count]), " ".join(words[count:])
+
+
 def _parted(label: str) -> tuple[str, str]:
     """The words that name the fish, and those that name the part."""
     words = label.split()
@@ -29,14 +39,17 @@ def bodies_in(header: Header) -> list[dict[str, list[int]]]:
     points, labels = header.points, list(header.points)
     if header.column("id") is not None or len(points) == 1 or "" in points:
         return [points]
-    if not any(_PART.fullmatch(word) for label in labels for word in label.split()):
+    if not any(map(_names_a_part, labels)):
         return [{"": columns} for columns in points.values()]
     if all(re.fullmatch(rf"({_CHAINS}) \d+", label) for label in labels):
         return [points]
-    parted = {_parted(label): points[label] for label in labels}
-    fish, parts = (list(dict.fromkeys(each)) for each in zip(*parted, strict=True))
-    if len(parted) == len(labels) and all(each in parted for each in product(fish, parts)):
-        return [{part: parted[one, part] for part in parts} for one in fish]
+    ways = [[_cut(count, label) for label in labels] for count in (3, 2, 1)]
+    for way in (*ways, map(_parted, labels)):
+        parted = dict(zip(way, points.values(), strict=True))
+        fish, parts = (list(dict.fromkeys(each)) for each in zip(*parted, strict=True))
+        is_whole = len(parted) == len(labels) and all(p in parted for p in product(fish, parts))
+        if is_whole and not any(map(_names_a_part, fish)):
+            return [{part: parted[one, part] for part in parts} for one in fish]
     if "" in fish:
         return [points]
     x, y = (header.name_of(column) for column in points[labels[0]][:2])

@@ -94,7 +94,7 @@ def _is_data(row: list[str]) -> bool:
     numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in row)
     words = sum(cell.lower() not in _MISSING for cell in row) - numbers
     has_decimals = sum(bool(re.fullmatch(r"-?\d+[.,]\d+", cell)) for cell in row) > 1
-    return has_decimals or numbers >= max(2, words)
+    return has_decimals or numbers >= min(max(2, words), 3)
 
 
 def _is_empty_frame(row: list[str]) -> bool:
@@ -138,8 +138,8 @@ def _data_rows(rows: list[list[str]]) -> range:
         )
     while first and _is_empty_frame(rows[first - 1]):
         first -= 1
-    while set(rows[first]) <= {"", "-"}:  # a spacer, or a row of no units
-        first += 1
+    if set(rows[first]) <= {"", "-"} and rows[first] != rows[first + 1]:
+        first += 1  # a spacer, or a row of no units; several are frames without fish
     last = len(rows)
     while last > first + 1 and (
         not _is_data(rows[last - 1]) or any(map(_SUMMARY.fullmatch, rows[last - 1]))

@@ -1,5 +1,6 @@
 """From a table and its header to detections."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..timing import even_frames
 from . import accounting, clocks
 from .bodies import bodies_in
 from .cells import TextTable
-from .headers import Header, unit_of, words_of
+from .headers import ARENAS, Header, unit_of, words_of
 
 _BOXES = ({"1", "2"}, {"min", "max"})  # the labels of a bounding box's corners
 
@@ -34,6 +35,17 @@ def _of_one_arena(cells: TextTable, header: Header, wanted: str | int | None) ->
     if "" in names and len(names) == 2:
         return cells
     return cells.only(place.ravel() == names.index(chosen))
+
+
+def _points_of_one_arena(header: Header, wanted: str | int | None) -> bool:
+    """For names such as X_Arena0_Ind1. Gives whether they are such."""
+    found = {label: re.search(rf"\b({ARENAS}) \d+", label) for label in header.points}
+    arenas = {label: match[0] for label, match in found.items() if match}
+    if len(arenas) < len(found):
+        return False
+    chosen = one_arena(list(dict.fromkeys(arenas.values())), wanted, "its names", header.listed)
+    header.points = {label: header.points[label] for label in arenas if arenas[label] == chosen}
+    return True
 
 
 def _when(cells: TextTable, header: Header) -> tuple[np.ndarray | None, float | None, bool]:
@@ -150,7 +162,8 @@ def of_header(cells: TextTable, header: Header, reading: Reading) -> Detections:
     if not header.points:
         raise accounting.unclear_positions(cells, header, "none of its columns are x and y.")
     accounting.time_by_content(cells, header)
-    cells = _of_one_arena(cells, header, reading.arena_id)
+    if not _points_of_one_arena(header, reading.arena_id):
+        cells = _of_one_arena(cells, header, reading.arena_id)
     cells, notes = _of_one_keypoint(cells, header, reading.keypoint)
     when, fps, is_timed = _when(cells, header)
     track = _tracks(cells, header, when)
@@ -180,6 +193,7 @@ def of_header(cells: TextTable, header: Header, reading: Reading) -> Detections:
         fps=fps,
         unit=unit,
         notes=notes + said,
+        doubts=tuple(accounting.unknown_groups(cells, header, track)),
         taken=_taken(header, columns, len(points)),
         is_timed=is_timed,
         crs=WGS84 * is_on_globe,

@@ -30,14 +30,14 @@ _NOT_PLACES |= {
 _NUMBERED = "(id|n|no|nº|nr|num|number|idx|index|name|code|label|localidentifier)?"
 _FISH = "fish|individuals?|ind|identity|animal|subject|tag|transmitter|detected|full"
 _TRACKS = "id|track|tracker|tracklet|trajectory|particle|object"
-_ARENAS = "arena|tank|dish|well|chamber|trial|video|session|recording|replicate|experiment"
+ARENAS = "arena|tank|aquarium|dish|well|chamber|trial|video|session|recording|replicate|experiment"
 _DEGREES = "(location|decimal|gps)?({})(dd|deg|degrees|wgs84)?"
 _ROLES = {
     "frame": f"(frames?|image|slice){_NUMBERED}",
     "time": "((trial|recording|elapsed|video|date)?time(stamp)?|t|elapsed|seconds|sec)"
     f"({'|'.join(clocks.UNITS)}|utc)?",
     "id": f"({_FISH}|{_TRACKS}){_NUMBERED}",
-    "arena": f"({_ARENAS}){_NUMBERED}",
+    "arena": f"({ARENAS}){_NUMBERED}",
     "keypoint": f"(keypoints?|bodyparts?|node|part|landmark){_NUMBERED}",
     "lon": _DEGREES.format("lon|long|lng|longitude"),
     "lat": _DEGREES.format("lat|latitude"),
@@ -110,7 +110,9 @@ def words_of(name: str) -> list[str]:
 
 
 def _bare_words(name: str) -> list[str]:
-    return words_of(re.sub(r"[(\[].*", "", name))
+    words = " ".join(words_of(re.sub(r"[(\[].*", "", name)))
+    words = re.sub(r"\b([xyz])(min|max|pos|cent(?:er|re))\b", r"\1 \2", words)
+    return re.sub(r"\b(c|pos)([xyz])\b", r"\1 \2", words).split()
 
 
 def _is_axis(name: str) -> bool:
