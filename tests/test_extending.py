@@ -108,6 +108,7 @@ def package(tmp_path_factory):
     return package
 
 
+@pytest.mark.slow  # it compiles every kernel anew
 def test_a_variable_and_a_way_to_leave_are_one_new_file_each(package):
     """Effort is the speed cubed times the time, so only the fast fish reach 1, at t = 1."""
     for found in json.loads(python_in(package, BEHAVIOURS)).values():

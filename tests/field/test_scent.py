@@ -64,7 +64,7 @@ def test_scent_in_a_box_is_within_two_percent_of_the_images_of_the_ball():
     points = np.random.default_rng(0).uniform(0.1, 0.9, (500, 3)) * size
     points = points[np.linalg.norm(points - centre, axis=1) > 0.2]
     value, gradient = exact_scent(points, centre, 0.08, size)
-    scent = ff.solve_scent(box)
+    scent = ff.solve_scent(box.with_values({"scent.accuracy": 0.02}))
     assert relative_errors(scent.value(points), value).max() < 0.02
     # Where the images' pulls nearly cancel, the gradient's relative error has no bound.
     assert np.quantile(relative_errors(scent.gradient(points), gradient), 0.99) < 0.02

@@ -13,7 +13,7 @@ _NEW_CELLS = {2: (5, 5), 3: (4, 10)}
 
 
 def urgency(errors: MeshErrors, goal: float, mesh: Mesh) -> np.ndarray:
-    """Of splitting each cell. Those above 1 are to be split."""
+    """Of splitting each cell. Those above 1 are to be halved, and those above 2 quartered."""
     is_failing = errors.overall > goal
     if not is_failing.any():
         return np.zeros(len(mesh.cells))
@@ -25,7 +25,11 @@ def urgency(errors: MeshErrors, goal: float, mesh: Mesh) -> np.ndarray:
     reduction = np.maximum(0.5, goal / np.maximum(errors.overall, goal))
     allowed = np.minimum(goal, reduction * errors.of_cells) * _THRESHOLDS[mesh.dimension]
     allowed = np.minimum(allowed, 0.9 * errors.local.max(axis=1))
-    return np.asarray((errors.local / (allowed[:, None] + 1e-300))[is_failing].max(axis=0))
+    found = (errors.local / (allowed[:, None] + 1e-300))[is_failing].max(axis=0)
+    if mesh.dimension == 3 and errors.overall.max() < 2 * goal:
+        # Tetrahedra are dear, and halving the worst fifth of them is then enough.
+        return np.asarray(np.minimum(found / max(1, np.quantile(found, 0.8)), 2))
+    return np.asarray(found)
 
 
 def pieces_of_cells(urgencies: list[np.ndarray], mesh: Mesh, most_cells: int) -> np.ndarray:
