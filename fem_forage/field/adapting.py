@@ -12,6 +12,7 @@ from ..mesh.sizing import Sizing
 from ..progress import Report, progress_bar
 from ..scenario.surroundings import Course
 from .accuracy.marking import pieces_of_cells, urgency
+from .accuracy.rehearsal import Pace
 from .accuracy.schedule import accurate_schedule, first_schedule, interval_error
 from .assembly.cubic import CubicSpace
 from .assembly.current import Flow, solve_flow, warn_of_leaks
@@ -62,7 +63,7 @@ def _attempted(
     layout: WaterLayout,
     mesh: Mesh,
     sizing: Sizing,
-    steps: dict[str, dict[bool, int]],
+    paces: dict[str, dict[bool, Pace]],
     report: Report,
 ) -> _Round:
     space, attempts = Space(mesh), []
@@ -71,7 +72,7 @@ def _attempted(
         report(0, 0)
         attempts.append(Attempt(space, cubic, field, flow, sizing.radii.get(name, 0.0)))
         if course := layout.surroundings.course:
-            attempts[-1].rehearse(course, steps.get(name, {}), report)
+            attempts[-1].rehearse(course, paces.get(name, {}), report)
     return _Round(space, flow, attempts)
 
 
@@ -85,9 +86,9 @@ def _adapted(layout: WaterLayout, mesh: Mesh, sizing: Sizing, report: Report) ->
         if (pieces := _pieces(found, stricter, most_cells)).max() == 1:
             break
         mesh = split_cells(mesh, pieces)
-        steps = {each.field.name: each.steps for each in found.attempts}
+        paces = {each.field.name: each.paces for each in found.attempts}
         del found  # its matrices are large
-        found = _attempted(layout, mesh, sizing, steps, report)
+        found = _attempted(layout, mesh, sizing, paces, report)
         stricter = layout.domain.refinement  # so that it makes the split cells finer too
     return found
 

@@ -11,7 +11,7 @@ from ..progress import Report
 from ..scenario.surroundings import Course
 from .accuracy.estimate import MeshErrors, TimeErrors
 from .accuracy.norm import Norm
-from .accuracy.rehearsal import FOR_MESH, FOR_TIME, Rehearsal, Script
+from .accuracy.rehearsal import FOR_MESH, FOR_TIME, Pace, Rehearsal, Script
 from .accuracy.scripts import own_course, resting_fish
 from .accuracy.two_level import TwoLevel
 from .assembly.cubic import CubicSpace
@@ -92,9 +92,8 @@ class Attempt:
             return
         norm = self._norm(cubic.space, cubic.equation.fading())
         two_level = TwoLevel(cubic.evolution.operator, solver)
-        self._better = two_level.solve(
-            cubic.load(0, 0), cubic.space.padded(values), norm.at_nodes()
-        )
+        guess = cubic.space.padded(values)
+        self._better = two_level.solve(cubic.load(0, 0), guess, norm.at_nodes())
         self._judge(norm, cubic.space)
         # Far below what is judged, large cells leave ripples of either sign.
         is_faint = abs(values) < FAINTEST / 1000 * abs(values).max()
@@ -110,15 +109,15 @@ class Attempt:
         return [each for each in scripts if each]
 
     @property
-    def steps(self) -> dict[bool, int]:
+    def paces(self) -> dict[bool, Pace]:
         """Of its rehearsals, by whether they are of a fish."""
-        return {bool(each.script.blob): each.steps for each, _ in self.rehearsed}
+        return {bool(each.script.blob): each.pace for each, _ in self.rehearsed}
 
-    def rehearse(self, course: Course, steps: dict[bool, int], report: Report) -> None:
-        """In as many steps as on an earlier mesh, which saves finding out how many are needed."""
+    def rehearse(self, course: Course, paces: dict[bool, Pace], report: Report) -> None:
+        """At the pace of an earlier mesh, which saves finding out how many steps are needed."""
         for script in self._scripts(course):
-            known = steps.get(bool(script.blob), 0)
-            rehearsal = Rehearsal(script, course, known, report)
+            known = paces.get(bool(script.blob))
+            rehearsal = Rehearsal(script, course, known or Pace(0, course.duration), report)
             if script.travels and not known:
                 rehearsal = rehearsal.within(FOR_MESH)
             self.rehearsed.append(Rehearsed(rehearsal, rehearsal.mesh_errors()))

@@ -170,6 +170,27 @@ def test_an_interval_that_is_accurate_is_kept():
     assert ff.simulate(faster).data["total:o"][-1] == pytest.approx(4 * np.exp(-5), rel=1e-3)
 
 
+def test_a_brief_pulse_in_a_long_trial_is_followed():
+    """It is flushed out within a thousandth of the trial."""
+    source = {"shape": ff.Rectangle((0.5, 0), (1, 1)), "density": 2, "during": [1, 2]}
+    scenario = ff.Scenario(
+        domain=TANK,
+        current={"inlet": band(-1, 0), "outlet": band(4, 5), "speed": 1},
+        fields={"o": {"diffusion": 0.05, "source": source, "accuracy": 0.03}},
+        time={"duration": 10_000, "step": 0.1},
+    )
+    habitat = Experiment.of(scenario).habitat
+    assert habitat.fields["o"].error.worst < 0.03 and habitat.schedule.order == 2
+
+
+def test_the_first_moments_of_a_long_trial_are_right_too():
+    fading = {"diffusion": 1, "decay": 5, "initial": 1}
+    time = {"duration": 30, "step": 0.02, "save_interval": 0.2}
+    domain = {**TANK, "cell_size": 0.5}
+    trial = ff.simulate(ff.Scenario(domain=domain, fields={"o": fading}, time=time), seed=1)
+    np.testing.assert_allclose(trial.data["total:o"][:6], 4 * np.exp(-np.arange(6.0)), rtol=0.02)
+
+
 def test_a_time_far_below_the_step_is_no_cause_for_alarm():
     scenario = ff.Scenario(domain=TANK, fields={"o": {"diffusion": 1, "decay": 1e6, "initial": 1}})
     assert ff.solve_field(scenario, "o", time=2e-6).total == pytest.approx(4 / np.e**2, rel=0.01)

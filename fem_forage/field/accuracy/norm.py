@@ -24,8 +24,8 @@ _STEEPER = 1.2  # the envelope's fading, against that of the field by decay
 _FLAT = 1e-5  # a gradient counts as none if it is this much gentler than the envelope's fading
 # How often the envelope falls by e across the water without any decay, if steady and if changing.
 _FADINGS_ACROSS = 20, 5
-# The shares of the water in which the value and the gradient may be worse. They are singular
-# at corners, and where a wall's value ends.
+# The share of the water in which the value may be worse, and that of the field's change at which
+# the gradient may. They are singular at corners, and where a wall's value ends.
 _EXCUSED = {2: (1e-5, 0.01), 3: (1e-3, 0.1)}
 
 
@@ -79,9 +79,8 @@ class Norm:
         if blob:
             usual, self._of_envelope = min(usual, 1 / blob.radius), np.ones((2, 1))
             self._is_excused = np.linalg.norm(centres - blob.centre, axis=1) < 3 * blob.radius
-        self._envelope = self._gentle = Envelope(
-            centres, space.neighbours, np.minimum(rates, usual)
-        )
+        self._gentle = Envelope(centres, space.neighbours, np.minimum(rates, usual))
+        self._envelope = self._gentle
         # A steady field is followed through zones of fast decay, to be right behind them too.
         if not run and rates.max() > 2 * usual:
             self._envelope = Envelope(centres, space.neighbours, rates)
@@ -110,9 +109,8 @@ class Norm:
             least = np.maximum(least, _OF_FUTURE * self._future.pop())
         faintest = max(FAINTEST * self._past[0].max(), 1e-150)
         least[0] = np.maximum(least[0], faintest)
-        least[1] = np.maximum(
-            least[1], self._envelope.rates * np.maximum(_FLAT * peaks[0], faintest)
-        )
+        flat = self._envelope.rates * np.maximum(_FLAT * peaks[0], faintest)
+        least[1] = np.maximum(least[1], flat)
         self.sizes = np.maximum(own, least[:, None])
         self.sizes[..., self._is_excused] *= 1e6
         # A thin layer holds little water but much of the field's change, so that is what counts.

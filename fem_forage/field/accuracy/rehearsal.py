@@ -23,16 +23,16 @@ from .estimate import MeshErrors, TimeErrors
 from .norm import Blob, Norm
 from .two_level import TwoLevel
 
-FEWEST_STEPS = 16
+_FEWEST_STEPS = 16
 _WORK = {2: 2e7, 3: 3e6}  # steps times cells: about half a minute
 FOR_TIME = 0.05  # below this, the error of the second-order scheme follows the square of its step
 FOR_MESH = 0.2  # and below this, it smears too little to hide the error of the mesh
-_SETTLING = 1 / 16  # of a trial: errors of its first moments count for less, as they do not last
-_MOST_LOOKS = 64
+_SETTLING = 1 / 16  # of a rehearsal: errors of its first moments count less, as they do not last
+_SHORTEST = 200  # steps of the fish: no rehearsal of a trial is cut shorter
+_MANY_LOOKS = 48  # after so many, no more than that again are spread over the run
 
-Load = Callable[
-    [System[Any], float, float, int], np.ndarray
-]  # from, until, for a scheme of that order
+# From one time until another, for a scheme of some order.
+Load = Callable[[System[Any], float, float, int], np.ndarray]
 
 
 class Script(NamedTuple):
@@ -51,6 +51,11 @@ class Script(NamedTuple):
         system = self.quadratic
         is_carried = system.equation.current is not None or system.field.table.bilinear
         return bool(is_carried or system.evolution.emission.movers)
+
+
+class Pace(NamedTuple):
+    steps: int
+    duration: float  # it is less than the trial's if the field has come to rest by then
 
 
 class _Look(NamedTuple):
@@ -101,29 +106,30 @@ class _IterativeScheme(_Scheme):
 class Rehearsal:
     """Of one script, in so many steps or as near to that as can be afforded."""
 
-    def __init__(self, script: Script, course: Course, steps: int, report: Report) -> None:
+    def __init__(self, script: Script, course: Course, pace: Pace, report: Report) -> None:
         mesh = script.quadratic.space.mesh
         affordable = 2 ** int(math.log2(_WORK[mesh.dimension] / len(mesh.cells)))
-        self._most = max(FEWEST_STEPS, affordable)
-        fewest = max(FEWEST_STEPS * (1 + course.is_trial), 4 * len(script.switches))
-        self.steps = min(max(steps, fewest), self._most)
+        self._most = max(_FEWEST_STEPS, affordable)
+        fewest = max(_FEWEST_STEPS * (1 + course.is_trial), 4 * len(script.switches))
+        self.steps = min(max(pace.steps, fewest), self._most)
         self.script, self._course, self._report = script, course, report
-        self._step = course.duration / self.steps
+        self.pace, self._step = Pace(self.steps, pace.duration), pace.duration / self.steps
         self._plain = _Scheme(script.quadratic, script.load, self._step)
 
     @cached_property
     def _looks(self) -> list[_Look]:
         """Whenever the field has changed much, and at every doubling of the time."""
         values = self.script.starts[0]
-        looks = [_Look(0, values, values)]
+        looks, peak = [_Look(0, values, values)], 0.0
         for done in range(1, self.steps + 1):
             self._report(0, 0)
             before, values = values, self._plain.advance(values, done - 1, done)
             last, seen, _ = looks[-1]
             is_due = done >= min(2 * last, last + self.steps / 8)
-            has_changed = abs(values - seen).max() > 0.25 * abs(values).max()
-            is_possible = done % 2 == 0 and done - last >= self.steps / _MOST_LOOKS
-            if done == self.steps or (is_possible and (is_due or has_changed)):
+            peak = max(peak, size := abs(values).max())
+            has_changed = abs(values - seen).max() > 0.25 * max(size, 0.01 * peak)
+            has_time = len(looks) < _MANY_LOOKS or done - last >= self.steps / _MANY_LOOKS
+            if done == self.steps or (done % 2 == 0 and has_time and (is_due or has_changed)):
                 looks.append(_Look(done, values, before))
         return looks
 
@@ -146,15 +152,13 @@ class Rehearsal:
 
     def _weight(self, look: _Look) -> float:
         """Just after a start or a switch, a field has detail that no mesh and no step resolve."""
+        time = look.steps * self._step
         if self.script.blob or not self._course.is_trial:
-            return look.steps / self.steps
-        time, edges = (
-            look.steps * self._step,
-            np.concatenate([[0], self.script.switches, [np.inf]]),
-        )
+            return time / self._course.duration
+        edges = np.concatenate([[0], self.script.switches, [np.inf]])
         after = np.searchsorted(edges, time * (1 - 1e-9))
         began, ends = edges[after - 1], edges[after]
-        settling = min(_SETTLING * self._course.duration, (ends - began) / 2)
+        settling = min(_SETTLING * self.pace.duration, (ends - began) / 2)
         return float(min(1, (time - began) / settling))
 
     def mesh_errors(self) -> MeshErrors:
@@ -197,10 +201,23 @@ class Rehearsal:
             found.unresolved = max(own, FOR_TIME)
         return found
 
+    def _time_to_rest(self) -> float:
+        """After which nothing more happens, with room to spare."""
+        values = np.array([look.values for look in self._looks])
+        greatest = abs(values).max(axis=0)
+        moves = (abs(values - values[-1]) > 0.01 * greatest + 1e-6 * greatest.max()).any(axis=1)
+        rests_from = self._looks[np.flatnonzero(moves).max(initial=0) + 1].steps * self._step
+        paths = self.script.quadratic.evolution.emission.paths
+        last_event = max([0, *self.script.switches, *paths[:, 1]])
+        return float(max(1.5 * rests_from, 1.5 * last_event, _SHORTEST * self._course.step))
+
     def within(self, allowed: float) -> "Rehearsal":
-        """This one, or one with enough more steps for so small an error in time."""
-        error = self.time_errors.unresolved
-        if error <= allowed or self.steps == self._most:
+        """This one, or one that is shorter or has more steps, for so small an error in time."""
+        duration, may_be_cut = self.pace.duration, self._course.is_trial and not self.script.blob
+        if may_be_cut and (rest := self._time_to_rest()) < duration / 2:
+            pace = Pace(self.steps, rest)
+        elif self.steps < self._most and (error := self.time_errors.unresolved) > allowed:
+            pace = Pace(self.steps * (2 if error < 4 * allowed else 4), duration)
+        else:
             return self
-        steps = self.steps * (2 if error < 4 * allowed else 4)
-        return Rehearsal(self.script, self._course, steps, self._report).within(allowed)
+        return Rehearsal(self.script, self._course, pace, self._report).within(allowed)

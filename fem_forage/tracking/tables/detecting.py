@@ -48,29 +48,29 @@ def _points_of_one_arena(header: Header, wanted: str | int | None) -> bool:
     return True
 
 
+def _frames(cells: TextTable, header: Header) -> np.ndarray | None:
+    """Several columns of them must agree."""
+    header.roles["frame"] = columns = list(filter(cells.is_numeric, header.roles.get("frame", ())))
+    if not columns:
+        return None
+    frames, *others = map(cells.numbers, columns)
+    if any(np.nanmax(abs(np.diff(each - frames)), initial=0) for each in others):
+        problem = f"its frames may be any of {header.in_words(*columns)}."
+        raise UnclearError(problem, header.listed, columns={"frame": header.name_of(columns[0])})
+    if (frames != np.round(frames))[np.isfinite(frames)].any():
+        problem = "its frame numbers are not whole, so they may be times."
+        raise UnclearError(problem, header.listed, columns={"time": header.name_of(columns[0])})
+    return frames
+
+
 def _when(cells: TextTable, header: Header) -> tuple[np.ndarray | None, float | None, bool]:
     """Each row's frame or time, the frame rate, and whether those are times."""
-    frames = [
-        cells.numbers(column)
-        for column in header.roles.get("frame", ())
-        if cells.is_numeric(column)
-    ]
-    header.roles["frame"] = [n for n in header.roles.get("frame", ()) if cells.is_numeric(n)]
-    if any(np.nanmax(abs(np.diff(each - frames[0])), initial=0) for each in frames[1:]):
-        problem = f"its frames may be any of {header.in_words(*header.roles['frame'])}."
-        raise UnclearError(
-            problem, header.listed, columns={"frame": header.name_of(header.roles["frame"][0])}
-        )
-    if frames and (frames[0] != np.round(frames[0]))[np.isfinite(frames[0])].any():
-        problem = "its frame numbers are not whole, so they may be times."
-        raise UnclearError(
-            problem, header.listed, columns={"time": header.name_of(header.roles["frame"][0])}
-        )
+    frames = _frames(cells, header)
     if (column := header.column("time")) is None:
-        return frames[0] if frames else None, None, False
+        return frames, None, False
     times, are_seconds = clocks.seconds_in(cells, column, words_of(header.names[column]))
-    if frames:
-        return frames[0], rate_between(frames[0], times) if are_seconds else None, False
+    if frames is not None:
+        return frames, rate_between(frames, times) if are_seconds else None, False
     return times, None, are_seconds
 
 
@@ -129,11 +129,8 @@ def _points(
 
     if wanted is None and set(parts) in _BOXES:
         columns = [n for part in parts for n in bodies[0][part]]
-        return (
-            np.mean([at(part) for part in parts], axis=0),
-            columns,
-            ("Its boxes' centres are followed.",),
-        )
+        centres = np.mean([at(part) for part in parts], axis=0)
+        return centres, columns, ("Its boxes' centres are followed.",)
     sightings = [np.isfinite(at(part)[..., 0]).sum() for part in parts]
     chosen, notes = one_keypoint(parts, sightings, "" if wanted is None and "" in parts else wanted)
     points = at(parts[chosen])
@@ -167,19 +164,16 @@ def of_header(cells: TextTable, header: Header, reading: Reading) -> Detections:
     cells, notes = _of_one_keypoint(cells, header, reading.keypoint)
     when, fps, is_timed = _when(cells, header)
     track = _tracks(cells, header, when)
-    points, columns, said = _points(
-        cells, header, None if header.roles.get("keypoint") else reading.keypoint
-    )
+    keypoint = None if header.roles.get("keypoint") else reading.keypoint
+    points, columns, said = _points(cells, header, keypoint)
     is_untracked = (track < 0).all() or ("id" in header.settled and not header.roles["id"])
     is_untracked = is_untracked and when is not None and accounting.repeated_row(when) is not None
     track = 0 * track if (track < 0).all() else track
     if when is None:
         accounting.require_no_clock(cells, header, track, points[0])
         when = _rows_as_frames(track)
-    is_listed, is_seen = (
-        np.isfinite(when) & (track >= 0),
-        np.isfinite(points).all(axis=2).any(axis=0),
-    )
+    is_listed = np.isfinite(when) & (track >= 0)
+    is_seen = np.isfinite(points).all(axis=2).any(axis=0)
     if dropped := (is_seen & ~is_listed).sum():
         notes += (f"Rows that have no time or no identity are left out: {dropped:,}.",)
     if not is_untracked:
