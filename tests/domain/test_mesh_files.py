@@ -252,6 +252,8 @@ def test_public_geometries_match_their_manifest_and_hold_a_school(cli, entry):
     assert cli("init", "my.toml", "--from", path, *options).code == 0
     with pytest.warns(ff.ModelWarning) if "continents" in entry["oddities"] else nullcontext():
         scenario = ff.load("my.toml")
+        if facts["dimension"] == 3 and scenario.domain.mesh:  # their own cells give about 4 %
+            scenario = scenario.with_values({"scent.accuracy": 0.1})
         duration, step = 3000 * scenario.time.step, scenario.time.step
         for noise in (scenario.school.noise, 2 * scenario.school.spacing / step**0.5):
             trial = ff.simulate(
