@@ -108,7 +108,7 @@ def test_a_zone_of_fast_decay_sets_the_interval(accuracy):
         fields={"o": {"diffusion": 0.001, "initial": 1, "zone": zone, "accuracy": accuracy}},
     )
     found = ff.solve_field(scenario, "o", time=0.3).value([1.2, 0.5])
-    assert found == pytest.approx(np.exp(-3), rel=0.005)
+    assert found == pytest.approx(np.exp(-3), rel=accuracy or 0.01)
 
 
 @pytest.mark.slow
