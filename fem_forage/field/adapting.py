@@ -80,10 +80,12 @@ def _adapted(layout: WaterLayout, mesh: Mesh, sizing: Sizing, report: Report) ->
     found, stricter = _attempted(layout, mesh, sizing, {}, report), 1.0
     most_cells = _most_cells(layout, mesh)
     for _ in range(_MOST_ROUNDS):
-        if _pieces(found, stricter, most_cells).max() == 1:
+        pieces = _pieces(found, stricter, most_cells)
+        if pieces.max() == 1:
             for each in found.attempts:
                 each.confirm()
-        if (pieces := _pieces(found, stricter, most_cells)).max() == 1:
+            pieces = _pieces(found, stricter, most_cells)
+        if pieces.max() == 1:
             break
         mesh = split_cells(mesh, pieces)
         paces = {each.field.name: each.paces for each in found.attempts}

@@ -68,8 +68,9 @@ def on_the_map(
         return film, ""
     for guess in () if system else _likely_systems(placement):
         with suppress(InputError):
-            if not system and is_on_it(replace(placement, source=guess).place(sample)):
+            if is_on_it(replace(placement, source=guess).place(sample)):
                 system = guess
+                break
     if not system:
         return film, ""
     position = _moved(film.position / scale, replace(placement, source=system))

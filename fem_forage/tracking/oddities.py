@@ -49,7 +49,7 @@ def _to_and_fro(film: Film) -> Iterator[str]:
     for fish in range(film.size):
         track = film.position[film.is_seen[:, fish], fish][:100_000]
         steps = np.linalg.norm(np.diff(track, axis=0), axis=1)
-        leaps = np.flatnonzero(steps[: -_LONGEST_RETURN or None] > 0.1 * width)
+        leaps = np.flatnonzero(steps[:-_LONGEST_RETURN] > 0.1 * width)
         later = track[leaps[:, None] + np.arange(2, _LONGEST_RETURN + 1)]
         misses = np.linalg.norm(later - track[leaps, None], axis=2).min(axis=1)
         returns = np.count_nonzero(misses < 0.1 * steps[leaps])

@@ -16,8 +16,10 @@ from ..tables.headers import header_in
 
 
 def is_workbook(head: bytes, path: Path) -> bool:
+    if not head.startswith(b"PK"):
+        return False
     with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
-        return head.startswith(b"PK") and "xl/workbook.xml" in archive.namelist()
+        return "xl/workbook.xml" in archive.namelist()
     return False
 
 

@@ -10,7 +10,7 @@ from ..detections import Detections
 from ..options import NONE, Reading
 from ..tables.cells import TextTable
 from ..tables.detecting import of_header
-from ..tables.headers import Header, header_in, words_of
+from ..tables.headers import Header, header_in, without_unit, words_of
 from .deeplabcut import of_columns
 from .headerless import of_bare_columns
 from .trex import is_trex, of_trex
@@ -47,12 +47,8 @@ _KNOWN = (
 _TREX_NAMES = ("X", "Y", "frame", "time", "missing", "num_pixels")
 
 
-def _bare(name: str) -> str:
-    return re.sub(r"\s*[(\[].*", "", name)
-
-
 def _recognise(header: Header) -> None:
-    names = ["".join(words_of(_bare(name))) for name in header.names]
+    names = ["".join(words_of(without_unit(name))) for name in header.names]
     for known in _KNOWN:
         if all(mark.replace(" ", "") in names for mark in known.marks):
             numbers = {
@@ -93,7 +89,7 @@ def _trex_columns(header: Header) -> dict[str, int]:
     """By TRex's own spelling of their names. It may write the frame twice."""
     columns: dict[str, int] = {}
     for column, name in enumerate(header.names):
-        first, mark, source = _bare(name).lower().partition("#")
+        first, mark, source = without_unit(name).lower().partition("#")
         spelt = next((each for each in _TREX_NAMES if each.lower() == first), first)
         columns.setdefault(spelt + mark + source, column)
     return columns

@@ -71,7 +71,7 @@ class Header:
         return [name or str(number) for number, name in enumerate(self.names, 1)]
 
     def _number_of(self, role: str, name: str) -> int:
-        bare = [re.sub(r"\s*[(\[].*", "", each) for each in self.names]
+        bare = [without_unit(each) for each in self.names]
         for names in (self.names, bare):
             if found := name if name in names else spelling(name, names):
                 return names.index(found)
@@ -109,8 +109,12 @@ def words_of(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", parted.lower())
 
 
+def without_unit(name: str) -> str:
+    return re.sub(r"\s*[(\[].*", "", name)
+
+
 def _bare_words(name: str) -> list[str]:
-    words = " ".join(words_of(re.sub(r"[(\[].*", "", name)))
+    words = " ".join(words_of(without_unit(name)))
     words = re.sub(r"\b([xyz])(min|max|pos|cent(?:er|re))\b", r"\1 \2", words)
     return re.sub(r"\b(c|pos)([xyz])\b", r"\1 \2", words).split()
 
