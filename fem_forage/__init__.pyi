@@ -48,6 +48,7 @@ from .scenario.tables.shapes import (
 )
 from .scenario.tables.sources import Food as Food, Source as Source
 from .scenario.tables.species import Hunt as Hunt, Species as Species
+from .scenario.tables.states import InnerState as InnerState
 from .scenario.tables.time import Time as Time
 from .scenario.tables.units import Units as Units
 from .study.check import Check as Check, check as check

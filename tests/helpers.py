@@ -118,3 +118,35 @@ def assert_keeps_arguments(name, released):
     assert list(now.values())[: len(by_place)] == by_place
     assert all(now.pop(each[0]) == each for each in released)
     assert all(default is not None for *_, default in now.values())
+
+
+_OF_TWO = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "**": np.power}
+_OF_TWO |= {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
+_OF_TWO |= {"==": np.equal, "!=": np.not_equal, "and": np.logical_and, "or": np.logical_or}
+_FORMS = {f"({{}} {sign} {{}})": function for sign, function in _OF_TWO.items()}
+_FORMS |= {
+    f"{n}({{}})": getattr(np, n) for n in ("abs", "sqrt", "exp", "log", "sin", "cos", "tanh")
+}
+_FORMS |= {
+    "(-{})": np.negative,
+    "(not {})": np.logical_not,
+    "({} ** 3)": lambda a: a**3,
+    "({} ** -2)": lambda a: a**-2.0,
+    "min({}, {})": np.minimum,
+    "max({}, {}, {})": lambda a, b, c: np.maximum(np.maximum(a, b), c),
+    "({} < {} <= {})": lambda a, b, c: (a < b) & (b <= c),
+    "({} if {} else {})": lambda a, condition, b: np.where(condition, a, b),
+}
+
+
+def random_formula(random, values, depth):
+    """Its text, and what NumPy makes of it without reading that."""
+    if depth == 0 or random.random() < 0.1:
+        leaves = [*values.items()] * 2 + [("2", 2.0), ("0.5", 0.5), ("0", 0.0), ("pi", np.pi)]
+        text, value = leaves[random.integers(len(leaves))]
+        return text, np.asarray(value)
+    form, function = list(_FORMS.items())[random.integers(len(_FORMS))]
+    parts = [random_formula(random, values, depth - 1) for _ in range(form.count("{}"))]
+    with np.errstate(all="ignore"):
+        value = np.asarray(function(*(value for _, value in parts)), float)
+    return form.format(*(text for text, _ in parts)), value

@@ -93,6 +93,9 @@ def export(
     result: o.ResultName,
     to: Annotated[ExportFormat, Option(case_sensitive=False, help="What to write.")],
     out: Annotated[Path, Option(help="The file, or for ParaView the folder.")],
+    state: Annotated[
+        str | None, Option(metavar="NAME", help="Colour the fish by it: gif, mp4 and paraview.")
+    ] = None,
     overwrite: o.Overwrite = False,
 ) -> None:
     """Write a run's tracks for other tools, or as an animation. A sweep gives its example trial.
@@ -101,6 +104,8 @@ def export(
     """
     if to in (ExportFormat.gif, ExportFormat.mp4) and out.suffix.lower() != f".{to}":
         raise InputError(f"--out {out}: the name should end in .{to}.")
+    if state and to not in (ExportFormat.gif, ExportFormat.mp4, ExportFormat.paraview):
+        raise InputError("--state: it colours the fish of gif, mp4 and paraview. Leave it out.")
     if to is ExportFormat.trials:
         from ..results.tables import csv_text, with_units
 
@@ -110,9 +115,9 @@ def export(
         return
     trial = _trial(result)
     if to is ExportFormat.paraview:
-        ff.write_paraview(trial, out, overwrite=overwrite)
+        ff.write_paraview(trial, out, state=state, overwrite=overwrite)
     elif to in (ExportFormat.gif, ExportFormat.mp4):
-        ff.animate(trial, out, overwrite=overwrite)
+        ff.animate(trial, out, state=state, overwrite=overwrite)
     else:
         layout: Any = to.value
         ff.export_tracks(trial, out, layout, overwrite=overwrite)

@@ -89,7 +89,10 @@ def _kind(node: dict[str, Any]) -> str:
         return "shape"
     if "enum" in node:
         return "choice"
-    kinds = {_KINDS.get(option.get("type"), "table") for option in options}
+    types = (
+        listed(option.get("type", "object"))[0] for option in options
+    )  # a number's own is first
+    kinds = {_KINDS[each] for each in types}
     return next(kind for kind in _KINDS.values() if kind in kinds)
 
 

@@ -10,9 +10,10 @@ import numpy as np
 from ..field.quadratic import corner_gradients, node_points, with_midpoints
 from ..folders import PathLike, free_file, replacing, write_text
 from ..mesh.mesh import Mesh
+from ..pictures.parts.state_colours import StateColours
 from ..results.kinds import require
 from ..results.marks import food_at, lines_of
-from ..results.result import Trial, species_names, species_numbers, thinned
+from ..results.result import Trial, species_names, species_numbers, states_in, thinned
 from ..results.water import Field, Water
 from ..scenario.tables.fields import SCENT
 from . import scene
@@ -122,12 +123,17 @@ def _write_tracks(trial: Trial, path: Path) -> None:
     points = data["position"].values.reshape(-1, dimension)
     starts = np.arange(max(frames - 1, 1) * size)
     arrays = {name: np.tile(values, frames) for name, values in _of_each_fish(data).items()}
+    arrays |= {name: values.ravel() for name, values in _states(data).items()}
     ends = np.column_stack([starts, (starts + size) % len(points)])
     _write_lines(path, points, ends, **arrays, time=data["time"].values.repeat(size))
 
 
 def _of_each_fish(data: Any) -> dict[str, np.ndarray]:
     return {"id": np.arange(data.sizes["fish"]), "species": species_numbers(data)}
+
+
+def _states(data: Any) -> dict[str, np.ndarray]:
+    return {scene.state_array(name): each.values for name, each in states_in(data).items()}
 
 
 def _write_fish(path: Path, position: np.ndarray, **arrays: np.ndarray) -> None:
@@ -137,7 +143,7 @@ def _write_fish(path: Path, position: np.ndarray, **arrays: np.ndarray) -> None:
     _write(path, position[left], "vertex", np.arange(len(left))[:, None], **kept)
 
 
-def _write_school(trial: Trial, folder: Path) -> None:
+def _write_school(trial: Trial, folder: Path, state: StateColours | None) -> None:
     parts, arrays, field = dict[str, str](), dict[str, str](), trial.scent
     for name in ("fish", "scent", "marks"):
         for stale in (folder / "paraview").glob(f"{name}_[0-9]*.vtu"):
@@ -164,10 +170,11 @@ def _write_school(trial: Trial, folder: Path) -> None:
     for number, time in enumerate(times):
         if number % block == 0:
             piece = data.isel(time=slice(number, number + block))
-            loaded = [piece[name].values for name in ("position", "velocity", "group")]
-        position, velocity, group = (each[number % block] for each in loaded)
+            loaded = {name: piece[name].values for name in ("position", "velocity", "group")}
+            loaded |= _states(piece)
+        frame = {name: values[number % block] for name, values in loaded.items()}
         parts["fish"] = f"paraview/fish_{number:04d}.vtu"
-        _write_fish(folder / parts["fish"], position, velocity=velocity, group=group, **lasting)
+        _write_fish(folder / parts["fish"], **frame, **lasting)
         if fields_change and (number % field_stride == 0 or time == times[-1]):
             parts["scent"] = f"paraview/scent_{number:04d}.vtu"
             now = [trial.field(name, time) for name in trial.fields]
@@ -182,15 +189,20 @@ def _write_school(trial: Trial, folder: Path) -> None:
     ElementTree.indent(root)
     write_text(folder / "school.pvd", ElementTree.tostring(root, "unicode", xml_declaration=True))
     water = "school.pvd" if fields_change else parts.get("scent")
-    scene.write_scene(scene.of_trial(trial, arrays, water, food_changes), folder)
+    shown = scene.of_trial(trial, arrays, water, food_changes)
+    scene.write_scene(shown | (scene.of_state(state) if state else {}), folder)
 
 
-def write_paraview(result: Trial | Field, folder: PathLike, *, overwrite: bool = False) -> None:
+def write_paraview(
+    result: Trial | Field, folder: PathLike, *, state: str | None = None, overwrite: bool = False
+) -> None:
     """Write files for ParaView, with paraview_scene.py, which opens them as a finished scene.
 
     Args:
         result: a trial, for school.pvd and its parts; or a field, for scent.vtu.
         folder: where they go.
+        state: the one of the fish's states that the scene colours them by; by default the first,
+            unless there are several species. All are in the files.
         overwrite: whether files of those names may be replaced.
     """
     require("write_paraview", result, Trial, Field)
@@ -199,4 +211,7 @@ def write_paraview(result: Trial | Field, folder: PathLike, *, overwrite: bool =
     if isinstance(result, Field):
         write_field(result, scent)
     else:
-        _write_school(result, free_file(Path(folder, "school.pvd"), overwrite).parent)
+        if state is None and len(species_names(result.data)) < 2:
+            state = next(iter(result.states), None)
+        colouring = StateColours.of(result, state)
+        _write_school(result, free_file(Path(folder, "school.pvd"), overwrite).parent, colouring)

@@ -123,8 +123,19 @@ def show_marks(school: Any) -> None:
     show(marks, LineWidth=2.5 if IS_SOLID else 4, Ambient=1, Diffuse=0, **look)
 
 
+def fish_look() -> dict[str, Any]:
+    if "state" not in SCENE:
+        return categories("species", SCENE["species"], 0.72)
+    state = SCENE["state"]
+    table = simple.GetColorTransferFunction(state["array"])
+    table.AutomaticRescaleRangeMode = "Never"
+    table.RGBPoints, table.ColorSpace = state["ramp"], "RGB"
+    legend(table, state["name"], [0.91, 0.7], 0.22).AddRangeLabels = 0
+    return {"ColorArrayName": ["POINTS", state["array"]], "LookupTable": table}
+
+
 def show_fish(school: Any) -> None:
-    look = categories("species", SCENE["species"], 0.72)
+    look = fish_look()
     tracks = lifted(opened("tracks", "paraview/tracks.vtu"), "tracks")
     show(tracks, GREY, Opacity=SCENE["track_opacity"], Ambient=1, Diffuse=0)
     cones = simple.Glyph(registrationName="bodies", Input=block(school, "fish"), GlyphType="Cone")

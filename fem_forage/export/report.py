@@ -98,8 +98,8 @@ def _letters_html(study: Study) -> str:
     """What the letters in the pictures stand for."""
     rows = []
     for key in study.varied:
-        if has_letters(values := study.data[key].values.tolist()):
-            pairs = zip(value_words(values), map(shorten, values), strict=True)
+        if has_letters(key, values := study.data[key].values.tolist()):
+            pairs = zip(value_words(key, values), map(shorten, values), strict=True)
             rows += [(letter, key, value) for letter, value in pairs]
     return html_table(("in the pictures", "key", "value"), rows) if rows else ""
 

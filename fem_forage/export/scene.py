@@ -13,6 +13,7 @@ from ..folders import write_text
 from ..pictures.parts import colours
 from ..pictures.parts.backdrop import has_values, slice_height
 from ..pictures.parts.stage import Stage
+from ..pictures.parts.state_colours import StateColours
 from ..results.marks import lines_of
 from ..results.result import Trial, species_names, thinned
 from ..results.water import Field, Water
@@ -98,6 +99,17 @@ def of_trial(trial: Trial, arrays: dict[str, str], file: str | None, marks_chang
         "track_opacity": float(np.clip(1.4 / np.sqrt(size), 0.03, 0.45).round(3)),
         "time_unit": trial.scenario.units.suffix("time"),
     }
+
+
+def state_array(name: str) -> str:
+    return f"state:{name}"
+
+
+def of_state(state: StateColours) -> Scene:
+    values = np.linspace(state.low, state.high, 7)
+    ramp = np.column_stack([values, np.asarray(state.to_rgba(values))[:, :3].round(3)])
+    told = {"name": state.name, "array": state_array(state.name), "ramp": ramp.ravel().tolist()}
+    return {"state": told}
 
 
 def write_scene(scene: Scene, folder: Path) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import InputError
 from ..folders import PathLike, free_file, replacing
 from ..results.kinds import require
-from ..results.result import Trial
+from ..results.result import Trial, states_in
 from ..results.storage.hdf5_output import new_hdf5
 from ..results.storage.netcdf import new_netcdf
 from ..results.tables import with_units
@@ -33,6 +33,7 @@ def _write_csv(trial: Trial, path: Path) -> None:
             values = np.moveaxis(piece[name].values, 2, 0)
             columns |= {prefix + a: v for a, v in zip(piece["space"].values, values, strict=True)}
         columns["group"] = piece["group"].values
+        columns |= {f"state:{name}": each.values for name, each in states_in(piece).items()}
         table = pandas.DataFrame({name: values.ravel() for name, values in columns.items()})
         if "species" in piece:
             table["species"] = np.tile(piece["species"].values, len(time))

@@ -99,7 +99,7 @@ def _schedule(attempts: list[Attempt], course: Course) -> tuple[Schedule, Schedu
     """The first guess, and the one that is accurate."""
     demands = [(errors, each.field.accuracy) for each in attempts for errors in each.time_errors]
     guesses = [
-        each.system.equation.first_interval()
+        min(each.system.equation.first_interval(), each.tempo.interval(course))
         for each in attempts
         if each.system and (each.field.table.changes_by_itself or each.field.is_exchanged)
     ]

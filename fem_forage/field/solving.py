@@ -8,11 +8,13 @@ import numpy as np
 from ..domain.field_layout import FieldLayout
 from ..errors import InputError, warn
 from ..progress import Report
+from ..scenario.formulas.tree import Formula
 from ..scenario.surroundings import Course
 from .accuracy.estimate import MeshErrors, TimeErrors
 from .accuracy.norm import Norm
 from .accuracy.rehearsal import FOR_MESH, FOR_TIME, Pace, Rehearsal, Script
 from .accuracy.scripts import own_course, resting_fish
+from .accuracy.tempo import Tempo, tempo_of
 from .accuracy.two_level import TwoLevel
 from .assembly.cubic import CubicSpace
 from .assembly.current import Flow
@@ -55,8 +57,10 @@ class Attempt:
         self._cubic: System[CubicSpace] | None = None
         self._errors: MeshErrors | None = None  # of its start
         self.rehearsed: list[Rehearsed] = []
+        self.tempo = Tempo()
         if field.is_solved:
-            flow, emission = flow if field.table.carried else None, Emission.of(field, space.mesh)
+            flow = flow if field.table.carried and field.table.has_equation else None
+            emission = Emission.of(field, space.mesh)
             self.system = System.of(space, field, flow, emission, radius)
             self._cubic = _on_cubic_elements(cubic, field, flow, emission, radius)
             if field.table.starts_steady:
@@ -66,7 +70,8 @@ class Attempt:
                 self._better = self._cubic.held(self._cubic.initial) if self._cubic else self.values
         elif not field.table.starts_steady:
             self.values = given_values(field, space)
-            if callable(field.table.values):  # detail that a file loses has a warning of its own
+            given = field.table.values  # detail that a file loses has a warning of its own
+            if callable(given) or isinstance(given, Formula):
                 self._better = given_values(field, cubic)
                 self._judge(self._norm(cubic, np.zeros(len(cubic.nodes))), cubic)
 
@@ -84,7 +89,7 @@ class Attempt:
         cubic, dimension = self._cubic, system.space.mesh.dimension
         solver = Solver(system.evolution.operator, dimension, symmetric=system.is_symmetric)
         try:
-            self.values = values = system.held(solver.solve(system.load(0, 0)))
+            self.values = values = system.held(solver.solve(system.loads(0, 0)[0]))
         except RuntimeError as error:
             problem = f"its equation has no one solution ({error})"
             raise InputError(f"{self.field.key}: {problem}.") from None
@@ -93,7 +98,7 @@ class Attempt:
         norm = self._norm(cubic.space, cubic.equation.fading())
         two_level = TwoLevel(cubic.evolution.operator, solver)
         guess = cubic.space.padded(values)
-        self._better = two_level.solve(cubic.load(0, 0), guess, norm.at_nodes())
+        self._better = two_level.solve(cubic.loads(0, 0)[0], guess, norm.at_nodes())
         self._judge(norm, cubic.space)
         # Far below what is judged, large cells leave ripples of either sign.
         is_faint = abs(values) < FAINTEST / 1000 * abs(values).max()
@@ -103,7 +108,8 @@ class Attempt:
     def _scripts(self, course: Course) -> list[Script]:
         if not (self.system and self._cubic and self.field.is_changing):
             return []
-        scripts = [own_course(self.system, self._cubic, (self.values, self._better), course)]
+        starts = self.values, self._better
+        scripts = [own_course(self.system, self._cubic, starts, course, self.tempo)]
         if course.is_trial and self.field.is_exchanged:
             scripts.append(resting_fish(self.system, self._cubic))
         return [each for each in scripts if each]
@@ -115,6 +121,8 @@ class Attempt:
 
     def rehearse(self, course: Course, paces: dict[bool, Pace], report: Report) -> None:
         """At the pace of an earlier mesh, which saves finding out how many steps are needed."""
+        if self.system:
+            self.tempo = tempo_of(self.system.evolution.terms, course)
         for script in self._scripts(course):
             known = paces.get(bool(script.blob))
             rehearsal = Rehearsal(script, course, known or Pace(0, course.duration), report)
@@ -130,6 +138,8 @@ class Attempt:
 
     @property
     def mesh_errors(self) -> list[MeshErrors]:
+        if self.field.has_edge:
+            return []
         of_start = [self._errors] if self._errors else []
         return of_start + [each.errors for each in self.rehearsed]
 

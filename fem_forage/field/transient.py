@@ -40,14 +40,15 @@ class Transient:
         if rates is not None:
             self.exchange = Exchange.of(field.mesh, field.nodes, field.evolution, rates, trials)
         self._is_moving = aligned((len(values), 1, WIDTH), not is_at_rest)
-        self._of_fish = aligned((len(field.values) * (rates is not None), WIDTH))
+        self._of_fish = aligned((len(values), 0 if rates is None else len(field.values), WIDTH))
+        self._uneaten = np.ones((len(values), field.evolution.loads.shape[1], WIDTH))
         self._work = aligned((padded(len(field.values)), WIDTH))
         self._before = aligned((len(field.values), WIDTH))
         self._placed: tuple[Stepper, Blocks] | None = None
 
     def _sources(self, stepper: Stepper, start: float, end: float) -> Blocks:
         field, evolution = self.field, self._evolution
-        if evolution.emission.movers or not self._placed or self._placed[0] is not stepper:
+        if evolution.loads_change or not self._placed or self._placed[0] is not stepper:
             loads = evolution.loads_between(start, end, field.mesh, field.nodes)
             self._placed = stepper, stepper.placed(loads)
         return self._placed[1]
@@ -61,28 +62,37 @@ class Transient:
     ) -> None:
         """`left` is the share of each source that remains uneaten, as (trial, source)."""
         evolution, piece = self._evolution, interval / schedule.pieces
-        stepper = evolution.stepper(piece * STAGE if schedule.order == 2 else piece)
-        starts = [start + number * piece for number in range(schedule.pieces)]
-        are_on = [evolution.emission.shares(each, each + piece) for each in starts]
-        sources = [self._sources(stepper, each, each + piece) for each in starts]
-        for block, (values, is_moving) in enumerate(zip(self.values, self._is_moving, strict=True)):
-            trials = range(self.trials)[block * WIDTH : (block + 1) * WIDTH]
-            uneaten = np.ones((len(are_on[0]), WIDTH))
-            if left is not None:
-                uneaten[:, : len(trials)] = left[trials].T
-                is_moving[0, : len(trials)] += (left[trials] < 1).any(axis=1)
-            if self.exchange:
-                self._of_fish[:] = 0
-                for trial in trials:
-                    settle(self.exchange, trial, values, self._of_fish, interval)
-                is_moving[0, : len(trials)] += self.exchange.totals[trials].any(axis=1)
-            if not is_moving.any():
-                continue
-            for begins, placed, is_on in zip(starts, sources, are_on, strict=True):
-                constant = evolution.constant_between(begins, begins + piece, schedule.order)
-                load = constant, placed, is_on[:, None] * uneaten, self._of_fish
-                if schedule.order == 2:
+        length = piece * STAGE if schedule.order == 2 else piece  # of each stage
+        for number in range(schedule.pieces):
+            begins = start + number * piece
+            stepper = evolution.stepper(length, begins + piece / 2)
+            placed = self._sources(stepper, begins, begins + piece)
+            is_on = evolution.emission.shares(begins, begins + piece)
+            *first_stage, last_stage = evolution.constants_between(
+                begins, begins + piece, schedule.order
+            )
+            for block, values in enumerate(self.values):
+                if number == 0:
+                    self._take_in(block, interval, left)
+                if not (is_moving := self._is_moving[block]).any():
+                    continue
+                shares = is_on[:, None] * self._uneaten[block]
+                rest = placed, shares, self._of_fish[block], is_moving, self._work
+                for constant in first_stage:
                     self._before[:] = values
-                    step_lanes(stepper, values, *load, is_moving, self._work)
+                    step_lanes(stepper, values, constant, *rest)
                     extrapolate(self._before, values, REACH)
-                step_lanes(stepper, values, *load, is_moving, self._work)
+                step_lanes(stepper, values, last_stage, *rest)
+
+    def _take_in(self, block: int, interval: float, left: np.ndarray | None) -> None:
+        """What the fish of some trials have eaten, released and absorbed."""
+        trials = range(self.trials)[block * WIDTH : (block + 1) * WIDTH]
+        is_moving = self._is_moving[block, 0, : len(trials)]
+        if left is not None:
+            self._uneaten[block, :, : len(trials)] = left[trials].T
+            is_moving += (left[trials] < 1).any(axis=1)
+        if self.exchange:
+            self._of_fish[block] = 0
+            for trial in trials:
+                settle(self.exchange, trial, self.values[block], self._of_fish[block], interval)
+            is_moving += self.exchange.totals[trials].any(axis=1)

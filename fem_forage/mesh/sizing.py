@@ -165,7 +165,9 @@ def _is_cheap(length: float, measure: float, dimension: int) -> bool:
 def _decay_length(layout: WaterLayout, field: FieldLayout, measure: float) -> float:
     """The least sqrt(c / a) in the water, unless a small zone would make all cells very small."""
     table = field.table
-    varies = table.zones or callable(table.diffusion) or callable(table.decay)
+    varies = table.zones or not all(
+        isinstance(c or 0.0, float) for c in (table.diffusion, table.decay)
+    )
     points = _samples(layout) if varies else np.zeros((1, layout.dimension))
     diffusion, decay = (coefficient(field, name, points) for name in ("diffusion", "decay"))
     fades = (diffusion > 0) & (decay > 0)

@@ -58,6 +58,12 @@ def tracks(trial: Trial) -> str:
     )
 
 
+def tracks_by_state(name: str) -> str:
+    return (
+        f"The same paths, coloured by each fish's {name} there: from low in blue to high in orange."
+    )
+
+
 def field(shown: Field, result: Trial | Study) -> str:
     if shown.name == SCENT:
         what = "The scent at the start, in log colours: each step of colour is the same factor"

@@ -29,6 +29,7 @@ from .parts.curves import move_legend_beside
 from .parts.stage import shown_fields
 
 Pictured = Trial | Study | Fit
+_MOST_STATES = 4
 _HEADLINE_MEASURES = ("preference", "surviving_share")  # a sweep draws the first of each unasked
 
 
@@ -65,6 +66,9 @@ def _later(draw: Callable[..., Any], *arguments: Any, **options: Any) -> Sketch:
 
 def _of_trial(trial: Trial) -> Iterator[Picture]:
     yield Picture("tracks", _later(tracks, trial), captions.tracks(trial))
+    for name in list(trial.states)[:_MOST_STATES]:
+        sketch = _later(partial(tracks, state=name), trial)
+        yield Picture(f"tracks_{folded(name)}", sketch, captions.tracks_by_state(name))
     if trial.data.sizes["space"] == 3:
         sketch = _later(perspective, trial, projection="3d")
         yield Picture("perspective", sketch, captions.PERSPECTIVE)

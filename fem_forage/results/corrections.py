@@ -25,7 +25,7 @@ class Correction(NamedTuple):
 
 
 def _empty_species_mattered(scenario: Scenario) -> bool:
-    widest = max(kind.spacing for kind in scenario.school_species.values())
+    widest = max(scenario.typical(kind.spacing) for kind in scenario.school_species.values())
     return widest != scenario.spacing
 
 
@@ -41,8 +41,10 @@ def _pull_was_lost(scenario: Scenario) -> bool:
 
 
 def _reach_passes_sight(scenario: Scenario) -> bool:
+    typical = scenario.typical
     return any(
-        (kind.spacing / 2 if hunt.reach is None else hunt.reach) > hunt.sight
+        (typical(kind.spacing) / 2 if hunt.reach is None else typical(hunt.reach))
+        > typical(hunt.sight)
         for kind in scenario.present_species.values()
         if (hunt := kind.hunts) and hunt.sight
     )

@@ -6,7 +6,7 @@ import h5netcdf
 
 from ..errors import InputError, warn
 from ..folders import PathLike
-from .points import DESIGN
+from .points import SAMPLING
 from .result import Trial
 from .sensitivity import Sensitivity
 from .storage.containers import InMemory
@@ -21,7 +21,7 @@ TRACKS_NAME, STUDY_NAME = "tracks.nc", "study.nc"
 
 def study_in(source: StoredFile | InMemory) -> Study:
     study = Study(source)
-    return Sensitivity(source) if DESIGN in study.data.attrs else study
+    return Sensitivity(source) if SAMPLING in study.data.attrs else study
 
 
 def _unfinished(path: Path) -> Study:

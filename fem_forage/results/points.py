@@ -13,13 +13,13 @@ from ..scenario.keys.typed_values import label
 if TYPE_CHECKING:
     import xarray
 
-DESIGN = "design"  # the attribute that tells a sensitivity study from a sweep
+SAMPLING = "design"  # the attribute that tells a sensitivity study from a sweep
 
 
 def varied_values(data: "xarray.Dataset") -> dict[str, list[Any]]:
     """For each key, its values or the ends of its range. A single trial has none."""
-    if DESIGN in data.attrs:
-        return {key: ends[:2] for key, ends in json.loads(data.attrs[DESIGN])["ranges"].items()}
+    if SAMPLING in data.attrs:
+        return {key: ends[:2] for key, ends in json.loads(data.attrs[SAMPLING])["ranges"].items()}
     keys = json.loads(data.attrs.get("varied", "[]"))
     return {key.removeprefix("varied."): data[key].values.tolist() for key in keys}
 

@@ -71,7 +71,7 @@ class Result(Shown):
 
     @property
     def warnings(self) -> list[str]:
-        """Signs that the time step was too large."""
+        """Signs that the time step was too large, or that the top speed held fish back."""
         data = self.data
         if "trials" in data:
             counts = (np.sum(data.get(name, 0)) for name in FLAGS)
@@ -149,6 +149,11 @@ class Trial(Result):
         """The names of the fields that are saved with each frame."""
         return [name for name in self.fields if array_name(name) in self.data]
 
+    @property
+    def states(self) -> dict[str, "xarray.DataArray"]:
+        """Each of the fish's states by its name, as (time, fish)."""
+        return states_in(self.data)
+
     def field(self, name: str = SCENT, time: float | None = None) -> Field:
         """A field as it was during the trial, with what the fish did to it.
 
@@ -189,3 +194,8 @@ def species_numbers(data: "xarray.Dataset") -> np.ndarray:
         return np.zeros(data.sizes["fish"], np.int64)
     names = data["species"].values
     return np.append(0, np.cumsum(names[1:] != names[:-1]))
+
+
+def states_in(data: "xarray.Dataset") -> dict[str, "xarray.DataArray"]:
+    named = ((str(name).partition(":"), values) for name, values in data.items())
+    return {state: values for (kind, _, state), values in named if kind == "states"}

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .points import DESIGN
+from .points import SAMPLING
 from .statistics.quantity import Quantity, quantity_of
 from .statistics.sobol import Indices, sobol
 from .study import Study
@@ -23,7 +23,7 @@ class Sensitivity(Study):
 
     @cached_property
     def _design(self) -> dict[str, Any]:
-        return dict(json.loads(self.data.attrs[DESIGN]))
+        return dict(json.loads(self.data.attrs[SAMPLING]))
 
     @property
     def keys(self) -> list[str]:

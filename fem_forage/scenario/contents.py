@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Annotated, Any, Literal, Self, cast
 
 from pydantic import (
+    BeforeValidator,
     Field,
     PlainSerializer,
     PlainValidator,
@@ -15,15 +16,18 @@ from pydantic import (
 from pydantic.json_schema import SkipJsonSchema
 
 from .. import limits
+from .formulas.tree import Formula, joined, tree_of, worked_out
 from .keys.from_python import Force, Solution, detached
-from .keys.names import TableName, require_distinct, resolved, spelling
-from .keys.table import Key, Name, OneOrMore, Table, refuse
+from .keys.names import StateName, TableName, require_distinct, resolved, spelling
+from .keys.table import Key, Name, Number, OneOrMore, Table, refuse
+from .tables.designs import read_changes
 from .tables.domain import Current, Domain
 from .tables.fields import SCENT, Feeding, NamedField, Scent, scent_as_field
 from .tables.outcomes import Measures, Outcome, Region
 from .tables.school import School
 from .tables.sources import Food
 from .tables.species import Species, whole_species
+from .tables.states import InnerState, starting_order
 from .tables.time import Time
 from .tables.units import Units
 
@@ -55,6 +59,13 @@ def _parse_version(given: Any) -> int:
     return FORMAT_VERSION
 
 
+def _parse_changes(given: Any) -> dict[str, Any]:
+    return read_changes(given, [heading.strip("[]") for heading in Contents.headings()])
+
+
+Changes = Annotated[dict[str, Any], BeforeValidator(_parse_changes)]
+
+
 class Contents(Table):
     version: Annotated[
         int,
@@ -63,6 +74,12 @@ class Contents(Table):
     ] = FORMAT_VERSION
     name: Annotated[Name | None, Key("titles the results; by default the file's name")] = None
     units: Annotated[Units, Key("labels for lengths and times")] = Field(default_factory=Units)
+    parameters: Annotated[dict[str, Number], Key("named numbers, for formulas anywhere")] = {}
+    designs: Annotated[
+        dict[TableName, Changes],
+        Field(alias="design", max_length=limits.DESIGNS),
+        Key("named sets of changes in dotted keys, to compare in a sweep", is_fitted=False),
+    ] = {}
     domain: Annotated[Domain, Key("the water; by default unbounded")] = Field(
         default_factory=Domain
     )
@@ -80,6 +97,11 @@ class Contents(Table):
         dict[TableName, Species],
         Field(max_length=limits.SPECIES),
         Key("kinds of fish; with them, the school is their sum"),
+    ] = {}
+    states: Annotated[
+        dict[StateName, InnerState],
+        Field(alias="state", max_length=limits.STATES),
+        Key("numbers that each fish carries, such as its hunger"),
     ] = {}
     time: Annotated[Time, Key("duration, step and scheme", is_fitted=False)] = Field(
         default_factory=Time
@@ -172,7 +194,21 @@ class Contents(Table):
     def spacing(self) -> float:
         """The widest in the school, which sets the defaults of other distances."""
         school = [kind for kind in self.school_species.values() if kind.size]
-        return max(kind.spacing for kind in school or self.present_species.values())
+        return max(self.typical(kind.spacing) for kind in school or self.present_species.values())
+
+    def typical(self, value: float | Formula) -> float:
+        """For a fish at its start whose draws are medians, and all of whose senses are 0."""
+        values: dict[str, float] = {}
+
+        def value_of(name: str) -> float:
+            return values.get(name, 0.5 if name.startswith("uniform:") else 0.0)
+
+        for name in starting_order(self.states) if isinstance(value, Formula) else ():
+            state = self.states[name]
+            low, high = state.bounds
+            start = worked_out(tree_of(state.initial), value_of, joined)
+            values[f"state:{name}"] = min(max(start, low), high)
+        return float(worked_out(tree_of(value), value_of, joined))
 
     @property
     def group_distance(self) -> float:

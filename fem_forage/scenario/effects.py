@@ -176,6 +176,10 @@ def idle_keys(scenario: Scenario) -> Iterator[IdleKey]:
         return (IdleKey(f"{table}.{n}", getattr(scenario, table), n, reason) for n in names)
 
     yield from _idle_keys_of_fish(scenario)
+    for name in scenario.parameters:
+        if not scenario.uses_parameter(name):
+            reason = _off("design", "no formula uses it")
+            yield IdleKey(f"parameters.{name}", scenario, "parameters", reason)
     for name, field in scenario.fields.items():
         yield from _idle_keys_of_field(scenario, name, field)
     if _is_empty(scenario, SCENT):

@@ -9,10 +9,11 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from .. import limits
-from ..errors import InputError
-from .keys.dotted import folded_key
+from ..errors import InputError, warn
+from .keys.dotted import folded_key, split_key
 from .keys.typed_values import label
 from .scenario import Scenario
+from .tables.designs import DESIGN
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,12 @@ def canonical_key(key: str) -> str:
 
 def _identity(shown: float | str) -> float | str:
     return shown if isinstance(shown, str) else float(shown)
+
+
+def _warn_of_overridden(scenario: Scenario, designs: list[str], varied: Iterable[str]) -> None:
+    for name, key in itertools.product(designs, varied):
+        if canonical_key(key) in map(canonical_key, scenario.designs[name]):
+            warn(f"design.{name}: it sets {key}, which is also varied. The varied values are used.")
 
 
 class Points(Protocol):
@@ -46,9 +53,13 @@ class Grid:
         self.labels: dict[str, list[Any]] = {}
         choices = []
         for key, given in vary.items():
+            is_design = split_key(key) == [DESIGN]
             if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
                 raise InputError(f"{key}: should be varied over a list of values, not {given!r}.")
             listed = list(itertools.islice(given, limits.SWEEP_POINTS + 1))
+            if is_design:
+                listed = [scenario.design_named(str(name)) for name in listed]
+                _warn_of_overridden(scenario, listed, vary)
             unique = {_identity(label(value)): value for value in listed}
             if not unique:
                 raise InputError(f"{key}: has no values to vary. Give at least one.")
@@ -57,6 +68,8 @@ class Grid:
             shown = [label(value) for value in unique.values()]
             has_text = any(isinstance(each, str) for each in shown)
             self.labels[key] = [str(each) for each in shown] if has_text else shown
+            if is_design:  # so that stored trials are not taken for those of an edited design
+                unique = {label([name, scenario.designs[name]]): name for name in unique.values()}
             choices.append([(key, identity, value) for identity, value in unique.items()])
         if math.prod(map(len, choices)) > limits.SWEEP_POINTS:
             raise InputError(

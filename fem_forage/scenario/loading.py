@@ -63,7 +63,10 @@ def load(source: str | os.PathLike[str], *, trust_script: bool = False) -> Scena
     path, label = find(source), os.fspath(source)
     _, table = read_toml(path, label)
     folder = Path.cwd() if path in BUILT_IN.values() else path.absolute().parent
-    return Scenario.from_table(table, Origin(label, folder, trust_script))
+    scenario = Scenario.from_table(table, Origin(label, folder, trust_script))
+    for name in scenario.designs:  # so that a mistake in one shows at once
+        scenario.with_values({"design": name})
+    return scenario
 
 
 def as_scenario(given: Scenario | str | os.PathLike[str]) -> Scenario:

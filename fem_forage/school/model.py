@@ -2,19 +2,27 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from ..scenario.formulas.tree import Formula, Tree
 from ..scenario.keys.from_python import Force
 from ..scenario.tables.species import Species
+from ..scenario.tables.states import InnerState
 from ..scenario.tables.time import Time
+from ..scenario.writing import formulas_in
+from ..walls.enclosing import Rims
+from .program import Program
 from .state import World
 
 
 @dataclass(frozen=True)
 class Model:
     species: Mapping[str, Species]  # with the keys that they inherit, in the order of their fish
+    states: Mapping[str, InnerState]
     forces: Mapping[str, Force]
     time: Time
     drift: float  # the part of the current that carries the fish
@@ -23,6 +31,31 @@ class Model:
     @property
     def present(self) -> list[Species]:
         return [kind for kind in self.species.values() if kind.size]
+
+    @cached_property
+    def formulas_by_species(self) -> list[list[Formula]]:
+        """Of those that have fish."""
+        return [[formula for _, formula in formulas_in(kind)] for kind in self.present]
+
+    @cached_property
+    def formulas(self) -> list[Formula]:
+        """Of the states and the species, each once."""
+        of_states = [formula for _, formula in formulas_in(dict(self.states))]
+        return list(
+            {each.key: each for each in chain(of_states, *self.formulas_by_species)}.values()
+        )
+
+    def uses(self, *names: str) -> bool:
+        return any(formula.uses(*names) for formula in self.formulas)
+
+    def by_species(self, trees: list[Tree]) -> Tree:
+        """One tree for all fish, from one for each species that has any."""
+        numbers = [float(n) for n, kind in enumerate(self.species.values()) if kind.size]
+        found = trees[0]
+        for number, tree in zip(numbers, trees, strict=True):
+            if tree != trees[0]:
+                found = ("where", ("equal", "species", number), tree, found)
+        return found
 
     def per_fish(self, value: Callable[[Species], Any]) -> np.ndarray:
         """Something of each fish's species, as (fish, ...)."""
@@ -45,6 +78,9 @@ class Setup:
     position: np.ndarray
     velocity: np.ndarray
     cell: np.ndarray
+    program: Program
+    carried: Mapping[str, np.ndarray]  # the numbers that the program's fish start with
+    rims: Rims  # of the regions that it asks about
 
     @property
     def dimension(self) -> int:

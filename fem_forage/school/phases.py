@@ -87,6 +87,7 @@ def _phase(name: str, empty: Any, join: Any) -> Any:
     return plain_or(empty, joined)
 
 
+before_forces = _phase("before_forces", _nothing, _then)
 each_fish = _phase("each_fish", _nothing, _then)
 heeds = _phase("heeds", _unchanged, _then_passing_on)
 each_pair = _phase("each_pair", _unchanged, _then_passing_on)

@@ -4,6 +4,7 @@ Nothing is carried from draw to draw, so a trial cannot depend on threads or bat
 finer step can follow the same Brownian path. The mixer is SplitMix64's (Steele, Lea and Flood).
 """
 
+import hashlib
 import math
 
 import numpy as np
@@ -45,6 +46,12 @@ def uniforms(keys: np.ndarray, first: int, count: int) -> np.ndarray:
     """Numbers `first` to `first + count` of each key's start stream, in [0, 1)."""
     counters = _mix(-1 - np.arange(first, first + count))  # the noise counts upwards from 0
     return (_mix(keys.view(np.uint64)[:, None] ^ counters) >> np.uint64(11)) * 2.0**-53
+
+
+def named_uniforms(keys: np.ndarray, name: str) -> np.ndarray:
+    """One number in (0, 1) for each key, from a stream that belongs to that name."""
+    stream = int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], signed=True)
+    return np.maximum(uniforms(keys.ravel() ^ stream, 0, 1), 2.0**-54).reshape(keys.shape)
 
 
 def noise_salts(levels: np.ndarray, indices: np.ndarray) -> np.ndarray:

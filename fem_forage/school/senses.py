@@ -44,7 +44,7 @@ def white_noise(state: State, row: int, stream: int, tick: Tick) -> Vector:
 
 
 @inlined
-def _way_to_wall(state: State, row: int, position: Vector) -> Vector:
+def way_to_wall(state: State, row: int, position: Vector) -> Vector:
     to_last = norm(load_vector(state.fish.nearest_wall, row, position) - position)
     bound = fma(to_last, 1.000001, 4.0 * state.world.water.walls.rounding)
     way = to_nearest(state.world.shore, position, bound)
@@ -64,7 +64,7 @@ def sense(state: State, own: Parameters, row: int, tick: Tick) -> Senses:
     if is_used(own.rheotaxis):
         current = current_at(fish, row, position)
     if len(state.world.shore.leaves):
-        wall = _way_to_wall(state, row, position)
+        wall = way_to_wall(state, row, position)
     if is_used(own.noise_along + own.noise_across):
         noise = white_noise(state, row, VELOCITY_NOISE, tick)
     velocity = load_vector(fish.velocity, row, position)

@@ -17,7 +17,10 @@ from ..walls.nearest import Pieces
 from ..walls.reflection import Enclosure
 from .clock import Ticks
 
-UNSTABLE, STOPPED_SHORT, TOO_TIGHT, RAN_DRY = 1, 2, 4, 8  # bits of a trial's flags
+UNSTABLE, STOPPED_SHORT, TOO_TIGHT, RAN_DRY, CAPPED = 1, 2, 4, 8, 16  # bits of a trial's flags
+# How much a pair takes: shared numbers; the mean of its two fish's; that, and weights for how much
+# each heeds the other; or those weights, and each fish's own numbers.
+ALIKE, AVERAGED, WEIGHTED, DIRECTED = range(4)
 
 # Named tuples whose fields are put together from the package's files.
 Fish: TypeAlias = Any  # an array of (row, ..., lane) for each of the `variables`
@@ -46,6 +49,7 @@ class Behaviours(NamedTuple):
     is_on: np.ndarray  # for each
     settings: Any  # a named tuple with each one's, under its name
     slots: np.ndarray  # (trial, fish)
+    pairs: int  # from ALIKE to DIRECTED
 
 
 class Log(NamedTuple):
@@ -55,8 +59,9 @@ class Log(NamedTuple):
     velocity: np.ndarray  # (frame, entry, axis)
     position_rows: np.ndarray  # for each tick, the row that it fills in `position`, or -1
     velocity_rows: np.ndarray
-    species: np.ndarray  # of each fish of a school
-    arrival: np.ndarray  # (trial, species): when a fish first reached the food, in steps; or inf
+    # The fish of a species share a column of `arrival`, unless a formula asks about each.
+    arrival_columns: np.ndarray  # of each fish of a school
+    arrival: np.ndarray  # (trial, column): when a fish first reached the food, in steps; or inf
 
 
 class State(NamedTuple):

@@ -10,8 +10,10 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ..scenario.formulas.tree import Formula
+from ..scenario.tables.species import Species
 from .model import Setup
-from .parameters import NUMBERS, numbers_of
+from .parameters import NUMBERS, numbers_of, until_worked_out
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +22,8 @@ class Variable:
     start: Any = 0.0  # or a function of the `Setup`; either spreads over (trial, fish, *shape)
     shape: Callable[[Setup], tuple[int, ...]] = lambda setup: ()
     kind: type = np.float64
-    # "state" is changed by the kernels and lasts; "work" means nothing outside one tick.
+    # "state" is changed by the kernels and lasts; "work" means nothing outside one tick. A formula
+    # may set a "constant" anew in every tick.
     role: Literal["state", "constant", "work"] = "state"
     in_pairs: bool = True  # whether it may be used while two fish meet, which costs a little
     is_stored: bool = False  # in tracks, and its mean in sweeps. It must be one real number
@@ -45,15 +48,21 @@ def _entries(setup: Setup) -> np.ndarray:
 
 
 def _parameters(setup: Setup) -> np.ndarray:
-    return setup.model.per_fish(lambda kind: list(numbers_of(kind).values()))
+    return setup.model.per_fish(lambda kind: [*map(until_worked_out, numbers_of(kind).values())])
 
 
 def _noises(setup: Setup) -> np.ndarray:
-    return np.concatenate([np.broadcast_to(kind.noise, kind.size) for kind in setup.model.present])
+    noises = [
+        (0.0 if isinstance(k.noise, Formula) else k.noise, k.size) for k in setup.model.present
+    ]
+    return np.concatenate([np.broadcast_to(noise, size) for noise, size in noises])
 
 
 def _pulls(setup: Setup) -> np.ndarray:
-    return setup.model.per_fish(lambda kind: [kind.follows.get(name, 0) for name in setup.fields])
+    def of_species(kind: Species) -> list[float]:
+        return [until_worked_out(kind.follows.get(name, 0)) for name in setup.fields]
+
+    return setup.model.per_fish(of_species)
 
 
 def _mates(setup: Setup) -> np.ndarray:
@@ -103,4 +112,5 @@ OF_INDIVIDUALS = (
     _own("fate", kind=np.int64),
     _work("force_time", in_pairs=True),  # see step/feeling.py
     _work("attention", shape=lambda setup: (2,)),  # see `perception`
+    _work("their_terms", shape=lambda setup: (2,)),  # the other's `repulsion` and `damping`
 )

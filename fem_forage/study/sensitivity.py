@@ -13,7 +13,7 @@ from .. import limits
 from ..arguments import checked_seed, thread_count, whole_number
 from ..errors import InputError, warn
 from ..folders import PathLike
-from ..results.points import DESIGN
+from ..results.points import SAMPLING
 from ..results.sensitivity import POINT, TRIALS_APART, Sensitivity, first_trial
 from ..scenario.grid import Point, canonical_key
 from ..scenario.loading import as_scenario
@@ -129,7 +129,7 @@ def sensitivity(
         seed = stored_seed(Path(out))
     design = _Design(scenario, parsed, samples, seed := checked_seed(seed))
     noted = {"ranges": {key: list(given) for key, given in ranges.items()}, "measure": measure}
-    attributes = {DESIGN: json.dumps(noted | {"values": design.values}, default=float)}
+    attributes = {SAMPLING: json.dumps(noted | {"values": design.values}, default=float)}
     plan = Plan(scenario, design, attributes)
     if (count := len(set(plan.keys))) > _MANY_HABITATS:
         warn(

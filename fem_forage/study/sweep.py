@@ -16,7 +16,7 @@ from ..folders import PathLike
 from ..progress import progress_bar, slow_work_shown
 from ..results.corrections import warn_of_outdated_replay
 from ..results.loading import study_in
-from ..results.points import DESIGN, point_number
+from ..results.points import SAMPLING, point_number
 from ..results.result import warn_of_steps
 from ..results.statistics.intervals import trials_for_width
 from ..results.storage.containers import Container, InMemory
@@ -122,7 +122,7 @@ def _write_result(
     example.attrs["geometry"] = numbers[point.habitat]
     example.attrs["marks"] = numbers[point.marks or point.habitat]
     example.attrs.pop("earlier_versions", None)  # it is computed now, whenever the others were
-    example.attrs.pop(DESIGN, None)
+    example.attrs.pop(SAMPLING, None)
     frames = int(np.clip(_EXAMPLE_BYTES // frame_bytes(experiment), 1, _EXAMPLE_FRAMES))
     saved = steps_every(scenario.time, scenario.time.duration / frames)
 
@@ -176,7 +176,7 @@ def sweep(
     seed = None if seed is None else checked_seed(seed)
     grid = Grid(scenario, {} if vary is None else vary)
     check_effort(len(grid.points), trials, precision)
-    require_measure(measure, scenario)
+    require_measure(measure, *(point.scenario for point in grid.points))
     effort = Effort(trials, precision, threads, executor, progress, measure, lowest)
     with slow_work_shown(progress):
         return carry_out(Plan(scenario, grid), effort, seed, out, overwrite)

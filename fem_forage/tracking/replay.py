@@ -4,14 +4,17 @@ from typing import Any
 
 import numpy as np
 
+from ..domain.evaluation import on_arrays
 from ..errors import InputError
 from ..scenario.scenario import Scenario
 from ..school.clock import Ticks
 from ..school.drivers.driver import Driver, Frames
+from ..school.formulas.stepping import changes_of, stepped
 from ..school.model import Setup
 from ..school.state import Log
 from ..trial.batch import Batch
 from ..trial.experiment import Experiment
+from ..trial.individuals import Moment
 from ..trial.run import Run
 from ..walls.line_of_sight import Watch
 from .film import Film
@@ -47,8 +50,11 @@ def with_film(scenario: Scenario, film: Film, time: dict[str, Any]) -> Scenario:
 class _Playback(Driver):
     """Each tick is a frame."""
 
-    def __init__(self, setup: Setup, position: np.ndarray, velocity: np.ndarray) -> None:
+    def __init__(
+        self, setup: Setup, batch: Batch, position: np.ndarray, velocity: np.ndarray
+    ) -> None:
         super().__init__(setup)
+        self._batch, self._changes = batch, changes_of(setup.model)
         self._position, self._velocity, world = position, velocity, setup.world
         self._watch = Watch.of(world.food, world.water.walls, position.shape[1], whole_steps=True)
 
@@ -58,7 +64,21 @@ class _Playback(Driver):
         log.velocity[:] = self._velocity[frames[log.velocity_rows >= 0]]
         if len(self.setup.world.food.rim.leaves):
             frame, fish = np.nonzero(self._watch.follow(log.position))
-            np.minimum.at(log.arrival[0], log.species[fish], frames[frame])
+            np.minimum.at(log.arrival[0], log.arrival_columns[fish], frames[frame])
+        for before in ticks.indices.tolist() if self._changes else ():
+            self._step_states(before)
+
+    def _step_states(self, frame: int) -> None:
+        """From that frame to the next."""
+        batch, step = self._batch, self.parameters.step
+        values = {name: self.carried(name) for name in self.setup.program.carried}
+        values |= {"arrived": 1.0 * (batch.arrivals.steps <= frame), "tick": np.array(step)}
+        tracks = self._position[frame, None], self._velocity[frame, None]
+        now = Moment(batch.experiment, *tracks, values, frame * step, batch.coupling)
+        changes = self._changes.items()
+        found = {name: stepped(name, change, now.value_of, on_arrays) for name, change in changes}
+        for name, value in found.items():
+            self.tell(name, np.where(np.isnan(value), values[name], value))  # NaN on dry land
 
     def finish(self) -> None:
         self.fish.position = self._position[-1:]
@@ -73,7 +93,7 @@ class _Replay(Batch):
         return self._tracks[0][:1], self._tracks[1][:1]
 
     def _driver(self, setup: Setup, threads: int) -> Driver:
-        return _Playback(setup, *self._tracks)
+        return _Playback(setup, self, *self._tracks)
 
 
 class FilmRun(Run):

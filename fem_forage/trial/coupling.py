@@ -8,21 +8,24 @@ import numpy as np
 
 from ..compiled.lanes import aligned
 from ..compiled.types import WIDTH
-from ..field.stepping.exchange import RAN_DRY
+from ..field.stepping.exchange import RAN_DRY, Exchange
 from ..field.stepping.schemes import Schedule
 from ..field.transient import Transient, blocks_for
 from ..scenario.scenario import Scenario
 from ..scenario.tables.fields import SCENT
-from ..school.drivers.driver import Trajectory
+from ..school.drivers.driver import Driver, Trajectory
+from ..school.formulas.stepping import exchange_names
+from ..school.parameters import until_worked_out
 from ..school.state import ChangingFields
 from .experiment import Experiment
 from .food_supply import FoodSupply
 
 
 def _rates(scenario: Scenario, name: str) -> np.ndarray:
+    """Of release and absorption in a step, as (fish, 2)."""
     kinds, step = scenario.all_species.values(), scenario.time.duration / scenario.time.steps
-    rates = [(kind.releases.get(name, 0), kind.absorbs.get(name, 0)) for kind in kinds]
-    return step * np.repeat(np.array(rates, float), [kind.size for kind in kinds], axis=0)
+    rates = [[until_worked_out(of.get(name, 0)) for of in (k.releases, k.absorbs)] for k in kinds]
+    return step * np.repeat(rates, [kind.size for kind in kinds], axis=0)
 
 
 class Coupling:
@@ -52,13 +55,29 @@ class Coupling:
             listed.append((list(habitat.fields).index(name), firsts[number], name in by_fish))
         nodes = habitat.fields[SCENT].nodes
         self.changing = ChangingFields(np.array(listed, np.int64), values, nodes)
+        carried = experiment.program.carried
+        # For each field with formulas for its exchange, the steps since the last update.
+        self._waiting = {n: list[np.ndarray]() for n in changing if exchange_names(n)[0] in carried}
 
-    def follow(self, trajectory: Trajectory, *, is_last: bool) -> None:
+    def follow(self, trajectory: Trajectory, driver: Driver, *, is_last: bool) -> None:
         if self.supply:
             self.supply.graze(trajectory.steps, trajectory.position)
-        for field in self.fields.values():
-            if field.exchange:
+        for name, field in self.fields.items():
+            if field.exchange and name in self._waiting:
+                self._waiting[name].append(trajectory.position)
+                if is_last:
+                    self._exchange_by_formulas(name, field.exchange, driver)
+            elif field.exchange:
                 field.exchange.follow(trajectory.position, is_last=is_last)
+
+    def _exchange_by_formulas(self, name: str, exchange: Exchange, driver: Driver) -> None:
+        """What each fish's rates have added up to is spread evenly over its steps."""
+        position, self._waiting[name] = np.concatenate(self._waiting[name]), []
+        steps = np.maximum(np.isfinite(position[..., 0]).sum(axis=0), 1)
+        for kind, total in enumerate(exchange_names(name)):
+            exchange.rates[..., kind] = np.maximum(driver.carried(total), 0) / steps
+            driver.tell(total, np.zeros(steps.shape))
+        exchange.follow(position, is_last=True)
 
     def update(self, first: int, last: int) -> None:
         """After the steps from `first` to `last`."""

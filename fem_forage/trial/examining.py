@@ -9,9 +9,14 @@ from ..errors import warn
 from ..habitat.doubts import HINT, doubts_of_fields, is_dry
 from ..habitat.habitat import Habitat
 from ..scenario.effects import keys_without_effect
+from ..scenario.formulas.tree import AXES, Formula, jumps_with
 from ..scenario.scenario import Scenario
+from .experiment import model_of
+from .meanings import given_by_formula
 from .outcomes import require_known_measures
 from .rows import RowForm
+
+_OF_PLACE = (*AXES, "field", "inside", "wall_distance", "water_speed")
 
 
 def _self_propulsion(scenario: Scenario, habitat: Habitat) -> Iterator[str]:
@@ -26,8 +31,9 @@ def _self_propulsion(scenario: Scenario, habitat: Habitat) -> Iterator[str]:
             decay_length = math.sqrt(table.diffusion / decay) if decay else math.inf
             reach = min(decay_length, field.mesh.extent)
             shape = 1 + math.log1p(reach / radius) if habitat.dimension == 2 else 1 / radius
-            gain = -kind.follows.get(name, 0) * rate * shape / (4 * math.pi * table.diffusion**2)
-            if gain > kind.drag:
+            push = -scenario.typical(kind.follows.get(name, 0)) * scenario.typical(rate)
+            gain = push * shape / (4 * math.pi * table.diffusion**2)
+            if gain > scenario.typical(kind.drag):
                 yield (
                     f"{scenario.key_of(species, 'follows')}: these fish flee the {name} that they "
                     "release, so even a lone one may be driven along by its own trail. If that is "
@@ -37,11 +43,34 @@ def _self_propulsion(scenario: Scenario, habitat: Habitat) -> Iterator[str]:
 
 def _too_slow_to_cruise(scenario: Scenario) -> Iterator[str]:
     for name, kind in scenario.present_species.items():
-        if kind.cruising_speed > kind.max_speed:
+        speed, top = kind.cruising_speed, kind.max_speed
+        if isinstance(speed, float) and isinstance(top, float) and speed > top:
             yield (
                 f"{scenario.key_of(name, 'cruising_speed')}: it is {kind.cruising_speed:g}, but "
                 f"max_speed holds the fish to {kind.max_speed:g}. Raise max_speed."
             )
+
+
+def _misleading_formulas(scenario: Scenario) -> Iterator[str]:
+    for kind in scenario.present_species.values():
+        if isinstance(kind.noise, Formula) and kind.noise.uses(*_OF_PLACE):
+            yield (
+                f"{kind.noise.key}: it differs from place to place, which by itself gathers fish "
+                "where it is small, as 1 / noise². If that is not meant, vary velocity_noise."
+            )
+        for name, pull in kind.follows.items():
+            values = given_by_formula(scenario).get(name)
+            if pull and values and jumps_with(values.tree, *AXES):
+                yield (
+                    f"{values.key}: fish follow its gradient, which at a jump depends on the mesh. "
+                    "Smooth the jump, as in tanh((x - 2) / 0.1)."
+                )
+    missing = {"water_speed": not scenario.current and "[current]"}
+    missing["eaten"] = not scenario.feeding and "[feeding]"
+    missing["arrived"] = not scenario.patches and "[[food]]"
+    for formula in model_of(scenario).formulas:
+        for name in (name for name, table in missing.items() if table and formula.uses(name)):
+            yield f"{formula.key}: {name} is always 0, since there is no {missing[name]}. Add it."
 
 
 def _visited_shapes(layout: Layout) -> dict[str, Geometry]:
@@ -62,6 +91,7 @@ def examine(points: Iterable[tuple[Layout, Habitat]]) -> None:
         with scenario.blamed():
             require_known_measures(scenario, RowForm.of(scenario, habitat.dimension))
         doubts = [*_too_slow_to_cruise(scenario), *_self_propulsion(scenario, habitat)]
+        doubts += _misleading_formulas(scenario)
         if habitat is not last_habitat:
             doubts += doubts_of_fields(layout, habitat)
             last_habitat, seen_shapes = habitat, set()

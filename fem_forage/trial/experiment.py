@@ -11,19 +11,23 @@ from ..habitat.habitat import Habitat
 from ..habitat.solving import solve_habitat
 from ..scenario.scenario import Scenario
 from ..school.drivers.crowd import CROWD_SIZE
+from ..school.formulas.compiling import program_of
 from ..school.model import Model
+from ..school.program import Program
 from ..school.state import ChangingFields, World
 from ..school.user_code.asking import Known
 from ..school.user_code.compiling import compiled
 from ..walls.line_of_sight import no_target
 from ..walls.nearest import Pieces
+from .meanings import Meanings, meanings_of, require_possible
 from .reach import Reach
 from .starts import Starts, plan_starts
 
 
 def model_of(scenario: Scenario, *, has_walls: bool = True) -> Model:
     drift = scenario.current.drift if scenario.current else 0.0
-    return Model(scenario.all_species, scenario.forces, scenario.time, drift, has_walls)
+    fish = scenario.all_species, scenario.states, scenario.forces
+    return Model(*fish, scenario.time, drift, has_walls)
 
 
 @dataclass(eq=False)
@@ -40,15 +44,15 @@ class Experiment:
 
     @classmethod
     def prepare(cls, layout: Layout, habitat: Habitat, halvings: int = 0) -> "Experiment":
-        """Meets any mistake in a start or a force, before a trial runs."""
+        """Meets any mistake in a start, a force or a formula, before a trial runs."""
         scenario = layout.scenario
         with scenario.blamed():
             starts = {name: plan_starts(layout, habitat, name) for name in scenario.present_species}
             shapes = layout.food, layout.regions, layout.conditions
             experiment = cls(scenario, habitat, starts, *shapes, halvings)
             for force in scenario.forces.values():
-                known = Known(habitat.dimension, experiment.fields, (*scenario.all_species,))
-                compiled(force, known)
+                compiled(force, experiment.known)
+            require_possible(experiment.model, experiment.program, habitat.dimension)
         return experiment
 
     @classmethod
@@ -62,11 +66,30 @@ class Experiment:
         return tuple(self.habitat.fields) if self.habitat.bounded else ()
 
     @cached_property
+    def model(self) -> Model:
+        return model_of(self.scenario, has_walls=self.habitat.mesh is not None)
+
+    @property
+    def known(self) -> Known:
+        species, states = tuple(self.scenario.all_species), tuple(self.scenario.states)
+        return Known(self.habitat.dimension, self.fields, species, states)
+
+    @cached_property
+    def meanings(self) -> Meanings:
+        return meanings_of(self.scenario, self.model, self.regions, self.habitat)
+
+    @cached_property
+    def program(self) -> Program:
+        """Of the fish's formulas."""
+        return program_of(self.model, self.known, self.meanings.trees)
+
+    @cached_property
     def world(self) -> World:
         """As if no field changed."""
         scenario, habitat, d = self.scenario, self.habitat, self.habitat.dimension
         is_asked = any(force.fish for force in scenario.forces.values())
         is_drawn = any(kind.wall_attraction for kind in scenario.present_species.values())
+        is_asked = is_asked or self.model.uses("wall_distance")
         changing = ChangingFields(np.zeros((0, 3), int), np.zeros((0, 0, 0)), np.zeros((0, 0), int))
         shore = habitat.shore if is_asked or is_drawn else Pieces.none(d)
         food = self.at_lasting_food.target if self.at_lasting_food else no_target(d)

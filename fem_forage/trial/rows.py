@@ -1,7 +1,7 @@
 """All that the observers declare, and the row in which a trial is kept."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -96,10 +96,11 @@ class RowForm:
         return self.events + [FINAL + name for name in self.curves]
 
 
-def require_measure(typed: str | None, scenario: Scenario) -> None:
-    """That it names an outcome or a measure, before any trial is run for it."""
-    if typed is not None and typed not in scenario.outcome_names:
-        measure_named(typed.removeprefix(MEASURE), RowForm.of(scenario, 0).measures)
+def require_measure(typed: str | None, *scenarios: Scenario) -> None:
+    """That it names an outcome or a measure of some scenario, before any trial is run for it."""
+    if typed is not None and not any(typed in each.outcome_names for each in scenarios):
+        form = reduce(RowForm.joined, (RowForm.of(each, 0) for each in scenarios))
+        measure_named(typed.removeprefix(MEASURE), form.measures)
 
 
 def blank_rows(count: int, kind: np.dtype[np.void]) -> np.ndarray:

@@ -13,6 +13,7 @@ from ..habitat.doubts import HINT
 from ..habitat.habitat import Habitat
 from ..scenario.tables.fields import SCENT
 from ..scenario.tables.school import School
+from ..school.parameters import CREEPING
 from ..school.randomness import HEADING, uniforms
 
 
@@ -46,15 +47,17 @@ class Starts:
         return points.reshape(*keys.shape, dimension)
 
 
-def start_velocities(kind: School, keys: np.ndarray, dimension: int) -> np.ndarray:
+def start_velocities(
+    kind: School, speed: float | np.ndarray, keys: np.ndarray, dimension: int
+) -> np.ndarray:
     """A fish that cruises needs a heading of its own, or the faintest pull would give it one."""
     given = np.zeros((*keys.shape, dimension)) + np.array(kind.velocities or 0.0)
     if not kind.cruising_speed:
         return given
     normals = ndtri(uniforms(keys.ravel() ^ HEADING, 0, dimension) + 2.0**-54).reshape(given.shape)
-    cruising = kind.cruising_speed * normals / np.linalg.norm(normals, axis=2, keepdims=True)
+    cruising = speed * normals / np.linalg.norm(normals, axis=2, keepdims=True)
     is_moving = given.any(axis=2, keepdims=True)
-    return np.where(is_moving, given, cruising * (1e-9 if kind.velocities else 1))
+    return np.where(is_moving, given, cruising * (CREEPING if kind.velocities else 1))
 
 
 def _given(key: str, points: np.ndarray, habitat: Habitat) -> Starts:

@@ -1,4 +1,4 @@
-"""Signs that a trial's step was too large, and what to tell the user about each."""
+"""Signs of trouble during a trial, most of them of too large a step, and what to say of each."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -6,30 +6,36 @@ from typing import Any
 import numpy as np
 
 from ..errors import warn
-from ..school.state import RAN_DRY, STOPPED_SHORT, TOO_TIGHT, UNSTABLE
+from ..school.state import CAPPED, RAN_DRY, STOPPED_SHORT, TOO_TIGHT, UNSTABLE
 from ..walls.reflection import CROSSING_LIMIT
 
 # The name of each count in a study, its bit, and its message.
 FLAGS = {
     "unstable_trials": (
         UNSTABLE,
-        "Euler's step was unstable in {}: it overshot, which the speed cap hides. Use "
+        "time.step: Euler's step was unstable in {}: it overshot, which the speed cap hides. Use "
         'scheme = "stable", or see what it changes with `fem-forage check`.',
     ),
     "stopped_trials": (
         STOPPED_SHORT,
-        f"in {{}} one step crossed more than {CROSSING_LIMIT:,} cells and walls, and the fish was "
-        "left where it was. Lower the step or the noise.",
+        f"time.step: in {{}} one step crossed more than {CROSSING_LIMIT:,} cells and walls, and "
+        "the fish was left where it was. Lower the step or the noise.",
     ),
     "tight_trials": (
         TOO_TIGHT,
-        "in {} the school packed tighter than the step resolves, so its diameter and spacing may "
-        "be off. Lower the step until `fem-forage check` passes.",
+        "time.step: in {} the school packed tighter than the step resolves, so its diameter and "
+        "spacing may be off. Lower the step until `fem-forage check` passes.",
     ),
     "depleted_trials": (
         RAN_DRY,
-        "in {} fish would have absorbed more between two updates of a field than was around them, "
-        "so they took too little. Lower time.field_interval, or raise the field's radius.",
+        "time.step: in {} fish would have absorbed more between two updates of a field than was "
+        "around them, so they took too little. Lower time.field_interval, or raise the field's "
+        "radius.",
+    ),
+    "capped_trials": (
+        CAPPED,
+        "school.max_speed: in {} it held fish below what the formula of cruising_speed asked for. "
+        "Raise it.",
     ),
 }
 
@@ -40,7 +46,7 @@ def count_flags(flags: Any) -> np.ndarray:
 
 def flag_messages(counts: Iterable[Any], trials: int) -> list[str]:
     return [
-        "time.step: " + message.format(f"{int(count):,} of {trials:,} trials")
+        message.format(f"{int(count):,} of {trials:,} trials")
         for count, (_, message) in zip(counts, FLAGS.values(), strict=True)
         if count
     ]

@@ -119,3 +119,14 @@ def test_paraview_shows_fish_and_field_through_the_walls_of_a_solid(tmp_path):
     ff.write_paraview(ff.simulate(scenario, seed=1), tmp_path / "first")
     pixels = rendered(tmp_path / "first", 1)
     assert len(red_places(pixels)) > 100 and (pixels[..., 2] - pixels[..., 0] > 40).mean() > 0.01
+
+
+@pytest.mark.paraview
+def test_paraview_colours_fish_by_their_state(tmp_path):
+    school = {**NO_FORCES, "positions": [(1, 2), (3, 2)], "velocities": [(0, 0.1)]}
+    state = {"hunger": {"initial": "x"}}
+    scenario = ff.Scenario(domain=SQUARE, school=school, state=state, time={"duration": 1})
+    ff.write_paraview(ff.simulate(scenario), tmp_path / "first")
+    red, _, blue = np.moveaxis(rendered(tmp_path / "first", 1), 2, 0)
+    low, high = (np.argwhere(is_it)[:, 1] for is_it in (blue > red + 50, red > blue + 50))
+    assert min(len(low), len(high)) > 50 and low.max() + 200 < high.min()

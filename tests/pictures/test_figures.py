@@ -55,8 +55,8 @@ def test_keys_become_words_with_units(key, words):
 
 
 def test_values_too_long_to_print_become_distinct_letters():
-    assert value_words(["a.svg", 0.25, '{"oxygen": 1}']) == ["a.svg", "0.25", "oxygen: 1"]
-    letters = value_words([f"{'long/' * 8}{n}.svg" for n in range(60)])
+    assert value_words("domain", ["a.svg", 0.25, '{"oxygen": 1}']) == ["a.svg", "0.25", "oxygen: 1"]
+    letters = value_words("domain", [f"{'long/' * 8}{n}.svg" for n in range(60)])
     assert letters[:2] == ["A", "B"] and len(set(letters)) == 60
 
 

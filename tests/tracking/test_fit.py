@@ -172,6 +172,17 @@ def test_an_own_force_that_changes_in_time_is_fitted_to_films_of_two_sizes(hurri
     assert not ff.load(tmp_path / "fitted.toml").forces
 
 
+def test_a_parameter_of_a_formula_is_fitted_and_the_formula_is_kept(hurried, tmp_path):
+    def shaded(slope):
+        scenario = swimmers(parameters={"slope": slope}, field={"light": {"values": "x / 50"}})
+        return scenario.with_values({"school.cruising_speed": "3 + slope * light"})
+
+    film = ff.simulate(shaded(20), seed=1)
+    found = ff.fit(film, scenario=shaded(8), keys=["slope"], seed=1, out=tmp_path)
+    assert found.values["parameters.slope"] == pytest.approx(20, rel=0.1)
+    assert '"3 + slope * light"' in (tmp_path / "fitted.toml").read_text()
+
+
 def test_one_species_key_is_fitted(hurried):
     def two_kinds(speed):
         return swimmers(species={"slow": {"size": 2}, "fast": {"size": 1, "cruising_speed": speed}})

@@ -11,6 +11,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import spmatrix
 
 from ...progress import Report
 from ...scenario.surroundings import Course
@@ -25,14 +26,15 @@ from .two_level import TwoLevel
 
 _FEWEST_STEPS = 16
 _WORK = {2: 2e7, 3: 3e6}  # steps times cells: about half a minute
+_FACTORISING = 8  # a step costs so much more if its matrix is new
 FOR_TIME = 0.05  # below this, the error of the second-order scheme follows the square of its step
 FOR_MESH = 0.2  # and below this, it smears too little to hide the error of the mesh
 _SETTLING = 1 / 16  # of a rehearsal: errors of its first moments count less, as they do not last
 _SHORTEST = 200  # steps of the fish: no rehearsal of a trial is cut shorter
 _MANY_LOOKS = 48  # after so many, no more than that again are spread over the run
 
-# From one time until another, for a scheme of some order.
-Load = Callable[[System[Any], float, float, int], np.ndarray]
+# From one time until another, for each stage of a scheme of some order.
+Load = Callable[[System[Any], float, float, int], list[np.ndarray]]
 
 
 class Script(NamedTuple):
@@ -43,6 +45,7 @@ class Script(NamedTuple):
     starts: tuple[np.ndarray, np.ndarray]  # on both kinds of element
     load: Load
     switches: np.ndarray  # the times at which a source comes or goes
+    fewest_steps: int = 0  # that follow those, and its formulas
     blob: Blob | None = None
 
     @property
@@ -50,7 +53,7 @@ class Script(NamedTuple):
         """Then long steps would smear it, and hide the detail that the mesh has to resolve."""
         system = self.quadratic
         is_carried = system.equation.current is not None or system.field.table.bilinear
-        return bool(is_carried or system.evolution.emission.movers)
+        return bool(is_carried or system.evolution.emission.movers or system.evolution.terms)
 
 
 class Pace(NamedTuple):
@@ -70,22 +73,35 @@ class _Scheme:
     def __init__(self, system: System[Any], load: Load, step: float, order: int = 2) -> None:
         self._system, self._load, self._step, self._order = system, load, step, order
         self._inertia = system.evolution.mass / (step * STAGE if order == 2 else step)
-        self.matrix = self._inertia + system.evolution.operator
-        self.solver = Solver(self.matrix, system.space.mesh.dimension, is_direct=True)
+        self._digest = b""  # of the coefficients that `_solver` is for
+
+    def matrix(self, time: float) -> spmatrix:
+        return self._inertia + self._system.evolution.operator_at(time)
+
+    def solver(self, time: float) -> Solver:
+        """The same one for as long as the coefficients stay the same."""
+        if (digest := self._system.evolution.coefficients_digest(time)) != self._digest:
+            dimension, self._digest = self._system.space.mesh.dimension, digest
+            self._solver = Solver(self.matrix(time), dimension, is_direct=True)
+        return self._solver
+
+    def _prepare(self, time: float) -> None:
+        self.solver(time)
 
     def _solve(self, load: np.ndarray, guess: np.ndarray) -> np.ndarray:
-        return self.solver.solve(load)
+        return self._solver.solve(load)
 
     def advance(self, values: np.ndarray, first: int, last: int) -> np.ndarray:
         """From so many steps done to so many."""
         for number in range(first, last):
             start, end = number * self._step, (number + 1) * self._step
-            load = self._load(self._system, start, end, self._order)
+            self._prepare((start + end) / 2)
+            *first_stage, last_stage = self._load(self._system, start, end, self._order)
             guess = values
-            if self._order == 2:
+            for load in first_stage:
                 change = self._solve(self._inertia @ values + load, values) - values
                 values, guess = values + REACH * change, values + change / STAGE
-            values = self._solve(self._inertia @ values + load, guess)
+            values = self._solve(self._inertia @ values + last_stage, guess)
         return values
 
 
@@ -93,10 +109,15 @@ class _IterativeScheme(_Scheme):
     """For cubic elements in 3D, whose matrix would take too long to factorise."""
 
     def __init__(
-        self, system: System[Any], load: Load, step: float, quadratic: Solver, norm: Norm
+        self, system: System[Any], load: Load, step: float, quadratic: _Scheme, norm: Norm
     ) -> None:
         super().__init__(system, load, step)
-        self._two_level, self._norm = TwoLevel(self.matrix, quadratic), norm
+        self._quadratic, self._norm = quadratic, norm
+        self._coarse: Solver | None = None
+
+    def _prepare(self, time: float) -> None:
+        if (solver := self._quadratic.solver(time)) is not self._coarse:
+            self._coarse, self._two_level = solver, TwoLevel(self.matrix(time), solver)
 
     def _solve(self, load: np.ndarray, guess: np.ndarray) -> np.ndarray:
         guess = self._two_level.with_quadratic_part(load, guess)
@@ -108,9 +129,12 @@ class Rehearsal:
 
     def __init__(self, script: Script, course: Course, pace: Pace, report: Report) -> None:
         mesh = script.quadratic.space.mesh
-        affordable = 2 ** int(math.log2(_WORK[mesh.dimension] / len(mesh.cells)))
+        cost = len(mesh.cells) * (
+            _FACTORISING if script.quadratic.evolution.operator_changes else 1
+        )
+        affordable = 2 ** int(math.log2(_WORK[mesh.dimension] / cost))
         self._most = max(_FEWEST_STEPS, affordable)
-        fewest = max(_FEWEST_STEPS * (1 + course.is_trial), 4 * len(script.switches))
+        fewest = max(_FEWEST_STEPS * (1 + course.is_trial), script.fewest_steps)
         self.steps = min(max(pace.steps, fewest), self._most)
         self.script, self._course, self._report = script, course, report
         self.pace, self._step = Pace(self.steps, pace.duration), pace.duration / self.steps
@@ -168,9 +192,7 @@ class Rehearsal:
         if script.cubic.space.mesh.dimension == 2:
             scheme = _Scheme(script.cubic, script.load, self._step)
         else:
-            scheme = _IterativeScheme(
-                script.cubic, script.load, self._step, self._plain.solver, norm
-            )
+            scheme = _IterativeScheme(script.cubic, script.load, self._step, self._plain, norm)
         for first, look in self._watched(norm):
             cubic, weight = scheme.advance(cubic, first, look.steps), self._weight(look) ** 2
             found.add(norm, look.values, cubic, weight, counts=self._counts(look))
@@ -197,7 +219,7 @@ class Rehearsal:
             if self._course.is_trial and peak:
                 found.lag = max(found.lag, weight * abs(values - look.before).max() / peak / step)
         own = found.second_order * step**2
-        if own > FOR_TIME or self.steps < 4 * len(script.switches):
+        if own > FOR_TIME or self.steps < script.fewest_steps:
             found.unresolved = max(own, FOR_TIME)
         return found
 
@@ -213,7 +235,8 @@ class Rehearsal:
 
     def within(self, allowed: float) -> "Rehearsal":
         """This one, or one that is shorter or has more steps, for so small an error in time."""
-        duration, may_be_cut = self.pace.duration, self._course.is_trial and not self.script.blob
+        script, duration = self.script, self.pace.duration
+        may_be_cut = self._course.is_trial and not (script.blob or script.quadratic.evolution.terms)
         if may_be_cut and (rest := self._time_to_rest()) < duration / 2:
             pace = Pace(self.steps, rest)
         elif self.steps < self._most and (error := self.time_errors.unresolved) > allowed:

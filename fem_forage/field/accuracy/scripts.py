@@ -14,6 +14,7 @@ from ..assembly.space import Space
 from ..assembly.system import System
 from .norm import Blob
 from .rehearsal import Script
+from .tempo import Tempo
 
 
 def own_course(
@@ -21,24 +22,27 @@ def own_course(
     cubic: System[CubicSpace],
     starts: tuple[np.ndarray, np.ndarray],
     course: Course,
+    tempo: Tempo,
 ) -> Script | None:
     """Its sources and walls, with the food eaten from the start and as fast as it can be."""
     field = quadratic.field
     eating_time = course.eating_time if field.name == SCENT else None
     if not (field.table.changes_by_itself or eating_time):
         return None
-    if not (starts[1].any() or field.sources or quadratic.evolution.constant.any()):
+    evolution = quadratic.evolution
+    if not (starts[1].any() or field.sources or evolution.constant.any() or evolution.terms):
         return None
 
-    def load(system: System[Any], start: float, end: float, order: int) -> np.ndarray:
+    def load(system: System[Any], start: float, end: float, order: int) -> list[np.ndarray]:
         if not eating_time:
-            return system.load(start, end, order)
+            return system.loads(start, end, order)
         before, after = np.maximum(1 - np.array([start, end]) / eating_time, 0)
         mean = (before**2 - after**2) / 2 * eating_time / (end - start)
-        return system.load(start, end, order, mean if order == 2 else after)
+        return system.loads(start, end, order, mean if order == 2 else after)
 
-    times = np.unique(quadratic.evolution.emission.spells[:, 1:])
-    return Script(quadratic, cubic, starts, load, times[(times > 0) & (times < course.duration)])
+    times = np.union1d(evolution.emission.spells[:, 1:], tempo.jumps)
+    switches = times[(times > 0) & (times < course.duration)]
+    return Script(quadratic, cubic, starts, load, switches, max(4 * len(switches), tempo.steps))
 
 
 @skfem.LinearForm
@@ -70,7 +74,7 @@ def resting_fish(quadratic: System[Space], cubic: System[CubicSpace]) -> Script:
         quadratic,
         cubic,
         starts,
-        lambda system, *_: blobs[system],
+        lambda system, start, end, order: [blobs[system]] * order,
         np.zeros(0),
-        Blob(centre, radius),
+        blob=Blob(centre, radius),
     )

@@ -101,7 +101,7 @@ class CubicSpace(Space):
         self.nodes = _numbered(space, self._order, cells)
         self.size, self.neighbours = int(self.nodes.max()) + 1, space.mesh.neighbours
         self.ones = self.padded(space.ones)
-        self._barycentric = np.column_stack([1 - self.basis.X.sum(axis=0), self.basis.X.T])
+        self._barycentric = self.rule()[0]
         slopes = np.moveaxis(shape_derivatives(self._barycentric), 2, 0)
         self.tables = np.array([shape_values(self._barycentric), *(slopes[1:] - slopes[0])])
 

@@ -4,6 +4,7 @@ Nothing passes a wall but what `walls` adds. Water flows in clean, and out with 
 With a current, streamline upwinding (SUPG) adds τ u·∇v to each test function v.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,11 @@ from scipy.sparse import spmatrix
 from skfem.assembly.form.form import FormExtraParams
 from skfem.helpers import dot, grad
 
-from ...domain.field_layout import FieldLayout, coefficient
+from ...domain.field_layout import FieldLayout, coefficient, coefficient_parts
 from ...domain.geometry.simplices import longest_edges
 from ...errors import InputError
+from ...scenario.formulas.tree import varies_in_time
+from ..stepping.terms import Term
 from .current import Flow
 from .space import Space
 
@@ -99,6 +102,39 @@ class Equation:
         speed_squared = np.average((self.terms["flow"] ** 2).sum(axis=0), weights=weights)
         rate = max(decay / 0.02, speed_squared / (0.2 * diffusion) if diffusion else 0)
         return float(1 / rate) if rate else np.inf
+
+    def _gradients(self, cells: np.ndarray, barycentric: np.ndarray) -> np.ndarray:
+        """Of the shape functions, as (point, shape, axis)."""
+        return np.asarray(self.space.shape_derivatives(barycentric) @ self.space.mesh.slopes[cells])
+
+    def test_functions(self, cells: np.ndarray, barycentric: np.ndarray) -> np.ndarray:
+        """At one point for each of the cells, as (point, shape)."""
+        values = self.space.shape_values(barycentric)
+        if self.current is None:
+            return values
+        corners, table = self.space.mesh.corners[cells], self.current[cells]
+        offsets = barycentric[:, None] @ (corners - corners[:, :1])
+        upwind = (table[:, :1] + offsets @ table[:, 1:]) * self.upwinding[cells, None]
+        return np.asarray(values + (self._gradients(cells, barycentric) * upwind).sum(axis=2))
+
+    def changing_coefficients(self, field: FieldLayout) -> Iterator[Term]:
+        """The upwinding stays as it is at the start, with its small part that holds c ΔU."""
+        space, points = self.space, self.space.points()
+        rule, shares = space.rule()
+        for name in ("diffusion", "decay"):
+            for _, given, is_there in coefficient_parts(field, name, points):
+                if not (varies_in_time(given) and is_there.any()):
+                    continue
+                cells, places = np.nonzero(is_there)
+                weights = (space.mesh.measures[cells] * shares[places])[:, None]
+                if name == "decay":
+                    tests = [self.test_functions(cells, rule[places])]
+                    trials = [space.shape_values(rule[places])]
+                else:
+                    tests = trials = list(np.moveaxis(self._gradients(cells, rule[places]), 2, 0))
+                test = scipy.sparse.hstack([space.by_node(cells, weights * t) for t in tests])
+                trial = scipy.sparse.hstack([space.by_node(cells, each) for each in trials]).T
+                yield Term(given, points[is_there], test.tocsr(), trial.tocsr())
 
     def tested(self, cells: np.ndarray, barycentric: np.ndarray, shares: np.ndarray) -> np.ndarray:
         """Each cell's test functions summed against a source, given as (cell, point)."""

@@ -1,6 +1,7 @@
 """The finite-element space, shifted to the origin so that UTM coordinates cost no digits."""
 
 from collections.abc import Callable
+from itertools import combinations_with_replacement
 from typing import Any
 
 import numpy as np
@@ -56,6 +57,28 @@ class Space:
     def interpolated(self, function: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         """The coefficients that match a function of (point, axis) at the nodes."""
         return function(quadratic.node_points(self.mesh, self.nodes))
+
+    def interpolation(self, nodes: np.ndarray) -> tuple[np.ndarray, spmatrix]:
+        """Points, and the matrix from a function's values there to its coefficients at `nodes`."""
+        corners = combinations_with_replacement(np.eye(self.mesh.dimension + 1), self.degree)
+        lattice = np.mean(list(corners), axis=1)
+        first_places = np.unique(self.nodes, return_index=True)[1]
+        cells, own = np.divmod(first_places[nodes], self.nodes.shape[1])
+        weights = np.linalg.inv(self.shape_values(lattice))[own]
+        rows, columns = np.nonzero(abs(weights) > 1e-9)
+        points = np.einsum("pc,pca->pa", lattice[columns], self.mesh.corners[cells[rows]])
+        entries = weights[rows, columns], (nodes[rows], np.arange(len(rows)))
+        return points, scipy.sparse.csr_matrix(entries, (self.size, len(rows)))
+
+    def rule(self) -> tuple[np.ndarray, np.ndarray]:
+        """The quadrature points in barycentric coordinates, and their shares of a cell."""
+        points, weights = self.basis.X, self.basis.W
+        return np.column_stack([1 - points.sum(axis=0), points.T]), weights / weights.sum()
+
+    def by_node(self, cells: np.ndarray, entries: np.ndarray) -> spmatrix:
+        """What is given as (point, shape function), for points in those cells, as (node, point)."""
+        places = self.nodes[cells].ravel(), np.arange(len(cells)).repeat(self.nodes.shape[1])
+        return scipy.sparse.csr_matrix((entries.ravel(), places), (self.size, len(cells)))
 
     def assemble(self, form: Any, **terms: np.ndarray) -> Any:
         """A scikit-fem form: a matrix if it is bilinear, and a vector if it is linear."""

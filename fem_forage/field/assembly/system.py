@@ -1,6 +1,6 @@
 """One field's equation on one space, as matrices with the walls' values worked in."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -9,27 +9,39 @@ from scipy.sparse import spmatrix
 
 from ...domain.field_layout import FieldLayout
 from ...errors import InputError, format_point
+from ...scenario.formulas.tree import varies_in_time
 from ..stepping.emission import Emission
 from ..stepping.evolution import Evolution
+from ..stepping.terms import Term
 from .current import Flow
 from .equation import Equation, own_terms
-from .fixed_sources import source_load
+from .fixed_sources import source_load, source_term
 from .given import given_values
 from .space import Space
-from .walls import wall_terms
+from .walls import WallTerms
 
 AnySpace = TypeVar("AnySpace", bound=Space)
 
 
-def _source_loads(equation: Equation, field: FieldLayout) -> spmatrix:
-    """As (node, source), and empty for those that move."""
-    loads = [scipy.sparse.csr_matrix((0, equation.space.size))]
-    for source, (key, region) in zip(field.table.sources, field.sources.items(), strict=True):
-        load = np.zeros(equation.space.size)
-        if source.path is None:
+def _source_loads(
+    equation: Equation, field: FieldLayout, emission: Emission
+) -> tuple[spmatrix, list[Term]]:
+    """As (node, source), and empty for those that move or change. The latter have terms."""
+    size, terms = equation.space.size, []
+    loads = [scipy.sparse.csr_matrix((0, size))]
+    for number, (key, region) in enumerate(field.sources.items()):
+        source, load = field.table.sources[number], np.zeros(size)
+        if varies_in_time(source.density) and source.path:
+            points = region.centroid + emission.offsets(number)
+            no_load = scipy.sparse.csr_matrix((size, len(points)))
+            terms.append(Term(source.density, points, no_load, source=number))
+        elif varies_in_time(source.density):
+            term = source_term(equation, key, region, source.density)
+            terms.append(replace(term, source=number))
+        elif source.path is None:
             load = source_load(equation, key, region, source.density)
         loads.append(scipy.sparse.csr_matrix(load))
-    return scipy.sparse.vstack(loads).T.tocsr()
+    return scipy.sparse.vstack(loads).T.tocsr(), terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +63,14 @@ class System(Generic[AnySpace]):
         radius: float,
     ) -> "System[AnySpace]":
         equation = Equation(space, field, flow)
-        walls, (own_operator, own_load) = wall_terms(space, field), own_terms(space, field)
+        walls, (own_operator, own_load) = WallTerms(space, field), own_terms(space, field)
         operator = equation.operator()
         for added in (walls.operator, own_operator):
             operator = operator + added if added.nnz else operator
         mass = equation.mass() if field.is_changing else scipy.sparse.csr_matrix(operator.shape)
-        loads, constant = _source_loads(equation, field), walls.load + own_load
+        loads, terms = _source_loads(equation, field, emission)
+        terms += [*walls.terms, *equation.changing_coefficients(field)]
+        constant = walls.load + own_load
         is_free, dirichlet = np.isnan(walls.dirichlet), np.nan_to_num(walls.dirichlet)
         initial = np.zeros(space.size) if field.table.starts_steady else given_values(field, space)
         impulse = np.zeros(space.size)
@@ -64,24 +78,35 @@ class System(Generic[AnySpace]):
             if not field.table.starts_steady:
                 impulse = is_free * (mass @ (~is_free * (initial - dirichlet)))
             free, scale = scipy.sparse.diags(1.0 * is_free), abs(operator.diagonal()) * ~is_free
-            constant = is_free * (constant - operator @ dirichlet) + scale * dirichlet
-            operator = free @ operator @ free + scipy.sparse.diags(scale)
-            mass, loads = free @ mass @ free, free @ loads
+            scale[~is_free & (scale == 0)] = 1
+            if not field.table.formulas_in_time:  # moving held values to the load keeps symmetry
+                constant = constant - operator @ dirichlet
+                operator, mass = free @ operator @ free, free @ mass @ free
+            else:
+                operator, mass = free @ operator, free @ mass
+            lasting = dirichlet - sum(term.test @ term.at_start for term in walls.changing_values)
+            constant = is_free * constant + scale * lasting
+            operator, loads = operator + scipy.sparse.diags(scale), free @ loads
+            terms = [term.with_rows(1.0 * is_free) for term in terms]
+            terms += [term.with_rows(scale) for term in walls.changing_values]
         matrices = operator.tocsr(), mass.tocsr(), loads.tocsr()
-        shift = equation.upwind_shift()
-        evolution = Evolution(*matrices, constant, impulse, 1.0 * is_free, shift, radius, emission)
+        vectors = constant, impulse, 1.0 * is_free, equation.upwind_shift()
+        evolution = Evolution(*matrices, *vectors, radius, emission, tuple(terms))
         return cls(space, field, equation, evolution, walls.dirichlet, initial)
 
     @property
     def is_symmetric(self) -> bool:
-        return self.equation.current is None and self.field.table.bilinear is None
+        table = self.field.table
+        return self.equation.current is None and not (table.bilinear or table.formulas_in_time)
 
-    def load(self, start: float, end: float, order: int = 1, left: float = 1.0) -> np.ndarray:
-        """Its mean over a time, if that share of each source is left uneaten."""
+    def loads(
+        self, start: float, end: float, order: int = 1, left: float = 1.0
+    ) -> list[np.ndarray]:
+        """For each stage of a step, if that share of each source is left uneaten."""
         space, evolution = self.space, self.evolution
         loads = evolution.loads_between(start, end, space.mesh, space.nodes, space.shape_values)
-        shares = left * evolution.emission.shares(start, end)
-        return np.asarray(loads @ shares + evolution.constant_between(start, end, order))
+        of_sources = loads @ (left * evolution.emission.shares(start, end))
+        return [of_sources + each for each in evolution.constants_between(start, end, order)]
 
     def held(self, values: np.ndarray) -> np.ndarray:
         """With the walls' values put in."""

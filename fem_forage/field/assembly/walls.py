@@ -1,7 +1,9 @@
 """Walls that hold a field at a value, let a flux in, or exchange with the outside."""
 
+import math
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import partial, reduce
+from typing import Any
 
 import numpy as np
 import scipy.sparse
@@ -9,56 +11,118 @@ from scipy.sparse import spmatrix
 from skfem.quadrature import get_quadrature
 from skfem.refdom import RefLine, RefTri
 
-from ...domain.field_layout import FieldLayout
+from ...domain.field_layout import FieldLayout, evaluate
 from ...domain.geometry import simplices
 from ...errors import InputError
 from ...mesh.patches import Patch, wall_patch
+from ...scenario.formulas.tree import Formula, joined, varies_in_time
+from ...scenario.tables.fields import Wall
+from ..stepping.terms import Term
 from .space import Space
+
+
+class _Quadrature:
+    """On a patch of the wall. Its arrays are (piece, point, ...)."""
+
+    def __init__(self, space: Space, patch: Patch) -> None:
+        mesh, self._space, self._cells = space.mesh, space, patch.cells
+        face = RefLine if mesh.dimension == 2 else RefTri
+        points, weights = get_quadrature(face, 2 * space.degree)
+        on_piece = np.column_stack([1 - points.sum(axis=0), points.T])
+        self.points = on_piece @ patch.pieces
+        barycentric = on_piece @ mesh.barycentric(patch.pieces, patch.cells[:, None])
+        self._values = space.shape_values(barycentric)
+        self._shares = np.outer(simplices.face_measures(patch.pieces), weights / weights.sum())
+
+    def mass(self, weight: np.ndarray | float = 1.0) -> spmatrix:
+        values, nodes, size = self._values, self._space.nodes[self._cells], self._space.size
+        entries = np.einsum("cp,cpi,cpj->cij", self._shares * weight, values, values)
+        places = [
+            each.ravel() for each in np.broadcast_arrays(nodes[:, :, None], nodes[:, None, :])
+        ]
+        return scipy.sparse.csr_matrix((entries.ravel(), places), (size, size))
+
+    def _by_node(self, weight: np.ndarray) -> spmatrix:
+        cells = self._cells.repeat(self._shares.shape[1])
+        return self._space.by_node(cells, weight[..., None] * self._values)
+
+    def term(self, formula: Formula, weight: Any = 1.0, *, is_operator: bool = False) -> Term:
+        points, test = np.concatenate(self.points), self._by_node(self._shares * weight)
+        trial = self._by_node(np.ones_like(self._shares)).T.tocsr() if is_operator else None
+        return Term(formula, points, test, trial)
 
 
 def wall_mass(
     space: Space, patch: Patch, weight: Callable[[np.ndarray], np.ndarray] | None = None
 ) -> spmatrix:
     """The matrix of ∫ u v over the patch. `weight` is a factor at (piece, point, axis)."""
-    mesh = space.mesh
-    points, weights = get_quadrature(RefLine if mesh.dimension == 2 else RefTri, 2 * space.degree)
-    on_piece = np.column_stack([1 - points.sum(axis=0), points.T])
-    barycentric = on_piece @ mesh.barycentric(patch.pieces, patch.cells[:, None])
-    values, nodes = space.shape_values(barycentric), space.nodes[patch.cells]
-    shares = np.outer(simplices.face_measures(patch.pieces), weights / weights.sum())
-    if weight:
-        shares *= weight(on_piece @ patch.pieces)
-    entries = np.einsum("cp,cpi,cpj->cij", shares, values, values)
-    places = np.broadcast_arrays(nodes[:, :, None], nodes[:, None, :])
-    size = (space.size, space.size)
-    return scipy.sparse.csr_matrix((entries.ravel(), [each.ravel() for each in places]), size)
+    rule = _Quadrature(space, patch)
+    return rule.mass(weight(rule.points) if weight else 1.0)
 
 
-class WallTerms(NamedTuple):
-    operator: spmatrix
-    load: np.ndarray
-    dirichlet: np.ndarray  # the value at each node that has one, and NaN at the others
+class WallTerms:
+    """Fluxes add where walls overlap, and a later value covers an earlier one.
 
+    A field without an equation is held at its values everywhere, as if by a wall.
+    """
 
-def wall_terms(space: Space, field: FieldLayout) -> WallTerms:
-    """Fluxes add where walls overlap, and a later value covers an earlier one."""
-    size = space.size
-    operator = scipy.sparse.csr_matrix((size, size))
-    load = np.zeros(size)
-    dirichlet = np.full(size, np.nan)
-    for wall, (key, region) in zip(field.table.walls, field.walls.items(), strict=True):
-        patch = wall_patch(space.mesh, region, f"{key}.shape")
-        if wall.value is not None:
-            nodes = _nodes_on(space, patch, key)
-            dirichlet[nodes] = wall.value * space.ones[nodes]
-            continue
-        mass = wall_mass(space, patch)
-        if wall.exchange is None or wall.outside is None:
-            load += mass @ ((wall.flux or 0.0) * space.ones)
+    def __init__(self, space: Space, field: FieldLayout) -> None:
+        self._space, size = space, space.size
+        self.operator = scipy.sparse.csr_matrix((size, size))
+        self.load = np.zeros(size)
+        self.terms: list[Term] = []  # what changes in those two
+        self.dirichlet = np.full(size, np.nan)  # the value at each node that has one, at the start
+        self.changing_values: list[Term] = []
+        if not field.table.has_equation:
+            self._hold(np.arange(size), f"{field.key}.values", field.table.values)
+        for wall, (key, region) in zip(field.table.walls, field.walls.items(), strict=True):
+            patch = wall_patch(space.mesh, region, f"{key}.shape")
+            if wall.value is not None:
+                self._hold(_nodes_on(space, patch, key), f"{key}.value", wall.value)
+            elif wall.flux is not None:
+                self._let_in(_Quadrature(space, patch), {f"{key}.flux": wall.flux})
+            else:
+                self._exchange(_Quadrature(space, patch), key, wall)
+
+    def _hold(self, nodes: np.ndarray, key: str, value: Any) -> None:
+        is_other = np.ones(self._space.size)
+        is_other[nodes] = 0
+        self.changing_values = [term.with_rows(is_other) for term in self.changing_values]
+        if isinstance(value, float):
+            self.dirichlet[nodes] = value * self._space.ones[nodes]
+            return
+        points, matrix = self._space.interpolation(np.unique(nodes))
+        self.dirichlet[nodes] = (matrix @ evaluate(key, value, points, "finite"))[nodes]
+        if varies_in_time(value):
+            self.changing_values.append(Term(value, points, matrix))
+
+    def _let_in(self, rule: _Quadrature, factors: dict[str, Any]) -> None:
+        """A flux that is the product of some keys' values."""
+        if all(isinstance(each, float) for each in factors.values()):
+            self.load += rule.mass() @ (math.prod(factors.values()) * self._space.ones)
+            return
+        changing, weight = [], np.ones(rule.points.shape[:2])
+        for key, given in factors.items():
+            if varies_in_time(given):
+                changing.append(given)
+            else:
+                weight *= evaluate(key, given, rule.points, "finite")
+        if not changing:
+            self.load += rule.mass(weight) @ self._space.ones
+            return
+        product = reduce(partial(joined, "multiply"), (each.tree for each in changing))
+        last = changing[-1]
+        self.terms.append(rule.term(Formula(last.text, product, key=last.key), weight))
+
+    def _exchange(self, rule: _Quadrature, key: str, wall: Wall) -> None:
+        if isinstance(wall.exchange, float):
+            self.operator += wall.exchange * rule.mass()
         else:
-            operator += wall.exchange * mass
-            load += mass @ (wall.exchange * wall.outside * space.ones)
-    return WallTerms(operator, load, dirichlet)
+            rate = evaluate(f"{key}.exchange", wall.exchange, rule.points, "zero or more")
+            self.operator += rule.mass(rate)
+        if varies_in_time(wall.exchange):
+            self.terms.append(rule.term(wall.exchange, is_operator=True))
+        self._let_in(rule, {f"{key}.exchange": wall.exchange, f"{key}.outside": wall.outside})
 
 
 def _nodes_on(space: Space, patch: Patch, key: str) -> np.ndarray:

@@ -10,6 +10,7 @@ from ...domain.geometry.figures import Geometry
 from ...errors import InputError, format_point, warn
 from ...mesh.locator import locator_of
 from ...mesh.mesh import Mesh
+from ...scenario.formulas.tree import varies_in_time
 
 _MOST_POINTS, _MOST_STOPS = 20_000, 64
 
@@ -20,7 +21,10 @@ def place_on(path: np.ndarray, times: np.ndarray) -> np.ndarray:
 
 
 def _source_points(key: str, region: Geometry, density: object, mesh: Mesh) -> np.ndarray:
-    """A moving shape as a lattice of points: rows of what each gives off, and of its offset."""
+    """A moving shape as a lattice of points: rows of what each gives off, and of its offset.
+
+    A density that changes is left out, and is a `Term` at these points.
+    """
     (low, high), dimension = region.bounds, region.dimension
     finest = float(np.quantile(mesh.measures, 0.1))
     count = np.clip(6 * region.measure / finest, 100 * 2**dimension, _MOST_POINTS)
@@ -29,7 +33,10 @@ def _source_points(key: str, region: Geometry, density: object, mesh: Mesh) -> n
     points = low + (np.indices(counts).reshape(dimension, -1).T + 0.5) / counts * (high - low)
     if not len(points := points[region.near(points)]):
         raise InputError(f"{key}.shape: it is too thin to be moved. Widen it.")
-    amounts = density_at(key, density, points) * region.measure / len(points)
+    densities = (
+        np.ones(len(points)) if varies_in_time(density) else density_at(key, density, points)
+    )
+    amounts = densities * region.measure / len(points)
     return np.column_stack([amounts, points - region.centroid])
 
 
@@ -70,13 +77,22 @@ class Emission:
         overlaps = np.maximum(np.minimum(off, end) - np.maximum(on, start), 0)
         return np.bincount(source.astype(int), overlaps / (end - start))
 
+    def middle(self, number: int, start: float, end: float) -> float:
+        """Of the time from start to end for which a source is on."""
+        spells = np.clip(self.spells[self.spells[:, 0] == number, 1:], start, end)
+        lengths = spells[:, 1] - spells[:, 0]
+        return float(np.average(spells.mean(axis=1), weights=lengths)) if lengths.any() else start
+
+    def offsets(self, number: int) -> np.ndarray:
+        """Of a moving source's points from its centre."""
+        return np.asarray(self.source_points[self.source_points[:, 0] == number, 2:])
+
     def _stops(self, number: int, start: float, end: float) -> tuple[np.ndarray, np.ndarray]:
         """Places that stand for a source's way while it is on, and their shares of that time."""
         path, spells = (rows[rows[:, 0] == number, 1:] for rows in (self.paths, self.spells))
         if start == end:
             return place_on(path, np.array([start])), np.ones(1)
-        own_points = self.source_points[self.source_points[:, 0] == number, 2:]
-        stride = np.ptp(own_points, axis=0).max() / 3
+        stride = np.ptp(self.offsets(number), axis=0).max() / 3
         times, weights = [], []
         for on, off in np.clip(spells, start, end):
             if off > on:
@@ -88,13 +104,13 @@ class Emission:
         return place_on(path, np.array(times)), np.divide(weights, sum(weights) or 1)
 
     def moving_points(
-        self, number: int, start: float, end: float, mesh: Mesh
+        self, number: int, start: float, end: float, mesh: Mesh, density: np.ndarray | float = 1.0
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Their cells, barycentric coordinates and rates, while it is on. Land gets nothing."""
         source_points = self.source_points[self.source_points[:, 0] == number, 1:]
         places, weights = self._stops(number, start, end)
         points = places[:, None] + source_points[:, 1:]
-        amounts = np.outer(weights, source_points[:, 0])
+        amounts = np.outer(weights, density * source_points[:, 0])
         cells = locator_of(mesh).cells(points)
         points, amounts, cells = (each[cells >= 0] for each in (points, amounts, cells))
         return cells, mesh.barycentric(points, cells), amounts

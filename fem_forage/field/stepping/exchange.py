@@ -58,7 +58,7 @@ class Exchange(NamedTuple):
     """Of one field with the fish of some trials, since the field's last update."""
 
     cells: _Elements
-    rates: np.ndarray  # (fish, 2): of release and of absorption, in one step
+    rates: np.ndarray  # (trial, fish, 2): of release and of absorption, in one step
     anchors: np.ndarray  # (trial, fish, axis): the first of the steps that await their blob
     offsets: np.ndarray  # the sum of those steps' offsets from it
     waiting: np.ndarray  # (trial, fish): their number
@@ -79,7 +79,7 @@ class Exchange(NamedTuple):
         cells = _Elements(*geometry, shift, is_free, _rule(mesh.dimension), evolution.radius)
         return cls(
             cells=cells,
-            rates=rates,
+            rates=np.tile(rates, (trials, 1, 1)),
             anchors=np.zeros((*fish, mesh.dimension)),
             offsets=np.zeros((*fish, mesh.dimension)),
             waiting=np.zeros(fish, np.int64),
@@ -140,7 +140,7 @@ def _lay_blob(exchange: Exchange, trial: int, fish: int) -> None:
     exchange.waiting[trial, fish] = 0
     count, integral = _spread(exchange, max(cell_of(exchange.cells.locator, anchor), 0), centre)
     for kind in range(2):
-        rate = exchange.rates[fish, kind] * steps / integral
+        rate = exchange.rates[trial, fish, kind] * steps / integral
         for place in range(count if rate else 0):
             cell = exchange.reached[place]
             exchange.is_listed[cell], exchange.is_touched[trial, cell] = False, True
@@ -160,7 +160,8 @@ def _follow(exchange: Exchange, position: np.ndarray, is_last: bool) -> None:
                 here = anchor * np.nan if is_over else read(position, (step, trial, fish), axes)
                 if exchange.waiting[trial, fish] and not norm(here - anchor) <= stride:
                     _lay_blob(exchange, trial, fish)
-                if here[0] == here[0] and exchange.rates[fish, 0] + exchange.rates[fish, 1] > 0.0:
+                rate = exchange.rates[trial, fish, 0] + exchange.rates[trial, fish, 1]
+                if here[0] == here[0] and rate > 0.0:
                     offset = read(exchange.offsets, (trial, fish), axes) + (here - anchor)
                     if not exchange.waiting[trial, fish]:
                         write(exchange.anchors, (trial, fish), here)
@@ -189,8 +190,8 @@ def settle(
     cells, lane, axes = exchange.cells, trial % WIDTH, exchange.cells.locator.low
     nodes, per_time = (len(axes) + 1) * (len(axes) + 2) // 2, 1.0 / interval
     released, absorbed, absorbs = splat(0.0), splat(0.0), False
-    for fish in range(len(exchange.rates)):
-        absorbs |= exchange.rates[fish, 1] > 0.0
+    for fish in range(exchange.rates.shape[1]):
+        absorbs |= exchange.rates[trial, fish, 1] > 0.0
     for cell in range(len(cells.nodes)):
         if not exchange.is_touched[trial, cell]:
             continue

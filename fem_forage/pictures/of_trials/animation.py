@@ -13,6 +13,7 @@ from ...results.result import Trial, thinned
 from ..parts import canvas
 from ..parts.lettering import find_fonts
 from ..parts.stage import Stage
+from ..parts.state_colours import StateColours
 from .fish_plots import FishMarkers, explain_stage
 
 _PIXELS = 400
@@ -35,6 +36,7 @@ def animate(
     frames: int = 120,
     fps: int = 20,
     field: str | None = None,
+    state: str | None = None,
     overwrite: bool = False,
 ) -> None:
     """Write the school on its scent, as a GIF or an MP4.
@@ -45,6 +47,7 @@ def animate(
         frames: about how many of the saved frames to show; a GIF has at most 1,000.
         fps: frames shown each second.
         field: the field behind the fish; by default the scent, or else the first.
+        state: the one of the fish's states to colour them by.
         overwrite: whether an existing file may be replaced.
     """
     require("animate", trial, Trial)
@@ -54,10 +57,10 @@ def animate(
     is_gif, fps = path.suffix.lower() == ".gif", whole_number("fps", fps, 1, 100)
     data = thinned(trial, whole_number("frames", frames, 1, 1000 if is_gif else 100_000), 5000)
     figure = canvas.new_figure(6.4, 4.8)
-    stage = Stage(trial, field)
+    stage, colouring = Stage(trial, field), StateColours.of(trial, state)
     ax = figure.add_subplot(title=stage.title(0))
-    backdrop, markers = stage.draw(ax, 0, _PIXELS), FishMarkers(ax, data.isel(time=0))
-    explain_stage(ax, backdrop, markers.entries)
+    backdrop, markers = stage.draw(ax, 0, _PIXELS), FishMarkers(ax, data.isel(time=0), colouring)
+    explain_stage(ax, backdrop, markers.entries, colouring)
     find_fonts(figure)
     figure.draw_without_rendering()
     figure.set_layout_engine("none")

@@ -5,19 +5,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from ...results.kinds import require
 from ...results.result import Trial, species_names, species_numbers, thinned
-from ...scenario.tables.units import Units
 from ..parts import canvas, colours
 from ..parts.backdrop import Backdrop, has_values
 from ..parts.lettering import lettered, literal
 from ..parts.marks import Entries, explain, explain_panels, sample
 from ..parts.stage import Stage, view_bounds
+from ..parts.state_colours import StateColours
 
 if TYPE_CHECKING:
     import xarray
@@ -40,42 +39,53 @@ def each_species(data: "xarray.Dataset") -> Iterator[tuple[str, np.ndarray, dict
 class FishMarkers:
     """Fish as dots with their headings, which can be moved on."""
 
-    def __init__(self, ax: Axes, frame: "xarray.Dataset") -> None:
+    def __init__(
+        self, ax: Axes, frame: "xarray.Dataset", state: StateColours | None = None
+    ) -> None:
         (x, y), (u, v) = canvas.from_above(frame["position"]).T, _headings(frame["velocity"]).T
         small = len(x) > 200
         self._arrows = ax.quiver(
             *(x, y, u, v), angles="xy", scale=20 if small else 7, scale_units="inches",
             units="inches", width=0.004 if small else 0.009, color="black", zorder=3,
         )  # fmt: skip
-        self._dots: list[tuple[np.ndarray, Line2D]] = []
-        self.entries = Entries()
+        self._dots: list[tuple[np.ndarray, PathCollection]] = []
+        self._state, self.entries = state, Entries()
         for name, own, look in each_species(frame):
-            look |= {"linestyle": "", "markersize": 1 if own.sum() > 200 else 3.5}
-            self._dots.append((own, ax.plot(x[own], y[own], **look, zorder=6)[0]))
-            self.entries[name] = sample(**look | {"markersize": 4})
+            size = 2 if own.sum() > 200 else 6 if state else 4.5
+            look |= {"linestyle": "", "color": "0.4" if state else look["color"]}
+            shape = {"marker": look["marker"], "color": look["color"], "linewidths": 0}
+            self._dots.append((own, ax.scatter(x[own], y[own], size**2, **shape, zorder=6)))
+            self.entries[name] = sample(**look, markersize=4)
         self.entries["heading"] = sample(color="black", marker=">", markevery=[1], linewidth=0.8)
+        self.move_to(frame)
 
     def move_to(self, frame: "xarray.Dataset") -> None:
         position = canvas.from_above(frame["position"])
         self._arrows.set_offsets(position)
         self._arrows.set_UVC(*_headings(frame["velocity"]).T)
         for own, dots in self._dots:
-            dots.set_data(*position[own].T)
+            dots.set_offsets(position[own])
+            if self._state:
+                dots.set(facecolor=self._state.to_rgba(self._state.values(frame)[own]))
 
 
-def explain_stage(ax: Axes, backdrop: Backdrop | None, entries: Entries) -> None:
+def explain_stage(
+    ax: Axes, backdrop: Backdrop | None, entries: Entries, state: StateColours | None = None
+) -> None:
+    if state:
+        state.add_scale(ax)
     if backdrop:
         backdrop.add_scale(ax)
     explain(ax, entries | (backdrop.entries if backdrop else {}))
 
 
 def _draw_frame(
-    ax: Axes, trial: Trial, stage: Stage, time: float | None
+    ax: Axes, trial: Trial, stage: Stage, time: float | None, state: StateColours | None = None
 ) -> tuple[Backdrop | None, Entries]:
     frame = trial.data.isel(time=trial.frame_at(time))
     ax.set_title(stage.title(time := float(frame["time"])))
     stage.place_food(backdrop := stage.draw(ax, time), time)
-    return backdrop, FishMarkers(ax, frame).entries
+    return backdrop, FishMarkers(ax, frame, state).entries
 
 
 @lettered
@@ -85,6 +95,7 @@ def snapshot(
     ax: Axes | None = None,
     *,
     field: str | None = None,
+    state: str | None = None,
     legend: bool = True,
 ) -> Axes:
     """The fish and their headings at one moment.
@@ -94,13 +105,15 @@ def snapshot(
         time: the saved frame nearest to this is shown; by default the last.
         ax: where to draw; by default in a new figure.
         field: the field behind the fish; by default the scent, or else the first.
+        state: the one of the fish's states to colour them by.
         legend: whether to explain the marks and the field's colours.
     """
     require("plot.snapshot", trial, Trial)
     stage, _ = Stage(trial, field), trial.frame_at(time)  # a mistake leaves no empty figure open
-    backdrop, entries = _draw_frame(ax := canvas.axes_or_new(ax), trial, stage, time)
+    colouring = StateColours.of(trial, state)
+    backdrop, entries = _draw_frame(ax := canvas.axes_or_new(ax), trial, stage, time, colouring)
     if legend:
-        explain_stage(ax, backdrop, entries)
+        explain_stage(ax, backdrop, entries, colouring)
     return ax
 
 
@@ -158,18 +171,22 @@ def draw_tracks(
     data: "xarray.Dataset",
     points: np.ndarray,
     collection: type[LineCollection] = LineCollection,
+    state: StateColours | None = None,
 ) -> Entries:
-    """Of `points` (frame, fish, axis): by species if there are any, and else by time."""
-    if "species" in data:
+    """Of `points` (frame, fish, axis): by a state, by species if there are any, or by time."""
+    if "species" in data and not state:
         entries = _lines_by_species(ax, data, points)
     else:
         times, entries = data["time"].values, {}
         pieces: Any = np.stack([points[:-1], points[1:]], axis=2).reshape(-1, 2, points.shape[2])
         lines = collection(pieces, linewidths=0.8, rasterized=len(pieces) > 20_000)
-        lines.set(cmap=colours.TRACK_TIME, array=times[1:].repeat(points.shape[1]))
-        lines.set_clim(0, times[-1] or 1)
+        if state:
+            lines.set(cmap=state.cmap, norm=state.norm, array=state.values(data)[1:].ravel())
+        else:
+            lines.set(cmap=colours.TRACK_TIME, array=times[1:].repeat(points.shape[1]))
+            lines.set_clim(0, times[-1] or 1)
         ax.add_collection(lines, autolim=False)
-        label = literal(trial.scenario.units.label("track time", "time"))
+        label = literal(state.name if state else trial.scenario.units.label("track time", "time"))
         room: dict[str, Any] = {"pad": 0.08, "shrink": 0.6} if ax.name == "3d" else {"pad": 0.03}
         ax.figure.colorbar(lines, ax=ax, label=label, **room)
     return entries | _mark_ends(ax, data, points, is_filmed=bool(trial.quality))
@@ -182,11 +199,17 @@ def _draw_film(ax: Axes, film: Trial, until: float) -> Entries:
     return {"filmed": ax.plot(x, y, **_FILM, scalex=False, scaley=False)[0]}
 
 
-def _along_a_line(ax: Axes, data: "xarray.Dataset", units: Units) -> Entries:
-    x = data["position"].values
+def _along_a_line(
+    ax: Axes, trial: Trial, data: "xarray.Dataset", state: StateColours | None
+) -> Entries:
+    x, units = data["position"].values, trial.scenario.units
     times = np.broadcast_to(data["time"].values[:, None, None], x.shape)
     ax.set(xlabel=literal(units.label("time", "time")), ylabel=literal(units.label("x", "length")))
-    return _lines_by_species(ax, data, np.dstack([times, x]))
+    points = np.dstack([times, x])
+    if state is None:
+        return _lines_by_species(ax, data, points)
+    ax.update_datalim(points[np.isfinite(x[..., 0])])
+    return draw_tracks(ax, trial, data, points, state=state)
 
 
 @lettered
@@ -195,6 +218,7 @@ def tracks(
     ax: Axes | None = None,
     *,
     field: str | None = None,
+    state: str | None = None,
     film: Trial | None = None,
     legend: bool = True,
 ) -> Axes:
@@ -204,17 +228,19 @@ def tracks(
         trial: a simulated trial or a film.
         ax: where to draw; by default in a new figure.
         field: the field behind the tracks; by default the scent, or else the first.
+        state: the one of the fish's states to colour them by.
         film: filmed fish to draw over them in green dashes, for as long as the trial lasts.
         legend: whether to explain the marks and the field's colours.
     """
     require("plot.tracks", trial, Trial)
     stage, data, backdrop = Stage(trial, field), drawn_part(trial), None
+    colouring = StateColours.of(trial, state)
     ax, end = canvas.axes_or_new(ax), float(data["time"][-1])
     if data.sizes["space"] == 1:
-        entries = _along_a_line(ax, data, trial.scenario.units)
+        entries = _along_a_line(ax, trial, data, colouring)
     else:
         backdrop = stage.draw(ax, 0 if has_values(stage.field) else end)
-        entries = draw_tracks(ax, trial, data, canvas.from_above(data["position"]))
+        entries = draw_tracks(ax, trial, data, canvas.from_above(data["position"]), state=colouring)
         entries |= _draw_film(ax, film, end) if film is not None else {}
     if legend:
         explain_stage(ax, backdrop, entries)

@@ -14,6 +14,7 @@ from ..parts import canvas
 from ..parts.colours import COLOURS
 from ..parts.lettering import lettered, literal
 from ..parts.marks import Entries, draw_marks, explain, wall_lines
+from ..parts.state_colours import StateColours
 from .fish_plots import draw_tracks, drawn_part
 
 
@@ -52,12 +53,15 @@ def draw_walls_in_space(ax: Any, water: Water, *, cells: bool = False) -> Entrie
 
 
 @lettered
-def perspective(trial: Trial, ax: Axes | None = None, *, legend: bool = True) -> Axes:
+def perspective(
+    trial: Trial, ax: Axes | None = None, *, state: str | None = None, legend: bool = True
+) -> Axes:
     """A 3D trial's tracks within see-through walls. `ax.view_init(elev, azim)` turns the view.
 
     Args:
         trial: a trial or a film in three dimensions.
         ax: axes made with `projection="3d"`; by default in a new figure.
+        state: the one of the fish's states to colour them by.
         legend: whether to explain the marks.
     """
     from mpl_toolkits.mplot3d.art3d import Line3DCollection
@@ -65,11 +69,12 @@ def perspective(trial: Trial, ax: Axes | None = None, *, legend: bool = True) ->
     require("plot.perspective", trial, Trial)
     if trial.position.shape[2] != 3:
         raise InputError("plot.perspective: this trial is not in 3D. Use plot.tracks.")
+    colouring = StateColours.of(trial, state)
     space: Axes = axes_in_space(ax, "plot.perspective")
     data, water = drawn_part(trial), trial.scent
     points = data["position"].values
     entries = draw_walls_in_space(space, water) if water else {}
-    entries = draw_tracks(space, trial, data, points, Line3DCollection) | entries
+    entries = draw_tracks(space, trial, data, points, Line3DCollection, colouring) | entries
     corners = np.concatenate([points.reshape(-1, 3), *([water.bounds] if water else [])])
     frame_space(space, np.nanmin(corners, 0), np.nanmax(corners, 0), trial.scenario.units)
     if legend:

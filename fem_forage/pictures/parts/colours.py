@@ -16,6 +16,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#F
 FOOD, LAND = "#E69F00", "#E8E4DC"
 PALE_FIELD = ListedColormap(colormaps["Blues"](np.linspace(0, 0.42, 8)))  # bands show its slope
 TRACK_TIME = ListedColormap(colormaps["inferno"](np.linspace(0.6, 0, 256)))
+STATE = ListedColormap(colormaps["plasma"](np.linspace(0, 0.85, 256)))
 OCCUPANCY = "magma_r"
 _SPECIES = ("#B2182B", "#000000", "#0072B2", "#8A6500", "#AA4499", "#117733", "#666666")
 _DASHES, _MARKERS = ("-", "--", ":", "-."), "os^DvPX*<>"

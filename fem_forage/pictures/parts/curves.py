@@ -22,7 +22,7 @@ _MOST_NAMED = 24
 
 
 def value_labels(data: Any, key: str) -> list[str]:
-    return [literal(words) for words in value_words(data[key].values.tolist())]
+    return [literal(words) for words in value_words(key, data[key].values.tolist())]
 
 
 def combinations(data: Any, keys: list[str]) -> Iterator[tuple[list[str], Any]]:

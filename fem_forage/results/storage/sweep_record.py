@@ -65,13 +65,14 @@ class SweepRecord:
 
     def _fixed_keys(self) -> dict[str, Any]:
         """The keys that affect the trials and are not varied."""
-        ignored = (*self.labels, "name", "units", "time.save_interval")
+        # A design's changes are in the names of its points.
+        ignored = (*self.labels, "design", "name", "units", "time.save_interval")
         prefixes = [folded_key(key) for key in ignored]
 
         def is_ignored(key: str) -> bool:
-            plain = key if key.startswith("forces.") else folded(key)
+            plain = key.replace(".parameters.", ".") if key.startswith("forces.") else folded(key)
             parts = re.sub(r"\[(\d+)\]", r".\1", plain).split(".")
-            bare = [part for part in parts if not part.isdecimal() and part != "parameters"]
+            bare = [part for part in parts if not part.isdecimal()]
             return any(spelt[: len(p)] == p for spelt in (parts, bare) for p in prefixes)
 
         table = Scenario.from_stored(self.provenance["scenario"], "").to_table()

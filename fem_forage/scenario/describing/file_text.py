@@ -69,7 +69,9 @@ def with_comments(text: str) -> str:
     lines = []
     for line in text.split("\n"):
         if heading := re.fullmatch(r"\s*\[+\s*([A-Za-z][\w.-]*)\s*\]+\s*(#.*)?", line):
-            table = tables.get(re.sub(r"^(field|species)\.[^.]+", r"\1.NAME", heading[1].lower()))
+            table = tables.get(
+                re.sub(r"^(field|species|state)\.[^.]+", r"\1.NAME", heading[1].lower())
+            )
         elif table and (name := _lone_key(line) or "") in table.model_fields:
             summary = table.described()[name].summary
             line = f"{line:<{_COLUMN}}  # {summary}"

@@ -25,6 +25,8 @@ def _tidied(node: Any) -> Any:
     if node.pop("x-one-or-more", False):
         listed = {"type": node.pop("type"), "items": node.pop("items")}
         node["anyOf"] = [listed, listed["items"]]
+    if node.get("type") in ("number", "integer"):
+        node["type"] = [node["type"], "string"]  # a formula
     if len(node.get("anyOf", ())) == 1:
         node |= node.pop("anyOf")[0]
     return node

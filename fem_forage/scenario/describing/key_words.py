@@ -4,22 +4,24 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from ..keys.dotted import folded_key, split_key
+from ..keys.dotted import NAMED_TABLES, folded_key, split_key
 from ..keys.names import folded
 from ..keys.table import Key
 from ..scenario import Scenario
+from ..tables.designs import DESIGN
 from ..tables.shapes import SHAPES
 from ..tables.units import Units
 
 _UNSAID = ("school", "domain", "time", "measures", "field", "hunts", "shape", *SHAPES)
 _POINTS = ("center", "offset", "base", "top")
+_CORNERS = ("rectangle", "box", "polygon")
 _LONGEST_VALUE = 28
 
 
 def heading_at(path: Sequence[str | int]) -> str:
     """Such as "[[food]]" for ("food", 0); empty if no table stands there."""
     names = [folded(step) for step in path if isinstance(step, str)]
-    if len(names) > 1 and names[0] in ("field", "species"):
+    if len(names) > 1 and names[0] in NAMED_TABLES:
         names[1] = "NAME"
     heading = f"[[{'.'.join(names)}]]" if isinstance(path[-1], int) else f"[{'.'.join(names)}]"
     return heading if heading in Scenario.headings() else ""
@@ -28,7 +30,7 @@ def heading_at(path: Sequence[str | int]) -> str:
 def declared_at(key: str) -> tuple[str, Key] | None:
     """The name and declaration that a dotted key is or lies in: `radius` of `food.shape.circle`."""
     parts = [part for part in folded_key(key) if not part.isdecimal()]
-    if parts[0] in ("field", "species") and len(parts) > 1:
+    if parts[0] in NAMED_TABLES and len(parts) > 1:
         parts[1] = "NAME"
     tables = {heading.strip("[]"): table for heading, table in Scenario.headings().items()}
     length = max(n for n in range(len(parts) + 1) if not n or ".".join(parts[:n]) in tables)
@@ -57,13 +59,17 @@ def dimension_of(key: str) -> str:
 def key_words(key: str) -> str:
     """Such as "school size", "pike: top speed" or "food 2 radius"."""
     parts, owner = split_key(key), ""
-    if parts[0] in ("species", "forces") and len(parts) > 2:
+    if parts[0] == "parameters":
+        return parts[-1].replace("_", " ")
+    if parts[0] in ("species", "forces", "state") and len(parts) > 2:
         owner, parts = f"{parts[1]}: ", parts[2:]
     name, declared = declared_at(key) or ("", None)
     words = []
     for before, part in zip(["", *parts], parts, strict=False):
-        if part.isdecimal():
-            words.append("xyz"[int(part) % 3] if before in _POINTS else str(int(part) + 1))
+        if part.isdecimal() and (before in _POINTS or before.isdecimal()):
+            words.append("xyz"[int(part) % 3])
+        elif part.isdecimal():
+            words.append(f"corner {int(part) + 1}" if before in _CORNERS else str(int(part) + 1))
         elif declared and declared.words and part == name:
             words.append(declared.words)
         elif part not in _UNSAID or part == parts[-1] or before == "field":
@@ -83,13 +89,13 @@ def _compact(value: Any) -> str:
     return re.sub(r'["{}]', "", value) if is_table else str(value)
 
 
-def has_letters(values: Sequence[Any]) -> bool:
+def has_letters(key: str, values: Sequence[Any]) -> bool:
     """Whether the values of a varied key are too long to print, as shapes are."""
-    return any(len(_compact(value)) > _LONGEST_VALUE for value in values)
+    return folded(key) != DESIGN and any(len(_compact(value)) > _LONGEST_VALUE for value in values)
 
 
-def value_words(values: Sequence[Any]) -> list[str]:
+def value_words(key: str, values: Sequence[Any]) -> list[str]:
     """The values of a varied key as they are, or else as A, B, C, ..., Z, A2, ..."""
-    if not has_letters(values):
+    if not has_letters(key, values):
         return [_compact(value) for value in values]
     return [chr(ord("A") + n % 26) + str(n // 26 + 1) * (n >= 26) for n in range(len(values))]

@@ -12,13 +12,29 @@ from .from_python import Force
 from .names import folded, spelling
 from .table import Table, plain, suggestion
 
-_PLURALS = ("outcomes", "zones", "fields", "regions", "sources", "walls")
+_PLURALS = ("outcomes", "zones", "fields", "regions", "sources", "walls", "states", "designs")
 _FILE_NAMES = {name: name.removesuffix("s") for name in _PLURALS}
-_NAMING = ("field", "species", "follows", "releases", "absorbs", "at_least", "at_most")
+NAMED_TABLES = ("field", "species", "state")
+# Below these come the names that users gave to things.
+NAMING = (
+    *NAMED_TABLES,
+    "parameters",
+    "design",
+    "follows",
+    "releases",
+    "absorbs",
+    "at_least",
+    "at_most",
+)
 
 
 def split_key(key: str) -> list[str]:
     """Keys as files spell them. The names that users gave to things stay as typed."""
+    if not isinstance(key, str):
+        raise InputError(
+            f"{key!r:.80} is not a scenario key. To change several keys together, let them be "
+            "formulas of one parameter, or name each set of changes in [design.NAME]."
+        )
     return list(_parts(key))
 
 
@@ -30,7 +46,7 @@ def _parts(key: str) -> tuple[str, ...]:
         if not re.fullmatch(r"[\w :-]+" if is_name else r"[\w-]+", part):
             raise InputError(f"'{key}' is not a scenario key. Write it like school.size.")
         spelt.append(part if is_name else _FILE_NAMES.get(folded(part), folded(part)))
-        is_name = not is_name and spelt[-1] in _NAMING
+        is_name = not is_name and spelt[-1] in NAMING
     return tuple(parts if parts[0] == "forces" else spelt)
 
 
@@ -65,9 +81,9 @@ def fill_in_path(table: Any, defaults: Any, key: str) -> None:
 
 
 def refuse_misspelt_name(table: dict[str, Any], key: str) -> None:
-    """A key below a new name adds a species or a field, unless that name is nearly a known one."""
+    """A key below a new name adds that table, unless the name is nearly a known one."""
     kind, *below = split_key(key)
-    if kind in ("field", "species") and len(below) > 1 and not spelling(below[0], table[kind]):
+    if kind in NAMED_TABLES and len(below) > 1 and not spelling(below[0], table[kind]):
         for close in difflib.get_close_matches(below[0], table[kind], n=1, cutoff=0.75):
             raise InputError(
                 f"{key}: the scenario has no {kind} '{below[0]}'. Did you mean '{close}'? To add "

@@ -8,12 +8,13 @@ from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import Annotated, Any, Literal
 
-from pydantic import PlainSerializer, PlainValidator, TypeAdapter, ValidationInfo
+from pydantic import PlainSerializer, PlainValidator, ValidationInfo
 from pydantic.json_schema import SkipJsonSchema
 
 from ...errors import InputError
 from ...fingerprint import Fingerprint
-from .table import NonNegative, Number, Positive, Table, plain, refuse, suggestion
+from ..formulas.tree import Formula
+from .table import Table, plain, refuse, suggestion
 
 
 @dataclass(frozen=True)
@@ -138,31 +139,22 @@ def detached(table: dict[str, Any], info: ValidationInfo) -> Detached:
 
 
 def storable(value: Any, keeps_empty: bool = False) -> Any:
-    """As plain data. Empty tables stay only in [species], where they replace inherited ones."""
+    """As plain data. Empty tables stay only where they replace others."""
     if isinstance(value, Force):
         return value.as_table()
+    if isinstance(value, Formula):
+        return repr(value.tree)  # which, unlike its text, changes with the parameters
     if isinstance(value, Table):
         value = value.model_dump(by_alias=True)
     if isinstance(value, dict):
         return {
-            key: storable(item, keeps_empty or key == "species")
+            key: storable(item, keeps_empty or key in ("species", "state", "design"))
             for key, item in value.items()
             if item not in (None, ()) and (keeps_empty or item != {})
         }
     if isinstance(value, list | tuple):
         return [storable(item) for item in value]
     return value if isinstance(value, int | float | str | None) else describe(value)
-
-
-def _number_or_function(number: Any) -> PlainValidator:
-    reader = TypeAdapter(number)
-
-    def parse(given: Any, info: ValidationInfo) -> Any:
-        if isinstance(given, dict) and "python" in given:
-            return detached(given, info)
-        return given if callable(given) else reader.validate_python(given)
-
-    return PlainValidator(parse, json_schema_input_type=number)
 
 
 def _from_python(is_fit: Callable[[Any], bool], wanted: str) -> PlainValidator:
@@ -180,14 +172,11 @@ def _is_solution(given: Any) -> bool:
     return isinstance(given, Solution) or callable(given)
 
 
-_AS_IT_IS = PlainSerializer(lambda given: given)
-PositiveOrFunction = Annotated[Any, _number_or_function(Positive), _AS_IT_IS]
-NonNegativeOrFunction = Annotated[Any, _number_or_function(NonNegative), _AS_IT_IS]
-NumberOrFunction = Annotated[Any, _number_or_function(Number), _AS_IT_IS]
-Form = Annotated[Any, _from_python(callable, "a scikit-fem form"), _AS_IT_IS, SkipJsonSchema()]
+AS_IT_IS = PlainSerializer(lambda given: given)
+Form = Annotated[Any, _from_python(callable, "a scikit-fem form"), AS_IT_IS, SkipJsonSchema()]
 Values = Annotated[
     Any,
     _from_python(_is_solution, "ff.Solution(basis or water, values), or a function of points"),
-    _AS_IT_IS,
+    AS_IT_IS,
     SkipJsonSchema(),
 ]

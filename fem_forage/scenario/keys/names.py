@@ -7,6 +7,8 @@ from typing import Annotated, TypeVar
 
 from pydantic import AfterValidator
 
+from ...errors import InputError
+from ..formulas.scope import RESERVED, SENSES, require_word
 from .table import Name, refuse, suggestion
 
 Value = TypeVar("Value")
@@ -29,6 +31,15 @@ def _fit_for_keys(name: str) -> str:
     return name
 
 
+def _fit_for_formulas(name: str) -> str:
+    try:
+        require_word(name, (*RESERVED, *SENSES))
+    except InputError as error:
+        refuse(str(error))
+    return name
+
+
+StateName = Annotated[Name, AfterValidator(_fit_for_formulas)]
 RegionName = Annotated[Name, AfterValidator(_fit_for_columns)]
 TableName = Annotated[Name, AfterValidator(_fit_for_keys)]
 

@@ -27,6 +27,8 @@ from pydantic import (
     ConfigDict,
     Field,
     ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
     model_validator,
 )
 from pydantic.fields import FieldInfo
@@ -35,6 +37,8 @@ from pydantic_core import PydanticCustomError
 from ... import limits
 from ...arguments import whole
 from ...errors import InputError
+from ..formulas.scope import OF_PARAMETERS, NeedsScenarioError, Vocabulary, current_scope
+from ..formulas.tree import Tree
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,38 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     return f"Did you mean '{close[0]}'?" if close else f"Choose from: {', '.join(choices)}."
 
 
+class Computed(float):
+    """What a formula of parameters came to, while a scenario is read. See `writing`."""
+
+    text: str
+
+
+class ComputedWhole(int):
+    text: str
+
+
+def read_formula(text: str, vocabulary: Vocabulary) -> Tree:
+    """A tree, or the number that it comes to."""
+    try:
+        tree = (scope := current_scope()).tree_of(text, vocabulary)
+    except InputError as error:
+        refuse(str(error))
+    if isinstance(tree, float) and scope.keeps_texts:
+        (tree := Computed(tree)).text = text
+    return tree
+
+
+def _number_or_formula(given: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    if isinstance(given, str):
+        given = read_formula(given, OF_PARAMETERS)
+    if not isinstance(given, Computed):
+        return validate(given)
+    if isinstance(number := validate(float(given)), int):
+        text, given = given.text, ComputedWhole(number)
+        given.text = text
+    return given
+
+
 def _moderate(value: float) -> float:
     if abs(value) > limits.MAGNITUDE or 0 < abs(value) < 1 / limits.MAGNITUDE:
         refuse(f"{value:g} is past the limits of 1e-30 and 1e30 in size. Change the units.")
@@ -83,8 +119,12 @@ def _printable(text: str) -> str:
     return text.strip()
 
 
-Whole = Annotated[int, Field(strict=True), BeforeValidator(whole)]
-Number = Annotated[float, Field(strict=True, allow_inf_nan=False), AfterValidator(_moderate)]
+_OR_FORMULA = WrapValidator(_number_or_formula)
+Whole = Annotated[int, Field(strict=True), BeforeValidator(whole), _OR_FORMULA]
+Number = Annotated[
+    float, Field(strict=True, allow_inf_nan=False), AfterValidator(_moderate), _OR_FORMULA
+]
+NumberOrInfinity = Annotated[float, Field(strict=True), _OR_FORMULA]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Flag = Annotated[bool, Field(strict=True)]
@@ -171,8 +211,11 @@ class _Constructor(ModelMetaclass):
     if not TYPE_CHECKING:  # type checkers go by the fields
 
         def __call__(cls, *values: object, **keys: object) -> object:
+            named = cls.name_arguments(values)
             try:
-                return super().__call__(**cls.name_arguments(values), **keys)
+                return super().__call__(**named, **keys)
+            except NeedsScenarioError:  # it is read once a scenario gives it the parameters
+                return cls.in_file_form(named | keys)
             except ValidationError as error:
                 raise InputError(f"{cls.__name__}: {explain(error, cls)}") from None
 
@@ -226,6 +269,12 @@ class Table(BaseModel, metaclass=_Constructor):
     @classmethod
     def file_keys(cls) -> list[str]:
         return [field.alias or name for name, field in cls.model_fields.items()]
+
+    @classmethod
+    def in_file_form(cls, keys: dict[str, Any]) -> dict[str, Any]:
+        """The table that a file would have for these arguments."""
+        aliases = dict(zip(cls.model_fields, cls.file_keys(), strict=True))
+        return {aliases.get(name, name): plain(value) for name, value in keys.items()}
 
     @classmethod
     def complete(cls, table: dict[str, Any]) -> dict[str, Any]:

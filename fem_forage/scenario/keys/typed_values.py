@@ -30,13 +30,24 @@ def parse_value(typed: str) -> Any:
         return float(typed) if re.fullmatch(_NUMBER, typed) else typed.strip()
 
 
+def _items(typed: str) -> list[str]:
+    """Commas within brackets belong to a formula."""
+    items: list[str] = []
+    for part in typed.split(","):
+        if items and items[-1].count("(") > items[-1].count(")"):
+            items[-1] += f",{part}"
+        else:
+            items.append(part)
+    return items
+
+
 def parse_values(key: str, typed: str) -> list[Any]:
     """`2,5,9`, `2..20`, `0.5..2:0.5`, or a mixture."""
     listed = parse_value(f"[{typed}]")
     if isinstance(listed, list):
         return listed
     values: list[Any] = []
-    for item in typed.split(","):
+    for item in _items(typed):
         match = _RANGE.fullmatch(item)
         values += _expand(key, match) if match else [parse_value(item)]
     return values

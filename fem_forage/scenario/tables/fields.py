@@ -5,14 +5,26 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from ..keys.from_python import (
-    Form,
-    NonNegativeOrFunction,
-    NumberOrFunction,
-    PositiveOrFunction,
-    Values,
+from ..formulas.tree import Formula, varies_in_time
+from ..keys.from_python import Form
+from ..keys.table import (
+    Flag,
+    Key,
+    Name,
+    NonNegative,
+    Number,
+    OneOrMore,
+    Positive,
+    Table,
+    refuse,
 )
-from ..keys.table import Flag, Key, Name, NonNegative, Number, OneOrMore, Positive, Table, refuse
+from ..keys.varying import (
+    FieldValues,
+    NonNegativeInWater,
+    NumberAtStart,
+    NumberInWater,
+    PositiveInWater,
+)
 from .shapes import FileName, Shape
 from .sources import Food, Source
 
@@ -23,10 +35,12 @@ class Zone(Table):
     """A region with its own diffusion or decay. Later zones cover earlier ones."""
 
     shape: Annotated[Shape, Key("where the zone lies")]
-    diffusion: Annotated[Positive | None, Key("in place of the field's", "c", "length^2/time")] = (
+    diffusion: Annotated[
+        PositiveInWater | None, Key("in place of the field's", "c", "length^2/time")
+    ] = None
+    decay: Annotated[NonNegativeInWater | None, Key("in place of the field's", "a", "1/time")] = (
         None
     )
-    decay: Annotated[NonNegative | None, Key("in place of the field's", "a", "1/time")] = None
 
 
 Zones = Annotated[OneOrMore[Zone], Field(alias="zone"), Key("regions with other coefficients")]
@@ -42,13 +56,11 @@ Accuracy = Annotated[
 class Scent(Table):
     """The coefficients of -c ΔU + a U = f. The scent fades over the length sqrt(c / a).
 
-    In Python, each may be a function of an (n, d) array of points.
+    Each may be a formula of place and time, or in Python a function of an (n, d) array of points.
     """
 
-    diffusion: Annotated[
-        PositiveOrFunction, Key("how fast scent spreads", "c", "length^2/time")
-    ] = 0.1
-    decay: Annotated[PositiveOrFunction, Key("how fast scent fades", "a", "1/time")] = 0.2
+    diffusion: Annotated[PositiveInWater, Key("how fast scent spreads", "c", "length^2/time")] = 0.1
+    decay: Annotated[PositiveInWater, Key("how fast scent fades", "a", "1/time")] = 0.2
     accuracy: Accuracy = None
     zones: Zones = ()
 
@@ -75,16 +87,16 @@ class Wall(Table):
     """What a field does at a part of the wall. Elsewhere, nothing passes."""
 
     shape: Annotated[Shape, Key("picks the wall inside it")]
-    value: Annotated[Number | None, Key("the field is held at this", "", "field")] = None
+    value: Annotated[NumberInWater | None, Key("the field is held at this", "", "field")] = None
     flux: Annotated[
-        Number | None, Key("or this much enters the water", "q", "field length/time")
+        NumberInWater | None, Key("or this much enters the water", "q", "field length/time")
     ] = None
     exchange: Annotated[
-        NonNegative | None, Key("or h (outside - U) enters", "h", "length/time")
+        NonNegativeInWater | None, Key("or h (outside - U) enters", "h", "length/time")
     ] = None
-    outside: Annotated[Number | None, Key("the value beyond an exchanging wall", "", "field")] = (
-        None
-    )
+    outside: Annotated[
+        NumberInWater | None, Key("the value beyond an exchanging wall", "", "field")
+    ] = None
 
     @model_validator(mode="after")
     def _one_condition(self) -> Self:
@@ -98,18 +110,18 @@ class Wall(Table):
 class NamedField(Table):
     """Anything that spreads through the water: ∂U/∂t = ∇·(c ∇U) - u·∇U - a U + f.
 
-    Or give a finished field by `file` or `values`. It stays as it is, unless `diffusion` is given.
+    Or give a finished field by `file` or `values`. With `diffusion`, it is only the start.
     """
 
     synonyms: ClassVar[dict[str, str]] = {"field": "array"}
     diffusion: Annotated[
-        PositiveOrFunction | None, Key("how fast it spreads", "c", "length^2/time")
+        PositiveInWater | None, Key("how fast it spreads", "c", "length^2/time")
     ] = None
     decay: Annotated[
-        NonNegativeOrFunction | None, Key("how fast it fades; by default 0", "a", "1/time")
+        NonNegativeInWater | None, Key("how fast it fades; by default 0", "a", "1/time")
     ] = None
     initial: Annotated[
-        NumberOrFunction | None,
+        NumberAtStart | None,
         Key("it evolves from this; left out, it starts steady", "", "field"),
     ] = None
     accuracy: Accuracy = None
@@ -120,7 +132,14 @@ class NamedField(Table):
     ] = None
     file: Annotated[FileName | None, Key("a mesh that holds the field")] = None
     array: Annotated[Name | None, Key("its name in that file; by default the field's")] = None
-    values: Annotated[Values, Key("in Python, an `ff.Solution` or a function of place")] = None
+    values: Annotated[
+        FieldValues | None,
+        Key(
+            "a formula of place and time; in Python also a function of place, or an `ff.Solution`",
+            "",
+            "field",
+        ),
+    ] = None
     bilinear: Annotated[Form, Key("in Python, a scikit-fem form to add on the left")] = None
     linear: Annotated[Form, Key("and one to add on the right")] = None
     sources: Annotated[OneOrMore[Source], Field(alias="source"), Key("what gives it off")] = ()
@@ -132,6 +151,8 @@ class NamedField(Table):
         starts = [key for key in ("initial", "file", "values") if getattr(self, key) is not None]
         if len(starts) > 1:
             refuse(f"cannot be given together with {starts[0]}. Keep one.", starts[1])
+        if varies_in_time(self.values) and self.has_equation:
+            refuse("is only the start if the field spreads. Remove t, or diffusion.", "values")
         if self.array and not self.file:
             refuse("names an array of a file. Add file.", "array")
         return self
@@ -149,7 +170,14 @@ class NamedField(Table):
         return self.initial is None and not self.is_given
 
     @property
+    def formulas_in_time(self) -> list[Formula]:
+        tables = (self, *self.sources, *self.walls, *self.zones)
+        return [value for table in tables for _, value in table if varies_in_time(value)]
+
+    @property
     def changes_by_itself(self) -> bool:
+        if self.formulas_in_time:
+            return True
         is_constant = all(source.is_constant for source in self.sources)
         return self.has_equation and not (self.starts_steady and is_constant)
 

@@ -27,6 +27,7 @@ from ..keys.table import (
     as_points,
     refuse,
 )
+from ..keys.varying import LimitOfFish, NonNegativeOfFish, NumberOfFish, PositiveOfFish
 from .shapes import Shape
 
 PER_FISH = ("positions", "velocities", "noise")  # keys that may have an entry for each fish
@@ -38,7 +39,7 @@ def _ordered(exponents: tuple[float, float]) -> tuple[float, float]:
     return exponents
 
 
-_ONE_NOISE, _MANY_NOISES = TypeAdapter(NonNegative), TypeAdapter(tuple[NonNegative, ...])
+_ONE_NOISE, _MANY_NOISES = TypeAdapter(NonNegativeOfFish), TypeAdapter(tuple[NonNegative, ...])
 
 
 def _parse_noise(given: object) -> object:
@@ -55,9 +56,9 @@ Noise = Annotated[
     Any, PlainValidator(_parse_noise, json_schema_input_type=NonNegative | list[NonNegative])
 ]
 TwoNoises = Annotated[
-    tuple[NonNegative, NonNegative],
+    tuple[NonNegativeOfFish, NonNegativeOfFish],
     BeforeValidator(
-        lambda given: [given, given] if isinstance(given, int | float) else given,
+        lambda given: [given, given] if isinstance(given, int | float | str) else given,
         json_schema_input_type=NonNegative | tuple[NonNegative, NonNegative],
     ),
 ]
@@ -87,28 +88,28 @@ class School(Table):
         ),
     ] = None
     attraction: Annotated[
-        NonNegative, Key("how strongly fish keep their spacing", "alpha", "1/time^2")
+        NonNegativeOfFish, Key("how strongly fish keep their spacing", "alpha", "1/time^2")
     ] = 1.0
     alignment: Annotated[
-        NonNegative, Key("how fast neighbours match velocities", "beta", "1/time")
+        NonNegativeOfFish, Key("how fast neighbours match velocities", "beta", "1/time")
     ] = 1.0
     spacing: Annotated[
-        Positive, Key("two fish repel if closer, and attract if farther", "r", "length")
+        PositiveOfFish, Key("two fish repel if closer, and attract if farther", "r", "length")
     ] = 0.1
     exponents: Annotated[
         Exponents, Key("how fast attraction and repulsion fade with distance", "p, q")
     ] = (3.0, 5.0)
     wall_avoidance: Annotated[
-        NonNegative, Key("how hard a fish brakes before a wall", "gamma", "1/time")
+        NonNegativeOfFish, Key("how hard a fish brakes before a wall", "gamma", "1/time")
     ] = 1.0
     wall_range: Annotated[
-        Positive, Key("the distance ahead at which it brakes hard", "R", "length")
+        PositiveOfFish, Key("the distance ahead at which it brakes hard", "R", "length")
     ] = 0.2
     wall_exponents: Annotated[
         Exponents, Key("how fast that braking fades with distance", "P, Q")
     ] = (3.0, 5.0)
     sensitivity: Annotated[
-        Number,
+        NumberOfFish,
         Key(
             "pull up the scent's gradient; negative flees",
             "k",
@@ -121,11 +122,10 @@ class School(Table):
         Key("jitter; one value, or one per fish", "sigma", "length/sqrt(time)", "position noise"),
     ] = 0.001
     max_speed: Annotated[
-        float,
-        Field(strict=True, gt=0),
+        LimitOfFish,
         Key("no fish swims faster; inf removes the cap", "", "length/time", "top speed"),
     ] = 0.8
-    drag: Annotated[NonNegative, Key("how fast a coasting fish slows", "", "1/time")] = 0.0
+    drag: Annotated[NonNegativeOfFish, Key("how fast a coasting fish slows", "", "1/time")] = 0.0
     cutoff: Annotated[
         Positive | None,
         Key("fish farther apart ignore each other, which changes the model", "", "length"),
@@ -134,10 +134,10 @@ class School(Table):
         Flag, Key("false stops fish with a wall between them from interacting")
     ] = True
     cruising_speed: Annotated[
-        NonNegative, Key("the speed that a fish keeps up by itself", "v0", "length/time")
+        NonNegativeOfFish, Key("the speed that a fish keeps up by itself", "v0", "length/time")
     ] = 0.0
     cruising_rate: Annotated[
-        NonNegative | None,
+        NonNegativeOfFish | None,
         Key("how fast it returns to that speed; by default 1 if it cruises", "lambda", "1/time"),
     ] = None
     velocity_noise: Annotated[
@@ -145,20 +145,20 @@ class School(Table):
         Key("random changes of velocity, along and across the heading", "", "length/time^1.5"),
     ] = (0.0, 0.0)
     core: Annotated[
-        NonNegative, Key("softens what fish do to each other within so many spacings", "s")
+        NonNegativeOfFish, Key("softens what fish do to each other within so many spacings", "s")
     ] = 0.0
     wall_attraction: Annotated[
-        Number, Key("pull toward the nearest wall; negative repels", "A", "length/time^2")
+        NumberOfFish, Key("pull toward the nearest wall; negative repels", "A", "length/time^2")
     ] = 0.0
     wall_attraction_range: Annotated[
-        Positive | None, Key("over which that fades; by default wall_range", "L", "length")
+        PositiveOfFish | None, Key("over which that fades; by default wall_range", "L", "length")
     ] = None
     rheotaxis: Annotated[
-        Number,
+        NumberOfFish,
         Key("turning upstream: radians per length of water that flows past", "rho", "1/length"),
     ] = 0.0
     follows: Annotated[
-        dict[Name, Number],
+        dict[Name, NumberOfFish],
         Key(
             "pull up the gradient of each field named; negative flees",
             "",
@@ -167,11 +167,11 @@ class School(Table):
         ),
     ] = {}
     releases: Annotated[
-        dict[Name, NonNegative],
+        dict[Name, NonNegativeOfFish],
         Key("what one fish adds to each field named", "", "field volume/time", "release of"),
     ] = {}
     absorbs: Annotated[
-        dict[Name, NonNegative],
+        dict[Name, NonNegativeOfFish],
         Key(
             "what one fish takes from each, divided by the value around it",
             "",
@@ -180,11 +180,11 @@ class School(Table):
         ),
     ] = {}
     flight: Annotated[
-        NonNegative | None,
+        NonNegativeOfFish | None,
         Key("acceleration from a predator; by default its strength", "F", "length/time^2"),
     ] = None
     flight_range: Annotated[
-        Positive | None, Key("over which that fades; by default 5 spacings", "", "length")
+        PositiveOfFish | None, Key("over which that fades; by default 5 spacings", "", "length")
     ] = None
 
     @classmethod

@@ -43,6 +43,11 @@ class BaseShape(Table):
         table = self.model_dump(by_alias=True)
         return {self.kind: table} if self.nested else table
 
+    @classmethod
+    def in_file_form(cls, keys: dict[str, Any]) -> dict[str, Any]:
+        table = super().in_file_form(keys)
+        return {cls.kind: table} if cls.nested else table
+
 
 _CORNERS = Key("two opposite corners, as one value or as two", "", "length")
 _CENTER = Key("its centre", "", "length")

@@ -6,8 +6,11 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from ..keys.from_python import NonNegativeOrFunction, NumberOrFunction
-from ..keys.table import Key, Many, Number, Positive, Table, as_points, refuse
+from ..keys.table import Key, Many, Number, NumberOrInfinity, Positive, Table, as_points, refuse
+from ..keys.varying import (
+    NonNegativeInWater,
+    NumberInWater,
+)
 from .shapes import Shape
 
 
@@ -26,11 +29,10 @@ def _timed(path: Many[Many[float]]) -> Many[Many[float]]:
     return path
 
 
-_Instant = Annotated[float, Field(strict=True)]  # may be inf
 _DURING = Key("when it is there: [on, off], or a list of such; by default always", "", "time")
 _PATH = Key("rows of a time and where its centre is then; it moves evenly between them")
 During = Annotated[
-    Many[tuple[_Instant, _Instant]],
+    Many[tuple[NumberOrInfinity, NumberOrInfinity]],
     BeforeValidator(as_points),
     Field(min_length=1, json_schema_extra={"x-one-or-more": True}),
     AfterValidator(_in_order),
@@ -43,14 +45,15 @@ class Source(Table):
 
     shape: Annotated[Shape, Key("where it lies")]
     density: Annotated[
-        NumberOrFunction,
-        Key("how fast it changes the field; in Python also a function of place", "f", "field/time"),
+        NumberInWater,
+        Key("how fast it changes the field", "f", "field/time"),
     ]
     during: Annotated[During | None, _DURING] = None
     path: Annotated[Path | None, _PATH] = None
 
     @property
     def is_constant(self) -> bool:
+        """Whether it is always there, in one place."""
         return self.during is None and self.path is None
 
     @property
@@ -63,7 +66,7 @@ class Food(Source):
 
     shape: Annotated[Shape, Key("where the food lies")]
     density: Annotated[
-        NonNegativeOrFunction,
-        Key("how fast it gives off scent; in Python also a function of place", "f", "scent/time"),
+        NonNegativeInWater,
+        Key("how fast it gives off scent", "f", "scent/time"),
     ] = 50.0
     amount: Annotated[Positive, Key("how much there is to eat, if fish eat", "", "food")] = 1.0

@@ -13,7 +13,8 @@ from pydantic import (
 
 from ... import limits
 from ..keys.names import by_known_names, require_distinct, resolved, spelling
-from ..keys.table import Key, Name, NonNegative, OneOrMore, Positive, Table, Whole, refuse
+from ..keys.table import Key, Name, OneOrMore, Table, Whole, refuse
+from ..keys.varying import NonNegativeOfFish, PositiveOfFish
 from .fields import SCENT
 from .school import PER_FISH, School
 
@@ -31,16 +32,18 @@ class Hunt(Table):
         BeforeValidator(_tactic),
         Key('it heads for the "nearest" prey, or for the "center" of all'),
     ] = "nearest"
-    strength: Annotated[NonNegative, Key("its acceleration toward that", "", "length/time^2")] = 1.0
+    strength: Annotated[
+        NonNegativeOfFish, Key("its acceleration toward that", "", "length/time^2")
+    ] = 1.0
     reach: Annotated[
-        NonNegative | None,
+        NonNegativeOfFish | None,
         Key("prey this close is caught; by default half its spacing, and 0 never", "", "length"),
     ] = None
     handling_time: Annotated[
-        NonNegative, Key("after a capture, it catches nothing for so long", "", "time")
+        NonNegativeOfFish, Key("after a capture, it catches nothing for so long", "", "time")
     ] = 0.0
     sight: Annotated[
-        Positive | None, Key("it ignores prey farther away; by default none", "", "length")
+        PositiveOfFish | None, Key("it ignores prey farther away; by default none", "", "length")
     ] = None
 
 

@@ -18,6 +18,7 @@ from ...walls.rays import cast
 from ..behaviour import Behaviour, accelerate, in_slot
 from ..clock import Tick
 from ..model import Setup
+from ..parameters import NUMBERS
 from ..presence import fate_code, leave
 from ..state import State
 from ..variables import Variable
@@ -25,10 +26,12 @@ from ..variables import Variable
 CAUGHT = "caught"
 _CAUGHT_CODE = fate_code(CAUGHT)
 _HUNTER = np.dtype(
-    [(name, np.int64) for name in ("fish", "prey_bits", "aims_at_centre", "needs_sight")]
-    + [(name, np.float64) for name in ("strength", "reach", "handling_steps", "sight")]
+    [(name, "i8") for name in ("fish", "prey_bits", "aims_at_centre", "needs_sight")]
 )
-_PREY = np.dtype([("bit", "i8"), ("needs_sight", "i8"), ("flight", float), ("range", float)])
+_PREY = np.dtype([("bit", "i8"), ("needs_sight", "i8")])
+_FLIGHT, _FLIGHT_RANGE = NUMBERS.index("flight"), NUMBERS.index("flight_range")
+_CHASE, _SIGHT = NUMBERS.index("chase"), NUMBERS.index("sight")
+_REACH, _HANDLING_TIME = NUMBERS.index("reach"), NUMBERS.index("handling_time")
 
 
 class Hunting(NamedTuple):
@@ -37,22 +40,22 @@ class Hunting(NamedTuple):
 
 
 def _settings(setup: Setup) -> Hunting:
-    species, time = setup.model.species, setup.model.time
+    species = setup.model.species
     bits = {name: 1 << number for number, name in enumerate(species)}
     hunters: list[tuple[float, ...]] = []
     prey: list[tuple[float, ...]] = []
     for name, kind in species.items():
         needs_sight, first = not kind.sense_through_walls, len(prey)
-        flight = np.nan if kind.flight is None else kind.flight
-        flight_range = kind.flight_range or 5 * kind.spacing
-        prey += [(bits[name], needs_sight, flight, flight_range)] * kind.size
+        prey += [(bits[name], needs_sight)] * kind.size
         if hunt := kind.hunts:
             aim = sum({bits[each] for each in hunt.prey}), hunt.tactic == "center", needs_sight
-            sight = hunt.sight or np.inf
-            reach = min(kind.spacing / 2 if hunt.reach is None else hunt.reach, sight)
-            numbers = hunt.strength, reach, hunt.handling_time / (time.duration / time.steps), sight
-            hunters += [(fish, *aim, *numbers) for fish in range(first, len(prey))]
+            hunters += [(fish, *aim) for fish in range(first, len(prey))]
     return Hunting(np.array(hunters, _HUNTER), np.array(prey if hunters else [], _PREY))
+
+
+@inlined
+def _own(state: State, slot: int, number: int) -> float:
+    return state.fish.parameters[slot >> 3, number, slot & 7]
 
 
 @inlined
@@ -65,7 +68,8 @@ def _chase(state: State, trial: int, tick: Tick) -> None:
     hunting, slots = state.behaviours.settings.hunting, state.behaviours.slots
     for number in range(len(hunting.hunters)):
         hunter = hunting.hunters[number]
-        here = in_slot(state.fish.position, slots[trial, hunter.fish], state.axes)
+        own = slots[trial, hunter.fish]
+        here, strength = in_slot(state.fish.position, own, state.axes), _own(state, own, _CHASE)
         aim, nearest = vector(state.axes, here), np.inf
         for fish in range(len(hunting.prey)):
             prey, slot = hunting.prey[fish], slots[trial, fish]
@@ -76,16 +80,17 @@ def _chase(state: State, trial: int, tick: Tick) -> None:
             may_hide = hunter.needs_sight | prey.needs_sight
             is_hidden = may_hide and not _is_clear(state, here, here + way)
             if not (is_hidden and prey.needs_sight):
-                flight = prey.flight if prey.flight == prey.flight else hunter.strength
-                fading = lane_of(exp(splat(-distance / prey.range)), 0)
+                flight = _own(state, slot, _FLIGHT)
+                flight = flight if flight == flight else strength
+                fading = lane_of(exp(splat(-distance / _own(state, slot, _FLIGHT_RANGE))), 0)
                 accelerate(state, slot, way * (flight * fading / distance))
-            if distance <= hunter.sight and not (is_hidden and hunter.needs_sight):
+            if distance <= _own(state, own, _SIGHT) and not (is_hidden and hunter.needs_sight):
                 if hunter.aims_at_centre:
                     aim += way
                 elif distance < nearest:
                     aim, nearest = way, distance
         if norm(aim) > 0.0:
-            accelerate(state, slots[trial, hunter.fish], aim * (hunter.strength / norm(aim)))
+            accelerate(state, own, aim * (strength / norm(aim)))
 
 
 @inlined
@@ -125,20 +130,22 @@ def _catch(state: State, trial: int, tick: Tick) -> None:
     for number in range(len(hunting.hunters)):
         hunter = hunting.hunters[number]
         own = slots[trial, hunter.fish]
-        while hunter.reach > 0.0:
+        reach = _own(state, own, _REACH)
+        while reach > 0.0:
             ready = state.fish.ready_to_catch[own >> 3, own & 7]
             earliest = max(ready * (1 << tick.level) - tick.index_, 0.0)
             first, victim = np.inf, -1
             for fish in range(len(hunting.prey) if earliest <= 1.0 else 0):
                 if hunter.prey_bits & hunting.prey[fish].bit:
-                    part = _meeting(state, own, slots[trial, fish], hunter.reach, earliest)
+                    part = _meeting(state, own, slots[trial, fish], reach, earliest)
                     if part < first:
                         first, victim = part, slots[trial, fish]
             if victim < 0:
                 break
             leave(state, victim, _CAUGHT_CODE, tick, first)
             caught_at = state.fish.left_at[victim >> 3, victim & 7]
-            state.fish.ready_to_catch[own >> 3, own & 7] = caught_at + hunter.handling_steps
+            handling_steps = _own(state, own, _HANDLING_TIME) / state.parameters.step
+            state.fish.ready_to_catch[own >> 3, own & 7] = caught_at + handling_steps
 
 
 BEHAVIOUR = Behaviour(

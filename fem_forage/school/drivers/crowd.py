@@ -14,7 +14,7 @@ from ..cells import remember_cells
 from ..clock import Tick, Ticks
 from ..model import Setup
 from ..parameters import NO_CUTOFF
-from ..phases import ALL_VARIABLES, after_move, before_solve
+from ..phases import ALL_VARIABLES, after_move, before_forces, before_solve
 from ..state import Fish, Log, State
 from ..step.braking import brake
 from ..step.feeling import feel, tick_at
@@ -121,6 +121,7 @@ def _advance_crowd(given: State, team: Teamwork, has_behaviours: bool) -> None:
             _meet_tiles(state, team, tile, other, tick)
         elif phase == FEEL:
             remember_cells(state.world, state.fish, first, last if number == 0 else first)
+            before_forces(state, first, last, tick)
             for row in range(first, last):
                 feel(state, row, tick)
                 forget_partners(team.partners, row)

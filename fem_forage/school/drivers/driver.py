@@ -10,12 +10,13 @@ import numpy as np
 
 from ...compiled.lanes import aligned
 from ...compiled.types import WIDTH
+from ..behaviour import Behaviour
 from ..clock import Ticks, ticks_of
-from ..model import Setup
-from ..parameters import shared_parameters
+from ..model import Model, Setup
+from ..parameters import are_alike_in_pairs, shared_parameters
 from ..phases import ALL_VARIABLES, BEHAVIOURS, Individuals, PlainFish, Settings, behaviours_of
 from ..presence import fate_code
-from ..state import Behaviours, Fish, Log, State
+from ..state import ALIKE, AVERAGED, DIRECTED, WEIGHTED, Behaviours, Fish, Log, State
 from ..variables import OF_EVERY_FISH, OF_INDIVIDUALS
 
 _PIECE_SECONDS = 0.15
@@ -61,6 +62,14 @@ def _rows(is_filled: np.ndarray) -> np.ndarray:
     return np.where(is_filled, np.cumsum(is_filled) - 1, -1)
 
 
+def _kind_of_pairs(model: Model, behaviours: list[Behaviour]) -> int:
+    if any(each.is_directed for each in behaviours):
+        return DIRECTED
+    if not all(each.leaves_pairs_alone for each in behaviours):
+        return WEIGHTED
+    return ALIKE if are_alike_in_pairs(model) else AVERAGED
+
+
 class Driver(ABC):
     """Subclasses choose each fish's slot, and who meets whom.
 
@@ -75,12 +84,27 @@ class Driver(ABC):
         self._variables += [variable for each in self.behaviours for variable in each.variables]
         settings = (behaviour.settings(setup) for behaviour in BEHAVIOURS)
         self._settings = None if self.is_plain else Settings(*settings)
+        self._pairs = _kind_of_pairs(setup.model, self.behaviours)
         lasting = (each for each in self._variables if each.role != "work")
         self.fish = SimpleNamespace(**{each.name: each.values(setup) for each in lasting})
         trials, size = setup.keys.shape
-        self._species = setup.model.species_numbers
-        self.arrival = np.full((trials, len(setup.model.species)), np.inf)  # see Log
+        model = setup.model
+        self._arrival_columns = np.arange(size) if model.uses("arrived") else model.species_numbers
+        self._arrival = np.full((trials, self._arrival_columns.max() + 1), np.inf)  # see Log
         self._ticks_per_piece = max(1, 20_000 // (trials * size * size))
+
+    @property
+    def arrival(self) -> np.ndarray:
+        """When each fish, or the first of its species, reached lasting food; in steps, or inf."""
+        return np.asarray(self._arrival[:, self._arrival_columns])
+
+    def carried(self, name: str) -> np.ndarray:
+        """A number of the formulas' program, such as "state:hunger", as (trial, fish)."""
+        return np.asarray(self.fish.registers[..., self.setup.program.carried[name]])
+
+    def tell(self, name: str, values: np.ndarray) -> None:
+        """Sets such a number."""
+        self.carried(name)[:] = values
 
     @property
     def left_at(self) -> np.ndarray:
@@ -122,7 +146,7 @@ class Driver(ABC):
         behaviours: Any = None
         if not self.is_plain:
             is_on = np.array([each in self.behaviours for each in BEHAVIOURS])
-            behaviours = Behaviours(is_on, self._settings, slots)
+            behaviours = Behaviours(is_on, self._settings, slots, self._pairs)
         axes = (0.0,) * self.setup.dimension
         return State(self.setup.world, self.parameters, fish, behaviours, ticks, log, axes)
 
@@ -136,7 +160,7 @@ class Driver(ABC):
         flat = (-1, trials * size, dimension)
         rows = _rows(is_whole), _rows(is_recorded)
         entries = position.reshape(flat), velocity.reshape(flat)
-        self._advance(ticks, Log(*entries, *rows, self._species, self.arrival))
+        self._advance(ticks, Log(*entries, *rows, self._arrival_columns, self._arrival))
         if self.fish_may_leave:
             position[steps[is_whole, None, None] > self.left_at] = np.nan
             velocity[steps[is_recorded, None, None] > self.left_at] = np.nan
@@ -148,10 +172,10 @@ class Driver(ABC):
     ) -> Iterator[Trajectory]:
         """Steps `first` to `last`. How they fall into pieces has no effect on the result.
 
-        If a variable is stored, a piece ends at each recorded step, where `fish` then has it.
+        If a state is stored, a piece ends at each recorded step, where `fish` then has it.
         """
         most_ticks = max(1, _LOG_BYTES // self.setup.position.nbytes)
-        is_stored = any(v.is_stored for each in self.behaviours for v in each.variables)
+        is_stored = self.setup.model.states or any(each.is_stored for each in self._variables)
         for ticks in ticks_of(first, last, graded=not self.parameters.euler, halvings=halvings):
             stops = np.flatnonzero(_among(ticks.progress, recorded)) + 1 if is_stored else ()
             done = 0

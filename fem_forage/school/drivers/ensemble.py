@@ -10,7 +10,7 @@ from ...compiled.vectors import load_vector
 from ..cells import remember_cells
 from ..clock import Tick, Ticks
 from ..model import Setup
-from ..phases import after_move, before_solve
+from ..phases import after_move, before_forces, before_solve
 from ..state import Log, State
 from ..step.braking import brake
 from ..step.feeling import feel, tick_at
@@ -45,7 +45,7 @@ def _meet(state: State, row: int, top: int, tick: Tick, system: np.ndarray, line
 @kernel
 def _advance_ensemble(given: State, system: np.ndarray) -> None:
     state = by_reference(given)
-    fish, size = state.fish, len(state.log.species)
+    fish, size = state.fish, len(state.log.arrival_columns)
     for first in range(0, len(fish.key), len(system)):
         last = min(first + len(system), len(fish.key))
         schools = (last - first) // size
@@ -53,6 +53,7 @@ def _advance_ensemble(given: State, system: np.ndarray) -> None:
         remember_cells(state.world, fish, first, last)
         for number in range(len(state.ticks.levels)):
             tick = tick_at(state, number)
+            before_forces(state, first, last, tick)
             for row in range(first, last):
                 feel(state, row, tick)
             for member in range(1, size):
@@ -85,3 +86,8 @@ class Ensemble(Driver):
 
     def finish(self) -> None:
         self._collect(self._rows, self._slots)
+
+    def tell(self, name: str, values: np.ndarray) -> None:
+        super().tell(name, values)
+        rows, lanes = np.divmod(self._slots, WIDTH)
+        self._rows.registers[rows, self.setup.program.carried[name], lanes] = values

@@ -48,13 +48,13 @@ def watch_for_arrival(state: State, row: int, lane: int, steps: float) -> None:
     """For a fish that has used up its clearance, before its step is reflected."""
     fish, log, place = state.fish, state.log, (row, 0, lane)
     trial = fish.trial[row, lane]
-    species = log.species[fish.entry[row, lane] - trial * len(log.species)]
+    column = log.arrival_columns[fish.entry[row, lane] - trial * len(log.arrival_columns)]
     start = read_lane(fish.old_position, place, state.axes)
     end, clearance = read_lane(fish.position, place, start), np.inf
-    if log.arrival[trial, species] == np.inf and norm(end - start) < np.inf:
+    if log.arrival[trial, column] == np.inf and norm(end - start) < np.inf:
         clearance = _clearance_after(state.world.food, state.world.water.walls, start, end)
         if clearance < 0.0:
-            log.arrival[trial, species] = steps  # threads that meet here are in the same tick
+            log.arrival[trial, column] = steps  # threads that meet here are in the same tick
     fish.clearance[row, lane] = clearance
 
 

@@ -3,13 +3,13 @@
 from ...compiled.arithmetic import fma, minimum, where
 from ...compiled.jit import inlined
 from ...compiled.lanes import add_to, is_used, load, store
-from ...compiled.types import Lanes, Vector
-from ...compiled.vectors import add_vector, dot, load_vector
+from ...compiled.types import Lanes, Mask, Vector
+from ...compiled.vectors import add_vector, dot, load_vector, vector
 from ..clock import Tick
 from ..parameters import force_time_of, pair_parameters
 from ..phases import each_pair, total_pair_terms
-from ..state import State, plain_or
-from .perception import perceive
+from ..state import ALIKE, AVERAGED, DIRECTED, WEIGHTED, State, plain_or
+from .perception import perceive, school_together
 
 
 @inlined
@@ -25,21 +25,71 @@ def stiffness_of(damping: Lanes, is_euler: bool) -> Lanes:
 
 
 @inlined
-def weigh(state: State, row: int, first: int, last: int, tick: Tick) -> None:
-    """The terms of a row's pairs with a range of rows, left with those rows.
+def _weigh_alike(state: State, row: int, first: int, last: int, tick: Tick) -> None:
+    fish, shared = state.fish, state.parameters
+    position = load_vector(fish.position, row, state.axes)
+    for other in range(first, last):
+        offset = position - load_vector(fish.position, other, position)
+        is_near = dot(offset, offset) <= shared.cutoff * shared.cutoff
+        repulsion, damping = total_pair_terms(dot(offset, offset), shared, tick.force_time)
+        store(fish.repulsion, other, where(is_near, repulsion, 0.0))
+        store(fish.damping, other, where(is_near, damping, 0.0))
 
-    In a short loop of their own, the processor overlaps their roots and divisions.
-    """
+
+@inlined
+def _terms(
+    state: State, one: int, other: int, squared: Lanes, are_mates: Mask, tick: Tick
+) -> Vector:
+    """With the mean of two rows' numbers. For one row's own, give it twice."""
+    parameters, force_time = (
+        pair_parameters(state, one, other),
+        force_time_of(state, one, other, tick),
+    )
+    terms = total_pair_terms(squared, parameters, force_time)
+    return where(are_mates, vector(terms, (0.0, 0.0)), 0.0)
+
+
+@inlined
+def _weigh_averaged(state: State, row: int, first: int, last: int, tick: Tick) -> None:
     fish = state.fish
     position = load_vector(fish.position, row, state.axes)
     for other in range(first, last):
         offset = position - load_vector(fish.position, other, position)
-        parameters = pair_parameters(state, row, other)
-        are_mates = perceive(state, row, other, offset, parameters.cutoff)
-        force_time = force_time_of(state, row, other, tick)
-        repulsion, damping = total_pair_terms(dot(offset, offset), parameters, force_time)
-        store(fish.repulsion, other, where(are_mates, repulsion, 0.0))
-        store(fish.damping, other, where(are_mates, damping, 0.0))
+        squared, cutoff = dot(offset, offset), pair_parameters(state, row, other).cutoff
+        are_mates = (squared <= cutoff * cutoff) & school_together(state, row, other)
+        terms = _terms(state, row, other, squared, are_mates, tick)
+        store(fish.repulsion, other, terms[0])
+        store(fish.damping, other, terms[1])
+
+
+@inlined
+def _weigh_by_attention(state: State, row: int, first: int, last: int, tick: Tick) -> None:
+    fish, is_directed = state.fish, state.behaviours.pairs == DIRECTED
+    position = load_vector(fish.position, row, state.axes)
+    for other in range(first, last):
+        offset = position - load_vector(fish.position, other, position)
+        squared, are_mates = dot(offset, offset), perceive(state, row, other, offset)
+        terms = _terms(state, row, row if is_directed else other, squared, are_mates, tick)
+        store(fish.repulsion, other, terms[0])
+        store(fish.damping, other, terms[1])
+        if is_directed:
+            terms = _terms(state, other, other, squared, are_mates, tick)
+        store(fish.their_terms, other, terms)
+
+
+@inlined
+def _weigh_individuals(state: State, row: int, first: int, last: int, tick: Tick) -> None:
+    if state.behaviours.pairs == ALIKE:
+        _weigh_alike(state, row, first, last, tick)
+    elif state.behaviours.pairs == AVERAGED:
+        _weigh_averaged(state, row, first, last, tick)
+    else:
+        _weigh_by_attention(state, row, first, last, tick)
+
+
+# The terms of a row's pairs with a range of rows, left with those rows. In a short loop of their
+# own, the processor overlaps their roots and divisions.
+weigh = plain_or(_weigh_alike, _weigh_individuals)
 
 
 @inlined
@@ -68,16 +118,19 @@ def _one_sided(
 def _by_attention(
     state: State, row: int, other: int, offset: Vector, relative: Vector, tick: Tick, is_split: bool
 ) -> tuple[Vector, Lanes]:
+    if state.behaviours.pairs < WEIGHTED:
+        return _equal_and_opposite(state, row, other, offset, relative, tick, is_split)
     fish, zero = state.fish, where(False, offset, 0.0)
     mine, theirs = load(fish.attention, (other, 0)), load(fish.attention, (other, 1))
-    repulsion, whole = load(fish.repulsion, other), load(fish.damping, other)
-    mutual = minimum(mine, theirs) * whole
+    my_damping = mine * load(fish.damping, other)
+    their_damping = theirs * load(fish.their_terms, (other, 1))
+    mutual = minimum(my_damping, their_damping)
     explicit = explicit_part(mutual) if is_split else mutual
-    change = fma(mine * repulsion, offset, -explicit * relative)
-    their_change = fma(-theirs * repulsion, offset, explicit * relative)
-    if is_used(mine - theirs):
-        change += _one_sided(state, row, mine * whole - mutual, -relative, is_split)
-        their_change += _one_sided(state, other, theirs * whole - mutual, relative, is_split)
+    change = fma(mine * load(fish.repulsion, other), offset, -explicit * relative)
+    their_change = fma(-theirs * load(fish.their_terms, (other, 0)), offset, explicit * relative)
+    if is_used(my_damping - their_damping):
+        change += _one_sided(state, row, my_damping - mutual, -relative, is_split)
+        their_change += _one_sided(state, other, their_damping - mutual, relative, is_split)
     on_me, on_them = each_pair(state, (zero, zero), row, other, offset, relative, tick)
     time = force_time_of(state, row, other, tick)
     their_change = fma(theirs * time, on_them, their_change)

@@ -8,26 +8,29 @@ lower them. Everything that one fish does to another is multiplied by the weight
 from ...compiled.arithmetic import where
 from ...compiled.jit import inlined
 from ...compiled.lanes import load, store
-from ...compiled.types import Lanes, Mask, Vector
+from ...compiled.types import Mask, Vector
 from ...compiled.vectors import dot
+from ..parameters import own_parameters, pair_parameters
 from ..phases import heeds
-from ..state import State, plain_or
+from ..state import DIRECTED, State
 
 
 @inlined
-def _all_in_range(state: State, row: int, other: int, offset: Vector, cutoff: Lanes) -> Mask:
-    return dot(offset, offset) <= cutoff * cutoff
+def school_together(state: State, row: int, other: int) -> Mask:
+    return (load(state.fish.mates, row) & load(state.fish.species_bit, other)) > 0
 
 
 @inlined
-def _as_individuals(state: State, row: int, other: int, offset: Vector, cutoff: Lanes) -> Mask:
-    fish, is_near = state.fish, _all_in_range(state, row, other, offset, cutoff)
-    weight = where(is_near, 1.0, 0.0)
-    mine, theirs = heeds(state, (weight, weight), row, other, offset)
+def perceive(state: State, row: int, other: int, offset: Vector) -> Mask:
+    """Leaves the attention with the other row. Gives the lanes in which the two school together."""
+    fish, squared = state.fish, dot(offset, offset)
+    my_cutoff = their_cutoff = pair_parameters(state, row, other).cutoff
+    if state.behaviours.pairs == DIRECTED:
+        my_cutoff = own_parameters(state, row).cutoff
+        their_cutoff = own_parameters(state, other).cutoff
+    is_near, is_near_them = squared <= my_cutoff * my_cutoff, squared <= their_cutoff * their_cutoff
+    weights = where(is_near, 1.0, 0.0), where(is_near_them, 1.0, 0.0)
+    mine, theirs = heeds(state, weights, row, other, offset)
     store(fish.attention, (other, 0), mine)
     store(fish.attention, (other, 1), theirs)
-    return is_near & ((load(fish.mates, row) & load(fish.species_bit, other)) > 0)
-
-
-# Leaves the attention with the other row, and gives the lanes in which the two school together.
-perceive = plain_or(_all_in_range, _as_individuals)
+    return (is_near | is_near_them) & school_together(state, row, other)

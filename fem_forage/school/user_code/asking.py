@@ -1,7 +1,7 @@
 """The `fish` that an own force can ask.
 
 In compiled code it is the address of the fish's lane of the variable `answers`. Its rows are the
-bits of three whole numbers, three vectors, and then each field's gradient and value.
+bits of three whole numbers, three vectors, each field's gradient and value, and then the states.
 """
 
 import operator
@@ -52,18 +52,22 @@ class Known:
     dimension: int
     fields: tuple[str, ...]
     species: tuple[str, ...]
+    states: tuple[str, ...] = ()
 
     def row_of_field(self, number: int) -> int:
         return _FIRST_VECTOR + len(_VECTORS) * self.dimension + number * (self.dimension + 1)
 
+    def row_of_state(self, number: int) -> int:
+        return self.row_of_field(len(self.fields)) + number
+
     @classmethod
     def of(cls, setup: Setup) -> "Known":
-        return cls(setup.dimension, setup.fields, tuple(setup.model.species))
+        return cls(setup.dimension, setup.fields, (*setup.model.species,), (*setup.model.states,))
 
 
 def _rows_of_answers(setup: Setup) -> tuple[int, ...]:
     is_asked = any(force.fish for force in setup.model.forces.values())
-    return (Known.of(setup).row_of_field(len(setup.fields)) if is_asked else _FIRST_VECTOR,)
+    return (Known.of(setup).row_of_state(len(setup.model.states)) if is_asked else _FIRST_VECTOR,)
 
 
 def _lasting_answers(setup: Setup) -> np.ndarray:
@@ -101,6 +105,9 @@ class StandIn:
 
     def value(self, field: str) -> float:
         return 0.7
+
+    def state(self, name: str) -> float:
+        return 0.6
 
     def gradient(self, field: str) -> np.ndarray:
         return self.current
@@ -202,6 +209,12 @@ def _value(fish: Any, field: Any) -> Callable[..., Any]:
     known = fish.known
     row = known.row_of_field(_place_of(field, known.fields, "field")) + known.dimension
     return lambda fish, field: _lane(fish)[row * WIDTH]
+
+
+@overload_method(FishType, "state", prefer_literal=True, strict=False)
+def _state(fish: Any, name: Any) -> Callable[..., Any]:
+    row = fish.known.row_of_state(_place_of(name, fish.known.states, "state"))
+    return lambda fish, name: _lane(fish)[row * WIDTH]
 
 
 @overload_method(FishType, "gradient", prefer_literal=True, strict=False)

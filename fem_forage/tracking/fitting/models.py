@@ -68,7 +68,7 @@ def asked_model(
     replaced: dict[str, float] = {}
     if not has_own_fish:
         replaced = guesses | {p.JITTER: 0.0, p.CAP: math.inf}
-    elif np.mean(largest.yardstick.seen["speed"] > 1.25 * numbers[p.CAP]) > 0.02:
+    elif np.mean(largest.yardstick.seen["speed"] > 1.25 * numbers.get(p.CAP, math.inf)) > 0.02:
         replaced = {p.CAP: math.inf}
     replaced = {key: value for key, value in replaced.items() if not p.is_among(key, fixed)}
     given, base = numbers | replaced, largest.scenario
@@ -100,7 +100,7 @@ def rivals(imitations: Sequence[Imitation], values: dict[str, Any]) -> dict[str,
     numbers = p.numbers_in(scenario.with_values(values))
 
     def freed(keys: list[str]) -> list[Parameter]:
-        return [p.parameter(scenario, key, numbers[key], guesses[key]) for key in keys]
+        return [p.parameter(scenario, key, numbers.get(key), guesses[key]) for key in keys]
 
     if largest.halves.film.size > 1:
         held = _without(scenario, values, ["attraction", "alignment"], ["pair_force"])

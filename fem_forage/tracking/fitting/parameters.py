@@ -69,7 +69,9 @@ def guesses(imitation: Imitation) -> dict[str, float]:
 def active_keys(imitations: Sequence[Imitation]) -> list[str]:
     is_school = any(each.halves.film.size > 1 for each in imitations)
     has_food = any(each.usual_gradient for each in imitations)
-    return [*PAIR_KEYS * is_school, *SWIMMING_KEYS, *WALL_KEYS, *HUGGING_KEYS, *[PULL] * has_food]
+    keys = [*PAIR_KEYS * is_school, *SWIMMING_KEYS, *WALL_KEYS, *HUGGING_KEYS, *[PULL] * has_food]
+    numbers = numbers_in(imitations[0].scenario)
+    return [key for key in keys if key in numbers]  # a formula is kept as it is
 
 
 def numbers_in(scenario: Scenario) -> dict[str, Any]:
@@ -100,12 +102,12 @@ def is_among(key: str, others: Iterable[str]) -> bool:
 
 def spelt_out(key: str, numbers: dict[str, Any]) -> list[str]:
     """As `numbers` has it. A key that holds several numbers stands for all of them."""
-    for meant in (key, f"school.{key}"):
+    for meant in (key, f"parameters.{key}", f"school.{key}"):
         if found := [each for each in numbers if is_among(each, [meant])]:
             return found
     raise InputError(
         f"{key}: it is not a real number in the scenario, so it cannot be fitted. "
-        f"{suggestion(key, numbers)}"
+        f"{suggestion(key, numbers)} Of a formula, fit the parameters."
     )
 
 
@@ -119,6 +121,8 @@ def parameter(scenario: Scenario, key: str, given: float | None, guess: float | 
             f"{key}: it is {given} in the scenario, which gives the fit no size to start from. "
             "Give a rough guess, with --set or in the scenario."
         )
+    if is_among(key, ["parameters"]):  # its formulas may not bear the other sign
+        return Parameter(key, start)
     try:
         scenario.with_values({key: -abs(start)})
     except InputError:  # the key's range is positive

@@ -22,13 +22,13 @@ class Eating(Observer):
         return [*for_each_group(["eaten_per_fish"], scenario), "food_remaining", "food_eaten"]
 
     def measure(self, frames: Frames) -> dict[str, np.ndarray]:
-        if not (supply := self.batch.coupling and self.batch.coupling.supply):
+        if not (supply := self.batch.supply):
             return {}
         state = {"food_remaining": supply.remaining, "food_eaten": supply.eaten}
         return {name: now[None].repeat(len(frames.steps), axis=0) for name, now in state.items()}
 
     def finish(self) -> dict[str, np.ndarray]:
-        if not (supply := self.batch.coupling and self.batch.coupling.supply):
+        if not (supply := self.batch.supply):
             return {}
         eaten = {group: supply.eaten[:, fish] for group, fish in self.groups.items()}
         return {

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ...field.quadratic import values_at
 from ...field.stepping.exchange import ABSORBED, RELEASED
 from ...scenario.scenario import Scenario
 from ...scenario.tables.fields import SCENT
 from ...school.drivers.driver import Frames
+from ..individuals import field_at_fish
 from ..observer import Event, Observer, Series, about, for_each_group, ratio, row_sums
 
 
@@ -47,18 +47,19 @@ class Fields(Observer):
         fields, coupling = self.batch.experiment.habitat.fields, self.batch.coupling
         cells = fields[SCENT].locator.cells(frames.position)
         trials = np.arange(len(self.batch.trials))
-        found, nodes, is_there = {}, fields[SCENT].nodes[cells], cells >= 0
-        totalled = _totalled(self.scenario)
+        found, is_there = {}, cells >= 0
+        totalled, times = _totalled(self.scenario), self.scenario.time.after(frames.steps)
         for name in _sensed(self.scenario):
-            field, nodal = fields[name], fields[name].values[nodes]
+            field = fields[name]
             if changing := coupling and coupling.fields.get(name):
-                nodal = changing.of_trials(trials[:, None, None], nodes)
                 totals = row_sums(changing.of_trials(trials[: changing.trials]) * field.weights)
             elif name in totalled:
                 totals = row_sums(field.weights * field.values)  # `@` sets BLAS's threads spinning
             if name in totalled:
                 found[about("total", name)] = np.broadcast_to(totals, cells.shape[:2])
-            values = np.where(is_there, values_at(field.mesh, nodal, frames.position, cells), 0)
+            where = frames.position, cells, times[:, None, None]
+            values = field_at_fish(self.batch.experiment, coupling, name, *where)
+            values = np.where(is_there, values, 0)
             for group, fish in self.groups.items():
                 mean = ratio(row_sums(values[..., fish]), row_sums(is_there[..., fish]))
                 found[about("sensed", name, group)] = mean
