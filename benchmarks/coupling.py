@@ -14,6 +14,13 @@ from .timing import best_seconds, show
 
 _PIKE = {"size": 1, "hunts": {"prey": "prey", "reach": 0}}
 _ALARM = {"diffusion": 0.1, "decay": 0.2}
+_HUNGRY = {
+    "state.boldness.initial": "uniform(0, 1)",
+    "state.hunger": {"rate": "(1 - hunger) / 10 - 0.1 * speed**2", "min": 0},
+    "school.sensitivity": "4 * boldness * (scent > 0.001)",
+    "school.cruising_speed": "0.1 + 0.1 * hunger",
+    "school.velocity_noise": 0.1,
+}
 # Each case's keys, and its number of trials.
 CASES: dict[str, tuple[dict[str, Any], int]] = {
     "the paper's school": ({}, 256),
@@ -21,6 +28,7 @@ CASES: dict[str, tuple[dict[str, Any], int]] = {
         {"school.cruising_speed": 0.2, "school.velocity_noise": 0.1},
         256,
     ),
+    "that, with two states and two formulas": (_HUNGRY, 256),
     "drawn to the nearest wall": ({"school.wall_attraction": 0.01}, 256),
     "a region": ({"region": {"name": "food", "shape": ff.Circle((3.5, 0.5), 0.5)}}, 256),
     "two species": ({"species": {"a": {"size": 5}, "b": {"size": 5, "sensitivity": 1}}}, 256),

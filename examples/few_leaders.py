@@ -14,7 +14,7 @@ fish = ff.load("y-maze").school.model_dump(exclude={"size", "sensitivity"})
 scenario = ff.Scenario(
     units=ff.Units(length="cm", time="s"),
     domain=ff.Domain(outline=ff.Circle((0, 0), 300), refinement=0.3),
-    fields={"way": ff.NamedField(values=lambda points: points[:, 0])},  # it rises to the right
+    fields={"way": ff.NamedField(values="x")},  # it rises to the right
     school={**fish, "start": ff.Circle((0, 0), 8)},
     species={"follower": ff.Species(size=20), "leader": ff.Species(size=2, follows={"way": 20})},
     time=ff.Time(duration=25, step=0.05),

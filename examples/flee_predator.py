@@ -1,6 +1,6 @@
 """How much feeding time does the fear of a patrolling predator cost?
 
-An own force pushes fish away from a predator that circles past their food, whatever they do. The
+A predator circles past their food, whatever they do. It is a field of danger, which they flee. The
 harder they flee, the less of their time they spend at the food. For a predator that hunts, see
 predator_tactics.py.
 """
@@ -8,41 +8,35 @@ predator_tactics.py.
 import math
 
 import matplotlib.pyplot as plt
-import numpy as np
 from _common import output_folder
 
 import fem_forage as ff
 
 out = output_folder(__file__)
 ORBIT, PACE = 25, 0.4  # cm, and radians a second
-
-
-@ff.force
-def flee(x, v, t, *, strength=100.0, reach=10.0):
-    away = x - (ORBIT * math.cos(PACE * t), ORBIT * math.sin(PACE * t))
-    distance = np.linalg.norm(away)
-    return strength * math.exp(-distance / reach) * away / distance
-
+DANGER = "exp(-((x - orbit * cos(pace * t))**2 + (y - orbit * sin(pace * t))**2) / 20**2)"
 
 fish = ff.load("y-maze").school.model_dump()
 scenario = ff.Scenario(
     units=ff.Units(length="cm", time="s"),
-    domain=ff.Domain(outline=ff.Circle((0, 0), 45), refinement=0.5),
+    parameters={"orbit": ORBIT, "pace": PACE, "flight": 0},
+    domain=ff.Domain(outline=ff.Circle((0, 0), 45)),
+    fields={"danger": ff.NamedField(values=DANGER, accuracy=0.05)},
     food=ff.Food(shape=ff.Circle((0, 20), 2)),
     scent=ff.Scent(diffusion=100, decay=0.2),
-    school={**fish, "size": 8, "start": ff.Circle((0, 20), 8), "sensitivity": 100},
+    school={**fish, "size": 8, "start": ff.Circle((0, 20), 8), "sensitivity": 100}
+    | {"follows": {"danger": "-flight"}},
     regions=ff.Region(name="bed", shape=ff.Circle((0, 20), 15)),
     time=ff.Time(duration=60, step=0.04),
-    forces=[flee],
 )
 study = ff.sweep(
-    scenario, {"forces.flee.strength": [0, 20, 40, 60, 90, 130, 200]}, trials=24, seed=1
+    scenario, {"parameters.flight": [0, 100, 200, 300, 500, 800, 1200]}, trials=24, seed=1
 )
-trial = ff.simulate(scenario.with_values({"forces.flee.strength": 130}), seed=1)
+trial = ff.simulate(scenario.with_values({"parameters.flight": 800}), seed=1)
 
 figure, axes = plt.subplots(1, 3, figsize=(14, 4.8), layout="constrained")
 for ax, time in zip(axes, (2, 4.4), strict=False):
-    ff.plot.snapshot(trial, time, ax, legend=time > 4)
+    ff.plot.snapshot(trial, time, ax, field="danger", legend=time > 4)
     place = ORBIT * math.cos(PACE * time), ORBIT * math.sin(PACE * time)
     ax.add_patch(plt.Circle((0, 0), ORBIT, fill=False, color="0.4", linewidth=0.6))
     ax.plot(*place, "k*", markersize=14)
@@ -50,6 +44,6 @@ for ax, time in zip(axes, (2, 4.4), strict=False):
     ax.text(0, -ORBIT - 1, "its round", ha="center", va="top")
 ff.plot.curve(study, "time_share", axes[2])
 axes[2].set(
-    xlabel="strength of flight (cm/s²)", ylabel="share of time on the bed of food", ylim=(0, 1)
+    xlabel="strength of flight (cm²/s²)", ylabel="share of time on the bed of food", ylim=(0, 1)
 )
 figure.savefig(out / "figure.png", bbox_inches="tight")

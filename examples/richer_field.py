@@ -4,19 +4,13 @@ A current carries it downstream, and weeds damp it. Food and diffusion may also 
 """
 
 import matplotlib.pyplot as plt
-import numpy as np
 from _common import GEOMETRY, output_folder
 
 import fem_forage as ff
 
 out = output_folder(__file__)
 channel = ff.load(GEOMETRY / "channel.toml", trust_script=True)
-
-
-def bed(points):
-    return 2 * np.exp(-(((points[:, 1] - 0.5) / 0.2) ** 2))
-
-
+bed = "2 * exp(-((y - 0.5) / 0.2)**2)"
 scenarios = {
     "still water": channel.with_values({"current": None}),
     "a current": channel.with_values({"current.speed": 0.3}),
@@ -26,7 +20,7 @@ scenarios = {
     "a bed of food in a fast current": channel.with_values(
         {
             "food": [ff.Food(shape=ff.Rectangle((0.5, 0), (1, 2)), density=bed)],
-            "scent.diffusion": lambda points: 0.002 * (1 + points[:, 0]),
+            "scent.diffusion": "0.002 * (1 + x)",
             "current.speed": 0.5,
         }
     ),

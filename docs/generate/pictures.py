@@ -39,12 +39,13 @@ def gallery(work: Path) -> None:
 
 
 def guides(work: Path) -> None:
-    for page in ("tutorial", "y-maze", "species", "geometry"):
+    for page in ("tutorial", "y-maze", "species", "geometry", "formulas"):
         follow(DOCS / f"{page}.md", work)
     out = work / "out"
     keep("tutorial", out / "maze-run/tracks.png", out / "maze-sweep/success.png", height=520)
     keep("y-maze", out / "y-maze.png")
     keep("species", out / "hunt/tracks.png", out / "safety/measure.png", height=560)
+    keep("hungry", out / "hungry/tracks_hunger.png", height=480)
     keep("areas", out / "sheet/areas.png", height=520)
 
 

@@ -244,13 +244,15 @@ class Contents(Table):
     def for_trials_only(self) -> Self:
         """Without the meshes and functions that only go into the habitat: for workers."""
 
-        def stripped(field: NamedField) -> NamedField:
-            sources = tuple(source.model_copy(update={"density": 0.0}) for source in field.sources)
-            keys = {k: 1.0 for k, value in field if callable(value) or isinstance(value, Solution)}
-            return field.model_copy(update={**keys, "sources": sources})
+        def stripped(table: Any) -> Any:
+            given = (key for key, value in table if callable(value) or isinstance(value, Solution))
+            keys: dict[str, Any] = dict.fromkeys(given, 1.0)
+            for part in ("sources", "walls", "zones") if isinstance(table, NamedField) else ():
+                keys[part] = tuple(map(stripped, getattr(table, part)))
+            return table.model_copy(update=keys)
 
         current = self.current and self.current.model_copy(update={"values": None})
-        emptied = {"domain": Domain(), "scent": Scent(), "food": (), "fields": {}}
+        emptied = {"domain": Domain(), "scent": Scent(), "food": (), "fields": {}, "designs": {}}
         bare = self.model_copy(update={**emptied, "current": current})
         bare._fields = {name: stripped(field) for name, field in self._fields.items()}
         return bare

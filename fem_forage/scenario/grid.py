@@ -5,7 +5,7 @@ import json
 import math
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 from .. import limits
@@ -80,3 +80,13 @@ class Grid:
             names = {canonical_key(key): name for key, name, _ in chosen}
             changed = scenario.with_values({key: value for key, _, value in chosen})
             self.points.append(Point(json.dumps(names, sort_keys=True), changed))
+        self._keep_as_many_positions()
+
+    def _keep_as_many_positions(self) -> None:
+        """The default depends on whether there are regions, which only some designs may have."""
+        most = max(point.scenario.kept_positions for point in self.points)
+        for number, point in enumerate(self.points):
+            scenario = point.scenario
+            if scenario.measures.positions is None and scenario.kept_positions < most:
+                changed = scenario.with_values({"measures.positions": most})
+                self.points[number] = replace(point, scenario=changed)

@@ -183,6 +183,11 @@ class Scenario(Contents):
             problem = str(error).removeprefix(f"{self._origin.label}: ")
             raise InputError(_prefixed(self._origin, f"design.{name}: {problem}")) from None
 
+    def for_trials_only(self) -> Self:
+        bare = super().for_trials_only()
+        bare._written = None  # which holds the meshes and functions too
+        return bare
+
     def trusting_scripts(self) -> Self:
         """A copy that may run the Gmsh .geo scripts it names. Scripts can run shell commands."""
         copy = self.model_copy()

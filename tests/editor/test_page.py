@@ -135,7 +135,7 @@ def test_mistakes_show_beside_their_key_or_shape_and_names_stay_text(show):
     page.click("#tab-parameters")
     page.set("school.spacing", name)
     told = page.find('[data-key="school.spacing"] .remark').text
-    assert told == f"school.spacing: should be a number, not '{name}'."
+    assert told.startswith(f"school.spacing: in '{name}', at")
     assert page.ask("document.images.length") == 1  # the icon
 
 

@@ -11,7 +11,7 @@ LEFT, RIGHT = ff.Rectangle((-1, -1), (0, 2)), ff.Rectangle((1, -1), (2, 2))
 POINTS = np.random.default_rng(0).uniform(0, 1, (200, 2))
 X, Y = POINTS.T
 WAVE = np.cos(np.pi * X)
-SMALL = {"outline": UNIT, "cell_size": 0.1}
+SMALL = {"outline": UNIT, "cell_size": 0.08}
 
 
 def scenario_of(field, domain=SMALL, **tables):
@@ -142,7 +142,7 @@ def test_a_source_that_comes_goes_and_changes_gives_off_its_integral(more):
 def test_in_3d(decay):
     box = ff.Box((0, 0, 0), (1, 1, 1))
     source = {"shape": box, "density": f"cos(pi*z) * (1 + t * (0.1 * pi**2 + {decay}))"}
-    field = spreading(0.1, 0, decay=decay, source=source, accuracy=0.2)
+    field = spreading(0.1, 0, decay=decay, source=source)
     found = ff.solve_field(scenario_of(field, {"outline": box, "cell_size": 0.25}), "u", time=1)
     np.testing.assert_allclose(found.value(np.column_stack([Y, Y, X])), WAVE, atol=0.02)
 

@@ -116,6 +116,8 @@ def test_format_3_opens_whole_and_resumes(tmp_path):
     trial, study = (ff.load_result(stored / name) for name in ("tracks.nc", "study.nc"))
     assert trial.scenario == ff.load(stored / "scenario.toml") == study.scenario
     assert 0 < trial.field("oxygen").error == study.field_errors["oxygen"] < 0.02
+    assert trial.states["effort"].shape == (5, 2) and "final_state:effort" in study.per_trial
+    assert study.scenario.with_values({"design": "wide"}).domain.outline.corners[1] == (2, 2)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*other package versions")
         arguments = stored / "scenario.toml", {"school.size": [2, 3]}

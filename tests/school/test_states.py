@@ -46,7 +46,8 @@ def test_random_formulas_agree_with_numpy_in_the_kernels(seed):
         school = {**NO_FORCES, "positions": places}
         trial = swim(school, 1, 1, "euler", state=states, parameters={"k": 1.5})
         for text, (number, exact) in wanted.items():
-            np.testing.assert_allclose(last(trial, f"s{number}"), exact, 1e-8, 1e-12, err_msg=text)
+            # The sine of a large number has few digits.
+            np.testing.assert_allclose(last(trial, f"s{number}"), exact, 1e-6, 1e-12, err_msg=text)
 
 
 def test_draws_have_their_distributions_and_are_independent():
@@ -162,7 +163,7 @@ def share_on_the_left(school, duration):
         state={"left": {"rate": f"2 * (x < 0.5 and t > {duration / 2}) / {duration}"}},
         time={"duration": duration, "step": 0.002, "scheme": "euler"},
     )
-    shares = ff.sweep(scenario, trials=400, seed=1).per_trial["final_state:left"]
+    shares = ff.sweep(scenario, trials=640, seed=1).per_trial["final_state:left"]
     return shares.mean(), 4 * stats.sem(shares)
 
 

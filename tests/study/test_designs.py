@@ -21,13 +21,14 @@ period = 2
 [domain]
 outline = {{ rectangle = [[0, 0], [4, 2]] }}
 obstacles = [{{ rectangle = [[2, 0], [2.1, "2 - gap"]] }}]
+refinement = 0.3
 
 [design.open]
 "domain.obstacles" = []
 [design.narrow]
 "parameters.gap" = 0.1
 [design."{LONG_NAME}"]
-region = {{ name = "far", shape = {{ rectangle = [[3, 0], [4, 2]] }} }}
+region = [{{ name = "far", shape = {{ rectangle = [[3, 0], [4, 2]] }} }}]
 
 [[food]]
 shape = {{ circle = {{ center = [3, 1], radius = 0.2 }} }}

@@ -68,7 +68,7 @@ export async function compute(name, title, given, receive = () => {}) {
       if (job.signal.aborted) break;
       if (message.done) return true;
       if (message.progress) setBusy(name, message.progress);
-      else if (message.remark) setRemarks(name, [...state.remarks[name], message.remark]);
+      else if (message.remark) setRemarks(name, [...(state.remarks[name] ?? []), message.remark]);
       else await receive(message, job.signal);
     }
   } catch (error) {

@@ -92,6 +92,9 @@ class SweepRecord:
             after |= {key: before[key] for key in digests}
         found = differences(before, after)
         found += differences({"the seed": stored.seed}, {"the seed": self.seed})
+        for size in ("samples", "positions"):  # a new design may change them
+            if (kept := getattr(stored.form, size)) not in (0, getattr(self.form, size)):
+                found.append(f"it kept {kept} {size} of each trial, which measures.{size} can set")
         for name, digest in self.file_digests.items():
             if stored.file_digests.get(name, digest) != digest:
                 found.append(f"the file {name} has changed")

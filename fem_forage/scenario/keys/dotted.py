@@ -114,7 +114,10 @@ def _assigned(holder: Any, path: list[str], value: Any, key: str) -> Any:
         if not step.isdecimal() and items:
             return [_assigned(item, path, value, key) for item in items]
         if not step.isdecimal() or int(step) >= len(items):
-            raise InputError(f"{key}: that list has {len(items)} entries, counted from 0.")
+            raise InputError(
+                f"{key}: that list has {len(items)} entries, counted from 0. To add one, set the "
+                "whole list, as [{ ... }]."
+            )
         items[int(step)] = _assigned(items[int(step)], rest, value, key)
         return items
     holder = {} if holder is None else holder

@@ -44,7 +44,8 @@ def read_changes(given: Any, headings: Collection[str]) -> dict[str, Any]:
             changes.update([(key, value)] if "." in key else _dotted(key, value, headings))
         except InputError as error:
             refuse(str(error))
-    return {key: _as_data(value) for key, value in changes.items()}
+    # A whole comes before its parts, in whatever order a file is written.
+    return {key: _as_data(changes[key]) for key in sorted(changes, key=lambda k: len(split_key(k)))}
 
 
 def chooses_design(key: Any, value: Any) -> bool:
