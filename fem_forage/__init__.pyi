@@ -31,7 +31,7 @@ from .scenario.tables.fields import (
     Zone as Zone,
 )
 from .scenario.tables.outcomes import Measures as Measures, Outcome as Outcome, Region as Region
-from .scenario.tables.school import School as School
+from .scenario.tables.school import Kicks as Kicks, School as School
 from .scenario.tables.shapes import (
     Box as Box,
     Circle as Circle,

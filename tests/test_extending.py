@@ -73,7 +73,7 @@ def _only_ahead(state, attention, row, other, offset):
     return where(mine, attention[0], 0.0), where(theirs, attention[1], 0.0)
 
 
-BEHAVIOUR = Behaviour("blind", lambda model: "blind" in model.species, heeds=_only_ahead)
+BEHAVIOUR = Behaviour("blind", lambda m: "blind" in m.species, is_directed=True, heeds=_only_ahead)
 """
 IN_A_ROW = """
 import json, warnings

@@ -51,7 +51,9 @@ def _of_trial(trial: Trial) -> Iterator[str]:
             of = f" ({', '.join(subjects)})" * bool(subjects)
             unit = trial.scenario.units.suffix(event.dimension)
             yield event.headline.format(of=of, value=f"{value:.6g}{unit}")
-    cruises = any(kind.cruising_speed for kind in trial.scenario.present_species.values())
+    cruises = any(
+        kind.cruising_speed or kind.darts for kind in trial.scenario.present_species.values()
+    )
     if "speed" in trial.data and not quality and not cruises:
         first, last = trial.data["speed"].values[[0, -1]]
         if last < 0.2 * first:

@@ -3,6 +3,7 @@
 import math
 from itertools import product
 
+from .. import limits
 from ..errors import InputError
 from .contents import Contents
 from .keys.names import require_distinct, resolved, spelling
@@ -36,6 +37,24 @@ def _require_distinct_names(scenario: Contents) -> None:
                 refuse(f"'{name}' is both a {other} and a {kind}. Rename one.", f"{table}.{name}")
 
 
+def _require_affordable_fish(scenario: Contents) -> None:
+    kinds = scenario.present_species
+    has_pair_force = any(force.kind == "pair_force" for force in scenario.forces.values())
+    meets_pairs = has_pair_force or any(kind.attention == "all" for kind in kinds.values())
+    has_cutoff = all(kind.cutoff for kind in kinds.values())
+    if meets_pairs and not has_cutoff and scenario.size > limits.FISH_WITHOUT_CUTOFF:
+        refuse(
+            f"their sizes add up to {scenario.size:,}. The limit is {limits.FISH_WITHOUT_CUTOFF:,} "
+            "fish, unless all have a cutoff, or all have an attention and there is no pair force.",
+            "species" if scenario.species else "school.size",
+        )
+    for name, kind in kinds.items():
+        interval = kind.kicks.interval if kind.kicks else 0.0
+        if isinstance(interval, float) and 0 < interval < scenario.time.step:
+            key = f"{scenario.key_of(name, 'kicks')}.interval"
+            refuse(f"is shorter than time.step ({scenario.time.step:g}). Lower the step.", key)
+
+
 def require_sound_formulas(scenario: Contents) -> None:
     try:
         starting_order(scenario.states)
@@ -66,6 +85,7 @@ def require_consistent(scenario: Contents) -> None:
             problem = "is missing. It is needed for fish to change the field."
             refuse(problem, f"field.{name}.diffusion")
     _require_distinct_names(scenario)
+    _require_affordable_fish(scenario)
     require_distinct((region.name for region in scenario.regions), "region")
     require_distinct(scenario.choice, "measures.choice")
     for number, outcome in enumerate(scenario.outcomes):

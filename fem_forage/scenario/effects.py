@@ -49,7 +49,15 @@ def _off(cause: str, text: str = "") -> Reason:
 _NO_WALLS = _unused("domain", "there are no walls. Add [domain]")
 _NO_CURRENT = _unused("current", "there is no current. Add [current]")
 _NO_FOOD = _unused("food", "there is no food. Add [[food]]")
-_BETWEEN_FISH = ("attraction", "alignment", "exponents", "core", "cutoff", "sense_through_walls")
+_BETWEEN_FISH: tuple[str, ...] = (
+    "attraction",
+    "alignment",
+    "exponents",
+    "core",
+    "cutoff",
+    "sense_through_walls",
+)
+_BETWEEN_FISH += ("attention", "neighbours", "blind_angle")
 _AT_WALLS = ("wall_avoidance", "wall_range", "wall_exponents", "wall_attraction")
 
 
@@ -74,6 +82,8 @@ def _reasons_for(scenario: Scenario, name: str, kind: Species) -> Iterator[tuple
     if not any(each.attraction or each.alignment for each in scenario.present_species.values()):
         reason = _off(home("attraction"), "attraction and alignment are 0")
         yield from (("exponents", reason), ("core", reason))
+    if kind.attention == "all":
+        yield "neighbours", _unused(home("attention"), 'attention is "all". Set "sectors"')
     if not kind.wall_avoidance:
         yield "wall_exponents", _off(home("wall_avoidance"))
         if not kind.wall_attraction or kind.wall_attraction_range:

@@ -24,7 +24,7 @@ class Behaviour:
     # What its hooks find as `state.behaviours.settings.NAME`: of one type, whether it is on or not.
     settings: Callable[[Setup], Any] = lambda setup: 0
     fate: str = ""  # of the fish that it makes leave
-    is_directed: bool = False  # whether it decides whom each fish heeds: see `parameters`
+    is_directed: bool = False  # whether `heeds` may give the two fish of a pair unequal weights
     leaves_pairs_alone: bool = False  # and lets no fish leave, so that pairs take a quicker way
     before_forces: Any = None  # (state, first row, last row, tick), which may set parameters
     # (state, row, senses, tick), once the forces on each fish by itself are summed.

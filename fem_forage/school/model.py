@@ -45,6 +45,17 @@ class Model:
             {each.key: each for each in chain(of_states, *self.formulas_by_species)}.values()
         )
 
+    @property
+    def picks_neighbours(self) -> bool:
+        """Whether some fish heed only a few others."""
+        return any(kind.attention != "all" for kind in self.present)
+
+    @property
+    def meets_pairs(self) -> bool:
+        """Whether anything has to be summed over all pairs, or all within the cutoff."""
+        has_pair_force = any(force.kind == "pair_force" for force in self.forces.values())
+        return has_pair_force or any(kind.attention == "all" for kind in self.present)
+
     def uses(self, *names: str) -> bool:
         return any(formula.uses(*names) for formula in self.formulas)
 

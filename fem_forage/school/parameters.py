@@ -15,7 +15,7 @@ from ..compiled.lanes import load, splat
 from ..compiled.types import Lanes, Vector
 from ..compiled.vectors import as_tuple, load_vector
 from ..scenario.formulas.tree import Formula, Tree, joined, tree_of
-from ..scenario.tables.school import School
+from ..scenario.tables.school import Kicks, School
 from ..scenario.tables.species import Hunt, Species
 from .clock import Tick
 from .model import Model
@@ -51,6 +51,22 @@ def _hunting(kind: Species) -> dict[str, Tree]:
     }
 
 
+def _kicks(kind: Species) -> dict[str, Tree]:
+    kicks = kind.kicks or Kicks.model_construct(interval=0.0)
+    return {f"kick_{name}": tree_of(value) for name, value in kicks}
+
+
+def _attention(kind: Species) -> dict[str, Tree]:
+    angle = joined("minimum", tree_of(kind.blind_angle or 0), 360.0)
+    cosine = joined("negative", joined("cos", joined("multiply", angle, math.pi / 360)))
+    return {
+        "by_sectors": float(kind.attention == "sectors"),
+        "by_nearness": float(kind.attention == "nearest"),
+        # Of the widest angle from its heading that it sees. Below -1, rounding hides nothing.
+        "widest_cosine": joined("where", angle, cosine, -2.0),
+    }
+
+
 def numbers_of(kind: Species) -> dict[str, Tree]:
     """With the defaults that follow from other keys."""
     given = {
@@ -62,9 +78,8 @@ def numbers_of(kind: Species) -> dict[str, Tree]:
         "cutoff": kind.cutoff or NO_CUTOFF,
         "needs_sight": not kind.sense_through_walls,
     }
-    return (
-        {name: tree_of(value) for name, value in given.items()} | _cruising(kind) | _hunting(kind)
-    )
+    numbers = {name: tree_of(value) for name, value in given.items()}
+    return numbers | _cruising(kind) | _hunting(kind) | _kicks(kind) | _attention(kind)
 
 
 def until_worked_out(value: Tree | Formula) -> float:

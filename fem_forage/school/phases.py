@@ -51,7 +51,7 @@ def behaviours_of(model: Model) -> list[Behaviour]:
 
 
 @inlined
-def _nothing(state: State, *arguments: Any) -> None:
+def nothing(state: State, *arguments: Any) -> None:
     return None
 
 
@@ -87,9 +87,9 @@ def _phase(name: str, empty: Any, join: Any) -> Any:
     return plain_or(empty, joined)
 
 
-before_forces = _phase("before_forces", _nothing, _then)
-each_fish = _phase("each_fish", _nothing, _then)
+before_forces = _phase("before_forces", nothing, _then)
+each_fish = _phase("each_fish", nothing, _then)
 heeds = _phase("heeds", _unchanged, _then_passing_on)
 each_pair = _phase("each_pair", _unchanged, _then_passing_on)
-before_solve = _phase("before_solve", _nothing, _then)
-after_move = _phase("after_move", _nothing, _then)
+before_solve = _phase("before_solve", nothing, _then)
+after_move = _phase("after_move", nothing, _then)

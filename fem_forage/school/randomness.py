@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from ..compiled.arithmetic import from_bits, sqrt
+from ..compiled.arithmetic import from_bits, sqrt, to_bits
 from ..compiled.elementary import log, unit_circle
 from ..compiled.jit import inlined
 from ..compiled.types import Lanes, Vector
@@ -23,6 +23,7 @@ MAX_LEVEL = 15
 VELOCITY_NOISE = 0x243F6A8885A308D3
 OWN_NOISE = 0x13198A2E03707344
 OWN_NUMBERS = 0x452821E638D01377
+KICKS = 0x3F84D5B5B5470917
 HEADING = 0x082EFA98EC4E6C89
 
 
@@ -84,6 +85,24 @@ def _normal_pair(key: Lanes, first_salt: int, second_salt: int) -> tuple[Lanes, 
     radius = sqrt(-2.0 * log(_uniform(key, first_salt)))
     cosine, sine = unit_circle(_uniform(key, second_salt))
     return radius * cosine, radius * sine
+
+
+@inlined
+def drawn_uniform(key: Lanes, number: int) -> Lanes:
+    """In (0, 1]."""
+    return _uniform(key, number * _SIGNED_SECOND)
+
+
+@inlined
+def drawn_normals(key: Lanes, number: int) -> tuple[Lanes, Lanes]:
+    """It takes the place of the uniform of that number, and of the next."""
+    return _normal_pair(key, number * _SIGNED_SECOND, (number + 1) * _SIGNED_SECOND)
+
+
+@inlined
+def event_key(key: Lanes, count: Lanes) -> Lanes:
+    """For all that is drawn at one of a fish's events, whenever that comes."""
+    return to_bits(_uniform(key, count * _SIGNED_FIRST)) ^ key
 
 
 @inlined

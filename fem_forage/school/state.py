@@ -50,6 +50,8 @@ class Behaviours(NamedTuple):
     settings: Any  # a named tuple with each one's, under its name
     slots: np.ndarray  # (trial, fish)
     pairs: int  # from ALIKE to DIRECTED
+    meets_pairs: bool  # see `Model`
+    picks_neighbours: bool
 
 
 class Log(NamedTuple):

@@ -10,10 +10,14 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ..compiled.jit import inlined
+from ..compiled.lanes import load
+from ..compiled.types import Mask
 from ..scenario.formulas.tree import Formula
 from ..scenario.tables.species import Species
 from .model import Setup
 from .parameters import NUMBERS, numbers_of, until_worked_out
+from .state import State
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +81,11 @@ def _mates(setup: Setup) -> np.ndarray:
     return np.asarray(are_mates @ (1 << np.arange(len(species))))[setup.model.species_numbers]
 
 
+@inlined
+def school_together(state: State, row: int, other: int) -> Mask:
+    return (load(state.fish.mates, row) & load(state.fish.species_bit, other)) > 0
+
+
 OF_EVERY_FISH = (
     Variable("position", lambda setup: setup.position, _vector, unused=np.nan),  # NaN once gone
     Variable("velocity", lambda setup: setup.velocity, _vector),
@@ -110,6 +119,7 @@ OF_INDIVIDUALS = (
     _constant("mates", _mates, kind=np.int64, in_pairs=True),
     _own("left_at", np.inf),  # see `presence`
     _own("fate", kind=np.int64),
+    Variable("saved_up", 0.0, _vector),  # pulls that wait for its next kick
     _work("force_time", in_pairs=True),  # see step/feeling.py
     _work("attention", shape=lambda setup: (2,)),  # see `perception`
     _work("their_terms", shape=lambda setup: (2,)),  # the other's `repulsion` and `damping`

@@ -62,6 +62,8 @@ class Batch:
                 at_rest = at_start(experiment, keys, self.trials, position, 0 * velocity)
                 speeds = np.nan_to_num(at_rest.of(speed.tree)[:, own, None], posinf=0)
                 speed = np.maximum(speeds, CREEPING)
+            elif kind.kicks and kind.darts and not speed:
+                speed = max(experiment.scenario.typical(kind.kicks.speed), CREEPING)
             velocity[:, own] = start_velocities(kind, speed, keys[:, own], habitat.dimension)
         return position, velocity
 

@@ -22,7 +22,8 @@ _OF_PLACE = (*AXES, "field", "inside", "wall_distance", "water_speed")
 def _self_propulsion(scenario: Scenario, habitat: Habitat) -> Iterator[str]:
     """A fish that flees its own trail gains speed from it, unless its drag is enough."""
     for species, kind in scenario.all_species.items():
-        for name, rate in kind.releases.items() if kind.size and not kind.cruising_speed else ():
+        swims = kind.cruising_speed or kind.darts
+        for name, rate in kind.releases.items() if kind.size and not swims else ():
             table, field = scenario.all_fields[name], habitat.fields[name]
             if field.evolution is None or not isinstance(table.diffusion, float):
                 continue
@@ -41,8 +42,13 @@ def _self_propulsion(scenario: Scenario, habitat: Habitat) -> Iterator[str]:
                 )
 
 
-def _too_slow_to_cruise(scenario: Scenario) -> Iterator[str]:
+def _doubtful_speeds(scenario: Scenario) -> Iterator[str]:
     for name, kind in scenario.present_species.items():
+        if kind.darts and not (kind.drag or kind.cruising_speed or kind.cruising_rate):
+            yield (
+                f"{scenario.key_of(name, 'drag')}: it is 0, so nothing slows the fish between "
+                "their kicks. Set it to 1 over the time for which they glide."
+            )
         speed, top = kind.cruising_speed, kind.max_speed
         if isinstance(speed, float) and isinstance(top, float) and speed > top:
             yield (
@@ -52,12 +58,19 @@ def _too_slow_to_cruise(scenario: Scenario) -> Iterator[str]:
 
 
 def _misleading_formulas(scenario: Scenario) -> Iterator[str]:
-    for kind in scenario.present_species.values():
+    for kind in (kinds := scenario.present_species.values()):
         if isinstance(kind.noise, Formula) and kind.noise.uses(*_OF_PLACE):
             yield (
                 f"{kind.noise.key}: it differs from place to place, which by itself gathers fish "
                 "where it is small, as 1 / noise². If that is not meant, vary velocity_noise."
             )
+        is_averaged = not any(each.attention != "all" or each.blind_angle for each in kinds)
+        for value in (kind.attraction, kind.alignment) if is_averaged and scenario.size > 1 else ():
+            if isinstance(value, Formula) and value.uses("state", "uniform", "normal"):
+                yield (
+                    f"{value.key}: two fish use the mean of their two values, which hides who "
+                    'leads. For each to use its own, set attention = "sectors".'
+                )
         for name, pull in kind.follows.items():
             values = given_by_formula(scenario).get(name)
             if pull and values and jumps_with(values.tree, *AXES):
@@ -90,7 +103,7 @@ def examine(points: Iterable[tuple[Layout, Habitat]]) -> None:
         scenario = layout.scenario
         with scenario.blamed():
             require_known_measures(scenario, RowForm.of(scenario, habitat.dimension))
-        doubts = [*_too_slow_to_cruise(scenario), *_self_propulsion(scenario, habitat)]
+        doubts = [*_doubtful_speeds(scenario), *_self_propulsion(scenario, habitat)]
         doubts += _misleading_formulas(scenario)
         if habitat is not last_habitat:
             doubts += doubts_of_fields(layout, habitat)

@@ -50,9 +50,9 @@ class Starts:
 def start_velocities(
     kind: School, speed: float | np.ndarray, keys: np.ndarray, dimension: int
 ) -> np.ndarray:
-    """A fish that cruises needs a heading of its own, or the faintest pull would give it one."""
+    """A fish that swims needs a heading of its own, or the faintest pull would give it one."""
     given = np.zeros((*keys.shape, dimension)) + np.array(kind.velocities or 0.0)
-    if not kind.cruising_speed:
+    if not (kind.cruising_speed or kind.darts):
         return given
     normals = ndtri(uniforms(keys.ravel() ^ HEADING, 0, dimension) + 2.0**-54).reshape(given.shape)
     cruising = speed * normals / np.linalg.norm(normals, axis=2, keepdims=True)

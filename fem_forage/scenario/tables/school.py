@@ -1,7 +1,7 @@
 """The table [school]. Defaults are those of the paper's configuration II."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -30,6 +30,7 @@ from ..keys.table import (
 from ..keys.varying import LimitOfFish, NonNegativeOfFish, NumberOfFish, PositiveOfFish
 from .shapes import Shape
 
+FEWER_PAIRS = "Set school.cutoff, or school.attention."
 PER_FISH = ("positions", "velocities", "noise")  # keys that may have an entry for each fish
 
 
@@ -37,6 +38,12 @@ def _ordered(exponents: tuple[float, float]) -> tuple[float, float]:
     if not 1 < exponents[0] < exponents[1]:
         refuse(f"should be [p, q] with 1 < p < q, not {list(exponents)}.")
     return exponents
+
+
+def _below_full_circle(angle: object) -> object:
+    if isinstance(angle, float) and angle > 360:
+        refuse(f"should be from 0 to 360 degrees, not {angle:g}.")
+    return angle
 
 
 _ONE_NOISE, _MANY_NOISES = TypeAdapter(NonNegativeOfFish), TypeAdapter(tuple[NonNegative, ...])
@@ -62,6 +69,25 @@ TwoNoises = Annotated[
         json_schema_input_type=NonNegative | tuple[NonNegative, NonNegative],
     ),
 ]
+
+
+class Kicks(Table):
+    """Darts at random times, with glides between them that `drag` slows."""
+
+    interval: Annotated[
+        NonNegativeOfFish, Key("the mean time between darts; 0 for none", "", "time")
+    ]
+    speed: Annotated[
+        NonNegativeOfFish, Key("what a dart adds to the speed, on average", "", "length/time")
+    ] = 0.0
+    spread: Annotated[NonNegativeOfFish, Key("the standard deviation of its logarithm")] = 0.5
+    turn: Annotated[NonNegativeOfFish, Key("that of the turn at a dart, in radians")] = 0.5
+
+    @model_validator(mode="after")
+    def _has_speed(self) -> Self:
+        if self.interval and "speed" not in self.model_fields_set:
+            refuse("is missing. Add it.", "speed")
+        return self
 
 
 class School(Table):
@@ -133,6 +159,22 @@ class School(Table):
     sense_through_walls: Annotated[
         Flag, Key("false stops fish with a wall between them from interacting")
     ] = True
+    attention: Annotated[
+        Literal["all", "sectors", "nearest"],
+        BeforeValidator(lambda given: given.strip().lower() if isinstance(given, str) else given),
+        Key(
+            'whom a fish heeds: "all", the nearest in each of its "sectors", or just the "nearest"'
+        ),
+    ] = "all"
+    neighbours: Annotated[
+        Annotated[Whole, Field(ge=1, le=limits.NEIGHBOURS)] | None,
+        Key("how many sectors or nearest fish; by default 6, and in 3D 12", is_fitted=False),
+    ] = None
+    blind_angle: Annotated[
+        Annotated[NonNegativeOfFish, AfterValidator(_below_full_circle)] | None,
+        Key("behind it, in which it heeds no fish, in degrees; by default 0"),
+    ] = None
+    kicks: Annotated[Kicks | None, Key("lets it dart and glide")] = None
     cruising_speed: Annotated[
         NonNegativeOfFish, Key("the speed that a fish keeps up by itself", "v0", "length/time")
     ] = 0.0
@@ -198,10 +240,18 @@ class School(Table):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         self.require_one_entry_each("school")
-        if self.size > limits.FISH_WITHOUT_CUTOFF and self.cutoff is None:
+        if self.size > limits.FISH_WITHOUT_CUTOFF and self.meets_all:
             most = f"{limits.FISH_WITHOUT_CUTOFF:,}"
-            refuse(f"the limit is {most} fish when all pairs interact. Set school.cutoff.", "size")
+            refuse(f"the limit is {most} fish when all pairs interact. {FEWER_PAIRS}", "size")
         return self
+
+    @property
+    def meets_all(self) -> bool:
+        return self.cutoff is None and self.attention == "all"
+
+    @property
+    def darts(self) -> bool:
+        return bool(self.kicks and self.kicks.interval)
 
     def require_one_entry_each(self, table: str, home: Mapping[str, str] | None = None) -> None:
         """`home` names the table that each key stands in, if that is not the one being read."""

@@ -134,11 +134,9 @@ def whole_species(
         if kind.hunts and name in kind.hunts.prey:
             refuse("a species cannot hunt itself. Make the hunters another.", f"{table}.hunts.prey")
         first += kind.size
-    has_cutoff = all(kind.cutoff for kind in whole.values() if kind.size)
-    if not 1 <= total <= (limits.FISH if has_cutoff else limits.FISH_WITHOUT_CUTOFF):
+    if not 1 <= total <= limits.FISH:
         refuse(
-            f"their sizes add up to {total:,}. There should be from 1 to "
-            f"{limits.FISH_WITHOUT_CUTOFF:,} fish, or {limits.FISH:,} with school.cutoff.",
+            f"their sizes add up to {total:,}. There should be from 1 to {limits.FISH:,} fish.",
             "species",
         )
     return whole

@@ -1,32 +1,38 @@
 """One large school, eight fish to a row, on several threads."""
 
+import ctypes
+import sys
 from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 
 from ...compiled.jit import inlined, kernel
-from ...compiled.lanes import aligned, exchange, load, store
-from ...compiled.machine import count_up, keep_rolled, read_count
+from ...compiled.lanes import aligned, exchange, is_used, load, store
+from ...compiled.machine import address_of, call_address, count_up, keep_rolled, read_count
 from ...compiled.references import by_reference
 from ...compiled.types import WIDTH
 from ..cells import remember_cells
 from ..clock import Tick, Ticks
 from ..model import Setup
 from ..parameters import NO_CUTOFF
-from ..phases import ALL_VARIABLES, after_move, before_forces, before_solve
-from ..state import Fish, Log, State
+from ..phases import ALL_VARIABLES, after_move, before_forces, before_solve, nothing
+from ..state import Fish, Log, State, plain_or
 from ..step.braking import brake
 from ..step.feeling import feel, tick_at
 from ..step.moving import move
 from . import tiles
 from .crowd_alignment import Alignment, align_crowd, new_alignment
+from .directed import implicit_share, solve_large
 from .driver import Driver
 from .partners import Partners, forget_partners, meet, no_partners
-from .tiles import FEEL, FINISH, MEET, SOLVE, Schedule
+from .row_tree import empty_boxes, fit_boxes, pick_neighbours, slots_by_place
+from .tiles import FEEL, FINISH, INDEX, MEET, PICK, SOLVE, Schedule
 
 CROWD_SIZE = 129  # from here on, a school fills the lanes by itself
 CELL_LIST_SIZE = 1500  # from here on, sorting into cells pays
+_TICKS_IN_ORDER = 32  # for so long, fish that were sorted by their place stay nearly so
+_CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_double)
 _GRAY_CODE = (1, 2, 1, 4, 1, 2, 1, 4)  # these exchanges visit every pairing of lanes, and return
 
 
@@ -37,7 +43,9 @@ class Teamwork(NamedTuple):
     partners: Partners
     alignment: Alignment
     in_pairs: tuple[np.ndarray, ...]  # the variables that change lanes with their fish
-    counters: np.ndarray  # of each tile's tasks, and then of solves, whole ticks and tasks taken
+    counters: np.ndarray  # of each tile's tasks, and then those named in the kernel
+    boxes: np.ndarray  # see `row_tree`
+    solve_large: int  # the address of a call into Python
 
 
 def _in_pairs(fish: Fish, rows: int) -> tuple[np.ndarray, ...]:
@@ -82,13 +90,45 @@ def _await(counters: np.ndarray, counter: int, count: int) -> None:
         pass
 
 
+@inlined
+def _index(state: State, team: Teamwork) -> None:
+    fit_boxes(state, team.boxes, team.schedule.starts[-1])
+
+
+@inlined
+def _pick(state: State, team: Teamwork, tile: int) -> None:
+    for row in range(team.schedule.starts[tile], team.schedule.starts[tile + 1]):
+        pick_neighbours(state, row, team.boxes)
+
+
+@inlined
+def _align_pairs(state: State, team: Teamwork) -> None:
+    slots = team.schedule.starts[-1] * WIDTH
+    align_crowd(state.fish, team.partners, slots, team.alignment, state.axes)
+
+
+@inlined
+def _align_individuals(state: State, team: Teamwork) -> None:
+    if state.behaviours.meets_pairs:
+        _align_pairs(state, team)
+    for row in range(team.schedule.starts[-1] if state.behaviours.picks_neighbours else 0):
+        if is_used(implicit_share(state.fish.neighbour_dampings, row)):
+            call_address(team.solve_large, (address_of(state.fish.new_velocity, 0),), 0.0)
+            return
+
+
+_index_rows, _pick_for_tile = plain_or(nothing, _index), plain_or(nothing, _pick)
+_align = plain_or(_align_pairs, _align_individuals)
+
+
 @kernel
-def _advance_crowd(given: State, team: Teamwork, has_behaviours: bool) -> None:
+def _advance_crowd(given: State, team: Teamwork, has_behaviours: bool, picks: bool) -> None:
     """Each thread runs this."""
     state = by_reference(given)
     schedule, counters = team.schedule, team.counters
     tile_count = len(schedule.starts) - 1
     solves, finished, taken = tile_count, tile_count + 1, tile_count + 2
+    indexed, picked = tile_count + 3, tile_count + 4
     while True:
         number, task = divmod(count_up(counters, taken), len(schedule.tasks))
         if number >= len(state.ticks.levels):
@@ -97,13 +137,25 @@ def _advance_crowd(given: State, team: Teamwork, has_behaviours: bool) -> None:
         phase = schedule.tasks[task, 0]
         tile = schedule.tasks[task, 1]
         other = schedule.tasks[task, 2]
+        if phase == INDEX:
+            for each in range(tile_count):  # until it has felt, which counts twice
+                _await(counters, each, number * schedule.tasks_per_tile[each] + 2)
+            _index_rows(state, team)
+            count_up(counters, indexed)
+            continue
+        if phase == PICK:
+            _await(counters, indexed, number + 1)
+            _pick_for_tile(state, team, tile)
+            count_up(counters, picked)
+            continue
+        if picks and phase != FEEL:
+            _await(counters, picked, (number + 1) * tile_count)
         if phase == SOLVE:
             for each in range(tile_count):  # until only its move, which counts twice, is left
                 _await(counters, each, (number + 1) * schedule.tasks_per_tile[each] - 2)
             before_solve(state, 0, tick)
             if not state.parameters.euler:
-                slots = schedule.starts[-1] * WIDTH
-                align_crowd(state.fish, team.partners, slots, team.alignment, state.axes)
+                _align(state, team)
             count_up(counters, solves)
             continue
         if phase == FINISH:
@@ -136,30 +188,57 @@ def _advance_crowd(given: State, team: Teamwork, has_behaviours: bool) -> None:
 class Crowd(Driver):
     def __init__(self, setup: Setup, threads: int) -> None:
         super().__init__(setup)
-        self._threads = threads
-        self._alignment = new_alignment(*setup.position.shape[1:])
+        self._threads, size = threads, setup.keys.size
+        self._alignment = new_alignment(size if setup.model.meets_pairs else 0, setup.dimension)
+        self._ticks_left = 0  # until the fish are sorted anew
+        self._failure: Exception | None = None
+
+    def _sort(self) -> None:
+        self.finish()
+        model, position, cutoff = self.setup.model, self.fish.position[0], self.parameters.cutoff
+        if not model.meets_pairs:
+            slots, schedule = slots_by_place(position), tiles.no_pairs(len(position))
+            self._ticks_left = _TICKS_IN_ORDER
+        elif len(position) < CELL_LIST_SIZE or cutoff > NO_CUTOFF / 2:
+            slots, schedule = tiles.all_pairs(len(position))
+            self._ticks_left = sys.maxsize
+        else:
+            slots, schedule = tiles.cell_lists(position, cutoff)
+            self._ticks_left = 1
+        self._schedule = tiles.with_picking(schedule) if model.picks_neighbours else schedule
+        spare_rows = len(schedule.starts) - 1  # one for each tile
+        self._lay_out(schedule.starts[-1] + spare_rows, slots[None])
+        self._partners = no_partners(len(self._rows.key))
+        self._boxes = empty_boxes(int(schedule.starts[-1]), self.setup.dimension)
 
     def _advance(self, ticks: Ticks, log: Log) -> None:
-        size, cutoff = self.setup.keys.size, self.parameters.cutoff
+        done = 0
         with ThreadPoolExecutor(self._threads) as pool:
-            if size < CELL_LIST_SIZE or cutoff > NO_CUTOFF / 2:
-                self._work(pool, ticks, log, *tiles.all_pairs(size))
-                return
-            for tick in range(len(ticks.levels)):
-                positions, velocities = log.position_rows[tick:], log.velocity_rows[tick:]
+            while done < len(ticks.levels):
+                if not self._ticks_left:
+                    self._sort()
+                count = min(self._ticks_left, len(ticks.levels) - done)
+                positions, velocities = log.position_rows[done:], log.velocity_rows[done:]
                 rest = log._replace(position_rows=positions, velocity_rows=velocities)
-                plan = tiles.cell_lists(self.fish.position[0], cutoff)
-                self._work(pool, ticks.between(tick, tick + 1), rest, *plan)
+                self._work(pool, ticks.between(done, done + count), rest)
+                done, self._ticks_left = done + count, self._ticks_left - count
 
-    def _work(
-        self, pool: Executor, ticks: Ticks, log: Log, slots: np.ndarray, schedule: Schedule
-    ) -> None:
-        tile_count = len(schedule.starts) - 1
-        rows = schedule.starts[-1] + tile_count  # with a spare one for each tile
-        fish = self._in_slots(rows, slots[None])
-        counters = aligned((tile_count + 3, WIDTH), dtype=np.int64)  # a cache line each
-        in_pairs = _in_pairs(fish, rows)
-        team = Teamwork(schedule, no_partners(rows), self._alignment, in_pairs, counters)
-        arguments = self._state(fish, slots[None], ticks, log), team, bool(self.behaviours)
+    def _solve_large(self, *_: object) -> None:
+        try:
+            solve_large(self._rows, self._slots[0])
+        except Exception as error:  # cannot cross the kernel
+            self._failure = error
+
+    def _work(self, pool: Executor, ticks: Ticks, log: Log) -> None:
+        schedule, callback = self._schedule, _CALLBACK(self._solve_large)
+        counters = aligned((len(schedule.starts) + 4, WIDTH), dtype=np.int64)  # a cache line each
+        in_pairs = _in_pairs(self._rows, len(self._rows.key))
+        address = ctypes.cast(callback, ctypes.c_void_p).value or 0
+        team = Teamwork(
+            schedule, self._partners, self._alignment, in_pairs, counters, self._boxes, address
+        )
+        flags = bool(self.behaviours), self.setup.model.picks_neighbours
+        arguments = self._state(ticks, log), team, *flags
         list(pool.map(lambda _: _advance_crowd(*arguments), range(self._threads)))
-        self._collect(fish, slots[None])
+        if self._failure:
+            raise self._failure

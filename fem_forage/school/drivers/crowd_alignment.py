@@ -20,12 +20,13 @@ from ...compiled.types import WIDTH, Vector
 from ...compiled.vectors import dot, read, read_lane, vector, write, write_lane
 from ..state import TOO_TIGHT, Fish
 from ..step.pairs import explicit_part
+from .directed import EXPLICIT
 from .partners import Partners
 from .sparse_solve import Links, Workspace, empty_links, solve_sparse, workspace
 
-_EXPLICIT = 0.5  # a fish's dampings can add up to this much without any solve
 _FADING = 0.9
 _MOST_ALARMS = 5
+_MOST_INERTIA = 1.1  # on average; more would make the school noticeably sluggish
 
 
 class Alignment(NamedTuple):
@@ -36,7 +37,7 @@ class Alignment(NamedTuple):
     other_moment: np.ndarray  # likewise of damping times distance squared
     squares: np.ndarray  # the sum of distance squared over the pairs that are
     position: np.ndarray
-    inertia: np.ndarray  # 1, and the one-sided damping
+    inertia: np.ndarray  # 1, and the one-sided damping that is too much for an explicit step
     explicit: np.ndarray  # the change of the velocity by the explicit step
     change: np.ndarray  # of the velocity
     last_change: np.ndarray
@@ -84,7 +85,7 @@ def _spread_others(solver: Alignment, count: int, axes: Vector) -> None:
             solver.other_moment[fish] -= damping * dot(offset, offset)
             solver.squares[fish] += dot(offset, offset)
     for fish in range(len(extra)):
-        needed = 1.0 - _EXPLICIT / max(solver.other_dampings[fish], _EXPLICIT)
+        needed = 1.0 - EXPLICIT / max(solver.other_dampings[fish], EXPLICIT)
         extra[fish] = needed * max(solver.other_moment[fish], 0.0) / (solver.squares[fish] + 1e-100)
     for link in range(count):
         added = 0.5 * (extra[links.ends[link, 0]] + extra[links.ends[link, 1]])
@@ -136,13 +137,15 @@ def align_crowd(
             pushed = read_lane(variables.new_velocity, (row, 0, lane), axes)
             write(solver.explicit, fish, pushed - velocity)
             write(solver.position, fish, read_lane(variables.position, (row, 0, lane), axes))
-            solver.inertia[fish] = 1.0 + variables.one_sided[row, lane]
+            solver.inertia[fish] = 1.0 + max(variables.one_sided[row, lane] - EXPLICIT, 0.0)
             solver.other_dampings[fish] = variables.stiffness[row, lane]
             solver.other_moment[fish], solver.squares[fish] = partners.moment[row, lane], 0.0
     count = _list_links(variables, partners, slots, solver.links)
     _spread_others(solver, count, axes)
     while _solve(solver, count, axes) and solver.caution[0] < 1.0:
         solver.caution[0] = 1.0
+        solver.alarms[0] += 1
+    if solver.inertia.sum() > _MOST_INERTIA * len(solver.inertia):
         solver.alarms[0] += 1
     if solver.alarms[0] > _MOST_ALARMS:
         variables.flags[0, 0] |= TOO_TIGHT

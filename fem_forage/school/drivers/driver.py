@@ -85,12 +85,14 @@ class Driver(ABC):
         settings = (behaviour.settings(setup) for behaviour in BEHAVIOURS)
         self._settings = None if self.is_plain else Settings(*settings)
         self._pairs = _kind_of_pairs(setup.model, self.behaviours)
+        self._is_stored = setup.model.states or any(each.is_stored for each in self._variables)
         lasting = (each for each in self._variables if each.role != "work")
         self.fish = SimpleNamespace(**{each.name: each.values(setup) for each in lasting})
         trials, size = setup.keys.shape
         model = setup.model
         self._arrival_columns = np.arange(size) if model.uses("arrived") else model.species_numbers
         self._arrival = np.full((trials, self._arrival_columns.max() + 1), np.inf)  # see Log
+        self._rows: Fish = None  # the variables as the kernels have them
         self._ticks_per_piece = max(1, 20_000 // (trials * size * size))
 
     @property
@@ -105,6 +107,9 @@ class Driver(ABC):
     def tell(self, name: str, values: np.ndarray) -> None:
         """Sets such a number."""
         self.carried(name)[:] = values
+        if self._rows:
+            rows, lanes = np.divmod(self._slots, WIDTH)
+            self._rows.registers[rows, self.setup.program.carried[name], lanes] = values
 
     @property
     def left_at(self) -> np.ndarray:
@@ -124,31 +129,32 @@ class Driver(ABC):
     def _advance(self, ticks: Ticks, log: Log) -> None:
         """Move the fish, and fill in the log."""
 
-    def finish(self) -> None:  # noqa: B027
-        """Bring `fish` up to date, if that is not done after every piece."""
+    def finish(self) -> None:
+        """Bring `fish` up to date. That is done after every piece only if something reads it."""
+        if self._rows:
+            rows, lanes = np.divmod(self._slots, WIDTH)
+            for name in (each.name for each in self._variables if each.role == "state"):
+                setattr(self.fish, name, getattr(self._rows, name)[rows, ..., lanes])
 
-    def _in_slots(self, row_count: int, slots: np.ndarray) -> Fish:
-        """The variables in rows of lanes. Those of a behaviour that is off have no rows."""
+    def _lay_out(self, row_count: int, slots: np.ndarray) -> None:
+        """Puts the variables in rows of lanes. Those of a behaviour that is off have no rows."""
         arrays, (rows, lanes) = [], np.divmod(slots, WIDTH)
         for each in OF_EVERY_FISH if self.is_plain else ALL_VARIABLES:
             count = row_count if each in self._variables else 0
             arrays.append(aligned((count, *each.shape(self.setup), WIDTH), each.unused, each.kind))
             if count and each.role != "work":
                 arrays[-1][rows, ..., lanes] = getattr(self.fish, each.name)
-        return (PlainFish if self.is_plain else Individuals)(*arrays)
+        self._rows, self._slots = (PlainFish if self.is_plain else Individuals)(*arrays), slots
 
-    def _collect(self, fish: Fish, slots: np.ndarray) -> None:
-        rows, lanes = np.divmod(slots, WIDTH)
-        for name in (each.name for each in self._variables if each.role == "state"):
-            setattr(self.fish, name, getattr(fish, name)[rows, ..., lanes])
-
-    def _state(self, fish: Fish, slots: np.ndarray, ticks: Ticks, log: Log) -> State:
+    def _state(self, ticks: Ticks, log: Log) -> State:
         behaviours: Any = None
         if not self.is_plain:
             is_on = np.array([each in self.behaviours for each in BEHAVIOURS])
-            behaviours = Behaviours(is_on, self._settings, slots, self._pairs)
+            model = self.setup.model
+            pairs = self._pairs, model.meets_pairs, model.picks_neighbours
+            behaviours = Behaviours(is_on, self._settings, self._slots, *pairs)
         axes = (0.0,) * self.setup.dimension
-        return State(self.setup.world, self.parameters, fish, behaviours, ticks, log, axes)
+        return State(self.setup.world, self.parameters, self._rows, behaviours, ticks, log, axes)
 
     def _trajectory(self, ticks: Ticks, recorded: np.ndarray) -> Trajectory:
         progress, (trials, size, dimension) = ticks.progress, self.setup.position.shape
@@ -161,6 +167,8 @@ class Driver(ABC):
         rows = _rows(is_whole), _rows(is_recorded)
         entries = position.reshape(flat), velocity.reshape(flat)
         self._advance(ticks, Log(*entries, *rows, self._arrival_columns, self._arrival))
+        if self.fish_may_leave or self._is_stored or self.setup.model.formulas:
+            self.finish()
         if self.fish_may_leave:
             position[steps[is_whole, None, None] > self.left_at] = np.nan
             velocity[steps[is_recorded, None, None] > self.left_at] = np.nan
@@ -175,9 +183,8 @@ class Driver(ABC):
         If a state is stored, a piece ends at each recorded step, where `fish` then has it.
         """
         most_ticks = max(1, _LOG_BYTES // self.setup.position.nbytes)
-        is_stored = self.setup.model.states or any(each.is_stored for each in self._variables)
         for ticks in ticks_of(first, last, graded=not self.parameters.euler, halvings=halvings):
-            stops = np.flatnonzero(_among(ticks.progress, recorded)) + 1 if is_stored else ()
+            stops = np.flatnonzero(_among(ticks.progress, recorded)) + 1 if self._is_stored else ()
             done = 0
             while done < len(ticks.levels):
                 end = next((int(stop) for stop in stops if stop > done), len(ticks.levels))

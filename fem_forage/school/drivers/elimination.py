@@ -1,6 +1,6 @@
 """The alignment of a small school, solved exactly: (M + L) x = b.
 
-L is the Laplacian of the pairs' dampings, and a fish's mass in M is 1 and its one-sided damping.
+L is the Laplacian of the pairs' dampings, and each fish's mass in M is 1.
 Eliminating a fish hands its part of b, its mass and its links on to the others. No coefficient is
 ever subtracted, so a damping of a million beside one of a millionth costs no digits (Grassmann,
 Taksar and Heyman).
@@ -13,7 +13,7 @@ import numpy as np
 
 from ...compiled.arithmetic import fma
 from ...compiled.jit import inlined
-from ...compiled.lanes import aligned, load, store
+from ...compiled.lanes import aligned, load, splat, store
 from ...compiled.machine import keep_rolled
 from ...compiled.types import WIDTH, Lanes, Vector
 from ...compiled.vectors import load_vector
@@ -113,7 +113,7 @@ def solve_schools(
     values = variables.new_velocity
     for row in range(first, first + schools * size):
         store(system, row - first, load_vector(values, row, axes))
-        store(system, (row - first, len(axes)), 1.0 + load(variables.one_sided, row))
+        store(system, (row - first, len(axes)), splat(1.0))
     # The schools take turns, so that the processor can overlap their divisions.
     for fish in range(size - 1, -1, -1):
         for school in range(schools):

@@ -1,21 +1,27 @@
 """Small schools, eight trials to a row."""
 
+from typing import Any
+
 import numpy as np
 
 from ...compiled.jit import inlined, kernel
-from ...compiled.lanes import add_to, store
+from ...compiled.lanes import add_to, splat, store
 from ...compiled.references import by_reference
 from ...compiled.types import WIDTH
-from ...compiled.vectors import load_vector
+from ...compiled.vectors import add_vector, load_vector
 from ..cells import remember_cells
 from ..clock import Tick, Ticks
 from ..model import Setup
+from ..parameters import own_parameters
 from ..phases import after_move, before_forces, before_solve
-from ..state import Log, State
+from ..state import DIRECTED, Log, State, plain_or
 from ..step.braking import brake
 from ..step.feeling import feel, tick_at
 from ..step.moving import move
-from ..step.pairs import explicit_part, interact, stiffness_of, weigh
+from ..step.neighbours import begin_list, enter, entry_for, follow_neighbours
+from ..step.pairs import dampings_of, explicit_part, interact, stiffness_of, weigh
+from ..variables import school_together
+from .directed import empty_links, solve_small
 from .driver import Driver
 from .elimination import empty_system, link_column, solve_schools
 
@@ -42,8 +48,77 @@ def _meet(state: State, row: int, top: int, tick: Tick, system: np.ndarray, line
     store(fish.new_velocity, row, total)
 
 
+@inlined
+def _meet_directed(
+    state: State, row: int, top: int, tick: Tick, links: np.ndarray, line: int
+) -> None:
+    """As `_meet`, but all at the old velocities, with a link in each direction."""
+    fish, is_euler = state.fish, state.parameters.euler
+    position = load_vector(fish.position, row, state.axes)
+    velocity = load_vector(fish.velocity, row, position)
+    weigh(state, row, top, row, tick)
+    for other in range(top, row):
+        offset = position - load_vector(fish.position, other, position)
+        relative = velocity - load_vector(fish.velocity, other, position)
+        change, mutual = interact(state, row, other, offset, relative, tick, False)
+        add_vector(fish.new_velocity, row, change)
+        mine, theirs = dampings_of(state, other)
+        store(links, (line, other - top), mine)
+        store(links, (line - row + other, row - top), theirs)
+        add_to(fish.stiffness, row, stiffness_of(mutual, is_euler))
+        add_to(fish.stiffness, other, stiffness_of(mutual, is_euler))
+
+
+@inlined
+def _pick_neighbours(state: State, top: int, size: int) -> None:
+    positions, entries, sectors = state.fish.position, state.fish.neighbours, state.fish.sectors
+    for row in range(top, top + size):
+        position, own = load_vector(positions, row, state.axes), own_parameters(state, row)
+        begin_list(state, row)
+        for other in range(top, top + size):
+            if other != row:
+                offset = load_vector(positions, other, position) - position
+                is_mate = school_together(state, row, other)
+                entry = entry_for(state, row, own, offset, splat(other - top), is_mate)
+                enter(entries, sectors, row, own, offset, entry)
+    for row in range(top, top + size):
+        follow_neighbours(state, row, top)
+
+
+@inlined
+def _interact_directed(state: State, first: int, last: int, tick: Tick, links: np.ndarray) -> bool:
+    """Gives whether attention is directed. If not, it does nothing."""
+    if state.behaviours.pairs != DIRECTED:
+        return False
+    size = links.shape[1]
+    for top in range(first, last, size):
+        if state.behaviours.picks_neighbours:
+            _pick_neighbours(state, top, size)
+        for row in range(top + 1, top + size if state.behaviours.meets_pairs else top):
+            _meet_directed(state, row, top, tick, links, row - first)
+    return True
+
+
+@inlined
+def _solve_directed(state: State, first: int, last: int, links: np.ndarray) -> bool:
+    for top in range(first, last, links.shape[1]):
+        solve_small(state, top, links, top - first)
+    return True
+
+
+@inlined
+def _never(state: State, *arguments: Any) -> bool:
+    return False
+
+
+_met_directed, _solved_directed = (
+    plain_or(_never, _interact_directed),
+    plain_or(_never, _solve_directed),
+)
+
+
 @kernel
-def _advance_ensemble(given: State, system: np.ndarray) -> None:
+def _advance_ensemble(given: State, system: np.ndarray, links: np.ndarray) -> None:
     state = by_reference(given)
     fish, size = state.fish, len(state.log.arrival_columns)
     for first in range(0, len(fish.key), len(system)):
@@ -56,13 +131,16 @@ def _advance_ensemble(given: State, system: np.ndarray) -> None:
             before_forces(state, first, last, tick)
             for row in range(first, last):
                 feel(state, row, tick)
-            for member in range(1, size):
+            is_directed = _met_directed(state, first, last, tick, links)
+            for member in range(1, 1 if is_directed else size):
                 for school in range(schools):
                     top = first + school * size
                     _meet(state, top + member, top, tick, system, top + member - first)
             for trial in trials:
                 before_solve(state, trial, tick)
-            if not state.parameters.euler:
+            if is_directed and not state.parameters.euler:
+                _solved_directed(state, first, last, links)
+            elif not state.parameters.euler:
                 solve_schools(system, fish, first, schools, size, state.axes)
             brake(state, first, last, tick)
             move(state, first, last, tick)
@@ -75,19 +153,11 @@ class Ensemble(Driver):
         super().__init__(setup)
         trials, size = setup.keys.shape
         trial, number = np.indices((trials, size))
-        self._slots = (trial // WIDTH * size + number) * WIDTH + trial % WIDTH
-        self._rows = self._in_slots(-(-trials // WIDTH) * size, self._slots)
-        self._system = empty_system(size * max(1, _ROWS_AT_ONCE // size), size, setup.dimension)
+        slots = (trial // WIDTH * size + number) * WIDTH + trial % WIDTH
+        self._lay_out(-(-trials // WIDTH) * size, slots)
+        lines = size * max(1, _ROWS_AT_ONCE // size)
+        self._system = empty_system(lines, size, setup.dimension)
+        self._links = empty_links(lines if self._pairs == DIRECTED else 0, size)
 
     def _advance(self, ticks: Ticks, log: Log) -> None:
-        _advance_ensemble(self._state(self._rows, self._slots, ticks, log), self._system)
-        if self.behaviours:
-            self.finish()
-
-    def finish(self) -> None:
-        self._collect(self._rows, self._slots)
-
-    def tell(self, name: str, values: np.ndarray) -> None:
-        super().tell(name, values)
-        rows, lanes = np.divmod(self._slots, WIDTH)
-        self._rows.registers[rows, self.setup.program.carried[name], lanes] = values
+        _advance_ensemble(self._state(ticks, log), self._system, self._links)

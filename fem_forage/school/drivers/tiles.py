@@ -11,7 +11,7 @@ import numpy as np
 
 from ...compiled.types import WIDTH
 
-FEEL, MEET, SOLVE, MOVE, FINISH = range(5)
+FEEL, INDEX, PICK, MEET, SOLVE, MOVE, FINISH = range(7)
 _TILE_ROWS = 32
 
 
@@ -26,10 +26,12 @@ class Schedule(NamedTuple):
 
 
 def _schedule(
-    starts: np.ndarray, meetings: np.ndarray, low: np.ndarray, high: np.ndarray
+    starts: np.ndarray, meetings: np.ndarray | None, low: np.ndarray, high: np.ndarray
 ) -> Schedule:
+    """Without `meetings`, not even the fish of one tile meet."""
     own = np.repeat(np.arange(len(starts) - 1), 2).reshape(-1, 2)
-    phases = [(FEEL, own), (MEET, own), (MEET, meetings), (MOVE, own)]
+    meeting = [] if meetings is None else [(MEET, own), (MEET, meetings)]
+    phases = [(FEEL, own), *meeting, (MOVE, own)]
     tasks = np.concatenate([np.insert(tiles, 0, phase, axis=1) for phase, tiles in phases])
     used = tasks[:, 1:].ravel()
     order = np.argsort(used, kind="stable")
@@ -43,14 +45,32 @@ def _schedule(
     return Schedule(starts, tasks, turns, np.bincount(used), low, high)
 
 
-def all_pairs(size: int) -> tuple[np.ndarray, Schedule]:
-    """Each fish's slot, and a round-robin tournament of the tiles."""
+def with_picking(schedule: Schedule) -> Schedule:
+    """Once all fish have felt, they are indexed, and each tile picks its neighbours."""
+    count = len(schedule.starts) - 1
+    added = [[INDEX, 0, 0], *([PICK, tile, tile] for tile in range(count))]
+    tasks = np.insert(schedule.tasks, count, added, axis=0)
+    return schedule._replace(
+        tasks=tasks, turns=np.insert(schedule.turns, [count] * len(added), 0, 0)
+    )
+
+
+def _even_tiles(size: int) -> np.ndarray:
     rows = -(-size // WIDTH)
     count = max(-(-rows // _TILE_ROWS), min(rows // 8, 8))
+    return np.arange(count + 1) * rows // count
+
+
+def no_pairs(size: int) -> Schedule:
+    return _schedule(_even_tiles(size), None, np.zeros(0), np.zeros(0))
+
+
+def all_pairs(size: int) -> tuple[np.ndarray, Schedule]:
+    """Each fish's slot, and a round-robin tournament of the tiles."""
+    starts = _even_tiles(size)
+    count, everywhere = len(starts) - 1, np.full(starts[-1], np.inf)
     meetings = np.column_stack(np.triu_indices(count, 1))
     meetings = meetings[np.argsort(meetings.sum(axis=1) % count, kind="stable")]
-    everywhere = np.full(rows, np.inf)
-    starts = np.arange(count + 1) * rows // count
     return np.arange(size), _schedule(starts, meetings, -everywhere, everywhere)
 
 

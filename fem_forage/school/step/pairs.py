@@ -2,14 +2,15 @@
 
 from ...compiled.arithmetic import fma, minimum, where
 from ...compiled.jit import inlined
-from ...compiled.lanes import add_to, is_used, load, store
+from ...compiled.lanes import add_to, is_used, lane_bits, load, store
 from ...compiled.types import Lanes, Mask, Vector
 from ...compiled.vectors import add_vector, dot, load_vector, vector
 from ..clock import Tick
-from ..parameters import force_time_of, pair_parameters
+from ..parameters import force_time_of, own_parameters, pair_parameters
 from ..phases import each_pair, total_pair_terms
 from ..state import ALIKE, AVERAGED, DIRECTED, WEIGHTED, State, plain_or
-from .perception import perceive, school_together
+from ..variables import school_together
+from .perception import perceive
 
 
 @inlined
@@ -63,17 +64,27 @@ def _weigh_averaged(state: State, row: int, first: int, last: int, tick: Tick) -
 
 
 @inlined
+def _sums_pairs(state: State, row: int) -> Mask:
+    """Otherwise it schools with the neighbours that it has picked."""
+    own = own_parameters(state, row)
+    return own.by_sectors + own.by_nearness == 0.0
+
+
+@inlined
 def _weigh_by_attention(state: State, row: int, first: int, last: int, tick: Tick) -> None:
     fish, is_directed = state.fish, state.behaviours.pairs == DIRECTED
     position = load_vector(fish.position, row, state.axes)
     for other in range(first, last):
         offset = position - load_vector(fish.position, other, position)
         squared, are_mates = dot(offset, offset), perceive(state, row, other, offset)
-        terms = _terms(state, row, row if is_directed else other, squared, are_mates, tick)
+        counts = are_mates & _sums_pairs(state, row)
+        terms = _terms(state, row, row if is_directed else other, squared, counts, tick)
         store(fish.repulsion, other, terms[0])
         store(fish.damping, other, terms[1])
         if is_directed:
-            terms = _terms(state, other, other, squared, are_mates, tick)
+            terms = _terms(
+                state, other, other, squared, are_mates & _sums_pairs(state, other), tick
+            )
         store(fish.their_terms, other, terms)
 
 
@@ -105,13 +116,20 @@ def _equal_and_opposite(
 
 
 @inlined
-def _one_sided(
-    state: State, row: int, damping: Lanes, toward_other: Vector, is_split: bool
-) -> Vector:
-    """Alignment that the other fish does not return. The solve takes it as inertia of this one."""
-    add_to(state.fish.one_sided, row, damping)
-    own = load_vector(state.fish.velocity, row, state.axes)
-    return damping * (toward_other + own if is_split else toward_other)
+def pull_now(state: State, row: int, repulsion: Lanes, offset: Vector) -> Lanes:
+    """What is left of a repulsion once a fish that darts has saved it up for its next kick."""
+    darts = (own_parameters(state, row).kick_interval > 0.0) & (abs(repulsion) > 0.0)
+    if lane_bits(darts):
+        add_vector(state.fish.saved_up, row, where(darts, repulsion * offset, 0.0))
+    return where(darts, 0.0, repulsion)
+
+
+@inlined
+def dampings_of(state: State, other: int) -> tuple[Lanes, Lanes]:
+    """After `weigh`: a row's toward the other, and the other's toward it."""
+    fish = state.fish
+    mine = load(fish.attention, (other, 0)) * load(fish.damping, other)
+    return mine, load(fish.attention, (other, 1)) * load(fish.their_terms, (other, 1))
 
 
 @inlined
@@ -122,15 +140,18 @@ def _by_attention(
         return _equal_and_opposite(state, row, other, offset, relative, tick, is_split)
     fish, zero = state.fish, where(False, offset, 0.0)
     mine, theirs = load(fish.attention, (other, 0)), load(fish.attention, (other, 1))
-    my_damping = mine * load(fish.damping, other)
-    their_damping = theirs * load(fish.their_terms, (other, 1))
+    my_damping, their_damping = dampings_of(state, other)
     mutual = minimum(my_damping, their_damping)
     explicit = explicit_part(mutual) if is_split else mutual
-    change = fma(mine * load(fish.repulsion, other), offset, -explicit * relative)
-    their_change = fma(-theirs * load(fish.their_terms, (other, 0)), offset, explicit * relative)
+    my_push = pull_now(state, row, mine * load(fish.repulsion, other), offset)
+    their_push = pull_now(state, other, -theirs * load(fish.their_terms, (other, 0)), offset)
+    change = fma(my_push, offset, -explicit * relative)
+    their_change = fma(their_push, offset, explicit * relative)
     if is_used(my_damping - their_damping):
-        change += _one_sided(state, row, my_damping - mutual, -relative, is_split)
-        their_change += _one_sided(state, other, their_damping - mutual, relative, is_split)
+        add_to(fish.one_sided, row, my_damping - mutual)
+        add_to(fish.one_sided, other, their_damping - mutual)
+        change -= (my_damping - mutual) * relative
+        their_change += (their_damping - mutual) * relative
     on_me, on_them = each_pair(state, (zero, zero), row, other, offset, relative, tick)
     time = force_time_of(state, row, other, tick)
     their_change = fma(theirs * time, on_them, their_change)
@@ -140,4 +161,5 @@ def _by_attention(
 
 # After `weigh`, this changes the other row's new velocity. It gives the change for this row, and
 # the damping that they have in common. If `is_split`, only the explicit part of that is applied.
+# Damping that is not returned is applied in full, and noted as `one_sided`.
 interact = plain_or(_equal_and_opposite, _by_attention)

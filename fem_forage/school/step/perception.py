@@ -7,17 +7,13 @@ lower them. Everything that one fish does to another is multiplied by the weight
 
 from ...compiled.arithmetic import where
 from ...compiled.jit import inlined
-from ...compiled.lanes import load, store
+from ...compiled.lanes import store
 from ...compiled.types import Mask, Vector
 from ...compiled.vectors import dot
 from ..parameters import own_parameters, pair_parameters
 from ..phases import heeds
 from ..state import DIRECTED, State
-
-
-@inlined
-def school_together(state: State, row: int, other: int) -> Mask:
-    return (load(state.fish.mates, row) & load(state.fish.species_bit, other)) > 0
+from ..variables import school_together
 
 
 @inlined
