@@ -6,6 +6,7 @@ neighbour's number. So the least entry is the nearest fish, and a tie goes to th
 """
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -42,15 +43,18 @@ def _on_sphere(count: int) -> list[tuple[float, ...]]:
     Six are the faces of a cube, and twelve nearly those of a dodecahedron.
     """
     axes: list[tuple[float, ...]] = [(1, 0, 0), (-1, 0, 0)]
-    between = max(count - 2, 0)
-    for number, ring in enumerate(
-        np.array_split(range(between), round((between / 2.5) ** 0.5) or 1)
-    ):
-        for place in range(len(ring)):
-            ahead = 1 - 2 * (1.5 + ring.mean()) / count
-            angle, aside = math.pi * (2 * place + number) / len(ring), math.sqrt(1 - ahead**2)
+    if count <= 2:
+        return axes[:count]
+    cap = math.acos(1 - 2 / count)  # the angle that the sector ahead reaches out to
+    rings = max(1, round((math.pi - 2 * cap) / math.sqrt(4 * math.pi / count)))
+    edges = np.linspace(cap, math.pi - cap, rings + 1)
+    sectors_within = np.round(count * (1 - np.cos(edges)) / 2).astype(int)
+    for ring, (first, last) in enumerate(pairwise(sectors_within)):
+        ahead = 1 - (first + last) / count
+        for place in range(last - first):
+            angle, aside = math.pi * (2 * place + ring) / (last - first), math.sqrt(1 - ahead**2)
             axes.append((ahead, aside * math.sin(angle), aside * math.cos(angle)))
-    return axes[:count]
+    return axes
 
 
 def sector_axes(count: int, dimension: int) -> np.ndarray:

@@ -40,7 +40,7 @@ def _unit(direction: Vector, otherwise: Vector) -> Vector:
 
 
 @inlined
-def _darted(state: State, row: int, key: Lanes) -> Vector:
+def _darted(state: State, row: int, key: Lanes, tick: Tick) -> Vector:
     """The new velocity. The turn is to a random side."""
     own, velocity = own_parameters(state, row), load_vector(state.fish.velocity, row, state.axes)
     turn, size = drawn_normals(key, _STAGES)
@@ -52,21 +52,21 @@ def _darted(state: State, row: int, key: Lanes) -> Vector:
     if len(velocity) == 1:
         sine = splat(0.0)
     gain = own.kick_speed * exp(own.kick_spread * (size - 0.5 * own.kick_spread))
+    if not own.euler:  # a whole tick's drag comes before the move, where half of it is due
+        gain = gain * fma(own.drag, 0.5 * tick.length, splat(1.0))
     return (norm(velocity) + gain) * _unit(cosine * ahead + sine * aside, ahead)
 
 
 @inlined
-def _kick(state: State, row: int, is_due: Mask) -> None:
+def _kick(state: State, row: int, is_due: Mask, tick: Tick) -> None:
     fish = state.fish
     count, product = load(fish.kick_count, row), splat(1.0)
     key = event_key(load(fish.key, row) ^ KICKS, count)
     for stage in range(_STAGES):
         product = product * drawn_uniform(key, stage)
     wait, saved = load(fish.until_kick, row), load_vector(fish.saved_up, row, state.axes)
-    velocity = where(
-        is_due, _darted(state, row, key) + saved, load_vector(fish.velocity, row, saved)
-    )
-    store(fish.velocity, row, velocity)
+    darted = _darted(state, row, key, tick) + saved
+    store(fish.velocity, row, where(is_due, darted, load_vector(fish.velocity, row, saved)))
     store(fish.saved_up, row, where(is_due, 0.0, saved))
     store(fish.until_kick, row, where(is_due, fma(log(product), -1 / _STAGES, wait), wait))
     store(fish.kick_count, row, where(is_due, count + 1, count))
@@ -84,7 +84,7 @@ def _count_down(state: State, first: int, last: int, tick: Tick) -> None:
             is_due = darts & (load(until, row) < 0.5 * part)
             if not lane_bits(is_due):
                 break
-            _kick(state, row, is_due)
+            _kick(state, row, is_due, tick)
         store(until, row, load(until, row) - part)
 
 

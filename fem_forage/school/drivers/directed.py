@@ -118,9 +118,9 @@ def solve_large(fish: Fish, slots: np.ndarray) -> None:
     links = fish.neighbour_dampings[own] * (1 - EXPLICIT / totals[stiff, None])
     others = np.where(links > 0, fish.neighbours[own].view(np.int64) & NUMBER_BITS, 0)
     starts = np.arange(len(stiff) + 1) * links.shape[1]
-    heeded = scipy.sparse.csr_matrix(
-        (links.ravel(), others.ravel(), starts), (len(stiff), len(slots))
-    )
+    shape = len(stiff), len(slots)
+    # A copy, because eliminating the zeros moves the entries.
+    heeded = scipy.sparse.csr_matrix((links.ravel(), others.ravel(), starts), shape, copy=True)
     heeded.eliminate_zeros()
     known = (fish.new_velocity - fish.velocity)[rows, :, lanes]
     explicit, known[stiff] = known[stiff], 0
