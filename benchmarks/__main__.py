@@ -14,6 +14,7 @@ from . import (
     packing,
     peers,
     resources,
+    schooling,
     throughput,
 )
 
@@ -29,6 +30,8 @@ SECTIONS = {
     "location": location.million_points,
     "large-school": large_school.all_pairs,
     "cutoff": large_school.cutoff,
+    "schooling": schooling.shape,
+    "attention": schooling.cost,
     "packing": packing.packing,
     "waiting": resources.waiting,
     "tenfold": resources.tenfold,

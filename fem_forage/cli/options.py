@@ -44,7 +44,7 @@ ScenarioName = Annotated[
     str,
     Argument(
         metavar="SCENARIO",
-        help="A file, or paper-1-left, paper-1-right, paper-2, paper-3, y-maze or flume.",
+        help="A file, or paper-1-left, paper-1-right, paper-2, paper-3, y-maze, flume or shoal.",
     ),
 ]
 ResultName = Annotated[Path, Argument(metavar="RESULT", help="A run's or a sweep's folder.")]

@@ -57,7 +57,7 @@ def load(source: str | os.PathLike[str], *, trust_script: bool = False) -> Scena
 
     Args:
         source: a TOML file, or a built-in name: paper-1-left, paper-1-right, paper-2, paper-3,
-            y-maze or flume.
+            y-maze, flume or shoal.
         trust_script: whether Gmsh .geo scripts may be run. They can run shell commands.
     """
     path, label = find(source), os.fspath(source)

@@ -34,6 +34,7 @@ class Behaviour:
     # (state, accelerations, row, other, offset, relative velocity, tick), which adds to those two.
     each_pair: Any = None
     before_solve: Any = None  # (state, trial, tick), once all fish of the trial have met
+    before_move: Any = None  # (state, first row, last row, tick), once they have braked
     after_move: Any = None  # (state, trial, tick), once they have all moved
 
 

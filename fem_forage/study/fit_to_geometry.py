@@ -10,15 +10,19 @@ from scipy.spatial import cKDTree
 
 from ..domain.layout import Layout
 from ..mesh.mesh import Mesh
+from ..results.water import Field
 from ..scenario.describing.file_text import inline
+from ..scenario.loading import BUILT_IN, load
+from ..scenario.tables.school import School
 from .mesh_and_scent import make_mesh, solve_scent, water_of
 
 _FASTEST = 0.5  # m/s, which most small fish can keep up for a while
+_PULL = 1.0  # of the scent in most of the water, in spacings per second squared
 
 _TEXT = """\
 # Fitted to the geometry: lengths, speeds and the scent's reach are scaled to the water, and the
 # school starts far from the food. These are starting values, not a species'. Edit them.
-{notes}version = 1
+{notes}version = 3
 
 [domain]
 {domain}
@@ -34,16 +38,8 @@ decay = {decay:g}
 [school]
 size = 10
 start = {start}
-attraction = {attraction:g}
-alignment = {rate:g}
-spacing = {spacing:g}
-exponents = [3, 5]
-wall_avoidance = {rate:g}
-wall_range = {wall_range:g}
-wall_exponents = [3, 5]
+{fish}
 sensitivity = {sensitivity:g}
-noise = {noise:g}
-max_speed = {max_speed:g}
 
 [time]
 duration = {duration:g}
@@ -52,6 +48,7 @@ scheme = "stable"
 
 [measures]
 arrival_distance = {arrival:g}
+group_distance = {group_distance:g}
 
 [[outcome]]
 name = "success"
@@ -106,6 +103,42 @@ def _pace(speed: float, metres: float | None) -> float:
     return max(digit * decade for digit in (1, 2, 5) if digit * decade <= wanted)
 
 
+def _usual_gradient(scent: Field, mesh: Mesh) -> float:
+    """The median over the water that the scent reaches."""
+    slopes = np.nan_to_num(np.linalg.norm(scent.gradient(mesh.corners.mean(axis=1)), axis=1))
+    weights = mesh.measures * (slopes > 0)
+    return float(np.quantile(slopes, 0.5, weights=weights, method="inverted_cdf"))
+
+
+def _lines(keys: dict[str, Any]) -> str:
+    return "\n".join(f"{key} = {inline(value)}" for key, value in keys.items())
+
+
+def _scaled(fish: School, length: float, rate: float) -> dict[str, Any]:
+    """The keys of fish that are `length` times as long, and do all `rate` times as fast."""
+
+    def times(value: Any, factor: float) -> float:
+        return float(f"{value * factor:.4g}")
+
+    kicks = dict(fish.kicks or {})
+    kicks["interval"] = times(kicks["interval"], 1 / rate)
+    kicks["speed"] = times(kicks["speed"], length * rate)
+    return {
+        "attention": fish.attention,
+        "kicks": kicks,
+        "drag": times(fish.drag, rate),
+        "max_speed": times(fish.max_speed, length * rate),
+        "noise": fish.noise,
+        "spacing": times(fish.spacing, length),
+        "core": fish.core,
+        "exponents": list(fish.exponents),
+        "attraction": times(fish.attraction, rate**2),
+        "alignment": times(fish.alignment, rate),
+        "wall_avoidance": times(fish.wall_avoidance, rate),
+        "wall_range": times(fish.wall_range, length),
+    }
+
+
 def fitted_text(layout: Layout, domain: dict[str, Any], notes: list[str]) -> str:
     """`layout` holds only the domain, and `domain` is how the new file should name it."""
     geometry, mesh = layout.scenario, water_of(layout).mesh
@@ -113,14 +146,13 @@ def fitted_text(layout: Layout, domain: dict[str, Any], notes: list[str]) -> str
         mesh = make_mesh(geometry.with_values({"domain.refinement": 4})).mesh
     (start, food), (start_room, food_room), way = _far_apart(mesh)
     spacing = _two_digits(min(way / 40, min(start_room, food_room) / 4))
-    bait, diffusion = _ball(food, min(way / 50, food_room / 2)), _two_digits(0.2 * (way / 4) ** 2)
+    bait, diffusion = _ball(food, min(way / 50, food_room / 2)), _two_digits(0.2 * (way / 2) ** 2)
     baited = geometry.with_values({"food": [{"shape": bait}], "scent.diffusion": diffusion})
-    scent = solve_scent(baited)
-    # A pull that would carry an unhindered fish the whole way in under half the time.
-    nearby = start + start_room * np.random.default_rng(0).uniform(-0.5, 0.5, (200, len(start)))
-    pull = np.nanmedian(np.linalg.norm(scent.gradient(nearby), axis=1))
-    max_speed = 8 * spacing
-    duration = max(100, _two_digits(4 * way / max_speed))  # a long way is swum at top speed
+    gradient = _usual_gradient(solve_scent(baited), mesh)
+    recommended = load(BUILT_IN["shoal"])
+    length = spacing / recommended.typical(recommended.school.spacing)
+    max_speed = length * recommended.typical(recommended.school.max_speed)
+    duration = max(100, _two_digits(20 * way / max_speed))  # they cruise at about a quarter of it
     # Slowing every rate alike changes the clock and nothing else.
     rate = _pace(max_speed, layout.metres)
     if layout.metres:
@@ -128,20 +160,16 @@ def fitted_text(layout: Layout, domain: dict[str, Any], notes: list[str]) -> str
         notes = [*notes, f"With time in seconds, the fish swim at up to {speed:.2g} m/s."]
     return _TEXT.format(
         notes="".join(f"# {' '.join(note.split())}\n" for note in notes),
-        domain="\n".join(f"{key} = {inline(value)}" for key, value in domain.items()),
+        domain=_lines(domain),
         food=inline(bait),
         start=inline(_ball(start, min(way / 10, 0.8 * start_room))),
         density=50 * rate,
         diffusion=diffusion * rate,
         decay=0.2 * rate,
-        attraction=rate**2,
-        rate=rate,
-        spacing=spacing,
-        wall_range=2 * spacing,
-        sensitivity=_two_digits(way / 1000 / pull) * rate**2,
-        noise=_two_digits(spacing / 100 * math.sqrt(rate)),
-        max_speed=max_speed * rate,
+        fish=_lines(_scaled(recommended.school, length, rate)),
+        sensitivity=_two_digits(_PULL * spacing / gradient) * rate**2,
         duration=duration / rate,
-        step=0.01 / rate,
+        step=recommended.time.step / rate,
         arrival=_two_digits(min(way / 10, food_room / 2)),
+        group_distance=3 * spacing,
     )

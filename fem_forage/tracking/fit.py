@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ..arguments import checked_seed, thread_count
@@ -13,11 +14,12 @@ from ..progress import progress_bar
 from ..scenario.scenario import Scenario
 from .arena import arena_and_scenario, setting_of
 from .film import Film
+from .fitting.choosing import Build, Fitted, simplest, size_to_leave_out
 from .fitting.clips import CLIPS, halves_of
-from .fitting.fitter import Fitter, Runner
+from .fitting.fitter import Runner
 from .fitting.imitation import Imitation
-from .fitting.judging import BATCHES, judge
-from .fitting.models import FITTED, asked_model, rivals
+from .fitting.judging import BATCHES, Judgement, judge
+from .fitting.models import FITTED, LEFT_OUT, asked_model, rivals
 from .fitting.parameters import ACTIVE, is_among
 from .fitting.result import Fit, write_fit
 from .fitting.search import SEARCH_RUNS, SPREAD_RUNS
@@ -25,7 +27,7 @@ from .options import Reading
 from .reading import read_films
 from .replay import with_film
 
-_RUNS = 3 * SEARCH_RUNS + SPREAD_RUNS + CLIPS * (1 + 4 * BATCHES)
+_RUNS = 5 * SEARCH_RUNS + SPREAD_RUNS + CLIPS * (1 + 4 * BATCHES)
 
 
 def _imitation(
@@ -55,6 +57,21 @@ def _runner(seed: int, threads: int, progress: bool) -> Iterator[Runner]:
             report(1, 1)
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _judgements(
+    best: Fitted, build: Build, imitations: list[Imitation], runner: Runner
+) -> list[Judgement]:
+    """Of the fit and its rivals. With several group sizes, one is also predicted from the rest."""
+    models = {FITTED: best.values}
+    for name, rival in rivals(imitations, best.values).items():
+        models[name] = Fitted.of(rival, imitations, runner).values
+    by_size = {each.halves.film.size: models for each in imitations}
+    if left_out := size_to_leave_out(imitations):
+        others = [each for each in imitations if each.halves.film.size != left_out]
+        predicting = Fitted.of(build(others, best.model.form), others, runner)
+        by_size[left_out] = models | {LEFT_OUT: predicting.values}
+    return [judge(each, by_size[each.halves.film.size], runner) for each in imitations]
 
 
 def fit(
@@ -89,7 +106,7 @@ def fit(
             tracks.
         scenario: gives the arena with its food, and the keys that are not fitted.
         keys: the dotted keys to fit. By default, and for "active" among them, those of the active
-            model.
+            model, which gets kicks and sectors if the film calls for them.
         fixed: values for dotted keys, which that default then leaves out.
         fish: their number, if false detections make more tracks than fish.
         keypoint: the part of the body to follow; by default a central one.
@@ -113,16 +130,14 @@ def fit(
         raise InputError(f"the films have different units: {listed}. Convert them to one.")
     imitations = [_imitation(film, arena, scenario, scale, fixed) for film in read]
     keys = [ACTIVE] if keys is None else [keys] if isinstance(keys, str) else keys
-    asked = asked_model(imitations, keys, fixed, has_own_fish=scenario is not None)
+    build = partial(asked_model, keys=keys, fixed=fixed, has_own_fish=scenario is not None)
+    build(imitations, {})  # meets any mistake in the keys
     with _runner(seed, threads, progress) as runner:
-        fitter = Fitter(imitations, asked, runner)
-        optimum = fitter.solve()
-        half_widths = fitter.half_widths(optimum)
-        models = {FITTED: asked.values(optimum.point)}
-        for name, rival in rivals(imitations, models[FITTED]).items():
-            models[name] = rival.values(Fitter(imitations, rival, runner).solve().point)
-        judgements = [judge(each, models, runner) for each in imitations]
-    result = Fit(asked, optimum.point, half_widths, judgements, seed)
+        may_choose = any(key.strip().lower() == ACTIVE for key in keys)
+        best, comparisons = simplest(build, imitations, runner, may_choose=may_choose)
+        half_widths = best.fitter.half_widths(best.optimum)
+        judgements = _judgements(best, build, imitations, runner)
+    result = Fit(best.model, best.optimum.point, half_widths, judgements, seed, comparisons)
     if folder:
         write_fit(result, folder)
     for doubt in result.warnings:

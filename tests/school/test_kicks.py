@@ -18,7 +18,7 @@ def kicks_of(trial, step):
     """Where in (step, fish) the speed rose, by how much, and the angle of the turn."""
     velocity = trial.velocity.values
     speed = np.linalg.norm(velocity, axis=2)
-    gain = speed[1:] * np.exp(DRAG * step) - speed[:-1]
+    gain = speed[1:] - speed[:-1] * np.exp(-DRAG * step)
     cosine = (velocity[1:] * velocity[:-1]).sum(axis=2) / speed[1:] / speed[:-1]
     return gain > 1e-6, gain, np.arccos(np.minimum(cosine, 1))
 
@@ -68,7 +68,7 @@ def test_the_pull_of_a_neighbour_is_saved_up_for_the_next_kick():
         speed, pull = trial.velocity.values[:, 0, 0], 1e-6 * (0.5**3 - 0.5**5) * 0.2
         kicks = np.flatnonzero(np.diff(speed) > 1e-3 * 0.01 * pull)
         assert 5 < len(kicks) < 16
-        np.testing.assert_allclose(speed[kicks + 1][2:], pull * 0.01 * kicks[2:], rtol=0.02)
+        np.testing.assert_allclose(speed[kicks + 1][2:], pull * 0.01 * (kicks[2:] + 0.5), rtol=0.02)
 
 
 def test_an_interval_of_zero_turns_kicks_off_for_one_species():
@@ -94,3 +94,13 @@ def test_kicks_that_cannot_work_are_pointed_out():
         swim(LONERS, 1, 0.5)
     with pytest.warns(ModelWarning, match="nothing slows the fish"):
         swim({**LONERS, "drag": 0}, 1)
+
+
+def test_a_schools_spread_of_velocities_is_right_at_the_recommended_step():
+    """Alignment takes a good part of a kick's difference within one step."""
+    scenario = ff.load("shoal").with_values({"time.duration": 20})
+    study = ff.sweep(scenario, {"time.step": [0.02, 0.0025]}, trials=32, seed=1)
+    coarse, fine = study.data["velocity_spread"][..., 3:].median(
+        ["trial", study.data["speed"].dims[-1]]
+    )
+    assert coarse == pytest.approx(fine, rel=0.04)

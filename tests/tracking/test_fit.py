@@ -95,7 +95,7 @@ def test_the_shipped_film_gives_back_the_fish_that_made_it():
     made = runpy.run_path(str(ROOT / "examples" / "_synthetic_film.py"))
     (film,) = read_films(ROOT / "examples" / "synthetic_film.csv", Reading(15, 0.05))
     imitations = [_imitation(film, made["TANK"], None, 0.05, {})]
-    model = asked_model(imitations, ["active"], {}, has_own_fish=False)
+    model = asked_model(imitations, {}, keys=["active"], fixed={}, has_own_fish=False)
     with _runner(1, 2, progress=False) as runner:
         values = model.values(Fitter(imitations, model, runner).solve().point)
     school = imitations[0].scenario.with_values(values).school

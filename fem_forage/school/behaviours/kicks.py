@@ -1,7 +1,8 @@
 """Dart and glide: at random times a fish speeds up and turns, and takes the pulls that it saved up.
 
 A fish's random numbers belong to its first, second, ... kick, and not to a step. So a shorter step
-gives the same kicks at nearly the same times.
+gives the same kicks at nearly the same times. Those in a tick's first half come before its forces,
+and the others after them: either way alone misjudges how far velocities differ, by a tenth.
 """
 
 import numpy as np
@@ -10,7 +11,7 @@ from ...compiled.arithmetic import fma, maximum, where
 from ...compiled.elementary import exp, log, unit_circle
 from ...compiled.jit import inlined
 from ...compiled.lanes import is_used, lane_bits, load, splat, store
-from ...compiled.types import Lanes, Mask, Vector
+from ...compiled.types import Lanes, Vector
 from ...compiled.vectors import add_vector, dot, load_vector, norm, vector
 from ..behaviour import Behaviour
 from ..clock import Tick
@@ -40,9 +41,9 @@ def _unit(direction: Vector, otherwise: Vector) -> Vector:
 
 
 @inlined
-def _darted(state: State, row: int, key: Lanes, tick: Tick) -> Vector:
-    """The new velocity. The turn is to a random side."""
-    own, velocity = own_parameters(state, row), load_vector(state.fish.velocity, row, state.axes)
+def _darted(state: State, row: int, velocity: Vector, key: Lanes) -> Vector:
+    """The turn is to a random side."""
+    own = own_parameters(state, row)
     turn, size = drawn_normals(key, _STAGES)
     x, y = drawn_normals(key, _STAGES + 2)
     anywhere = vector((x, y, drawn_normals(key, _STAGES + 4)[0]), velocity)
@@ -52,40 +53,43 @@ def _darted(state: State, row: int, key: Lanes, tick: Tick) -> Vector:
     if len(velocity) == 1:
         sine = splat(0.0)
     gain = own.kick_speed * exp(own.kick_spread * (size - 0.5 * own.kick_spread))
-    if not own.euler:  # a whole tick's drag comes before the move, where half of it is due
-        gain = gain * fma(own.drag, 0.5 * tick.length, splat(1.0))
     return (norm(velocity) + gain) * _unit(cosine * ahead + sine * aside, ahead)
 
 
 @inlined
-def _kick(state: State, row: int, is_due: Mask, tick: Tick) -> None:
-    fish = state.fish
-    count, product = load(fish.kick_count, row), splat(1.0)
-    key = event_key(load(fish.key, row) ^ KICKS, count)
-    for stage in range(_STAGES):
-        product = product * drawn_uniform(key, stage)
-    wait, saved = load(fish.until_kick, row), load_vector(fish.saved_up, row, state.axes)
-    darted = _darted(state, row, key, tick) + saved
-    store(fish.velocity, row, where(is_due, darted, load_vector(fish.velocity, row, saved)))
-    store(fish.saved_up, row, where(is_due, 0.0, saved))
-    store(fish.until_kick, row, where(is_due, fma(log(product), -1 / _STAGES, wait), wait))
-    store(fish.kick_count, row, where(is_due, count + 1, count))
+def _kicked(state: State, row: int, velocity: Vector, length: float) -> Vector:
+    """After all the kicks that fall in the next `length` of time."""
+    fish, interval = state.fish, own_parameters(state, row).kick_interval
+    darts = (interval > 0.0) & is_present(state, row)
+    wait = load(fish.until_kick, row) - where(darts, length / maximum(interval, length), 0.0)
+    while lane_bits(wait < 0.0):
+        is_due, count = wait < 0.0, load(fish.kick_count, row)
+        key, product = event_key(load(fish.key, row) ^ KICKS, count), splat(1.0)
+        for stage in range(_STAGES):
+            product = product * drawn_uniform(key, stage)
+        saved = load_vector(fish.saved_up, row, velocity)
+        velocity = where(is_due, _darted(state, row, velocity, key) + saved, velocity)
+        wait = where(is_due, fma(log(product), -1 / _STAGES, wait), wait)
+        store(fish.saved_up, row, where(is_due, 0.0, saved))
+        store(fish.kick_count, row, where(is_due, count + 1, count))
+    store(fish.until_kick, row, wait)
+    return velocity
 
 
 @inlined
-def _count_down(state: State, first: int, last: int, tick: Tick) -> None:
-    """A kick comes at the start of the tick that is nearest to its time."""
-    until = state.fish.until_kick
+def _kick_early(state: State, first: int, last: int, tick: Tick) -> None:
     for row in range(first, last):
-        interval = own_parameters(state, row).kick_interval
-        darts = (interval > 0.0) & is_present(state, row)
-        part = where(darts, tick.length / maximum(interval, tick.length), 0.0)
-        while True:
-            is_due = darts & (load(until, row) < 0.5 * part)
-            if not lane_bits(is_due):
-                break
-            _kick(state, row, is_due, tick)
-        store(until, row, load(until, row) - part)
+        velocity = load_vector(state.fish.velocity, row, state.axes)
+        store(state.fish.velocity, row, _kicked(state, row, velocity, 0.5 * tick.length))
+
+
+@inlined
+def _kick_late(state: State, first: int, last: int, tick: Tick) -> None:
+    for row in range(first, last):
+        braking = load_vector(state.fish.correction, row, state.axes)
+        velocity = load_vector(state.fish.new_velocity, row, braking) + braking
+        kicked = _kicked(state, row, velocity, 0.5 * tick.length)
+        add_vector(state.fish.new_velocity, row, kicked - velocity)
 
 
 @inlined
@@ -103,6 +107,7 @@ BEHAVIOUR = Behaviour(
         Variable("until_kick", _first_waits, in_pairs=False),  # in intervals
         Variable("kick_count", kind=np.int64, in_pairs=False),
     ),
-    before_forces=_count_down,
+    before_forces=_kick_early,
     each_fish=_save_wall_pull,
+    before_move=_kick_late,
 )

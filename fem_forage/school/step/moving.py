@@ -24,6 +24,7 @@ from ...walls.reflection import CROSSING_LIMIT, mirrored, reflected
 from ..cells import current_at, remember_cell
 from ..clock import Tick
 from ..parameters import own_parameters
+from ..phases import before_move
 from ..randomness import brownian
 from ..state import STOPPED_SHORT, UNSTABLE, State
 
@@ -149,6 +150,7 @@ def _record(
 @inlined
 def move(state: State, first: int, last: int, tick: Tick) -> None:
     fish, log, salts = state.fish, state.log, state.ticks.salts
+    before_move(state, first, last, tick)
     for row in range(first, last):  # in a loop of their own, the processor overlaps the draws
         key = load(fish.key, row)
         jitter = brownian(key, salts, tick.number, tick.level, tick.index_, state.axes)

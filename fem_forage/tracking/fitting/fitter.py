@@ -77,16 +77,27 @@ class Fitter:
         except SimulationError:
             raise self._failed() from None
 
+    def _pooled(self, point: np.ndarray) -> list[Tally]:
+        """Of several runs, for each film."""
+        runs = self._runner.map(self._tallies, [point] * CLIPS, self._runner.seeds(CLIPS))
+        return [sum(tallies[1:], tallies[0]) for tallies in zip(*runs, strict=True)]
+
+    def _gaps(self, model: list[Tally], without: int | None) -> list[np.ndarray]:
+        """From the model's groups of summaries to the films', over all clips or all but one."""
+        filmed = self._summaries([each.yardstick.film.total(without) for each in self._imitations])
+        found = self._summaries([each.total(without) for each in model])
+        return [one - other for one, other in zip(filmed, found, strict=True)]
+
+    def misfits(self, optimum: Optimum) -> np.ndarray:
+        """The groups' mean gap, on the scale of a distance: of all clips, and without each."""
+        model = self._pooled(optimum.point)
+        gaps = (self._gaps(model, without) for without in (None, *range(CLIPS)))
+        return np.array([np.mean(list(map(np.linalg.norm, each))) for each in gaps]) / np.sqrt(2)
+
     def _variance_among_clips(self, point: np.ndarray, influence: np.ndarray) -> np.ndarray:
         """By the jackknife. Real fish have moods, so their clips differ more than a model's."""
-        runs = self._runner.map(self._tallies, [point] * CLIPS, self._runner.seeds(CLIPS))
-        model = [sum(tallies[1:], tallies[0]) for tallies in zip(*runs, strict=True)]
-        films = [each.yardstick.film for each in self._imitations]
-
-        def without(clip: int, tallies: list[Tally]) -> np.ndarray:
-            return np.concatenate(self._summaries([each.total(clip) for each in tallies]))
-
-        shifts = [influence @ (without(n, films) - without(n, model)) for n in range(CLIPS)]
+        model = self._pooled(point)
+        shifts = [influence @ np.concatenate(self._gaps(model, clip)) for clip in range(CLIPS)]
         return np.asarray((CLIPS - 1) * np.var(shifts, axis=0))
 
     def half_widths(self, optimum: Optimum) -> np.ndarray:

@@ -17,6 +17,10 @@ from .imitation import Imitation
 PAIR_KEYS = ("school.spacing", "school.attraction", "school.alignment", "school.core")
 NOISES = ("school.velocity_noise[0]", "school.velocity_noise[1]")
 SWIMMING_KEYS = ("school.cruising_speed", "school.cruising_rate", *NOISES)
+KICK_KEYS = (
+    *(f"school.kicks.{name}" for name in ("interval", "speed", "spread", "turn")),
+    "school.drag",
+)
 WALL_KEYS = ("school.wall_avoidance", "school.wall_range")
 HUGGING_KEYS = ("school.wall_attraction", "school.wall_attraction_range")
 PULL, CAP, JITTER = "school.sensitivity", "school.max_speed", "school.noise"
@@ -58,6 +62,8 @@ def guesses(imitation: Imitation) -> dict[str, float]:
     found = dict(zip(PAIR_KEYS, [0.6 * apart, push / apart, 0.3 / memory, 0.5], strict=True))
     noises = [float(seen["speed"].std()) * math.sqrt(2 / memory), speed / math.sqrt(memory)]
     found |= dict(zip(SWIMMING_KEYS, [speed, 1 / memory, *noises], strict=True))
+    wait = 0.5 * memory  # with a turn of a radian, two kicks lose the heading
+    found |= dict(zip(KICK_KEYS, [wait, 0.7 * speed, 0.5, 0.8, 0.7 / wait], strict=True))
     found |= dict(zip(WALL_KEYS, [0.5 / memory, min(to_wall, speed * memory) / 2], strict=True))
     found |= dict(zip(HUGGING_KEYS, [0.2 * push, 2 * to_wall], strict=True))
     found |= {JITTER: 0.1 * speed * math.sqrt(memory), CAP: float(np.quantile(seen["speed"], 0.99))}
@@ -66,11 +72,13 @@ def guesses(imitation: Imitation) -> dict[str, float]:
     return found
 
 
-def active_keys(imitations: Sequence[Imitation]) -> list[str]:
+def active_keys(imitations: Sequence[Imitation], scenario: Scenario) -> list[str]:
+    """Those of the way in which the scenario's fish swim."""
     is_school = any(each.halves.film.size > 1 for each in imitations)
     has_food = any(each.usual_gradient for each in imitations)
-    keys = [*PAIR_KEYS * is_school, *SWIMMING_KEYS, *WALL_KEYS, *HUGGING_KEYS, *[PULL] * has_food]
-    numbers = numbers_in(imitations[0].scenario)
+    swimming = KICK_KEYS if scenario.school.darts else SWIMMING_KEYS
+    keys = [*PAIR_KEYS * is_school, *swimming, *WALL_KEYS, *HUGGING_KEYS, *[PULL] * has_food]
+    numbers = numbers_in(scenario)
     return [key for key in keys if key in numbers]  # a formula is kept as it is
 
 
@@ -79,8 +87,10 @@ def numbers_in(scenario: Scenario) -> dict[str, Any]:
     table = scenario.to_table()
     table["forces"] = {name: dict(force.parameters) for name, force in scenario.forces.items()}
     table["school"] = dict(scenario.school) | table["school"]
+    if scenario.school.kicks is None:
+        del table["school"]["kicks"]
     for name, kind in scenario.all_species.items() if scenario.species else ():
-        table["species"][name] = dict(kind) | {"hunts": None}
+        table["species"][name] = dict(kind) | {"hunts": None, "kicks": dict(kind.kicks or {})}
     numbers: dict[str, Any] = {}
 
     def add(key: str, value: Any) -> None:

@@ -1,9 +1,10 @@
 """A fit as users hold it, and its files."""
 
 import textwrap
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ...scenario.describing.key_words import dimension_of
 from ...scenario.keys.dotted import flatten
 from ...scenario.scenario import Scenario
 from . import verdict
+from .choosing import Comparison
 from .judging import FILM, Judgement
 from .models import Model
 
@@ -21,6 +23,16 @@ if TYPE_CHECKING:
     import pandas
 
 _WIDEST = 4  # the ratio of an interval's ends, if it is to count as determined
+
+
+_TURNED_OFF: dict[str, dict[str, Any]] = {
+    "kicks": {"school.kicks": None},
+    "sectors": {"school.attention": "all"},
+}
+
+
+def _rounded(value: Any) -> Any:
+    return float(f"{value:.4g}") if isinstance(value, float) else value
 
 
 def _term(key: str) -> str:
@@ -38,15 +50,22 @@ class Fit:
         half_widths: np.ndarray,
         judgements: list[Judgement],
         seed: int,
+        comparisons: Sequence[Comparison] = (),
     ) -> None:
+        self._comparisons = comparisons
         self._model, self._point, self._half_widths = model, point, half_widths
         self.judgements, self.seed = judgements, seed
 
     @property
-    def values(self) -> dict[str, float]:
+    def values(self) -> dict[str, Any]:
         """The keys that the fit set, as `Scenario.with_values` takes them, for another tank."""
         exact = self._model.values(self._point)
-        fitted = {key: float(f"{value:.4g}") for key, value in exact.items()}
+        fitted = {key: _rounded(value) for key, value in exact.items()}
+        # What was tried and not kept is turned off, in case the other tank's fish have it.
+        for each in (each for each in self._comparisons if not each.is_kept):
+            fitted |= _TURNED_OFF[each.name]
+            if each.name == "kicks":
+                fitted["school.drag"] = self.judgements[0].imitation.scenario.school.drag
         step = min(each.imitation.step for each in self.judgements)
         return self._model.fixed | fitted | {"time.step": float(f"{step:.6g}")}
 
@@ -87,6 +106,7 @@ class Fit:
     def verdict(self) -> list[str]:
         """How well it fits, in sentences."""
         lines = [line for each in self.judgements for line in verdict.findings(each)]
+        lines += map(verdict.on_choice, self._comparisons)
         lines.append(verdict.on_parameters(self.parameters))
         if not any(each.imitation.usual_gradient for each in self.judgements):
             lines.append(

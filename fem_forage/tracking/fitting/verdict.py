@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
+from .choosing import Comparison
 from .judging import FIRST_HALF, QUARTER_STEP, Judgement
-from .models import ALONE, FITTED, PAPER
+from .models import ALONE, FITTED, LEFT_OUT, PAPER
 
 _MEANINGLESS = 0.015  # seeds alone move a distance by about this much
 _STEP_MATTERS = 0.02
@@ -37,6 +38,12 @@ def findings(judgement: Judgement) -> Iterator[str]:
     for rival in (ALONE, PAPER):
         if rival in judgement.subjects:
             yield _beside_rival(judgement, rival)[0]
+    if LEFT_OUT in judgement.subjects:
+        size, distance = halves.film.size, judgement.distances(LEFT_OUT)["fitted"]
+        yield (
+            f"Fitted without any film of {size} fish, the model is {distance:.3f} from it. "
+            "That tells how well it predicts a group size that it has not seen."
+        )
     finer = judgement.distances(QUARTER_STEP)["fitted"]
     yield f"At a quarter of the step, the fit's distance is {finer:.3f}."
 
@@ -75,6 +82,13 @@ def doubts(judgement: Judgement) -> Iterator[str]:
             f"{name}: only its first {used:.0%} is used, to keep the fit to minutes. Cut it into "
             "several films to use more."
         )
+
+
+def on_choice(comparison: Comparison) -> str:
+    what = {"kicks": "Darting and gliding", "sectors": "Heeding only the nearest in each sector"}
+    finding = "is kept" if comparison.is_kept else "is not needed"
+    change = f"{-comparison.lead:+.3f} ± {2 * comparison.error:.3f}"
+    return f"{what[comparison.name]} {finding}: it changes the first half's misfit by {change}."
 
 
 def on_parameters(table: Any) -> str:
