@@ -39,6 +39,7 @@ SECTIONS = {
     "accuracy": accuracy.time_to_accuracy,
     "fields": fields.estimates,
     "fit": fitting.recovery,
+    "fit-kicks": fitting.recovery_of_kicks,
     "zebrafish": fitting.zebrafish,
 }
 

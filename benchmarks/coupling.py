@@ -17,8 +17,8 @@ _ALARM = {"diffusion": 0.1, "decay": 0.2}
 _HUNGRY = {
     "state.boldness.initial": "uniform(0, 1)",
     "state.hunger": {"rate": "(1 - hunger) / 10 - 0.1 * speed**2", "min": 0},
-    "school.sensitivity": "4 * boldness * (scent > 0.001)",
-    "school.cruising_speed": "0.1 + 0.1 * hunger",
+    "school.sensitivity": "4 * boldness * (scent > 1e-9)",
+    "school.cruising_speed": "0.18 + 0.04 * hunger",
     "school.velocity_noise": 0.1,
 }
 # Each case's keys, and its number of trials.

@@ -1,6 +1,7 @@
 import sys
 import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -10,14 +11,14 @@ from .timing import show
 
 ROOT = Path(__file__).parent.parent
 sys.path.append(str(ROOT / "examples"))
-from _synthetic_film import FISH, TANK, synthetic_film  # noqa: E402
+from _synthetic_film import DARTING_FISH, FISH, TANK, synthetic_film  # noqa: E402
 
 FILMS = 20
 
 
-def true_value(key: str) -> float:
-    name, _, place = key.removeprefix("school.").partition("[")
-    return FISH[name][int(place[0])] if place else FISH[name]
+def true_value(key: str, fish: dict[str, Any]) -> float:
+    name, _, part = key.removeprefix("school.").rstrip("]").replace("[", ".").partition(".")
+    return fish[name][int(part) if part.isdecimal() else part] if part else fish[name]
 
 
 def zebrafish() -> None:
@@ -30,20 +31,30 @@ def zebrafish() -> None:
         show(f"seed {seed}", f"{time.perf_counter() - began:.0f} s")
 
 
-def recovery() -> None:
-    """fits to 20 synthetic films of 3 fish, five minutes each: median error, and 95 % intervals"""
-    errors, are_covered, began = [], [], time.perf_counter()
+def _recover(fish: dict[str, Any]) -> None:
+    errors, are_covered, are_right, began = [], [], [], time.perf_counter()
     for seed in range(1, FILMS + 1):
-        table = ff.fit(synthetic_film(3, 300, 25, seed), fps=25, arena=TANK, seed=seed).parameters
-        truth = table["key"].map(true_value)
-        errors.append(abs(table["value"] / truth - 1))
-        are_covered.append(truth.between(table["low"], table["high"]))
-    of_five, of_all = np.median(errors[:5], axis=0), np.median(errors, axis=0)
-    for key, first, error, count in zip(
-        table["key"], of_five, of_all, np.sum(are_covered, axis=0), strict=True
+        found = ff.fit(synthetic_film(3, 300, 25, seed, fish), fps=25, arena=TANK, seed=seed)
+        school, table = found.scenario.school, found.parameters.set_index("key")
+        are_right.append(school.darts == ("kicks" in fish) and school.attention == "all")
+        if are_right[-1]:
+            truth = table.index.to_series().map(lambda key: true_value(key, fish))
+            errors.append(abs(table["value"] / truth - 1))
+            are_covered.append(truth.between(table["low"], table["high"]))
+    show("the true model is chosen", f"{sum(are_right)} of {FILMS}")
+    for key, error, count in zip(
+        errors[0].index, np.median(errors, axis=0), np.sum(are_covered, axis=0), strict=True
     ):
-        show(
-            key, f"{error:.1%}", f"{first:.1%} in the first five; {count} intervals hold the truth"
-        )
+        show(key, f"{error:.1%}", f"{count} intervals hold the truth")
     show("intervals that hold the truth", f"{np.mean(are_covered):.1%}")
     show("one fit", f"{(time.perf_counter() - began) / FILMS:.0f} s")
+
+
+def recovery() -> None:
+    """fits to 20 synthetic films of 3 fish, five minutes each: median error, and 95 % intervals"""
+    _recover(FISH)
+
+
+def recovery_of_kicks() -> None:
+    """the same for fish that dart and glide"""
+    _recover(DARTING_FISH)

@@ -28,7 +28,7 @@ def in_open_water(fish: dict[str, Any], size: int, duration: float, axes: int = 
     scenario = ff.Scenario(
         school=school, time=ff.Time(duration=duration, step=0.02), measures=measures
     )
-    return scenario.with_values(fish)
+    return scenario.with_values({key: value for key, value in fish.items() if "wall" not in key})
 
 
 def _shape(scenario: ff.Scenario) -> str:
@@ -75,6 +75,6 @@ def cost() -> None:
         scenario = ff.load(name).with_values({"school.size": 20, "time.duration": 60})
         ways = {way: scenario.with_values({"school.attention": way}) for way in ("all", "sectors")}
         _costs({f"{name}, {way}": (each, 256) for way, each in ways.items()}, rounds=5)
-    sizes = {1000: 20, 10_000: 2, 100_000: 2}  # with their trials
-    large = {f"N = {n:,}": (in_open_water(RECOMMENDED, n, 8), k) for n, k in sizes.items()}
+    sizes = {1000: 20, 100_000: 2}  # with their trials
+    large = {f"N = {n:,}": (in_open_water(RECOMMENDED, n, 4), k) for n, k in sizes.items()}
     _costs(large, rounds=1)

@@ -21,13 +21,17 @@ FISH = {
     "wall_attraction": 3.0,
     "wall_attraction_range": 5.0,
 }
+DARTING_FISH = {key: value for key, value in FISH.items() if not key.startswith(("cruis", "veloc"))}
+DARTING_FISH |= {"kicks": {"interval": 0.4, "speed": 7.0, "spread": 0.5, "turn": 0.6}, "drag": 1.8}
 
 
-def synthetic_film(size: int, seconds: float, fps: float, seed: int) -> np.ndarray:
+def synthetic_film(
+    size: int, seconds: float, fps: float, seed: int, fish: dict = FISH
+) -> np.ndarray:
     """In centimetres, with 0.3 mm of tracking noise and 8 % of the positions lost in gaps."""
     scenario = ff.Scenario(
         domain=ff.Domain(outline=TANK),
-        school=ff.School(size=size, noise=0, max_speed=np.inf, **FISH),
+        school=ff.School(size=size, noise=0, max_speed=np.inf, **fish),
         time=ff.Time(duration=seconds, step=0.05 / fps, save_interval=1 / fps),
     )
     random, position = np.random.default_rng(seed), ff.simulate(scenario, seed=seed).position.values

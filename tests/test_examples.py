@@ -8,12 +8,33 @@ from helpers import ROOT, slow_if
 
 EXAMPLES = ROOT / "examples"
 LONG = ("film_to_maze", "own_geometry", "richer_field", "share_results", "tank_in_3d")
+LONG += ("finding_shade", "shoal_foraging", "success_of_two_kinds")
 NAMES = sorted(path.stem for path in EXAMPLES.glob("[a-z]*.py"))
 
 
 def success_curve(study, **_):
     success = study.probability.sel(outcome="success")
     assert 0.3 < success[0] < 0.5 < success[-1] < 0.8
+
+
+def success_of_two_kinds(study, **_):
+    success = study.probability.sel(outcome="success")
+    assert (success[-1] > success[1] + 0.15).all()
+    assert success[-1].sel(design="recommended") > success[-1].sel(design="paper") + 0.1
+
+
+def shoal_foraging(study, **_):
+    time = study.data["state:searching"][..., -1].mean("trial")
+    gain = dict(zip(time["design"].values, (time[-1] / time[0]).values, strict=True))
+    assert gain["recommended"] < 0.7 < gain["loners"] < 1.3 and gain["all pairs"] > 1
+
+
+def finding_shade(study, by_chance, **_):
+    """A lone fish's density goes as 1 / speed."""
+    score = study.data["state:shade"][..., -1].mean("trial").values / by_chance
+    assert score[0].mean() == pytest.approx(1.42, rel=0.07)
+    recommended, all_pairs, _, close = score[-1]
+    assert all_pairs < 1 < recommended < 1.5 and close > 1.9
 
 
 def own_geometry(trials, **_):

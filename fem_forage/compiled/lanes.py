@@ -18,7 +18,7 @@ from numba.core.typing.templates import Signature
 from numba.extending import intrinsic
 
 from .jit import inlined
-from .types import WIDTH, Intrinsic, Lanes, LanesType, Values, VectorType, broadcast, shuffle
+from .types import WIDTH, Intrinsic, Lanes, LanesType, Mask, Values, VectorType, broadcast, shuffle
 
 
 def address(
@@ -73,6 +73,32 @@ def store(typing: TypingContext, array: Type, indices: Type, value: Type) -> Int
             builder.store(row, as_lanes(builder, pointer, row.type, offset), align=8)
 
     return types.none(array, indices, value), emit
+
+
+@intrinsic
+def gather(typing: TypingContext, array: Type, places: Type) -> Intrinsic:
+    """`array.flat[places]`, with a place for each lane."""
+
+    def emit(context: BaseContext, builder: IRBuilder, call: Signature, values: Values) -> Value:
+        assert array.layout == "C"
+        start = context.make_array(array)(context, builder, values[0]).data
+        found = ir.Constant(context.get_value_type(call.return_type), None)
+        for lane in map(ir.IntType(32), range(WIDTH)):
+            pointer = builder.gep(start, [builder.extract_element(values[1], lane)])
+            found = builder.insert_element(found, builder.load(pointer), lane)
+        return found
+
+    return LanesType(array.dtype)(array, places), emit
+
+
+@intrinsic
+def lane_numbers(typing: TypingContext) -> Intrinsic:
+    """0, 1, 2, ..."""
+
+    def emit(context: BaseContext, builder: IRBuilder, call: Signature, values: Values) -> Value:
+        return ir.Constant(ir.VectorType(ir.IntType(64), WIDTH), list(range(WIDTH)))
+
+    return LanesType(types.int64)(), emit
 
 
 def _components(builder: IRBuilder, value_type: Type, value: Any) -> list[Any]:
@@ -138,15 +164,10 @@ def lane_bits(typing: TypingContext, mask: Type) -> Intrinsic:
     return types.int64(mask), emit
 
 
-@intrinsic
-def only_lane(typing: TypingContext, lane: Type) -> Intrinsic:
+@inlined
+def only_lane(lane: int) -> Mask:
     """A mask that is true in one lane."""
-
-    def emit(context: BaseContext, builder: IRBuilder, call: Signature, values: Values) -> Value:
-        numbers = ir.Constant(ir.VectorType(ir.IntType(64), WIDTH), list(range(WIDTH)))
-        return builder.icmp_signed("==", numbers, broadcast(builder, values[0]))
-
-    return LanesType(types.boolean)(types.int64), emit
+    return lane_numbers() == lane
 
 
 @intrinsic

@@ -133,8 +133,7 @@ def fit(
     build = partial(asked_model, keys=keys, fixed=fixed, has_own_fish=scenario is not None)
     build(imitations, {})  # meets any mistake in the keys
     with _runner(seed, threads, progress) as runner:
-        may_choose = any(key.strip().lower() == ACTIVE for key in keys)
-        best, comparisons = simplest(build, imitations, runner, may_choose=may_choose)
+        best, comparisons = simplest(build, imitations, runner)
         half_widths = best.fitter.half_widths(best.optimum)
         judgements = _judgements(best, build, imitations, runner)
     result = Fit(best.model, best.optimum.point, half_widths, judgements, seed, comparisons)

@@ -204,3 +204,29 @@ def test_a_trial_is_the_same_alone_as_among_others():
     for number in (0, 5, 10):
         alone = ff.simulate(scenario, seed=2, trial=number)
         assert (alone.data["center"][-1].values == centres[number].values).all()
+
+
+def in_open_water(size, trials, **changes):
+    """The recommended fish after a minute: their nearest neighbours and their polarisation."""
+    fish = paper("shoal").school.model_dump(exclude={"wall_range", "wall_avoidance", "sensitivity"})
+    fish |= {"size": size, "start": ff.Circle((0, 0), 2 * size**0.5), **changes}
+    scenario = ff.Scenario(school=fish, time=ff.Time(duration=60, step=0.02))
+    data = ff.sweep(scenario, trials=trials, seed=1).data
+    return [np.median(data[name][:, -1]) for name in ("nearest_neighbour", "polarisation")]
+
+
+@pytest.mark.slow
+def test_the_recommended_fish_keep_their_distance_in_a_school_of_any_size():
+    nearest = [in_open_water(size, 2 + 200 // size)[0] for size in (6, 20, 100, 1000)]
+    np.testing.assert_allclose(nearest, np.mean(nearest), rtol=0.15)
+
+
+def test_alignment_sets_the_polarisation_of_the_recommended_fish():
+    loose, middling, tight = (in_open_water(20, 16, alignment=each)[1] for each in (0.4, 0.7, 1.5))
+    assert loose < 0.4 < middling < 0.9 < tight
+
+
+def test_twenty_recommended_fish_pass_a_slot_three_spacings_wide():
+    scenario = paper("shoal")
+    assert (scenario.size, scenario.parameters["slot"]) == (20, 3 * scenario.school.spacing)
+    assert ff.sweep(scenario, trials=32, seed=1).probability.sel(outcome="all passed") > 0.85

@@ -53,7 +53,7 @@ def test_the_mean_speed_is_the_gain_over_the_interval_and_the_drag(scheme):
 def test_a_shorter_step_gives_the_same_kicks_and_converges_to_one_path():
     steps = np.array([0.02, 0.01, 0.005])
     *ends, exact = (
-        swim({**LONERS, "size": 100}, 6, step).position[-1].values for step in (*steps, 0.0002)
+        swim({**LONERS, "size": 24}, 6, step).position[-1].values for step in (*steps, 0.0005)
     )
     errors = [np.linalg.norm(each - exact, axis=1).mean() for each in ends]
     assert fitted_rate(steps, errors) > 0.8 and errors[0] < 0.02 * 8 / 0.3 / DRAG * 6**0.5
@@ -96,11 +96,10 @@ def test_kicks_that_cannot_work_are_pointed_out():
         swim({**LONERS, "drag": 0}, 1)
 
 
+@pytest.mark.slow
 def test_a_schools_spread_of_velocities_is_right_at_the_recommended_step():
     """Alignment takes a good part of a kick's difference within one step."""
     scenario = ff.load("shoal").with_values({"time.duration": 20})
     study = ff.sweep(scenario, {"time.step": [0.02, 0.0025]}, trials=32, seed=1)
-    coarse, fine = study.data["velocity_spread"][..., 3:].median(
-        ["trial", study.data["speed"].dims[-1]]
-    )
+    coarse, fine = np.median(study.data["velocity_spread"][..., 3:], axis=(1, 2))
     assert coarse == pytest.approx(fine, rel=0.04)

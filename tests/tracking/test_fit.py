@@ -151,6 +151,45 @@ def test_the_fit_repeats_on_any_threads_and_never_sees_the_second_half(hurried):
     assert second.distances["nearest_neighbour"][1] > 2 * first.distances["nearest_neighbour"][1]
 
 
+def recommended(size, **changes):
+    fish = paper("shoal").school.model_dump(exclude={"start"}) | {"size": size, **changes}
+    return ff.Scenario(domain=TANK, school=fish, time=ff.Time(duration=120, save_interval=0.05))
+
+
+@pytest.mark.slow
+def test_kicks_are_chosen_and_given_back_and_a_size_that_was_left_out_is_predicted():
+    scenarios = [recommended(size, attention="all", exponents=(3, 5)) for size in (1, 2, 3)]
+    found = ff.fit([film_of(each) for each in scenarios], fps=20, arena=TANK.outline, seed=1)
+    school = found.scenario.school
+    assert dict(school.kicks) == pytest.approx(dict(scenarios[0].school.kicks), rel=0.2)
+    assert school.attention == "all" and school.cruising_speed == 0
+    assert sum("without any film of 3 fish" in line for line in found.verdict) == 1
+    *_, largest = (
+        each.set_index("compared")["fitted"] for _, each in found.distances.groupby("film")
+    )
+    assert largest["fitted without this group size"] < largest["fish that ignore each other"]
+
+
+@pytest.mark.slow
+def test_sectors_are_chosen_for_films_of_a_small_and_a_large_school_that_have_them():
+    films = [film_of(recommended(size).with_values({"time.duration": 240})) for size in (3, 24)]
+    found = ff.fit(films, fps=20, scenario=recommended(3, attention="all"), seed=1)
+    assert found.scenario.school.attention == "sectors"
+    assert found.scenario.school.spacing == pytest.approx(4, rel=0.1)
+
+
+@pytest.mark.parametrize("tank", ["shoal", "y-maze"])
+def test_the_fitted_fish_replace_all_that_another_tanks_fish_do(tank, hurried):
+    """Those tanks' fish differ in how they swim, whom they heed, and their exponents."""
+    filmed = (
+        swimmers(2, 24) if tank == "shoal" else recommended(2).with_values({"time.duration": 24})
+    )
+    found = ff.fit(ff.simulate(filmed, seed=1), scenario=filmed, seed=1)
+    of_tank = {"size", "start", "positions", "velocities", "sensitivity", "follows"}
+    moved = paper(tank).with_values(found.values).school.model_dump(exclude=of_tank)
+    assert moved == found.scenario.school.model_dump(exclude=of_tank)
+
+
 @ff.force
 def sway(x, v, t, *, strength=1.0):
     return (strength * np.sin(t), 0.0)
@@ -219,7 +258,7 @@ def test_own_forces_are_evaluated_along_tracks_as_python_would():
         (100, {}, "too short to fit"),
         (400, {"keys": ["school.aligment"]}, "school.alignment"),
         (400, {"keys": ["school.size"]}, "cannot be fitted"),
-        (400, {"keys": ["drag"]}, "no size to start from"),
+        (400, {"keys": ["rheotaxis"]}, "no size to start from"),
         (400, {"fixed": {"school.size": 9}}, "has 3 fish"),
         (400, {"keys": []}, "0 numbers to fit"),
         (400, {"arena": ff.Circle((0, 0), 5)}, "outside the arena"),
@@ -236,6 +275,7 @@ def test_bad_input_is_refused_before_anything_is_written(frames, options, messag
 def test_zebrafish_give_the_figures_in_the_docs():
     found = ff.fit(SHARED / "tracks" / "zebrafish5_idtracker.txt", fps=32, seed=1)
     halves, model, alone, paper_model, finer = found.distances["fitted"]
-    assert (halves, model) == pytest.approx((0.090, 0.146), abs=0.01)
+    assert (halves, model) == pytest.approx((0.090, 0.106), abs=0.01)
     assert model < min(alone, paper_model) and abs(finer - model) <= 0.02
-    assert found.distances["unfitted"][1] <= 0.11 and "turning" in found.warnings[0]
+    assert found.distances["unfitted"][1] <= 0.1
+    assert found.scenario.school.darts and found.scenario.school.attention == "all"

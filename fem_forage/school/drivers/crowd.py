@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...compiled.jit import inlined, kernel
-from ...compiled.lanes import aligned, exchange, is_used, load, store
+from ...compiled.lanes import aligned, exchange, load, store
 from ...compiled.machine import address_of, call_address, count_up, keep_rolled, read_count
 from ...compiled.references import by_reference
 from ...compiled.types import WIDTH
@@ -23,7 +23,7 @@ from ..step.feeling import feel, tick_at
 from ..step.moving import move
 from . import tiles
 from .crowd_alignment import Alignment, align_crowd, new_alignment
-from .directed import implicit_share, solve_large
+from .directed import is_stiff, solve_large
 from .driver import Driver
 from .partners import Partners, forget_partners, meet, no_partners
 from .row_tree import empty_boxes, fit_boxes, pick_neighbours, slots_by_place
@@ -112,7 +112,7 @@ def _align_individuals(state: State, team: Teamwork) -> None:
     if state.behaviours.meets_pairs:
         _align_pairs(state, team)
     for row in range(team.schedule.starts[-1] if state.behaviours.picks_neighbours else 0):
-        if is_used(implicit_share(state.fish.neighbour_dampings, row)):
+        if is_stiff(state, row):
             call_address(team.solve_large, (address_of(state.fish.new_velocity, 0),), 0.0)
             return
 

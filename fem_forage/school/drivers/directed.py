@@ -2,111 +2,82 @@
 
 L is not symmetric, but its rows add up to 0, so the step is stable at any length. It holds only
 what of a fish's dampings is too much for an explicit step. Mostly that is nothing, and so is the
-solve. A small school is eliminated as in `elimination`, with both triangles, and a large one by
-SuperLU.
+solve. A small school is solved by `elimination`, and a large one by SuperLU.
 """
 
 import numpy as np
 import scipy.sparse
 from scipy.sparse.linalg import splu
 
-from ...compiled.arithmetic import fma, maximum, to_bits
+from ...compiled.arithmetic import maximum, to_bits
 from ...compiled.jit import inlined
-from ...compiled.lanes import aligned, is_used, load, splat, store
+from ...compiled.lanes import is_used, lane_of, load, splat, store
 from ...compiled.machine import keep_rolled
 from ...compiled.types import WIDTH, Lanes
-from ...compiled.vectors import load_vector
 from ..sectors import NUMBER_BITS
 from ..state import Fish, State
+from .elimination import link_column
 
 EXPLICIT = 0.5  # a fish's dampings can add up to this much without any solve
 
 
 @inlined
-def implicit_share(dampings: np.ndarray, row: int) -> Lanes:
+def _total(dampings: np.ndarray, row: int, first: int, last: int) -> Lanes:
     total = splat(0.0)
-    for place in range(dampings.shape[1]):
+    for place in range(first, last):
         keep_rolled()
         total += load(dampings, (row, place))
+    return total
+
+
+@inlined
+def _implicit_share(total: Lanes) -> Lanes:
     return 1.0 - EXPLICIT / maximum(total, EXPLICIT)
 
 
-def empty_links(lines: int, size: int) -> np.ndarray:
-    """For each fish, its damping toward each other one. Its own place holds its mass or pivot."""
-    return aligned((lines, size, WIDTH))
+@inlined
+def _of_neighbours(state: State, row: int) -> Lanes:
+    dampings = state.fish.neighbour_dampings
+    return _total(dampings, row, 0, dampings.shape[1] if state.behaviours.picks_neighbours else 0)
 
 
 @inlined
-def _add_neighbours(fish: Fish, top: int, links: np.ndarray, first: int) -> None:
-    for member in range(links.shape[1]):
-        for place in range(fish.neighbours.shape[1]):
-            for lane in range(WIDTH):
-                damping = fish.neighbour_dampings[top + member, place, lane]
-                if damping > 0.0:
-                    other = to_bits(fish.neighbours[top + member, place, lane]) & NUMBER_BITS
-                    links[first + member, other, lane] += damping
+def is_stiff(state: State, row: int) -> bool:
+    """Whether any of its fish needs the solve, for the neighbours that it has picked."""
+    return is_used(_implicit_share(_of_neighbours(state, row)))
 
 
 @inlined
-def _eliminate(state: State, top: int, links: np.ndarray, first: int) -> None:
-    """`new_velocity` holds the right side, and then the solution."""
-    values, size = state.fish.new_velocity, links.shape[1]
-    for gone in range(size - 1, -1, -1):
-        mass = pivot = load(links, (first + gone, gone))
-        for other in range(gone):
-            pivot += load(links, (first + gone, other))
-        inverse, value = 1.0 / pivot, load_vector(values, top + gone, state.axes)
-        store(links, (first + gone, gone), inverse)
-        for member in range(gone):
-            part = load(links, (first + member, gone)) * inverse
-            if not is_used(part):
-                continue
-            own_mass = load(links, (first + member, member))
-            for other in range(gone):
-                keep_rolled()
-                link = load(links, (first + member, other))
-                store(
-                    links,
-                    (first + member, other),
-                    fma(part, load(links, (first + gone, other)), link),
-                )
-            store(links, (first + member, member), fma(part, mass, own_mass))
-            store(values, top + member, fma(part, value, load_vector(values, top + member, value)))
-    for member in range(size):
-        total = load_vector(values, top + member, state.axes)
-        for other in range(member):
-            keep_rolled()
-            link = load(links, (first + member, other))
-            total = fma(link, load_vector(values, top + other, total), total)
-        store(values, top + member, total * load(links, (first + member, member)))
+def _set_line(
+    state: State, row: int, system: np.ndarray, line: int, member: int, size: int
+) -> None:
+    fish, first = state.fish, link_column(0, state.axes)
+    total = _of_neighbours(state, row)
+    if state.behaviours.meets_pairs:  # then the line holds their dampings
+        store(system, (line, first + member), splat(0.0))
+        total += _total(system, line, first, first + size)
+    share = _implicit_share(total)
+    for column in range(first, first + size):
+        keep_rolled()
+        link = share * load(system, (line, column))
+        store(system, (line, column), link if state.behaviours.meets_pairs else splat(0.0))
+    for place in range(fish.neighbours.shape[1] if state.behaviours.picks_neighbours else 0):
+        keep_rolled()
+        links = share * load(fish.neighbour_dampings, (row, place))
+        for lane in range(WIDTH):  # an empty place adds nothing to the link with fish 0
+            other = to_bits(fish.neighbours[row, place, lane]) & NUMBER_BITS
+            system[line, first + other, lane] += lane_of(links, lane)
 
 
 @inlined
-def solve_small(state: State, top: int, links: np.ndarray, first: int) -> None:
-    """For the school from row `top`, whose links start at `first`. Any pair loop has set those."""
-    fish, size, behaviours = state.fish, links.shape[1], state.behaviours
-    # Every trial goes through this sum and difference, so none depends on whether others are stiff.
-    is_stiff = behaviours.meets_pairs
-    for row in range(top, top + size):
-        change = load_vector(fish.new_velocity, row, state.axes)
-        store(fish.new_velocity, row, change - load_vector(fish.velocity, row, change))
-        is_stiff = is_stiff or is_used(implicit_share(fish.neighbour_dampings, row))
-    if is_stiff:
-        for member in range(size):
-            for other in range(size):
-                if other == member or not behaviours.meets_pairs:
-                    store(links, (first + member, other), splat(0.0))
-        if behaviours.picks_neighbours:
-            _add_neighbours(fish, top, links, first)
-        for line in range(first, first + size):
-            share = implicit_share(links, line)
-            for other in range(size):
-                store(links, (line, other), share * load(links, (line, other)))
-            store(links, (line, line - first), splat(1.0))
-        _eliminate(state, top, links, first)
-    for row in range(top, top + size):
-        change = load_vector(fish.new_velocity, row, state.axes)
-        store(fish.new_velocity, row, change + load_vector(fish.velocity, row, change))
+def set_links(state: State, first: int, last: int, size: int, system: np.ndarray) -> bool:
+    """For the small schools in some rows. Gives whether any needs the solve."""
+    needs_solve = state.behaviours.meets_pairs
+    for row in range(first, last):
+        needs_solve = needs_solve or is_stiff(state, row)
+    for row in range(first, last if needs_solve else first):
+        _set_line(state, row, system, row - first, (row - first) % size, size)
+    return needs_solve
 
 
 def solve_large(fish: Fish, slots: np.ndarray) -> None:

@@ -6,7 +6,8 @@ ever subtracted, so a damping of a million beside one of a millionth costs no di
 Taksar and Heyman).
 
 The system has a line of lanes for each fish: its b, its mass, its link with each earlier fish, and
-room for 1 / pivot.
+room for 1 / pivot. If attention is directed, L is not symmetric, and the links with later fish
+follow.
 """
 
 import numpy as np
@@ -33,27 +34,55 @@ def link_column(other: int, axes: Vector) -> int:
 
 
 @inlined
-def _part(system: np.ndarray, top: int, fish: int, partner: int, axes: Vector) -> Lanes:
-    link, inverse = link_column(partner, axes), link_column(fish, axes)
-    return load(system, (top + fish, link)) * load(system, (top + fish, inverse))
+def _link(system: np.ndarray, top: int, fish: int, other: int, axes: Vector) -> Lanes:
+    """With itself, it is 1 / pivot."""
+    return load(system, (top + fish, link_column(other, axes)))
 
 
 @inlined
-def _add_to_partner(system: np.ndarray, top: int, fish: int, partner: int, axes: Vector) -> None:
-    part = _part(system, top, fish, partner, axes)
-    for column in range(link_column(partner, axes)):
+def _add_to_partner(
+    system: np.ndarray, top: int, fish: int, partner: int, axes: Vector, is_directed: bool
+) -> None:
+    one, other = (partner, fish) if is_directed else (fish, partner)
+    part = _link(system, top, one, other, axes) * _link(system, top, fish, fish, axes)
+    for column in range(link_column(other, axes)):
         keep_rolled()
         own = load(system, (top + partner, column))
         store(system, (top + partner, column), fma(part, load(system, (top + fish, column)), own))
 
 
 @inlined
-def _four_parts(system: np.ndarray, top: int, fish: int, partner: int, axes: Vector) -> Four:
+def _four_parts(
+    system: np.ndarray, top: int, fish: int, partner: int, axes: Vector, is_directed: bool
+) -> Four:
+    """What a partner takes of the lines of four fish."""
+    a, b, c, d = fish, fish + 1, fish + 2, fish + 3
+    if not is_directed:
+        return (
+            _link(system, top, a, partner, axes) * _link(system, top, a, a, axes),
+            _link(system, top, b, partner, axes) * _link(system, top, b, b, axes),
+            _link(system, top, c, partner, axes) * _link(system, top, c, c, axes),
+            _link(system, top, d, partner, axes) * _link(system, top, d, d, axes),
+        )
+    # Its own links with the four have yet to take what each of them passes on to the next.
+    to_a, to_b, to_c, to_d = _four_links(system, top + partner, link_column(fish, axes))
+    from_b = _four_links(system, top + b, link_column(fish, axes))
+    from_c = _four_links(system, top + c, link_column(fish, axes))
+    from_d = _four_links(system, top + d, link_column(fish, axes))
+    of_d = to_d * from_d[3]
+    of_c = (to_c + of_d * from_d[2]) * from_c[2]
+    of_b = (to_b + of_d * from_d[1] + of_c * from_c[1]) * from_b[1]
+    to_a = to_a + of_d * from_d[0] + of_c * from_c[0] + of_b * from_b[0]
+    return to_a * _link(system, top, a, a, axes), of_b, of_c, of_d
+
+
+@inlined
+def _four_links(system: np.ndarray, line: int, column: int) -> Four:
     return (
-        _part(system, top, fish, partner, axes),
-        _part(system, top, fish + 1, partner, axes),
-        _part(system, top, fish + 2, partner, axes),
-        _part(system, top, fish + 3, partner, axes),
+        load(system, (line, column)),
+        load(system, (line, column + 1)),
+        load(system, (line, column + 2)),
+        load(system, (line, column + 3)),
     )
 
 
@@ -74,25 +103,32 @@ def _add_four(system: np.ndarray, line: int, column: int, parts: Four, values: F
 
 
 @inlined
-def _add_four_to_partners(system: np.ndarray, top: int, fish: int, axes: Vector) -> None:
+def _add_four_to_partners(
+    system: np.ndarray, top: int, fish: int, axes: Vector, is_directed: bool
+) -> None:
     """For all earlier fish. They take two at a time, which halves the loads."""
     for partner in range(fish - 1, -1, -2):
-        parts, last = _four_parts(system, top, fish, partner, axes), link_column(partner, axes) - 1
+        parts = _four_parts(system, top, fish, partner, axes, is_directed)
+        columns = link_column(fish if is_directed else partner, axes)
         if partner == 0:
-            for column in range(link_column(0, axes)):
+            for column in range(columns):
                 _add_four(system, top, column, parts, _four_values(system, top + fish, column))
             return
-        next_parts = _four_parts(system, top, fish, partner - 1, axes)
+        next_parts = _four_parts(system, top, fish, partner - 1, axes, is_directed)
+        last = columns if is_directed else columns - 1
         for column in range(last):
             keep_rolled()
             values = _four_values(system, top + fish, column)
             _add_four(system, top + partner, column, parts, values)
             _add_four(system, top + partner - 1, column, next_parts, values)
-        _add_four(system, top + partner, last, parts, _four_values(system, top + fish, last))
+        if not is_directed:
+            _add_four(system, top + partner, last, parts, _four_values(system, top + fish, last))
 
 
 @inlined
-def _eliminate(system: np.ndarray, top: int, fish: int, size: int, axes: Vector) -> None:
+def _eliminate(
+    system: np.ndarray, top: int, fish: int, size: int, axes: Vector, is_directed: bool
+) -> None:
     """Fish go in fours, which pass their lines on together: that saves most of the stores."""
     pivot, lowest_of_four = load(system, (top + fish, len(axes))), fish - ((fish - size) & 3)
     for other in range(fish):
@@ -100,14 +136,20 @@ def _eliminate(system: np.ndarray, top: int, fish: int, size: int, axes: Vector)
         pivot += load(system, (top + fish, link_column(other, axes)))
     store(system, (top + fish, link_column(fish, axes)), 1.0 / pivot)
     for partner in range(max(lowest_of_four, 0), fish):
-        _add_to_partner(system, top, fish, partner, axes)
+        _add_to_partner(system, top, fish, partner, axes, is_directed)
     if fish == lowest_of_four:
-        _add_four_to_partners(system, top, fish, axes)
+        _add_four_to_partners(system, top, fish, axes, is_directed)
 
 
 @inlined
 def solve_schools(
-    system: np.ndarray, variables: Fish, first: int, schools: int, size: int, axes: Vector
+    system: np.ndarray,
+    variables: Fish,
+    first: int,
+    schools: int,
+    size: int,
+    axes: Vector,
+    is_directed: bool,
 ) -> None:
     """For the new velocities in the rows of some schools from `first` on, once links are set."""
     values = variables.new_velocity
@@ -117,7 +159,7 @@ def solve_schools(
     # The schools take turns, so that the processor can overlap their divisions.
     for fish in range(size - 1, -1, -1):
         for school in range(schools):
-            _eliminate(system, school * size, fish, size, axes)
+            _eliminate(system, school * size, fish, size, axes, is_directed)
     for fish in range(size):
         for school in range(schools):
             top = school * size

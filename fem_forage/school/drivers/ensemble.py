@@ -21,7 +21,7 @@ from ..step.moving import move
 from ..step.neighbours import begin_list, enter, entry_for, follow_neighbours
 from ..step.pairs import dampings_of, explicit_part, interact, stiffness_of, weigh
 from ..variables import school_together
-from .directed import empty_links, solve_small
+from .directed import set_links
 from .driver import Driver
 from .elimination import empty_system, link_column, solve_schools
 
@@ -50,7 +50,7 @@ def _meet(state: State, row: int, top: int, tick: Tick, system: np.ndarray, line
 
 @inlined
 def _meet_directed(
-    state: State, row: int, top: int, tick: Tick, links: np.ndarray, line: int
+    state: State, row: int, top: int, tick: Tick, system: np.ndarray, line: int
 ) -> None:
     """As `_meet`, but all at the old velocities, with a link in each direction."""
     fish, is_euler = state.fish, state.parameters.euler
@@ -63,8 +63,8 @@ def _meet_directed(
         change, mutual = interact(state, row, other, offset, relative, tick, False)
         add_vector(fish.new_velocity, row, change)
         mine, theirs = dampings_of(state, other)
-        store(links, (line, other - top), mine)
-        store(links, (line - row + other, row - top), theirs)
+        store(system, (line, link_column(other - top, position)), mine)
+        store(system, (line - row + other, link_column(row - top, position)), theirs)
         add_to(fish.stiffness, row, stiffness_of(mutual, is_euler))
         add_to(fish.stiffness, other, stiffness_of(mutual, is_euler))
 
@@ -86,23 +86,17 @@ def _pick_neighbours(state: State, top: int, size: int) -> None:
 
 
 @inlined
-def _interact_directed(state: State, first: int, last: int, tick: Tick, links: np.ndarray) -> bool:
+def _interact_directed(
+    state: State, first: int, last: int, size: int, tick: Tick, system: np.ndarray
+) -> bool:
     """Gives whether attention is directed. If not, it does nothing."""
     if state.behaviours.pairs != DIRECTED:
         return False
-    size = links.shape[1]
     for top in range(first, last, size):
         if state.behaviours.picks_neighbours:
             _pick_neighbours(state, top, size)
         for row in range(top + 1, top + size if state.behaviours.meets_pairs else top):
-            _meet_directed(state, row, top, tick, links, row - first)
-    return True
-
-
-@inlined
-def _solve_directed(state: State, first: int, last: int, links: np.ndarray) -> bool:
-    for top in range(first, last, links.shape[1]):
-        solve_small(state, top, links, top - first)
+            _meet_directed(state, row, top, tick, system, row - first)
     return True
 
 
@@ -111,14 +105,35 @@ def _never(state: State, *arguments: Any) -> bool:
     return False
 
 
-_met_directed, _solved_directed = (
-    plain_or(_never, _interact_directed),
-    plain_or(_never, _solve_directed),
-)
+_met_directed, _set_links = plain_or(_never, _interact_directed), plain_or(_never, set_links)
+
+
+@inlined
+def _add_old_velocities(state: State, first: int, last: int, factor: float) -> None:
+    for row in range(first, last):
+        old = load_vector(state.fish.velocity, row, state.axes)
+        add_vector(state.fish.new_velocity, row, factor * old)
+
+
+@inlined
+def _align(
+    state: State, first: int, last: int, size: int, system: np.ndarray, is_directed: bool
+) -> None:
+    """Directed attention is solved for the changes of the velocities.
+
+    All trials take that difference and sum, so none depends on whether another needs the solve.
+    """
+    if is_directed:
+        _add_old_velocities(state, first, last, -1.0)
+    if not is_directed or _set_links(state, first, last, size, system):
+        schools = (last - first) // size
+        solve_schools(system, state.fish, first, schools, size, state.axes, is_directed)
+    if is_directed:
+        _add_old_velocities(state, first, last, 1.0)
 
 
 @kernel
-def _advance_ensemble(given: State, system: np.ndarray, links: np.ndarray) -> None:
+def _advance_ensemble(given: State, system: np.ndarray) -> None:
     state = by_reference(given)
     fish, size = state.fish, len(state.log.arrival_columns)
     for first in range(0, len(fish.key), len(system)):
@@ -131,17 +146,15 @@ def _advance_ensemble(given: State, system: np.ndarray, links: np.ndarray) -> No
             before_forces(state, first, last, tick)
             for row in range(first, last):
                 feel(state, row, tick)
-            is_directed = _met_directed(state, first, last, tick, links)
+            is_directed = _met_directed(state, first, last, size, tick, system)
             for member in range(1, 1 if is_directed else size):
                 for school in range(schools):
                     top = first + school * size
                     _meet(state, top + member, top, tick, system, top + member - first)
             for trial in trials:
                 before_solve(state, trial, tick)
-            if is_directed and not state.parameters.euler:
-                _solved_directed(state, first, last, links)
-            elif not state.parameters.euler:
-                solve_schools(system, fish, first, schools, size, state.axes)
+            if not state.parameters.euler:
+                _align(state, first, last, size, system, is_directed)
             brake(state, first, last, tick)
             move(state, first, last, tick)
             for trial in trials:
@@ -157,7 +170,6 @@ class Ensemble(Driver):
         self._lay_out(-(-trials // WIDTH) * size, slots)
         lines = size * max(1, _ROWS_AT_ONCE // size)
         self._system = empty_system(lines, size, setup.dimension)
-        self._links = empty_links(lines if self._pairs == DIRECTED else 0, size)
 
     def _advance(self, ticks: Ticks, log: Log) -> None:
-        _advance_ensemble(self._state(ticks, log), self._system, self._links)
+        _advance_ensemble(self._state(ticks, log), self._system)

@@ -15,7 +15,7 @@ from ...compiled.vectors import dot, load_vector, norm, read, read_lane, vector,
 from ...walls.nearest import to_box
 from ..parameters import own_parameters
 from ..state import Parameters, State
-from ..step.neighbours import begin_list, enter, entry_for, follow_neighbours, sector_of
+from ..step.neighbours import begin_list, enter, entry_for, farthest_along, follow_neighbours
 
 _GONE = 1e300  # sorts a fish that has left after all others
 
@@ -71,7 +71,7 @@ def _may_matter(
     low, high = read(boxes, (node, 0), state.axes), read(boxes, (node, 1), state.axes)
     squared, width = 0.999999 * dot(gap, gap), norm(high - low)  # entries lack their last digits
     way, is_nearer = 0.5 * (low + high) - position, splat(False)
-    least_along = sector_of(fish.sectors, row, way, fish.sectors.shape[1])[1] - width
+    least_along = farthest_along(fish.sectors, row, way, fish.sectors.shape[1]) - width
     for place in range(fish.neighbours.shape[1]):
         keep_rolled()
         is_elsewhere = dot(way, load_vector(fish.sectors, (row, place), way)) < least_along

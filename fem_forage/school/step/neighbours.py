@@ -4,10 +4,10 @@ import numpy as np
 
 from ...compiled.arithmetic import fma, from_bits, maximum, minimum, sqrt, to_bits, where
 from ...compiled.jit import inlined
-from ...compiled.lanes import add_to, is_used, lane_bits, load, only_lane, splat, store
+from ...compiled.lanes import add_to, gather, is_used, lane_bits, lane_numbers, load, splat, store
 from ...compiled.machine import keep_rolled
 from ...compiled.types import WIDTH, Lanes, Mask, Vector
-from ...compiled.vectors import add_vector, dot, load_vector, norm, read_lane, vector
+from ...compiled.vectors import add_vector, dot, load_vector, norm, vector
 from ...walls.rays import cast_lanes
 from ..parameters import own_parameters
 from ..phases import total_pair_terms
@@ -48,26 +48,26 @@ def begin_list(state: State, row: int) -> None:
 
 
 @inlined
-def sector_of(sectors: np.ndarray, row: int, offset: Vector, places: int) -> tuple[Lanes, Lanes]:
-    """Its number, and how far the offset reaches along its axis."""
-    sector, farthest = splat(0), splat(-np.inf)
+def farthest_along(sectors: np.ndarray, row: int, offset: Vector, places: int) -> Lanes:
+    """How far an offset reaches along the axis of the sector that it lies in."""
+    farthest = splat(-np.inf)
     for place in range(places):
-        along = dot(offset, load_vector(sectors, (row, place), offset))
-        sector, farthest = where(along > farthest, place, sector), maximum(along, farthest)
-    return sector, farthest
+        farthest = maximum(dot(offset, load_vector(sectors, (row, place), offset)), farthest)
+    return farthest
 
 
 @inlined
-def _is_hidden(state: State, row: int, offset: Vector, entry: Lanes, asks: Mask) -> Mask:
+def _unless_hidden(state: State, row: int, own: Parameters, offset: Vector, entry: Lanes) -> Lanes:
     """By a wall. No ray is cast for a fish that is too far to get on the list."""
     fish, worst = state.fish, splat(CLOSED)
     for place in range(fish.neighbours.shape[1]):
         worst = maximum(load(fish.neighbours, (row, place)), worst)
-    asks = asks & (entry < worst)
+    asks = (own.needs_sight > 0.0) & (entry < worst)
     if not lane_bits(asks):
-        return asks
+        return entry
     position = load_vector(fish.position, row, offset)
-    return asks & (cast_lanes(state.world.water.walls, position, offset, asks, 1.0)[0] < 1.0)
+    to_wall = cast_lanes(state.world.water.walls, position, offset, asks, 1.0)[0]
+    return where(asks & (to_wall < 1.0), EMPTY, entry)
 
 
 @inlined
@@ -76,25 +76,27 @@ def entry_for(
 ) -> Lanes:
     """Of a candidate at that offset from each fish of the row. Empty if it is not seen."""
     squared = dot(offset, offset)
-    is_seen = is_mate & (squared <= own.cutoff * own.cutoff)
     entry = from_bits((to_bits(squared + 1e-200) & ~NUMBER_BITS) | number)
+    # Masks are used up at once: to carry one past a branch is slow on most processors.
+    entry = where(is_mate, where(squared <= own.cutoff * own.cutoff, entry, EMPTY), EMPTY)
     if lane_bits((own.widest_cosine >= -1.0) | (own.needs_sight > 0.0)):
         velocity = load_vector(state.fish.velocity, row, offset)
-        is_seen = is_seen & is_in_view(offset, velocity, own.widest_cosine)
+        entry = where(is_in_view(offset, velocity, own.widest_cosine), entry, EMPTY)
         if state.world.water.walls.count_ > 0:
-            asks = is_seen & (own.needs_sight > 0.0)
-            is_seen = is_seen & ~_is_hidden(state, row, offset, entry, asks)
-    return where(is_seen, entry, EMPTY)
+            entry = _unless_hidden(state, row, own, offset, entry)
+    return entry
 
 
 @inlined
 def _enter_by_sector(
     entries: np.ndarray, sectors: np.ndarray, row: int, offset: Vector, entry: Lanes, places: int
 ) -> None:
-    sector = sector_of(sectors, row, offset, places)[0]
+    farthest = farthest_along(sectors, row, offset, places)
     for place in range(places):
+        is_here = dot(offset, load_vector(sectors, (row, place), offset)) == farthest
         before = load(entries, (row, place))
-        store(entries, (row, place), where(sector == place, minimum(entry, before), before))
+        store(entries, (row, place), where(is_here, minimum(entry, before), before))
+        entry = where(is_here, EMPTY, entry)  # on a border, it is in the first sector only
 
 
 @inlined
@@ -107,7 +109,8 @@ def enter(
     entry: Lanes,
 ) -> None:
     """Puts a candidate on the list, if it is nearer than one that is there."""
-    places, by_sector = entries.shape[1], where(own.by_sectors > 0.0, entry, EMPTY)
+    places = entries.shape[1]
+    by_sector = maximum(entry, where(own.by_sectors > 0.0, 0.0, splat(EMPTY)))
     if places == _USUAL_PLACES and is_used(own.by_sectors):  # the compiler unrolls a known number
         _enter_by_sector(entries, sectors, row, offset, by_sector, _USUAL_PLACES)
     elif is_used(own.by_sectors):
@@ -122,17 +125,21 @@ def enter(
 
 
 @inlined
-def _of_neighbours(state: State, row: int, place: int, top: int) -> tuple[Vector, Vector]:
-    """The position and the velocity of each lane's neighbour. An empty place gives fish 0's."""
-    fish = state.fish
-    position = velocity = splat(vector(state.axes, state.axes))
-    for lane in range(WIDTH):
-        number = to_bits(fish.neighbours[row, place, lane]) & NUMBER_BITS
-        slot = state.behaviours.slots[0, number] if top < 0 else (top + number) * WIDTH + lane
-        there = slot >> 3, 0, slot & 7
-        position = where(only_lane(lane), read_lane(fish.position, there, state.axes), position)
-        velocity = where(only_lane(lane), read_lane(fish.velocity, there, state.axes), velocity)
-    return position, velocity
+def _in_slots(variable: np.ndarray, slots: Lanes, like: Vector) -> Vector:
+    """The vectors of a fish for each lane, as (row, axis, lane) holds them."""
+    axes, lanes = len(like), slots & (WIDTH - 1)
+    x = (slots - lanes) * axes + lanes
+    y, z = x + WIDTH * min(1, axes - 1), x + WIDTH * (axes - 1)
+    return vector((gather(variable, x), gather(variable, y), gather(variable, z)), like)
+
+
+@inlined
+def _slots_of(state: State, entries: Lanes, top: int) -> Lanes:
+    """Of the fish on a list. An empty place gives fish 0's."""
+    numbers = to_bits(entries) & NUMBER_BITS
+    if top < 0:
+        return gather(state.behaviours.slots, numbers)
+    return (numbers + top) * WIDTH + lane_numbers()
 
 
 @inlined
@@ -148,9 +155,10 @@ def follow_neighbours(state: State, row: int, top: int) -> None:
     stiffness = splat(0.0)
     for place in range(fish.neighbours.shape[1]):
         keep_rolled()
-        is_there = is_filled(load(fish.neighbours, (row, place)))
-        its_position, its_velocity = _of_neighbours(state, row, place, top)
-        offset = position - its_position
+        entries = load(fish.neighbours, (row, place))
+        is_there, slots = is_filled(entries), _slots_of(state, entries, top)
+        offset = position - _in_slots(fish.position, slots, position)
+        its_velocity = _in_slots(fish.velocity, slots, position)
         repulsion, damping = total_pair_terms(dot(offset, offset), own, force_time)
         pull = where(is_there, fma(repulsion, offset, pull), pull)
         matching = where(is_there, fma(damping, its_velocity - velocity, matching), matching)

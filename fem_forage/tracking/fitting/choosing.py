@@ -18,7 +18,7 @@ from .imitation import Imitation
 from .models import Model
 from .search import Optimum
 
-MEANINGLESS = 0.01  # a smaller lead may come from the search's own chance
+_LEAST_LEAD = 0.01  # a smaller lead may come from the search's own chance
 _FEWEST_FOR_SECTORS = 3  # with two fish, sectors change nothing
 
 Build = Callable[[Sequence[Imitation], Mapping[str, Any]], Model]  # for some films, from its form
@@ -31,7 +31,7 @@ class Comparison(NamedTuple):
 
     @property
     def is_kept(self) -> bool:
-        return self.lead > max(2 * self.error, MEANINGLESS)
+        return self.lead > max(2 * self.error, _LEAST_LEAD)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,10 +61,8 @@ def _options(
     """Those that the user has left open, with the keys that turn them on."""
     largest = max(imitations, key=lambda each: each.halves.film.size)
     scenario, guesses = largest.scenario, p.guesses(largest)
-    school, own = (
-        scenario.school,
-        {key for kind in scenario.species.values() for key in kind.overrides},
-    )
+    school = scenario.school
+    own = {key for kind in scenario.species.values() for key in kind.overrides}
     swimming = ("cruising_speed", "cruising_rate", "velocity_noise", "drag", "kicks")
     values = school.cruising_speed, school.cruising_rate, *school.velocity_noise, school.drag
     is_settled = school.kicks or any(isinstance(each, Formula) for each in values)
@@ -88,10 +86,10 @@ def _from(model: Model, values: Mapping[str, Any]) -> Model:
 
 
 def simplest(
-    build: Build, imitations: Sequence[Imitation], runner: Runner, *, may_choose: bool
+    build: Build, imitations: Sequence[Imitation], runner: Runner
 ) -> tuple[Fitted, list[Comparison]]:
     best, comparisons = Fitted.of(build(imitations, {}), imitations, runner), []
-    for name, keys in _options(imitations, best.model.fixed) if may_choose else ():
+    for name, keys in _options(imitations, best.model.fixed) if best.model.is_whole else ():
         model = build(imitations, best.model.form | keys)
         if name == "sectors":  # its numbers mean the same, so it need not start afresh
             model = _from(model, best.values)

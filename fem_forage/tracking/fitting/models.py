@@ -28,6 +28,7 @@ class Model:
     fixed: dict[str, Any] = field(default_factory=dict)  # by the user; the scenario has them
     doubts: tuple[str, ...] = ()
     form: dict[str, Any] = field(default_factory=dict)  # its attention and kicks: see `choosing`
+    is_whole: bool = False  # whether all the ways in which the fish swim are fitted
 
     def values(self, point: np.ndarray) -> dict[str, Any]:
         return self.form | self.held | p.values_at(self.free, point)
@@ -41,13 +42,17 @@ def _largest(imitations: Sequence[Imitation]) -> Imitation:
     return max(imitations, key=lambda each: each.halves.film.size)
 
 
+def _asks_for_all(key: str) -> bool:
+    return key.strip().lower() == p.ACTIVE
+
+
 def _chosen_keys(
     imitations: Sequence[Imitation], scenario: Scenario, keys: Sequence[str], fixed: Collection[str]
 ) -> list[str]:
     numbers, chosen = p.numbers_in(scenario), []
     active = p.active_keys(imitations, scenario)
     for key in keys:
-        if key.strip().lower() == p.ACTIVE:
+        if _asks_for_all(key):
             chosen += [each for each in active if not p.is_among(each, fixed)]
         else:
             chosen += p.spelt_out(key, numbers)
@@ -90,7 +95,7 @@ def asked_model(
         doubts.append(f"{guessed}: these are neither fitted nor given, but only rough guesses.")
     if has_own_fish and p.CAP in held:
         doubts.append(f"{p.CAP}: the fish often pass {numbers[p.CAP]:g}, so this cap is taken off.")
-    return Model(free, held, dict(fixed), tuple(doubts), form)
+    return Model(free, held, dict(fixed), tuple(doubts), form, any(map(_asks_for_all, keys)))
 
 
 def _without(

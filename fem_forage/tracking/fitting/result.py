@@ -18,17 +18,15 @@ from . import verdict
 from .choosing import Comparison
 from .judging import FILM, Judgement
 from .models import Model
+from .parameters import is_among
 
 if TYPE_CHECKING:
     import pandas
 
 _WIDEST = 4  # the ratio of an interval's ends, if it is to count as determined
-
-
-_TURNED_OFF: dict[str, dict[str, Any]] = {
-    "kicks": {"school.kicks": None},
-    "sectors": {"school.attention": "all"},
-}
+# The fitted numbers mean something else if any of these differ.
+_FORM = ["exponents", "wall_exponents", "attention", "neighbours", "blind_angle", "kicks", "drag"]
+_FORM += ["cruising_speed", "cruising_rate", "velocity_noise"]
 
 
 def _rounded(value: Any) -> Any:
@@ -57,22 +55,24 @@ class Fit:
         self.judgements, self.seed = judgements, seed
 
     @property
-    def values(self) -> dict[str, Any]:
-        """The keys that the fit set, as `Scenario.with_values` takes them, for another tank."""
-        exact = self._model.values(self._point)
-        fitted = {key: _rounded(value) for key, value in exact.items()}
-        # What was tried and not kept is turned off, in case the other tank's fish have it.
-        for each in (each for each in self._comparisons if not each.is_kept):
-            fitted |= _TURNED_OFF[each.name]
-            if each.name == "kicks":
-                fitted["school.drag"] = self.judgements[0].imitation.scenario.school.drag
+    def _keys_set(self) -> dict[str, Any]:
+        fitted = {key: _rounded(value) for key, value in self._model.values(self._point).items()}
         step = min(each.imitation.step for each in self.judgements)
         return self._model.fixed | fitted | {"time.step": float(f"{step:.6g}")}
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """The keys that put these fish into another tank, as `Scenario.with_values` takes them."""
+        found, school = self._keys_set, self.scenario.school.model_dump()
+        for name in _FORM if self._model.is_whole else ():
+            if not any(is_among(key, [f"school.{name}"]) for key in found):
+                found[f"school.{name}"] = school[name]
+        return found
 
     @cached_property
     def scenario(self) -> Scenario:
         """The fitted fish in the first film's arena and coordinates."""
-        return self.judgements[0].imitation.scenario.with_values(self.values)
+        return self.judgements[0].imitation.scenario.with_values(self._keys_set)
 
     @cached_property
     def parameters(self) -> "pandas.DataFrame":
@@ -82,7 +82,7 @@ class Fit:
         rows = []
         for each, at, half in zip(self._model.free, self._point, self._half_widths, strict=True):
             interval = each.value(at - half), each.value(at + half)
-            rows.append((each.key, self.values[each.key], *interval))
+            rows.append((each.key, self._keys_set[each.key], *interval))
         table = pandas.DataFrame(rows, columns=["key", "value", "low", "high"])
         is_narrow = (table["low"] / table["high"]).between(1 / _WIDEST, _WIDEST)
         # A strength and its range trade off along a curve, which either interval can miss.
@@ -107,12 +107,7 @@ class Fit:
         """How well it fits, in sentences."""
         lines = [line for each in self.judgements for line in verdict.findings(each)]
         lines += map(verdict.on_choice, self._comparisons)
-        lines.append(verdict.on_parameters(self.parameters))
-        if not any(each.imitation.usual_gradient for each in self.judgements):
-            lines.append(
-                "The film has no food, so it says nothing of the scent's pull, school.sensitivity."
-            )
-        return lines
+        return [*lines, verdict.on_parameters(self.parameters), *verdict.on_food(self.judgements)]
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -129,7 +124,7 @@ def _scenario_text(fit: Fit, folder: Path) -> str:
     scenario = fit.scenario.with_values({"forces": {}})
     names = ", ".join(each.imitation.halves.film.name for each in fit.judgements)
     said = [f"Fitted to {names} with seed {fit.seed}; fit.csv has the intervals."]
-    said += [*fit.verdict[-2:], *fit.warnings]
+    said += [verdict.on_parameters(fit.parameters), *verdict.on_food(fit.judgements), *fit.warnings]
     for name, force in fit.scenario.forces.items():
         values = dict(force.parameters)
         said.append(f"A file cannot hold the force {name}. Add it from Python with {values}.")

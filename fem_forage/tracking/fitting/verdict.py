@@ -86,9 +86,15 @@ def doubts(judgement: Judgement) -> Iterator[str]:
 
 def on_choice(comparison: Comparison) -> str:
     what = {"kicks": "Darting and gliding", "sectors": "Heeding only the nearest in each sector"}
-    finding = "is kept" if comparison.is_kept else "is not needed"
+    finding = "is kept" if comparison.is_kept else "is left out, for want of evidence"
     change = f"{-comparison.lead:+.3f} ± {2 * comparison.error:.3f}"
-    return f"{what[comparison.name]} {finding}: it changes the first half's misfit by {change}."
+    said = f"{what[comparison.name]} {finding}: it changes the first half's misfit by {change}."
+    if comparison.name == "sectors" and not comparison.is_kept:
+        said += (
+            " Without it, larger schools pack ever more tightly. To ask about those, fit again with"
+            " --set school.attention=sectors."
+        )
+    return said
 
 
 def on_parameters(table: Any) -> str:
@@ -99,3 +105,8 @@ def on_parameters(table: Any) -> str:
         f"The film does not determine {', '.join(loose)}. Each can change more than fourfold, or "
         "trades off with one that can. Such values serve the model, but say little about the fish."
     )
+
+
+def on_food(judgements: list[Judgement]) -> Iterator[str]:
+    if not any(each.imitation.usual_gradient for each in judgements):
+        yield "The film has no food, so it says nothing of the scent's pull, school.sensitivity."
