@@ -13,7 +13,7 @@ ROOT = Path(__file__).parent.parent
 sys.path.append(str(ROOT / "examples"))
 from _synthetic_film import DARTING_FISH, FISH, TANK, synthetic_film  # noqa: E402
 
-FILMS = 20
+FILMS = 10
 
 
 def true_value(key: str, fish: dict[str, Any]) -> float:
@@ -51,7 +51,7 @@ def _recover(fish: dict[str, Any]) -> None:
 
 
 def recovery() -> None:
-    """fits to 20 synthetic films of 3 fish, five minutes each: median error, and 95 % intervals"""
+    """fits to ten synthetic films of 3 fish, five minutes each: median error, and 95 % intervals"""
     _recover(FISH)
 
 

@@ -74,10 +74,15 @@ def test_the_guide_to_parameters_has_every_number_of_a_fish_with_its_dimension()
     )
     stated = {key: dimension.strip() for key, dimension in rows}
     for key, dimension in stated.items():
-        home = "species.a." if key.startswith("hunts.") else "school." * ("." not in key)
+        home = (
+            "species.a."
+            if key.startswith("hunts.")
+            else "school." * ("." not in key or key.startswith("kicks."))
+        )
         assert dimension == dimension_of(home + key), key
     not_numbers = {"start", "positions", "velocities", "sense_through_walls"}
-    assert set(ff.School.model_fields) - set(stated) == not_numbers
+    keys = {*ff.School.model_fields, *(f"kicks.{key}" for key in ff.Kicks.model_fields)}
+    assert keys - set(stated) == not_numbers | {"kicks"}
 
 
 def test_every_measure_is_explained():
