@@ -9,6 +9,7 @@ from helpers import ROOT, slow_if
 EXAMPLES = ROOT / "examples"
 LONG = ("film_to_maze", "own_geometry", "richer_field", "share_results", "tank_in_3d")
 LONG += ("finding_shade", "shoal_foraging", "success_of_two_kinds")
+LONG += ("eat_two_patches", "keller_segel", "own_agents")
 NAMES = sorted(path.stem for path in EXAMPLES.glob("[a-z]*.py"))
 
 

@@ -118,6 +118,7 @@ def test_a_variable_and_a_way_to_leave_are_one_new_file_each(package):
         assert found["swept"] == pytest.approx([0.5, 2 / 8])
 
 
+@pytest.mark.slow
 def test_attention_may_be_one_sided_and_stays_stable_at_a_large_step(package):
     """One spacing behind, a fish matches the leader at twice `alignment`, and is not heeded."""
     found = json.loads(python_in(package, IN_A_ROW))

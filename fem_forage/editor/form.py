@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
@@ -13,9 +13,11 @@ from ..errors import InputError
 from ..scenario.describing.file_text import inline
 from ..scenario.describing.json_schema import scenario_schema
 from ..scenario.describing.key_words import heading_at
+from ..scenario.formulas.scope import reading_with
 from ..scenario.keys.dotted import as_written, split_key
 from ..scenario.keys.table import Table, plain
 from ..scenario.scenario import Scenario
+from ..scenario.tables.parameters import scope_of
 from ..scenario.tables.shapes import SHAPES, parse_shape
 from ..scenario.tables.species import Species
 from ..scenario.tables.units import Units
@@ -110,9 +112,11 @@ def _at(table: Any, key: str) -> Any:
     return table.get(as_written(key, table)) if isinstance(table, dict) else None
 
 
-def _valid(shape: Any) -> dict[str, Any] | None:
+def _valid(shape: Any, parameters: Any) -> dict[str, Any] | None:
+    """With a number in place of each formula."""
     try:
-        parsed = parse_shape(shape)
+        with reading_with(replace(scope_of(parameters), keeps_texts=False)):
+            parsed = parse_shape(shape)
     except (ValidationError, PydanticCustomError):
         return None
     keys = parsed.model_dump(mode="json", by_alias=True, exclude_defaults=True)
@@ -169,7 +173,8 @@ class Form:
 
     def _add_shape(self, path: KeyPath, given: Any) -> None:
         controls = list(self._shape_controls(path, given))
-        self.shapes.append(DrawnShape(dotted(path), path, _valid(given), controls))
+        table = _valid(given, _at(self._table, "parameters"))
+        self.shapes.append(DrawnShape(dotted(path), path, table, controls))
 
     def _add_key(self, group: ControlGroup, kind: type[Table], name: str, given: Any) -> None:
         path, node = (*group.path, name), _schema_of(kind)[name]

@@ -152,6 +152,13 @@ def test_typing_back_what_each_control_shows_changes_nothing(name):
     assert ff.Scenario.from_table(with_changes(table, retyped), Origin()) == ff.load(name)
 
 
+@pytest.mark.parametrize(("slot", "corner"), [(12, [81, -6]), ("3 * 2", [81, -3]), ("wide", None)])
+def test_a_shape_with_formulas_is_drawn_at_their_values_unless_one_is_wrong(slot, corner):
+    table = tomllib.loads(BUILT_IN["shoal"].read_text()) | {"parameters": {"slot": slot}}
+    drawn = {shape.key: shape.table for shape in Form(table).shapes}["domain.obstacles[0]"]
+    assert (drawn and drawn["rectangle"][1]) == corner
+
+
 @pytest.fixture
 def draft(tmp_path):
     (scratch := tmp_path / "scratch").mkdir()

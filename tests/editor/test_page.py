@@ -12,6 +12,7 @@ from selenium.webdriver import Keys
 
 import fem_forage as ff
 from fem_forage.export.headlines import headlines
+from fem_forage.scenario.loading import BUILT_IN
 
 STARTER = (ROOT / "fem_forage" / "editor" / "starter.toml").read_text()
 COARSE = STARTER.replace("[domain]", "[domain]\nrefinement = 0.4")
@@ -171,3 +172,15 @@ def test_a_3d_tank_is_shown_and_follows_its_numbers(show):
     page.click('[data-shape="domain.outline"] summary')
     page.set("domain.outline.box[1]", "3, 2, 2")
     assert "volume 12" in page.find("#facts").text
+
+
+def test_a_tank_whose_walls_are_formulas_is_drawn_refitted_and_played(show):
+    page = show(BUILT_IN["shoal"].read_text().replace("slot = 12", "slot = 30"))
+    assert page.colour_at((80, 10)) != page.colour_at((80, 25))
+    page.click("#afresh")
+    page.press("Fit")
+    page.until("!state.draft.text.includes('size = 20')")
+    table = table_of(page)
+    assert table["school"]["attention"] == "sectors" and table["parameters"] == {"slot": 30}
+    page.click("#play")
+    page.until("state.played > 0.02")

@@ -21,7 +21,13 @@ def lattice(size, dimension):
 
 @pytest.mark.parametrize(
     ("size", "dimension", "cutoff"),
-    [(20, 2, 0.3), (131, 2, None), (700, 2, 0.5), (1603, 2, 0.4), (1603, 3, 0.35)],
+    [
+        (20, 2, 0.3),
+        (131, 2, None),
+        (700, 2, 0.5),
+        (1603, 2, 0.4),
+        pytest.param(1603, 3, 0.35, marks=pytest.mark.slow),
+    ],
 )
 def test_every_pair_in_range_is_counted_exactly_once(size, dimension, cutoff):
     x, v = lattice(size, dimension)

@@ -241,7 +241,8 @@ def test_each_fish_and_each_species_has_its_own_value(size, scheme):
 def test_two_unlike_fish_act_on_each_other_with_the_mean_of_their_numbers():
     pair = {**NO_FORCES, "positions": [[0, 0], [0.1, 0]], "velocities": [[0, 1e-4], [0, 0]]}
     state = {"bold": {"initial": "x > 0"}}
-    trial = swim(pair | {"alignment": "2 * bold"}, 0.25, 0.001, state=state)
+    with pytest.warns(ff.ModelWarning, match="hides who leads"):
+        trial = swim(pair | {"alignment": "2 * bold"}, 0.25, 0.001, state=state)
     exact = 0.5e-4 * (1 + np.exp(-1) * np.array([1, -1]))  # two weights of 1, for each fish
     np.testing.assert_allclose(trial.velocity[-1, :, 1], exact, rtol=1e-3)
 

@@ -110,6 +110,7 @@ def test_defaults_that_are_written_out_change_nothing_and_raise_no_alarm(
         [("time.duration", 3, 0.2), ("school.spacing", 0.15, 1), ("time.step", 0.05, 0.1)]
     ),
 )
+@pytest.mark.slow
 def test_one_more_value_in_a_sweep_changes_nothing_at_the_others(features, extra):
     key, value, more = extra
     narrow, wide = (

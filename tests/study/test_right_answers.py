@@ -364,6 +364,7 @@ def test_a_median_past_the_end_is_drawn_at_its_own_points_end(more):
     assert late.get_xydata().tolist() == [[0.5, 0.5], [2, 2]]
 
 
+@pytest.mark.slow
 def test_arrival_among_patches_that_run_out_is_that_of_looking_at_every_step():
     """The kernels watch until the first patch is gone, and then an observer takes over."""
     patches, reach = {(1.5, 2): 0.02, (2.5, 2): 9}, 0.2

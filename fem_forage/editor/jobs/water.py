@@ -38,7 +38,7 @@ def _only(table: dict[str, Any], *keys: str) -> dict[str, Any]:
 
 
 def _domain_alone(table: dict[str, Any], origin: Origin) -> Layout:
-    return read_layout(Scenario.from_table(_only(table, "domain"), origin))
+    return read_layout(Scenario.from_table(_only(table, "domain", "parameters"), origin))
 
 
 def _shapes(snapshot: Snapshot, layout: Layout) -> Message:
@@ -140,7 +140,7 @@ def picture(snapshot: Snapshot, **view: Any) -> Iterator[Message]:
 
 def afresh(snapshot: Snapshot, changes: list[Change]) -> Iterator[Message]:
     """What `init --from` writes for the water, as it is after some changes."""
-    kept = _only(with_changes(snapshot.table, changes), "domain", "name", "units")
+    kept = _only(with_changes(snapshot.table, changes), "domain", "parameters", "name", "units")
     layout = _domain_alone(kept, snapshot.origin)
     if not layout.scenario.domain.bounded:
         raise InputError("domain: there is no water yet. Draw an outline.")

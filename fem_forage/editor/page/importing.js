@@ -40,7 +40,7 @@ async function fitScenario(changes = []) {
 
 export async function askToFit() {
   const text =
-    "The domain, the name and the units stay. Everything else, comments included, is replaced by starting values that suit the size of this water. Undo brings it back.";
+    "The domain, the parameters, the name and the units stay. Everything else, comments included, is replaced by starting values that suit the size of this water. Undo brings it back.";
   if (await ask("Fit food and fish to this water?", paragraph(text), ["Fit"])) await fitScenario();
 }
 

@@ -35,7 +35,7 @@ def declared_at(key: str) -> tuple[str, Key] | None:
     tables = {heading.strip("[]"): table for heading, table in Scenario.headings().items()}
     length = max(n for n in range(len(parts) + 1) if not n or ".".join(parts[:n]) in tables)
     table, below = tables.get(".".join(parts[:length])), parts[length:]
-    if kinds := [part for part in below if part in SHAPES]:
+    if kinds := [part for part in below[1:] if part in SHAPES]:
         table, below = SHAPES[kinds[-1]], below[-1:]
     if table is None or not below:
         return None
