@@ -178,7 +178,7 @@ def test_a_tank_whose_walls_are_formulas_is_drawn_refitted_and_played(show):
     page = show(BUILT_IN["shoal"].read_text().replace("slot = 12", "slot = 30"))
     assert page.colour_at((80, 10)) != page.colour_at((80, 25))
     page.click("#afresh")
-    page.press("Fit")
+    page.browser.find_element("xpath", "//dialog//button[.='Fit']").click()
     page.until("!state.draft.text.includes('size = 20')")
     table = table_of(page)
     assert table["school"]["attention"] == "sectors" and table["parameters"] == {"slot": 30}
