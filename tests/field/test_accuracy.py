@@ -170,6 +170,7 @@ def test_an_interval_that_is_accurate_is_kept():
     assert ff.simulate(faster).data["total:o"][-1] == pytest.approx(4 * np.exp(-5), rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_brief_pulse_in_a_long_trial_is_followed():
     """It is flushed out within a thousandth of the trial."""
     source = {"shape": ff.Rectangle((0.5, 0), (1, 1)), "density": 2, "during": [1, 2]}

@@ -56,6 +56,7 @@ def test_scent_in_a_rectangle_matches_the_images_of_the_disk_everywhere():
     assert relative_errors(scent.gradient(points), gradient).max() < 0.01
 
 
+@pytest.mark.slow
 def test_scent_in_a_box_is_within_two_percent_of_the_images_of_the_ball():
     centre, size = (0.8, 0.6, 0.4), (4, 2, 1.5)
     box = ff.Scenario(

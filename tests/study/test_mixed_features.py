@@ -82,6 +82,7 @@ def test_a_species_without_fish_changes_nothing(features, is_predator):
 
 @settings(max_examples=20)
 @given(mixtures)
+@pytest.mark.slow
 def test_the_order_of_tables_changes_nothing(features):
     scenario = mixed([*features, "regions"]).with_values({"measures.choice": list(REGIONS)})
     table = dict(reversed(scenario.to_table().items()))
@@ -91,6 +92,7 @@ def test_the_order_of_tables_changes_nothing(features):
 
 @settings(max_examples=20)
 @given(mixtures)
+@pytest.mark.slow
 def test_defaults_that_are_written_out_change_nothing_and_raise_no_alarm(
     tmp_path_factory, features
 ):
@@ -123,6 +125,7 @@ def test_one_more_value_in_a_sweep_changes_nothing_at_the_others(features, extra
 
 @settings(max_examples=5)
 @given(mixtures, st.sampled_from([{"diffusion": 0.02}, {"decay": 2}, {"diffusion": 1, "decay": 0}]))
+@pytest.mark.slow
 def test_a_far_zone_leaves_the_scent_at_the_fish_as_it_is(features, coefficients):
     """It is seven decay lengths away. The mesh follows its edge, which is all that differs."""
     values = {"domain.outline": ff.Rectangle((-4, 0), (3, 2)), "domain.refinement": 1}

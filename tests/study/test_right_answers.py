@@ -62,6 +62,7 @@ def test_a_wide_range_of_durations_hides_no_other_key():
 
 
 @pytest.mark.parametrize(("second_patch", "arrival"), [(False, np.nan), (True, 2.5 / 0.3)])
+@pytest.mark.slow
 def test_no_fish_arrives_at_food_that_is_gone(second_patch, arrival):
     data = run(
         9,
@@ -90,6 +91,7 @@ def test_a_species_without_fish_sets_no_distance():
     assert (data["arrival_time"], data["groups"][-1]) == (5.39, 2)
 
 
+@pytest.mark.slow
 def test_a_species_without_fish_releases_nothing_but_keeps_its_measures():
     scenario = paper(
         time__duration=0.1,
