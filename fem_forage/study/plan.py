@@ -40,10 +40,8 @@ Receive = Callable[[int, range, np.ndarray], None]  # a point's number, some tri
 
 def trial_cost(scenario: Scenario) -> float:
     """Rough seconds per trial, to size batches and weigh progress. No result depends on it."""
-    size, has_cutoff = (
-        scenario.size,
-        not any(k.meets_all for k in scenario.present_species.values()),
-    )
+    size = scenario.size
+    has_cutoff = not any(kind.meets_all for kind in scenario.present_species.values())
     ticks = effort(scenario.time.steps, graded=scenario.time.is_stable)
     own_fields = len(scenario.exchanged_fields) + bool(scenario.feeding)
     partners = min(size, 300) if has_cutoff else size

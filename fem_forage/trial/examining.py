@@ -58,13 +58,14 @@ def _doubtful_speeds(scenario: Scenario) -> Iterator[str]:
 
 
 def _misleading_formulas(scenario: Scenario) -> Iterator[str]:
-    for kind in (kinds := scenario.present_species.values()):
+    kinds, exact_fields = scenario.present_species.values(), given_by_formula(scenario)
+    is_averaged = not any(each.attention != "all" or each.blind_angle for each in kinds)
+    for kind in kinds:
         if isinstance(kind.noise, Formula) and kind.noise.uses(*_OF_PLACE):
             yield (
                 f"{kind.noise.key}: it differs from place to place, which by itself gathers fish "
                 "where it is small, as 1 / noise². If that is not meant, vary velocity_noise."
             )
-        is_averaged = not any(each.attention != "all" or each.blind_angle for each in kinds)
         for value in (kind.attraction, kind.alignment) if is_averaged and scenario.size > 1 else ():
             if isinstance(value, Formula) and value.uses("state", "uniform", "normal"):
                 yield (
@@ -72,7 +73,7 @@ def _misleading_formulas(scenario: Scenario) -> Iterator[str]:
                     'leads. For each to use its own, set attention = "sectors".'
                 )
         for name, pull in kind.follows.items():
-            values = given_by_formula(scenario).get(name)
+            values = exact_fields.get(name)
             if pull and values and jumps_with(values.tree, *AXES):
                 yield (
                     f"{values.key}: fish follow its gradient, which at a jump depends on the mesh. "

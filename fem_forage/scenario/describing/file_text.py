@@ -9,7 +9,7 @@ from typing import Any
 
 import tomli_w
 
-from ..keys.dotted import flatten
+from ..keys.dotted import NAMED_TABLES, flatten
 from ..keys.table import Table
 from ..scenario import Scenario
 
@@ -69,9 +69,8 @@ def with_comments(text: str) -> str:
     lines = []
     for line in text.split("\n"):
         if heading := re.fullmatch(r"\s*\[+\s*([A-Za-z][\w.-]*)\s*\]+\s*(#.*)?", line):
-            table = tables.get(
-                re.sub(r"^(field|species|state)\.[^.]+", r"\1.NAME", heading[1].lower())
-            )
+            path = re.sub(rf"^({'|'.join(NAMED_TABLES)})\.[^.]+", r"\1.NAME", heading[1].lower())
+            table = tables.get(path)
         elif table and (name := _lone_key(line) or "") in table.model_fields:
             summary = table.described()[name].summary
             line = f"{line:<{_COLUMN}}  # {summary}"

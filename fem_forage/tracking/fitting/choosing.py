@@ -15,7 +15,7 @@ from . import parameters as p
 from .clips import CLIPS
 from .fitter import Fitter, Runner
 from .imitation import Imitation
-from .models import Model
+from .models import Model, largest_of
 from .search import Optimum
 
 _LEAST_LEAD = 0.01  # a smaller lead may come from the search's own chance
@@ -59,24 +59,20 @@ def _options(
     imitations: Sequence[Imitation], fixed: Mapping[str, Any]
 ) -> Iterator[tuple[str, Any]]:
     """Those that the user has left open, with the keys that turn them on."""
-    largest = max(imitations, key=lambda each: each.halves.film.size)
+    largest = largest_of(imitations)
     scenario, guesses = largest.scenario, p.guesses(largest)
     school = scenario.school
     own = {key for kind in scenario.species.values() for key in kind.overrides}
     swimming = ("cruising_speed", "cruising_rate", "velocity_noise", "drag", "kicks")
     values = school.cruising_speed, school.cruising_rate, *school.velocity_noise, school.drag
     is_settled = school.kicks or any(isinstance(each, Formula) for each in values)
-    if not is_settled and not any(k in own or _is_given(k, fixed) for k in swimming):
+    if not is_settled and not any(k in own or p.is_set(k, fixed) for k in swimming):
         smooth = {"school.cruising_speed": 0.0, "school.cruising_rate": 0.0}
         smooth |= dict.fromkeys(p.NOISES, 0.0)
         yield "kicks", smooth | {key: guesses[key] for key in p.KICK_KEYS}
-    is_settled = school.attention != "all" or "attention" in own or _is_given("attention", fixed)
+    is_settled = school.attention != "all" or "attention" in own or p.is_set("attention", fixed)
     if scenario.size >= _FEWEST_FOR_SECTORS and not is_settled:
         yield "sectors", {"school.attention": "sectors"}
-
-
-def _is_given(name: str, fixed: Mapping[str, Any]) -> bool:
-    return any(p.is_among(key, [f"school.{name}"]) for key in fixed)
 
 
 def _from(model: Model, values: Mapping[str, Any]) -> Model:

@@ -38,7 +38,7 @@ def _as_in_school(key: str) -> str:
     return "school." + key.split(".", 2)[2] if key.startswith("species.") else key
 
 
-def _largest(imitations: Sequence[Imitation]) -> Imitation:
+def largest_of(imitations: Sequence[Imitation]) -> Imitation:
     return max(imitations, key=lambda each: each.halves.film.size)
 
 
@@ -76,7 +76,7 @@ def asked_model(
 
     `form` changes the scenario first.
     """
-    largest, form = _largest(imitations), dict(form)
+    largest, form = largest_of(imitations), dict(form)
     base = largest.scenario.with_values(form)
     chosen, numbers = _chosen_keys(imitations, base, keys, fixed), p.numbers_in(base)
     unused = p.SWIMMING_KEYS if base.school.darts else p.KICK_KEYS
@@ -112,7 +112,7 @@ def _without(
 
 def rivals(imitations: Sequence[Imitation], values: dict[str, Any]) -> dict[str, Model]:
     """Each starts from the fitted `values`, and has all that it can use fitted anew."""
-    largest, found = _largest(imitations), {}
+    largest, found = largest_of(imitations), {}
     scenario, guesses = largest.scenario.with_values(values), p.guesses(largest)
     numbers, active = p.numbers_in(scenario), p.active_keys(imitations, scenario)
 

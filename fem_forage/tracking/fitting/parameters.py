@@ -110,6 +110,11 @@ def is_among(key: str, others: Iterable[str]) -> bool:
     return any(folded_key(key)[: len(other)] == other for other in map(folded_key, others))
 
 
+def is_set(name: str, keys: Iterable[str]) -> bool:
+    """Whether any of the keys is that key of [school], or a part of it."""
+    return any(is_among(key, [f"school.{name}"]) for key in keys)
+
+
 def spelt_out(key: str, numbers: dict[str, Any]) -> list[str]:
     """As `numbers` has it. A key that holds several numbers stands for all of them."""
     for meant in (key, f"parameters.{key}", f"school.{key}"):

@@ -18,7 +18,7 @@ from . import verdict
 from .choosing import Comparison
 from .judging import FILM, Judgement
 from .models import Model
-from .parameters import is_among
+from .parameters import is_set
 
 if TYPE_CHECKING:
     import pandas
@@ -65,7 +65,7 @@ class Fit:
         """The keys that put these fish into another tank, as `Scenario.with_values` takes them."""
         found, school = self._keys_set, self.scenario.school.model_dump()
         for name in _FORM if self._model.is_whole else ():
-            if not any(is_among(key, [f"school.{name}"]) for key in found):
+            if not is_set(name, found):
                 found[f"school.{name}"] = school[name]
         return found
 
@@ -79,10 +79,10 @@ class Fit:
         """Each fitted key with its 95 % interval, and whether the film determines it."""
         import pandas
 
-        rows = []
+        rows, values = [], self._keys_set
         for each, at, half in zip(self._model.free, self._point, self._half_widths, strict=True):
             interval = each.value(at - half), each.value(at + half)
-            rows.append((each.key, self._keys_set[each.key], *interval))
+            rows.append((each.key, values[each.key], *interval))
         table = pandas.DataFrame(rows, columns=["key", "value", "low", "high"])
         is_narrow = (table["low"] / table["high"]).between(1 / _WIDEST, _WIDEST)
         # A strength and its range trade off along a curve, which either interval can miss.
