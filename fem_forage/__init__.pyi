@@ -22,7 +22,7 @@ from .scenario.keys.from_python import (
 )
 from .scenario.loading import load as load
 from .scenario.scenario import Scenario as Scenario
-from .scenario.tables.domain import Current as Current, Domain as Domain
+from .scenario.tables.domain import Current as Current, Domain as Domain, Opening as Opening
 from .scenario.tables.fields import (
     Feeding as Feeding,
     NamedField as NamedField,
@@ -54,6 +54,7 @@ from .scenario.tables.units import Units as Units
 from .study.check import Check as Check, check as check
 from .study.mesh_and_scent import (
     make_mesh as make_mesh,
+    solve_current as solve_current,
     solve_field as solve_field,
     solve_scent as solve_scent,
 )

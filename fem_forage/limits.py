@@ -2,6 +2,7 @@
 
 SCENARIO_BYTES = 10_000_000
 GEOMETRY_BYTES = 200_000_000
+RESULT_BYTES = 10_000_000_000_000  # of a hydraulic model, which is read one time at once
 DROPPED_BYTES = 1_000_000_000  # all files that were dropped on the editor and wait to be saved
 OUTLINE_VERTICES = 1_000_000
 WALL_VERTICES = 150_000
@@ -17,6 +18,7 @@ STEPS = 100_000_000
 FISH = 1_000_000
 FISH_WITHOUT_CUTOFF = 50_000
 FIELDS = 32
+OPENINGS = 100
 SPECIES = 32
 REGIONS = 100
 NEIGHBOURS = 32
@@ -26,6 +28,8 @@ DESIGNS = 1_000
 FORMULA_CHARACTERS = 1_000
 FORMULA_DEPTH = 100  # operations within operations
 FORMULA_NUMBERS = 200_000_000  # states, constants and parts of formulas, times the fish
+FLOW_BYTES_IN_MEMORY = 256_000_000  # of a current that changes; a larger one is read as trials go
+FLOW_BYTES_STORED = 64_000_000  # of that current in a result, which leaves out times beyond this
 FRAMES = 10_000_000
 TRACK_BYTES_IN_MEMORY = 2_000_000_000
 FILM_BYTES = 1_000_000_000

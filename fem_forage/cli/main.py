@@ -18,7 +18,7 @@ from ..errors import InputError
 from ..mesher.libraries import MissingLibraryError
 from ..progress import slow_work_shown
 from ..version import __version__
-from . import compute, films, prepare, share
+from . import compute, films, prepare, share, water
 
 app = typer.Typer(
     help="Fish schools that forage on a finite-element scent field.",
@@ -29,7 +29,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 _COMMANDS: list[Callable[..., None]] = [
-    *(prepare.init, prepare.edit, prepare.examples, prepare.schema, prepare.mesh, prepare.field),
+    *(prepare.init, prepare.edit, prepare.examples, prepare.schema),
+    *(water.mesh, water.current, water.field),
     *(compute.run, compute.sweep, compute.sensitivity, compute.check, compute.reproduce),
     *(films.tracks, films.fit),
     *(share.plot, share.compare, share.export),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,11 @@ from ..scenario.tables.fields import ACCURACY, NamedField
 from .evaluation import has_sign, tree_at
 from .geometry.cells import Cells
 from .geometry.figures import Geometry
+
+
+class FieldFile(NamedTuple):
+    cells: Cells
+    values: np.ndarray  # (cell, corner)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,16 +29,17 @@ class FieldLayout:
     sources: dict[str, Geometry]
     zones: dict[str, Geometry]
     walls: dict[str, Geometry]
-    file: Cells | None  # with its array as the only scalar
+    file: FieldFile | None
     is_exchanged: bool  # with the fish
+    is_restless: bool  # it changes without them
     is_changing: bool
 
     @property
     def is_solved(self) -> bool:
         """Otherwise it is zero, or stays as it was given."""
         table = self.table
-        is_driven = self.sources or self.walls or table.linear or self.is_changing
-        return bool(is_driven) if table.has_equation else varies_in_time(table.values)
+        is_driven = table.is_driven or self.is_changing
+        return is_driven if table.has_equation else varies_in_time(table.values)
 
     @property
     def has_edge(self) -> bool:

@@ -17,6 +17,7 @@ from .files import projection
 from .files.choosing import blamed_on, read_file
 from .files.placing import Placement, placement_of
 from .files.reader import Drawing, Mark, Paint, Remarks, note
+from .flows.flow_file import FlowFile, FlowKeys
 from .geometry import outlines
 from .geometry.cells import Cells, from_meshio
 from .geometry.figures import AlignedBox, Ball, Geometry, Tube
@@ -34,6 +35,7 @@ class ReadShape:
     file_digests: dict[str, str] = field(default_factory=dict)
     labels: tuple[Label, ...] = ()  # the areas that its water was chosen among
     metres: float | None = None  # in one of the scenario's lengths, if the file tells
+    flow: FlowFile | None = None  # of a mesh, with its dry cells too
 
 
 def _typed_wkt(text: str) -> Geometry:
@@ -114,20 +116,31 @@ def _from_surface(surface: Cells, file: shapes.File, is_water: bool) -> tuple[Ge
     return water, remarks + said
 
 
+def _from_flat_cells(
+    cells: Cells, file: shapes.File, target: str, is_water: bool, keys: FlowKeys
+) -> ReadShape:
+    placement, placed = placement_of(file, cells.points, cells.crs, target)
+    flow = FlowFile(replace(cells, points=placement.place(cells.points)), placement, keys)
+    remarks, is_kept = Remarks(cells.notes), np.ones(len(cells.cells), bool)
+    if is_water and cells.variables:
+        remarks, is_kept = remarks + flow.about_water, flow.wet
+    if not (file.simplify or file.water_at):
+        return ReadShape(flow.cells.only(is_kept), placement, remarks + placed, flow=flow)
+    parts = polygons_of(cells.only(is_kept).region().polygon(0))
+    marks = [Mark(part, Paint(str(number))) for number, part in enumerate(parts)]
+    drawing = Drawing(marks, remarks, is_map=True, crs=cells.crs)
+    return replace(_from_drawing(drawing, file, placement.target, is_water), flow=flow)
+
+
 @lru_cache(maxsize=8)
-def _from_cells(cells: Cells, file: shapes.File, target: str, is_water: bool) -> ReadShape:
+def _from_cells(
+    cells: Cells, file: shapes.File, target: str, is_water: bool, keys: FlowKeys
+) -> ReadShape:
     remarks = Remarks(cells.notes)
     if file.layers or file.obstacle_layers or file.tolerance or file.wall_width is not None:
         raise InputError("a mesh has no layers or lines. Remove the keys that are about those.")
     if cells.points.shape[1] == 2:
-        if file.simplify or file.water_at:
-            parts = polygons_of(cells.region().polygon(0))
-            marks = [Mark(part, Paint(str(number))) for number, part in enumerate(parts)]
-            drawing = Drawing(marks, remarks, is_map=True, crs=cells.crs)
-            return _from_drawing(drawing, file, target, is_water)
-        placement, placed = placement_of(file, cells.points, cells.crs, target)
-        moved = replace(cells, points=placement.place(cells.points))
-        return ReadShape(moved, placement, remarks + placed)
+        return _from_flat_cells(cells, file, target, is_water, keys)
     if file.simplify or file.crs or file.coordinates in ("lonlat", "metres"):
         raise InputError("simplify, coordinates and crs apply to flat shapes only.")
     placement = Placement(scale=file.scale, offset=tuple(file.offset or ()))
@@ -137,17 +150,20 @@ def _from_cells(cells: Cells, file: shapes.File, target: str, is_water: bool) ->
         return ReadShape(solid, placement, remarks)
     if file.water_at:
         raise InputError("water_at: all the cells of a solid mesh are water. Remove the key.")
-    return ReadShape(cells, placement, remarks)
+    flow = None if cells.is_surface else FlowFile(cells, placement, keys)
+    return ReadShape(cells, placement, remarks, flow=flow)
 
 
-def _from_file(file: shapes.File, origin: Origin, target: str, is_water: bool) -> ReadShape:
+def _from_file(
+    file: shapes.File, origin: Origin, target: str, is_water: bool, keys: FlowKeys
+) -> ReadShape:
     content, digest = read_file(file, origin.folder_of(file.path), origin.trust_script)
     dimension = content.points.shape[1] if isinstance(content, Cells) else 2
     if file.offset and len(file.offset) != dimension:
         raise InputError(f"offset needs {dimension} numbers, as {file.path} is {dimension}D.")
     with blamed_on(file):
         if isinstance(content, Cells):
-            read = _from_cells(content, file, target, is_water)
+            read = _from_cells(content, file, target, is_water, keys)
         else:
             read = _from_drawing(content, file, target, is_water)
     remarks = read.remarks.about(file.path)
@@ -163,17 +179,17 @@ class ShapeReader:
 
     def __init__(self, origin: Origin) -> None:
         self._origin = origin
-        self._known: dict[tuple[object, Placement, bool], ReadShape] = {}
+        self._known: dict[tuple[object, Placement, bool, FlowKeys], ReadShape] = {}
 
-    def read(self, shape: object, earlier: Placement, is_water: bool) -> ReadShape:
+    def read(self, shape: object, earlier: Placement, is_water: bool, keys: FlowKeys) -> ReadShape:
         """`earlier` is the placement of the scenario's first map, if one has been read.
 
         Where a shape `is_water`, that is looked for in it. Any other is what is drawn.
         """
-        key = shape, earlier, is_water
+        key = shape, earlier, is_water, keys
         if key not in self._known:
             if isinstance(shape, shapes.File):
-                self._known[key] = _from_file(shape, self._origin, earlier.target, is_water)
+                self._known[key] = _from_file(shape, self._origin, earlier.target, is_water, keys)
             elif isinstance(shape, shapes.LonLat):
                 self._known[key] = _on_the_globe(shape, earlier)
             else:

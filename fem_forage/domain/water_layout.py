@@ -1,8 +1,7 @@
 """The shapes of the water, its fields and its current, as geometry."""
 
-from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,15 +12,31 @@ from ..scenario.surroundings import FieldKeys, Surroundings
 from ..scenario.tables import shapes
 from ..scenario.tables.sources import Source
 from .areas.labels import Label
-from .field_layout import FieldLayout
+from .field_layout import FieldFile, FieldLayout
 from .files.placing import Placement
+from .files.reader import Remarks
+from .flows.flow_file import FlowFile, FlowKeys, plain_values
 from .geometry.cells import Cells
 from .geometry.figures import Geometry
 from .geometry.flat import Prism
 from .meshes.slabs import flattened
-from .shape_reading import ShapeReader
+from .shape_reading import ReadShape, ShapeReader
 
 _FLAT = (shapes.Circle, shapes.Ellipse, shapes.Rectangle, shapes.Polygon)
+
+
+class Opening(NamedTuple):
+    """With neither a speed nor a discharge it is an outlet, which takes what is left."""
+
+    key: str  # of its shape
+    region: Geometry
+    speed: Any = None
+    discharge: Any = None
+    is_even: bool = False  # an outlet of one speed throughout, and not of one pressure
+
+    @property
+    def is_outlet(self) -> bool:
+        return self.speed is None and self.discharge is None
 
 
 class WaterLayout:
@@ -39,12 +54,15 @@ class WaterLayout:
         self.dimension = 0
         self._dimension_key = ""
         self._grouped: Cells | None = None
+        self._flow: FlowFile | None = None  # of the domain's own file
         self.imported: Cells | None = None
         self.outline: Geometry | None = None
         self._read_water()
         self.obstacles = self._each("domain.obstacles[{}]", self.domain.obstacles)
         self.fields = {name: self._field(name, each) for name, each in surroundings.fields.items()}
-        self._read_current()
+        self.openings, self.current_file = self._openings(), self._current_file()
+        self.depth_file = self._depth_file()
+        self._require_fitting_dimension()
         self.water_file_digests = dict(self.file_digests)
 
     def _read_water(self) -> None:
@@ -85,59 +103,89 @@ class WaterLayout:
                 self._agree(f"{source_key}.path, less its times", len(source.path[0]) - 1)
         file = self._field_file(keys.key, table.file, table.array or name) if table.file else None
         shaped = sources, geometries("zone"), geometries("wall")
-        flags = keys.is_exchanged, keys.is_changing
+        flags = keys.is_exchanged, keys.is_restless, keys.is_changing
         return FieldLayout(name, keys.key, table, *shaped, file, *flags)
 
-    def _field_file(self, key: str, name: str, array: str) -> Cells:
-        source = self.domain.mesh or self.domain.outline
-        file = self._data_file(name)
-        if isinstance(source, shapes.File) and source.path == name:
-            file = file.model_copy(update={"scale": source.scale, "offset": source.offset})
-        cells = self._blamed(f"{key}.file", self._content, file)
-        if not isinstance(cells, Cells) or cells.is_surface or not cells.scalars:
+    def _field_file(self, key: str, name: str, array: str) -> FieldFile:
+        flow = self._blamed(f"{key}.file", self._data_file, name)
+        variables = flow.cells.variables if flow else {}
+        scalars = [each for each, variable in variables.items() if variable.components == 1]
+        if not scalars:
             raise InputError(
                 f"{key}.file: {name} is not a mesh with point or cell data. Save a .vtu."
             )
-        cells = self._flattened(cells, name) if self.dimension == 2 else cells
-        if not (found := array if array in cells.scalars else spelling(array, cells.scalars)):
-            cure = suggestion(array, cells.scalars)
+        if not (found := array if array in scalars else spelling(array, scalars)):
+            cure = suggestion(array, scalars)
             raise InputError(f"{key}.array: {name} has no numbers named '{array}'. {cure}")
-        self._agree(f"{key}.file", cells.points.shape[1])
-        return replace(cells, scalars={found: cells.scalars[found]})
+        self._agree(f"{key}.file", flow.cells.points.shape[1])
+        return FieldFile(flow.cells, plain_values(flow.cells, found))
 
-    def _read_current(self) -> None:
-        self.inlet: Geometry | None = None
-        self.outlet: Geometry | None = None
-        self.flow: Cells | None = None
-        if (current := self.current) is None or current.values is not None:
-            return
-        if current.file is None:
-            self.inlet = self.geometry("current.inlet", current.inlet, may_be_wall=True)
-            self.outlet = self.geometry("current.outlet", current.outlet, may_be_wall=True)
-            return
-        flow = self._blamed("current.file", self._content, self._data_file(current.file))
-        if not isinstance(flow, Cells) or flow.is_surface or not flow.vectors:
-            raise InputError(f"current.file: {current.file} is not a mesh with vector data.")
-        flow = self._flattened(flow, current.file) if self.dimension == 2 else flow
-        if current.field not in flow.vectors:
+    def _openings(self) -> list[Opening]:
+        def opening(key: str, shape: Any, **how: Any) -> Opening:
+            return Opening(key, self.geometry(key, shape, may_be_wall=True), **how)
+
+        if (current := self.current) is None or not current.is_solved:
+            return []
+        if current.inlet:
+            inlet = opening("current.inlet", current.inlet, speed=current.speed)
+            return [inlet, opening("current.outlet", current.outlet, is_even=not current.viscosity)]
+        return [
+            opening(f"current.opening[{number}].shape", each.shape, discharge=each.discharge)
+            for number, each in enumerate(current.openings)
+        ]
+
+    def _current_file(self) -> FlowFile | None:
+        if not (self.current and (name := self.current.file)):
+            return None
+        flow: FlowFile | None = self._blamed("current.file", self._data_file, name)
+        if flow is None or not flow.cells.variables:
+            raise InputError(f"current.file: {name} is not a mesh with vector data.")
+        self._agree("current.file", flow.cells.points.shape[1])
+        remarks = self._blamed(f"current.file: {name}", lambda: flow.about_current).about(name)
+        self._keep(remarks)
+        for doubt in remarks.warnings:
+            warn(doubt)
+        return flow
+
+    def _depth_file(self) -> FlowFile | None:
+        """The current's comes first, since that current conserves water at that depth."""
+        if self.domain.depth is not None:
+            return None
+        files = [self._flow] if self.domain.depth_array else [self.current_file, self._flow]
+        return next((each for each in files if each and each.has_depth), None)
+
+    def _require_fitting_dimension(self) -> None:
+        domain, current = self.domain, self.current
+        if current and isinstance(current.values, tuple):
+            self._agree("current.values", len(current.values))
+        if self.dimension == 3 and current and current.viscosity:
             raise InputError(
-                f"current.field: {current.file} has no vectors named '{current.field}'. "
-                + suggestion(current.field, flow.vectors)
+                "current.viscosity: viscous flow is only solved in 2D. Remove it for potential "
+                "flow, or give a flow model's result as current.file."
             )
-        self._agree("current.file", flow.points.shape[1])
-        self.flow = flow
+        if self.dimension == 3 and (domain.depth is not None or domain.depth_array):
+            raise InputError("domain.depth: it is for flat water, and this is 3D. Remove it.")
 
-    def _data_file(self, name: str) -> shapes.File:
-        """The domain's own file is in the coordinates that were declared for that."""
-        source = self.domain.mesh or self.domain.outline
-        if isinstance(source, shapes.File) and source.path == name:
-            return shapes.File(name, coordinates=source.coordinates, crs=source.crs)
-        return shapes.File(name)
+    def _data_file(self, name: str) -> FlowFile | None:
+        """The domain's own file, or another on its grid, lies where the domain was put."""
+        own = self.domain.file
+        flow = self._flow if own and own.path == name else self._read(shapes.File(name)).flow
+        if own and own.path != name and self._flow and flow and self._flow.has_grid_of(flow):
+            placing = {key: getattr(own, key) for key in ("scale", "offset", "coordinates", "crs")}
+            flow = self._read(shapes.File(name, **placing)).flow
+        if flow and self.dimension == 2:
+            flow = flow.on(self._flattened(flow.cells, name))
+        return flow
 
     def _flattened(self, cells: Cells, name: str) -> Cells:
         flat = flattened(cells)
-        self.notes += [f"{name}: {note}" for note in flat.notes if flat is not cells]
+        if flat is not cells:
+            self._keep(Remarks(flat.notes).about(name))
         return flat
+
+    def is_meshed_by(self, file: FlowFile) -> bool:
+        """Whether the water's cells are a file's own, or parts of them."""
+        return bool(self.imported and self.imported.variables is file.cells.variables)
 
     @property
     def projection(self) -> str:
@@ -146,10 +194,10 @@ class WaterLayout:
     @property
     def wall_patches(self) -> dict[str, Geometry]:
         """The regions that pick out a part of the wall, by their keys."""
-        patches = {"current.inlet": self.inlet, "current.outlet": self.outlet}
+        patches = {opening.key: opening.region for opening in self.openings}
         for field in self.fields.values():
             patches |= {f"{key}.shape": region for key, region in field.walls.items()}
-        return {key: region for key, region in patches.items() if region}
+        return patches
 
     @property
     def solved_fields(self) -> list[FieldLayout]:
@@ -224,15 +272,24 @@ class WaterLayout:
                     "lonlat: the domain is not a map in a known system. Beside its file, set "
                     'coordinates = "lonlat" or crs = "EPSG:...".'
                 )
-        read = self._reader.read(shape, self.placement, is_water)
+        return self._read(shape, is_water).content
+
+    def _read(self, shape: Any, is_water: bool = False) -> ReadShape:
+        name = shape.path if isinstance(shape, shapes.File) else ""
+        read = self._reader.read(
+            shape, self.placement, is_water, FlowKeys.of(self.surroundings, name)
+        )
         if read.placement.target and not self.projection:
             self.placement = read.placement
         if is_water:
-            self.labels, self.metres = read.labels, read.metres
+            self.labels, self.metres, self._flow = read.labels, read.metres, read.flow
         self.file_digests |= read.file_digests
-        self.notes += [note for note in read.remarks.notes if note not in self.notes]
-        self.warnings += [text for text in read.remarks.warnings if text not in self.warnings]
-        return read.content
+        self._keep(read.remarks)
+        return read
+
+    def _keep(self, remarks: Remarks) -> None:
+        self.notes += [note for note in remarks.notes if note not in self.notes]
+        self.warnings += [text for text in remarks.warnings if text not in self.warnings]
 
     def _group(self, name: str) -> Geometry:
         if self._grouped is None or not self.groups:

@@ -43,17 +43,27 @@ def write_msh(water: Water, path: Path) -> None:
 
 
 def write_mesh(water: Water, folder: Path) -> None:
-    _write(folder / "mesh.vtu", water.points, _SIMPLICES[water.cells.shape[1]], water.cells)
+    kind, flow = _SIMPLICES[water.cells.shape[1]], _flow_arrays(water, water.cells)
+    _write(folder / "mesh.vtu", water.points, kind, water.cells, **flow)
     write_msh(water, folder / "mesh.msh")
     _write_walls_and_marks(water, folder)
     scene.write_scene(scene.of_water(water, "mesh.vtu"), folder)
 
 
-def _at_nodes(mesh: Mesh, nodes: np.ndarray, at_corners: np.ndarray) -> np.ndarray:
+def _at_nodes(nodes: np.ndarray, at_corners: np.ndarray) -> np.ndarray:
     """Vectors that are linear in each cell, averaged over the cells at each node."""
-    values = with_midpoints(at_corners)
-    sums = [np.bincount(nodes.ravel(), values[..., axis].ravel()) for axis in range(mesh.dimension)]
+    values = with_midpoints(at_corners)[:, : nodes.shape[1]]
+    sums = [np.bincount(nodes.ravel(), part.ravel()) for part in np.moveaxis(values, 2, 0)]
     return np.asarray(np.transpose(sums / np.bincount(nodes.ravel())))
+
+
+def _flow_arrays(water: Water, nodes: np.ndarray) -> dict[str, np.ndarray]:
+    flow, arrays = water.habitat.flow, {}
+    if flow and (current := flow.current(water.time)) is not None:
+        arrays["current"] = _at_nodes(nodes, current)
+    if flow and (depth := flow.depth(water.time)) is not None:
+        arrays["depth"] = _at_nodes(nodes, depth[..., None])[:, 0]
+    return arrays
 
 
 def _write_fields(fields: list[Field], path: Path) -> dict[str, str]:
@@ -61,16 +71,14 @@ def _write_fields(fields: list[Field], path: Path) -> dict[str, str]:
 
     Gives the name of each one's array.
     """
-    mesh, nodes, current = fields[0].mesh, fields[0].solved.nodes, fields[0].habitat.current
-    data, arrays = {}, {}
-    if current is not None:
-        data["current"] = _at_nodes(mesh, nodes, current)
+    mesh, nodes = fields[0].mesh, fields[0].solved.nodes
+    data, arrays = _flow_arrays(fields[0], nodes), {}
     for field in fields:
         name, values = field.name + "_field" * (field.name in data), field.coefficients
         data[name], arrays[field.name] = values, name
         if name == SCENT:
             data["log10_scent"] = np.log10(np.maximum(values, max(values.max() * 1e-30, 1e-300)))
-        gradient = _at_nodes(mesh, nodes, corner_gradients(mesh, values[nodes]))
+        gradient = _at_nodes(nodes, corner_gradients(mesh, values[nodes]))
         data["gradient" if name == SCENT else f"{name}_gradient"] = gradient
     kind = "triangle6" if mesh.dimension == 2 else "tetra10"
     _write(path, node_points(mesh, nodes), kind, nodes, **data)
@@ -163,7 +171,7 @@ def _write_school(trial: Trial, folder: Path, state: StateColours | None) -> Non
     data = thinned(trial, MOST_FRAMES)
     times, lasting = data["time"].values, _of_each_fish(data)
     block, field_stride = max(1, 200_000 // data.sizes["fish"]), -(-len(times) // MOST_FIELD_FRAMES)
-    fields_change = bool(trial.changing_fields)
+    fields_change = bool(trial.changing_fields or (field and field.habitat.flow_changes))
     marks = lines_of(field.marks, field.mesh.dimension) if field else {}
     patches = trial.scenario.patches
     food_changes = "food" in marks and not all(patch.is_constant for patch in patches)
@@ -194,23 +202,27 @@ def _write_school(trial: Trial, folder: Path, state: StateColours | None) -> Non
 
 
 def write_paraview(
-    result: Trial | Field, folder: PathLike, *, state: str | None = None, overwrite: bool = False
+    result: Trial | Water, folder: PathLike, *, state: str | None = None, overwrite: bool = False
 ) -> None:
     """Write files for ParaView, with paraview_scene.py, which opens them as a finished scene.
 
     Args:
-        result: a trial, for school.pvd and its parts; or a field, for scent.vtu.
+        result: a trial, for school.pvd and its parts; a field, for scent.vtu; or the water with
+            its current, for mesh.vtu.
         folder: where they go.
         state: the one of the fish's states that the scene colours them by; by default the first,
             unless there are several species. All are in the files.
         overwrite: whether files of those names may be replaced.
     """
-    require("write_paraview", result, Trial, Field)
+    require("write_paraview", result, Trial, Field, Water)
     free_file(Path(folder, scene.SCRIPT), overwrite)
-    scent = free_file(Path(folder, "scent.vtu"), overwrite)
     if isinstance(result, Field):
-        write_field(result, scent)
+        write_field(result, free_file(Path(folder, "scent.vtu"), overwrite))
+    elif isinstance(result, Water):
+        free_file(Path(folder, "mesh.msh"), overwrite)
+        write_mesh(result, free_file(Path(folder, "mesh.vtu"), overwrite).parent)
     else:
+        free_file(Path(folder, "scent.vtu"), overwrite)
         if state is None and len(species_names(result.data)) < 2:
             state = next(iter(result.states), None)
         colouring = StateColours.of(result, state)

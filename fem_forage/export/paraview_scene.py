@@ -96,12 +96,23 @@ def show_field(water: Any, field: dict[str, Any]) -> None:
     show(shells, Opacity=0.3, **{**look, "Ambient": 0.8, "Diffuse": 0.2})
 
 
-def show_current(water: Any) -> None:
+def show_current(water: Any, current: dict[str, Any]) -> None:
+    """The arrows' lengths and colours are to one scale at all times."""
     arrows = simple.Glyph(registrationName="current", Input=water, GlyphType="Arrow")
     arrows.OrientationArray = arrows.ScaleArray = ["POINTS", "current"]
-    arrows.ScaleFactor = 0.04 * SCENE["extent"] / SCENE["fastest_current"]
-    arrows.MaximumNumberOfSamplePoints = 160
-    show(arrows, GREY)
+    arrows.ScaleFactor = current["length"]
+    arrows.GlyphMode = "Uniform Spatial Distribution (Surface Sampling)"
+    if IS_SOLID:
+        arrows.GlyphMode = "Uniform Spatial Distribution (Volume Sampling)"
+    arrows.MaximumNumberOfSamplePoints = 400
+    table = simple.GetColorTransferFunction("current")
+    table.AutomaticRescaleRangeMode = "Never"
+    table.RGBPoints = [0, 0.6, 0.6, 0.6, current["top_speed"], 0.75, 0, 0]
+    table.ColorSpace = "RGB"
+    bar = legend(table, current["name"], [0.3, 0.02], 0.3)
+    bar.AutoOrient, bar.Orientation, bar.RangeLabelFormat = 0, "Horizontal", "%.2g"
+    look = {"ColorArrayName": ["POINTS", "current"], "LookupTable": table}
+    show(lifted(arrows, "current"), Ambient=1, Diffuse=0, **look)
 
 
 def show_walls() -> None:
@@ -175,11 +186,11 @@ def build() -> None:
         water = block(school, "scent") if file == "school.pvd" else opened("water", file)
         if "field" in SCENE:
             show_field(water, SCENE["field"])
-        elif school is None:
+        elif school is None and "current" not in SCENE:
             look = {"Representation": "Wireframe", "Opacity": 0.1 if IS_SOLID else 1}
             show(water, [0, 0.45, 0.7], Ambient=1, Diffuse=0, **look)
-        if "fastest_current" in SCENE:
-            show_current(water)
+        if "current" in SCENE:
+            show_current(water, SCENE["current"])
     if SCENE.get("has_walls"):
         show_walls()
     if SCENE.get("marks"):

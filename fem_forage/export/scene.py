@@ -11,6 +11,7 @@ from matplotlib.colors import LogNorm, Normalize, to_rgb
 
 from ..folders import write_text
 from ..pictures.parts import colours
+from ..pictures.parts.arrows import arrow_places
 from ..pictures.parts.backdrop import has_values, slice_height
 from ..pictures.parts.stage import Stage
 from ..pictures.parts.state_colours import StateColours
@@ -41,20 +42,27 @@ def _framed(points: np.ndarray) -> Scene:
     return {"dimension": len(low), **box, "extent": extent}
 
 
+def _of_current(water: Water) -> Scene:
+    flow = water.habitat.flow
+    if not (flow and flow.top_speed):
+        return {}
+    length = arrow_places(water)[1] or 0.06 * water.mesh.extent / flow.top_speed
+    name = _literal(f"current {water.units.suffix('length/time').strip()}")
+    return {"current": {"name": name, "top_speed": flow.top_speed, "length": length}}
+
+
 def of_water(water: Water, file: str | None, marks_change: bool = False) -> Scene:
     kinds, names = lines_of(water.marks, water.mesh.dimension), {"route": "its path"}
     if "route" in kinds and not marks_change:
         names["food"] = "food at first"
     marks = {names.get(kind, kind): _rgb(_MARKS[kind]) for kind in kinds}
     told = {"water": file, "has_walls": True, "marks": marks, "marks_change": marks_change}
-    return _framed(water.points) | told
+    return _framed(water.points) | told | (_of_current(water) if file else {})
 
 
 def of_field(field: Field, array: str, scale: Normalize | None = None) -> Scene:
     """`scale` is that of a field that changes."""
-    scene, current = Scene(), field.habitat.current
-    if current is not None and current.any():
-        scene["fastest_current"] = float(np.quantile(np.linalg.norm(current, axis=-1), 0.99)) or 1
+    scene = Scene()
     if scale is None and not has_values(field):
         return scene
     scale = scale or colours.colour_scale(field.name, field.coefficients)

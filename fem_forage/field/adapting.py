@@ -15,10 +15,13 @@ from .accuracy.marking import pieces_of_cells, urgency
 from .accuracy.rehearsal import Pace
 from .accuracy.schedule import accurate_schedule, first_schedule, interval_error
 from .assembly.cubic import CubicSpace
-from .assembly.current import Flow, solve_flow, warn_of_leaks
 from .assembly.given import given_samples, given_values, warn_of_lost_detail
+from .assembly.instant import MovingWater
 from .assembly.space import Space
+from .currents.building import FlowSources
+from .currents.leaks import warn_of_leaks
 from .field import FieldError, SolvedField
+from .flow import Flow
 from .solving import Attempt
 from .stepping.schemes import Schedule
 
@@ -28,14 +31,14 @@ _MOST_ROUNDS = 24
 class Fields(NamedTuple):
     mesh: Mesh
     fields: dict[str, SolvedField]
-    current: np.ndarray | None  # as (cell, corner, axis)
+    flow: Flow | None
     schedule: Schedule
     is_adapted: bool  # whether the errors changed the first guess at the mesh or the schedule
 
 
 class _Round(NamedTuple):
     space: Space
-    flow: Flow | None
+    water: MovingWater
     attempts: list[Attempt]
 
 
@@ -61,23 +64,24 @@ def _pieces(found: _Round, stricter: float, most_cells: int) -> np.ndarray:
 
 def _attempted(
     layout: WaterLayout,
-    mesh: Mesh,
+    water: MovingWater,
     sizing: Sizing,
     paces: dict[str, dict[bool, Pace]],
     report: Report,
 ) -> _Round:
-    space, attempts = Space(mesh), []
-    flow, cubic = solve_flow(space, layout), CubicSpace(space)
+    space, attempts = Space(water.mesh), []
+    cubic = CubicSpace(space)
     for name, field in layout.fields.items():
         report(0, 0)
-        attempts.append(Attempt(space, cubic, field, flow, sizing.radii.get(name, 0.0)))
+        attempts.append(Attempt(space, cubic, field, water, sizing.radii.get(name, 0.0)))
         if course := layout.surroundings.course:
             attempts[-1].rehearse(course, paces.get(name, {}), report)
-    return _Round(space, flow, attempts)
+    return _Round(space, water, attempts)
 
 
-def _adapted(layout: WaterLayout, mesh: Mesh, sizing: Sizing, report: Report) -> _Round:
-    found, stricter = _attempted(layout, mesh, sizing, {}, report), 1.0
+def _adapted(layout: WaterLayout, sources: FlowSources, sizing: Sizing, report: Report) -> _Round:
+    mesh = sources.mesh
+    found, stricter = _attempted(layout, sources.on(mesh), sizing, {}, report), 1.0
     most_cells = _most_cells(layout, mesh)
     for _ in range(_MOST_ROUNDS):
         pieces = _pieces(found, stricter, most_cells)
@@ -90,7 +94,7 @@ def _adapted(layout: WaterLayout, mesh: Mesh, sizing: Sizing, report: Report) ->
         mesh = split_cells(mesh, pieces)
         paces = {each.field.name: each.paces for each in found.attempts}
         del found  # its matrices are large
-        found = _attempted(layout, mesh, sizing, paces, report)
+        found = _attempted(layout, sources.on(mesh), sizing, paces, report)
         stricter = layout.domain.refinement  # so that it makes the split cells finer too
     return found
 
@@ -101,7 +105,7 @@ def _schedule(attempts: list[Attempt], course: Course) -> tuple[Schedule, Schedu
     guesses = [
         min(each.system.equation.first_interval(), each.tempo.interval(course))
         for each in attempts
-        if each.system and (each.field.table.changes_by_itself or each.field.is_exchanged)
+        if each.system and (each.field.is_restless or each.field.is_exchanged)
     ]
     first = first_schedule(guesses, course)
     return first, first if course.stride else accurate_schedule(first, demands, course.step)
@@ -117,7 +121,9 @@ def _error(attempt: Attempt, schedule: Schedule, step: float) -> FieldError | No
     return FieldError(max(error for error, _ in of_mesh), of_interval, place)
 
 
-def _warn_of_inputs(layout: WaterLayout, space: Space, flow: Flow | None, attempt: Attempt) -> None:
+def _warn_of_inputs(
+    layout: WaterLayout, space: Space, water: MovingWater, attempt: Attempt
+) -> None:
     field, table, current = attempt.field, attempt.field.table, layout.current
     if samples := given_samples(field, space.mesh.dimension):
         warn_of_lost_detail(samples, space.mesh, given_values(field, space)[space.nodes])
@@ -125,23 +131,31 @@ def _warn_of_inputs(layout: WaterLayout, space: Space, flow: Flow | None, attemp
         return
     evolution = attempt.system.evolution
     evolution.emission.warn_of_dry_paths(field, space.mesh)
-    if flow and current and current.speed is None and table.carried and table.starts_steady:
-        supply = abs(evolution.loads.sum(axis=0)).sum()
-        warn_of_leaks(space, flow, current.key, field.name, attempt.values, supply)
+    if water.flow and table.has_equation and (table.carried or not current):
+        rehearsals = [each for each, _ in attempt.rehearsed if not each.script.blob]
+        states = (
+            rehearsals[0].states if rehearsals else [(0.0, attempt.values)] * table.starts_steady
+        )
+        key, supply = (
+            current.key if current else "domain.depth",
+            abs(evolution.loads.sum(axis=0)).sum(),
+        )
+        warn_of_leaks(space, water, key, field.name, states, supply)
 
 
 def solve_fields(layout: WaterLayout, mesh: Mesh, sizing: Sizing) -> Fields:
     """A field without sources is zero."""
     course, fields = layout.surroundings.course, {}
+    sources = FlowSources(layout, mesh)
     with progress_bar("Solving the fields") as report:
-        space, flow, attempts = _adapted(layout, mesh, sizing, report)
+        space, water, attempts = _adapted(layout, sources, sizing, report)
     first, schedule = _schedule(attempts, course) if course else (Schedule(), Schedule())
     for each in attempts:
-        _warn_of_inputs(layout, space, flow, each)
+        _warn_of_inputs(layout, space, water, each)
         evolution = each.system.evolution if each.system and each.field.is_changing else None
         error = _error(each, schedule, course.step if course else 0.0)
         fields[each.field.name] = SolvedField(
             space.mesh, space.nodes, each.values, evolution, error
         )
     is_adapted = space.mesh is not mesh or schedule != first
-    return Fields(space.mesh, fields, flow.at_corners if flow else None, schedule, is_adapted)
+    return Fields(space.mesh, fields, water.flow, schedule, is_adapted)

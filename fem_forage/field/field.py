@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..mesh.locator import Locator, locator_of
 from ..mesh.mesh import Mesh
-from .quadratic import corner_gradients, node_weights
+from .quadratic import corner_gradients
 from .stepping.evolution import Evolution
 
 FAINTEST = 1e-10  # of a field's peak: below this, no fish can use it
@@ -45,11 +45,6 @@ class SolvedField:
     @property
     def locator(self) -> Locator:
         return locator_of(self.mesh)
-
-    @cached_property
-    def weights(self) -> np.ndarray:
-        """Of the values, in their integral."""
-        return node_weights(self.mesh, self.nodes)
 
     @cached_property
     def gradient_table(self) -> np.ndarray:

@@ -44,8 +44,12 @@ def values_at(mesh: Mesh, nodal: np.ndarray, points: np.ndarray, cells: np.ndarr
     return np.asarray((shape_values(mesh.barycentric(points, cells)) * nodal).sum(axis=-1))
 
 
-def node_weights(mesh: Mesh, nodes: np.ndarray) -> np.ndarray:
-    """The integral of each node's shape function."""
+def node_weights(mesh: Mesh, nodes: np.ndarray, depth: np.ndarray | None = None) -> np.ndarray:
+    """The integral of each node's shape function, times any depth, given as (cell, corner)."""
+    if depth is not None:
+        own = np.vstack([np.eye(3), np.eye(3)[EDGES[2]].sum(axis=1)])  # (node, corner)
+        moments = np.vstack([(3 * own[:3] - 1) / 60, (1 + own[3:]) / 15])
+        return np.bincount(nodes.ravel(), (mesh.measures[:, None] * depth @ moments.T).ravel())
     shares = [0] * 3 + [1 / 3] * 3 if mesh.dimension == 2 else [-1 / 20] * 4 + [1 / 5] * 6
     return np.bincount(nodes.ravel(), np.outer(mesh.measures, shares).ravel())
 

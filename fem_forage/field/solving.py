@@ -17,8 +17,8 @@ from .accuracy.scripts import own_course, resting_fish
 from .accuracy.tempo import Tempo, tempo_of
 from .accuracy.two_level import TwoLevel
 from .assembly.cubic import CubicSpace
-from .assembly.current import Flow
 from .assembly.given import given_values
+from .assembly.instant import MovingWater
 from .assembly.space import Space
 from .assembly.system import System
 from .field import FAINTEST
@@ -32,10 +32,10 @@ class Rehearsed(NamedTuple):
 
 
 def _on_cubic_elements(
-    space: CubicSpace, field: FieldLayout, flow: Flow | None, emission: Emission, radius: float
+    space: CubicSpace, field: FieldLayout, water: MovingWater, emission: Emission, radius: float
 ) -> System[CubicSpace] | None:
     try:
-        return System.of(space, field, flow, emission, radius)
+        return System.of(space, field, water, emission, radius)
     except InputError as error:
         if not str(error).startswith((f"{field.key}.bilinear", f"{field.key}.linear")):
             raise
@@ -50,7 +50,7 @@ class Attempt:
     """`system` is None for a field that is zero or stays as it was given."""
 
     def __init__(
-        self, space: Space, cubic: CubicSpace, field: FieldLayout, flow: Flow | None, radius: float
+        self, space: Space, cubic: CubicSpace, field: FieldLayout, water: MovingWater, radius: float
     ) -> None:
         self.field, self.values = field, np.zeros(space.size)
         self.system: System[Space] | None = None
@@ -59,10 +59,9 @@ class Attempt:
         self.rehearsed: list[Rehearsed] = []
         self.tempo = Tempo()
         if field.is_solved:
-            flow = flow if field.table.carried and field.table.has_equation else None
             emission = Emission.of(field, space.mesh)
-            self.system = System.of(space, field, flow, emission, radius)
-            self._cubic = _on_cubic_elements(cubic, field, flow, emission, radius)
+            self.system = System.of(space, field, water, emission, radius)
+            self._cubic = _on_cubic_elements(cubic, field, water, emission, radius)
             if field.table.starts_steady:
                 self._solve_steady(self.system)
             else:
@@ -122,7 +121,7 @@ class Attempt:
     def rehearse(self, course: Course, paces: dict[bool, Pace], report: Report) -> None:
         """At the pace of an earlier mesh, which saves finding out how many steps are needed."""
         if self.system:
-            self.tempo = tempo_of(self.system.evolution.terms, course)
+            self.tempo = tempo_of(self.system.evolution, self.field.accuracy, course)
         for script in self._scripts(course):
             known = paces.get(bool(script.blob))
             rehearsal = Rehearsal(script, course, known or Pace(0, course.duration), report)

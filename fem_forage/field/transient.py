@@ -5,6 +5,7 @@ import numpy as np
 from ..compiled.lanes import aligned
 from ..compiled.types import WIDTH
 from .field import SolvedField
+from .stepping.evolution import Evolution
 from .stepping.exchange import Exchange, settle
 from .stepping.lane_solver import Blocks, Stepper, extrapolate, padded, step_lanes
 from .stepping.schemes import REACH, STAGE, Schedule
@@ -46,8 +47,8 @@ class Transient:
         self._before = aligned((len(field.values), WIDTH))
         self._placed: tuple[Stepper, Blocks] | None = None
 
-    def _sources(self, stepper: Stepper, start: float, end: float) -> Blocks:
-        field, evolution = self.field, self._evolution
+    def _sources(self, evolution: Evolution, stepper: Stepper, start: float, end: float) -> Blocks:
+        field = self.field
         if evolution.loads_change or not self._placed or self._placed[0] is not stepper:
             loads = evolution.loads_between(start, end, field.mesh, field.nodes)
             self._placed = stepper, stepper.placed(loads)
@@ -61,19 +62,20 @@ class Transient:
         self, start: float, interval: float, schedule: Schedule, left: np.ndarray | None = None
     ) -> None:
         """`left` is the share of each source that remains uneaten, as (trial, source)."""
-        evolution, piece = self._evolution, interval / schedule.pieces
+        piece = interval / schedule.pieces
         length = piece * STAGE if schedule.order == 2 else piece  # of each stage
         for number in range(schedule.pieces):
             begins = start + number * piece
+            evolution = self._evolution.during(begins, begins + piece)
             stepper = evolution.stepper(length, begins + piece / 2)
-            placed = self._sources(stepper, begins, begins + piece)
+            placed = self._sources(evolution, stepper, begins, begins + piece)
             is_on = evolution.emission.shares(begins, begins + piece)
             *first_stage, last_stage = evolution.constants_between(
                 begins, begins + piece, schedule.order
             )
             for block, values in enumerate(self.values):
                 if number == 0:
-                    self._take_in(block, interval, left)
+                    self._take_in(evolution, block, interval, left)
                 if not (is_moving := self._is_moving[block]).any():
                     continue
                 shares = is_on[:, None] * self._uneaten[block]
@@ -84,7 +86,9 @@ class Transient:
                     extrapolate(self._before, values, REACH)
                 step_lanes(stepper, values, last_stage, *rest)
 
-    def _take_in(self, block: int, interval: float, left: np.ndarray | None) -> None:
+    def _take_in(
+        self, evolution: Evolution, block: int, interval: float, left: np.ndarray | None
+    ) -> None:
         """What the fish of some trials have eaten, released and absorbed."""
         trials = range(self.trials)[block * WIDTH : (block + 1) * WIDTH]
         is_moving = self._is_moving[block, 0, : len(trials)]
@@ -93,6 +97,7 @@ class Transient:
             is_moving += (left[trials] < 1).any(axis=1)
         if self.exchange:
             self._of_fish[block] = 0
+            self.exchange = self.exchange.in_water_of(evolution)
             for trial in trials:
                 settle(self.exchange, trial, self.values[block], self._of_fish[block], interval)
             is_moving += self.exchange.totals[trials].any(axis=1)

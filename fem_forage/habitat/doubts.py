@@ -67,13 +67,19 @@ def _flushing(field: FieldLayout, habitat: Habitat) -> Iterator[str]:
     """A field that starts high at an inlet is probably meant to be in the incoming water too."""
     table, solved = field.table, habitat.fields[field.name]
     mesh = solved.mesh
-    if habitat.current is None or table.starts_steady:
+    if (
+        not habitat.flow
+        or not habitat.has_current
+        or table.starts_steady
+        or table.inflow is not None
+    ):
         return
     if not (table.carried and table.has_equation):
         return
     corners = mesh.points[mesh.boundary.faces]
     middles, sizes = corners.mean(axis=1), simplices.face_measures(corners)
-    velocity = habitat.current_at(middles)
+    times = habitat.flow.times[:: 1 + len(habitat.flow.times) // 8]
+    velocity = max((habitat.current_at(middles, time) for time in times), key=np.linalg.norm)
     inward = -(velocity * mesh.boundary.normals).sum(axis=1)
     # Water that runs along a wall also crosses it a little, by the error of the elements.
     inflow = np.where(inward > 0.3 * np.linalg.norm(velocity, axis=1), inward * sizes, 0)
@@ -83,8 +89,8 @@ def _flushing(field: FieldLayout, habitat: Habitat) -> Iterator[str]:
     if inflow[is_flushed].sum() > 0.25 * inflow.sum() > 1e-3 * np.abs(velocity).max() * sizes.sum():
         yield (
             f"{field.key}: the water that flows in holds no {field.name}, so it flushes out what "
-            f"is there at the start. Add [[{field.key}.wall]] with the inlet's shape and the value "
-            "in the incoming water, even if that is 0."
+            f"is there at the start. Set {field.key}.inflow to its value in that water, even if "
+            "that is 0."
         )
 
 

@@ -1,14 +1,17 @@
 """The water with its walls, its current and its fields as they are at the start."""
 
 import io
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields as keys_of
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..compiled.lanes import aligned
 from ..field.field import FieldError, SolvedField
+from ..field.flow import Flow
+from ..field.quadratic import node_weights
 from ..field.stepping.evolution import Evolution
 from ..field.stepping.schemes import Schedule
 from ..mesh.locator import Locator, locator_of
@@ -33,9 +36,10 @@ class Habitat:
     mesh: Mesh | None = None  # none in free space
     is_open: bool = False  # so the mesh fills the obstacles, and the water lies around it
     fields: dict[str, SolvedField] = field(default_factory=dict)  # the scent first
-    current: np.ndarray | None = None  # the velocity, as (cell, corner, axis)
+    flow: Flow | None = None  # its current and its depth
     schedule: Schedule = Schedule()  # of the fields that change
     is_adapted: bool = False  # see `Fields`; it is not stored
+    is_bare: bool = False  # whether only its mesh was made
 
     @property
     def bounded(self) -> bool:
@@ -51,11 +55,49 @@ class Habitat:
             return np.ones(np.shape(points)[:-1], bool)
         return (self.locator.cells(points) >= 0) != self.is_open
 
-    def current_at(self, points: ArrayLike) -> np.ndarray:
+    @property
+    def has_current(self) -> bool:
+        return bool(self.flow and self.flow.has_current)
+
+    @property
+    def has_depth(self) -> bool:
+        return bool(self.flow and self.flow.has_depth)
+
+    @property
+    def flow_changes(self) -> bool:
+        return bool(self.flow and self.flow.changes)
+
+    def _flow_at(self, points: ArrayLike, time: float) -> np.ndarray:
+        assert self.flow is not None
+        points = self.locator.checked(points)
+        return self.flow.sample(self.locator.cells(points), points, time)
+
+    def current_at(self, points: ArrayLike, time: float = 0.0) -> np.ndarray:
         """NaN outside the water."""
-        assert self.mesh is not None
-        at_corners = np.zeros_like(self.mesh.corners) if self.current is None else self.current
-        return self.locator.sample(self.mesh.affine_table(at_corners), points)
+        if self.has_current:
+            return self._flow_at(points, time)[..., : self.dimension]
+        is_wet = self.locator.cells(points) >= 0
+        return np.where(is_wet[..., None], np.zeros(self.dimension), np.nan)
+
+    def depth_at(self, points: ArrayLike, time: float = 0.0) -> np.ndarray:
+        """NaN outside the water, and everywhere if it has no depth."""
+        if self.has_depth:
+            return self._flow_at(points, time)[..., -1]
+        return np.full(self.locator.checked(points).shape[:-1], np.nan)
+
+    def weights(self, time: float) -> np.ndarray:
+        """Of a field's values, in its total."""
+        if self.has_depth and self.flow_changes:
+            return self._weights(time)
+        return self._weights_at_start
+
+    def _weights(self, time: float) -> np.ndarray:
+        scent = self.fields[SCENT]
+        return node_weights(scent.mesh, scent.nodes, self.flow.depth(time) if self.flow else None)
+
+    @cached_property
+    def _weights_at_start(self) -> np.ndarray:
+        return self._weights(0.0)
 
     @cached_property
     def enclosure(self) -> Enclosure:
@@ -76,17 +118,25 @@ class Habitat:
 
     @cached_property
     def cell_tables(self) -> np.ndarray:
-        """The fields and the current, as school/cells.py reads them."""
+        """The fields, as school/cells.py reads them."""
         if self.mesh is None or self.is_open:
             return np.zeros((0, 0, self.dimension))
         one_row, parts = (len(self.mesh.cells), 1, self.dimension), []
         for each in self.fields.values():
             at_first_corner = each.values[each.nodes[:, :1], None]
             parts += [each.gradient_table, np.broadcast_to(at_first_corner, one_row)]
-        if self.current is not None:
-            parts += [self.mesh.affine_table(self.current), np.zeros(one_row)]
         tables = aligned((one_row[0], sum(part.shape[1] for part in parts), self.dimension))
         return np.asarray(np.concatenate(parts, axis=1, out=tables))
+
+    @property
+    def fits_in_arrays(self) -> bool:
+        """Whether `to_arrays` holds all that trials need. Pictures need no more than that."""
+        is_rebuilt = any(each.evolution and each.evolution.spells for each in self.fields.values())
+        return not is_rebuilt and (self.flow is None or self.flow.is_small)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Without what follows from it."""
+        return Habitat, tuple(getattr(self, key.name) for key in keys_of(self))
 
     def to_arrays(self) -> dict[str, np.ndarray]:
         arrays = {"dimension": np.array(self.dimension)}
@@ -95,8 +145,8 @@ class Habitat:
             arrays["nodes"] = self.fields[SCENT].nodes
             arrays["open_water"] = np.array(self.is_open, np.int8)
             arrays["schedule"] = np.array(self.schedule, np.int64)
-        if self.current is not None:
-            arrays["current"] = self.current
+        if self.flow:
+            arrays |= self.flow.to_arrays()
         for name, each in self.fields.items():
             arrays[array_name(name)] = each.values
             if each.error:
@@ -123,7 +173,7 @@ class Habitat:
             fields[name] = SolvedField(mesh, arrays["nodes"], values, evolution, error)
         schedule = Schedule(*map(int, arrays.get("schedule", ())))
         is_open = bool(arrays["open_water"])
-        return cls(dimension, mesh, is_open, fields, arrays.get("current"), schedule)
+        return cls(dimension, mesh, is_open, fields, Flow.from_arrays(mesh, arrays), schedule)
 
 
 def pack(arrays: dict[str, np.ndarray]) -> bytes:

@@ -42,28 +42,46 @@ class RecentHabitats(OrderedDict[str, Habitat]):
 _solved = RecentHabitats()
 
 
-def _habitat_of(layout: WaterLayout) -> Habitat:
-    if not (layout.domain.bounded or layout.obstacles):
-        return Habitat(layout.dimension)
+def _with_fields(layout: WaterLayout) -> Habitat:
+    from ..field.adapting import solve_fields
+    from ..mesh.build import build_mesh
+
+    solved = solve_fields(layout, *build_mesh(layout))
+    return Habitat(layout.dimension, is_open=not layout.domain.bounded, **solved._asdict())
+
+
+def _with_flow_alone(layout: WaterLayout) -> Habitat:
+    from ..field.currents.building import FlowSources
+    from ..mesh.build import build_mesh
+
+    sources = FlowSources(layout, build_mesh(layout)[0])
+    return Habitat(layout.dimension, sources.mesh, flow=sources.on(sources.mesh).flow)
+
+
+def _habitat_of(layout: Layout, make: Callable[[WaterLayout], Habitat]) -> Habitat:
     from threadpoolctl import threadpool_limits
 
-    from ..field.adapting import solve_fields
-    from ..mesh.build import build_mesh, note_refinement
+    from ..mesh.build import note_refinement
 
     def solve() -> Habitat:
         # BLAS's threads would only wait on so many small products, and could change last digits.
-        with threadpool_limits(1):
-            solved = solve_fields(layout, *build_mesh(layout))
-        return Habitat(layout.dimension, is_open=not layout.domain.bounded, **solved._asdict())
+        with threadpool_limits(1), layout.scenario.blamed():
+            return make(layout)
 
     # A function may read a file or the clock, which no digest sees, so it is always asked again.
     has_python = '"python":' in json.dumps(storable(layout.surroundings))
-    habitat = solve() if has_python else _solved.fetch(habitat_key(layout), solve)
+    habitat = solve() if has_python else _solved.fetch(habitat_key(layout) + make.__name__, solve)
     assert habitat.mesh is not None
     note_refinement(layout, habitat.mesh)
     return habitat
 
 
 def solve_habitat(layout: Layout) -> Habitat:
-    with layout.scenario.blamed():
-        return _habitat_of(layout)
+    if not (layout.domain.bounded or layout.obstacles):
+        return Habitat(layout.dimension)
+    return _habitat_of(layout, _with_fields)
+
+
+def solve_flow(layout: Layout) -> Habitat:
+    """Without fields, and so without the cells that their errors would add."""
+    return _habitat_of(layout, _with_flow_alone)

@@ -30,6 +30,10 @@ class Mesh:
         cells[inverted, :2] = cells[inverted, 1::-1]
         return cls(points, cells)
 
+    def __reduce__(self) -> tuple[type, tuple[np.ndarray, np.ndarray]]:
+        """Without what follows from it."""
+        return Mesh, (self.points, self.cells)
+
     @property
     def dimension(self) -> int:
         return int(self.points.shape[1])

@@ -16,6 +16,11 @@ PERSPECTIVE = (
     "The tracks in perspective, within see-through walls. It shows the changes of depth that the "
     "view from above hides."
 )
+CURRENT = (
+    "The water's speed at the start, with streamlines along its flow. Closed lines are eddies. "
+    "Check that it runs the way you meant, and as fast."
+)
+DEPTH = "The water's depth at the start. Fields and currents are averages over it."
 OUTCOMES = "How the trials ended. Each bar holds all the trials of one point, split by outcome."
 DESIGNS = (
     "Each design of the sweep, on one scale of colours. Check that walls, food, start and regions "

@@ -23,6 +23,7 @@ from .of_studies import design_plots, grid_plots, study_plots
 from .of_trials.fish_plots import snapshots, tracks
 from .of_trials.perspective import perspective
 from .parts import canvas
+from .parts.arrows import has_current
 from .parts.backdrop import has_values
 from .parts.canvas import Picture, Sketch
 from .parts.curves import move_legend_beside
@@ -119,6 +120,13 @@ def _of_study(study: Study, measure: str | None) -> Iterator[Picture]:
     yield from _of_designs(study)
 
 
+def flow_figures(water: Water) -> Iterator[Picture]:
+    if has_current(water):
+        yield Picture("current", _later(water_plots.current, water), captions.CURRENT)
+    if water.habitat.has_depth:
+        yield Picture("depth", _later(water_plots.depth, water), captions.DEPTH)
+
+
 def standard_figures(result: Pictured, measure: str | None = None) -> Iterator[Picture]:
     """`measure` is the one that a study's user asked about."""
     if isinstance(result, Fit):
@@ -134,6 +142,7 @@ def standard_figures(result: Pictured, measure: str | None = None) -> Iterator[P
     for field in filter(has_values, result.fields.values()):
         name = SCENT if field.name == SCENT else f"field_{folded(field.name)}"
         yield Picture(name, _later(water_plots.scent, field), captions.field(field, result))
+    yield from flow_figures(result.scent) if result.scent else ()
     yield Picture("measures", partial(_measures, result), captions.measures(result))
 
 

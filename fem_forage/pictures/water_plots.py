@@ -12,17 +12,19 @@ from matplotlib.path import Path
 
 from ..domain.areas.labels import MOST_NUMBERED, Label, spelt
 from ..domain.geometry.flat import polygons_of, rings_of
+from ..errors import InputError
 from ..results.kinds import require
 from ..results.water import Field, Water
 from ..scenario.tables.units import Units
 from .of_trials.perspective import axes_in_space, draw_walls_in_space, frame_space
 from .parts import canvas, colours
-from .parts.backdrop import draw_backdrop
+from .parts.arrows import has_current
+from .parts.backdrop import draw_backdrop, draw_land, pixel_grid
 from .parts.colours import COLOURS
-from .parts.lettering import lettered
-from .parts.marks import draw_walls, explain
+from .parts.lettering import lettered, literal
+from .parts.marks import Entries, draw_walls, explain, sample
 
-_WATER_COLOUR = "#A6D4F2"
+_WATER_COLOUR, _PIXELS = "#A6D4F2", 600
 
 
 @lettered
@@ -42,6 +44,71 @@ def scent(
     backdrop.add_scale(ax)
     if legend:
         explain(ax, backdrop.entries)
+    return ax
+
+
+def _in_colours(ax: Axes, water: Water, values: np.ndarray, label: str, **look: Any) -> Entries:
+    (left, bottom, *_), (right, top, *_) = water.bounds
+    extent = left, right, bottom, top
+    image = ax.imshow(values, origin="lower", extent=extent, interpolation="nearest", **look)
+    if water.habitat.flow_changes:
+        label += f" at t = {water.time:.5g}{water.units.suffix('time')}"
+    ax.figure.colorbar(image, ax=ax, label=literal(label), pad=0.03)
+    return draw_walls(ax, water) | draw_land(ax, values)
+
+
+def _with_unit(name: str, unit: str) -> str:
+    return f"{name} ({unit.strip()})" if unit else name
+
+
+@lettered
+def current(water: Water, ax: Axes | None = None, *, z: float | None = None) -> Axes:
+    """The water's speed in colours, with streamlines. The colours hold for all times.
+
+    Args:
+        water: from `solve_current`, or any field.
+        ax: where to draw; by default in a new figure.
+        z: in 3D, the height of the slice; by default mid-depth.
+    """
+    require("plot.current", water, Water)
+    if not ((flow := water.habitat.flow) and has_current(water)):
+        raise InputError("plot.current: the water is still. Give ff.solve_current a [current].")
+    label = _with_unit("speed", water.units.suffix("length/time"))
+    if water.mesh.dimension == 3:
+        z = float(np.mean(water.bounds, axis=0)[2]) if z is None else z
+        label += f" at z = {z:.3g}{water.units.suffix('length')}"
+    ax, grid = canvas.axes_or_new(ax), pixel_grid(water, _PIXELS, z)
+    velocity = water.current(grid)
+    speed = np.linalg.norm(velocity, axis=2)
+    entries = _in_colours(ax, water, speed, label, cmap="YlGnBu", vmin=0, vmax=flow.top_speed)
+    # Far from the origin, as on a map, rounding leaves the grid's own points unevenly spaced.
+    x = np.linspace(grid[0, 0, 0], grid[0, -1, 0], grid.shape[1])
+    y = np.linspace(grid[0, 0, 1], grid[-1, 0, 1], grid.shape[0])
+    east, north = (np.ma.masked_invalid(velocity[..., k]) for k in (0, 1))
+    density = 2 * np.array([len(x), len(y)]) / _PIXELS + 0.3
+    look: dict[str, Any] = {"color": "0.25", "linewidth": 0.5, "arrowsize": 0.6}
+    ax.streamplot(x, y, east, north, density=tuple(density), **look)
+    canvas.frame_axes(ax, *water.bounds, water.units)
+    explain(ax, entries | {"streamline": sample(color="0.25", linewidth=0.5)})
+    return ax
+
+
+@lettered
+def depth(water: Water, ax: Axes | None = None) -> Axes:
+    """The depth of flat water, in colours.
+
+    Args:
+        water: from `solve_current`, or any field.
+        ax: where to draw; by default in a new figure.
+    """
+    require("plot.depth", water, Water)
+    if not water.habitat.has_depth:
+        raise InputError("plot.depth: the water has none. Give ff.solve_current a domain.depth.")
+    ax, values = canvas.axes_or_new(ax), water.depth(pixel_grid(water, _PIXELS))
+    label = _with_unit("depth", water.units.suffix("length"))
+    entries = _in_colours(ax, water, values, label, cmap="Blues", vmin=0)
+    canvas.frame_axes(ax, *water.bounds, water.units)
+    explain(ax, entries)
     return ax
 
 

@@ -13,7 +13,7 @@ _HINTS: dict[type, str] = {
     Study: "a study, from ff.sweep",
     Sensitivity: "a sensitivity study, from ff.sensitivity",
     Field: "a field, from ff.solve_field; a trial or a study has one as its .scent",
-    Water: "a mesh, from ff.make_mesh; a trial or a study has one as its .scent",
+    Water: "a mesh, from ff.make_mesh or ff.solve_current; a result has one as its .scent",
 }
 
 

@@ -18,7 +18,7 @@ from .points import varied_values
 from .storage.containers import FIELD_ERRORS, InMemory
 from .storage.netcdf import StoredFile
 from .storage.provenance import oldest_release
-from .water import Field, field_named, fields_of, with_coefficients
+from .water import Field, at_time, field_named, fields_of
 
 if TYPE_CHECKING:
     import xarray
@@ -162,9 +162,10 @@ class Trial(Result):
             time: the saved frame nearest to this is taken; by default the last.
         """
         field, frame = field_named(name, self.fields), self.frame_at(time)
-        if field.name not in self.changing_fields:
-            return field
-        return with_coefficients(field, self.data[array_name(field.name)][frame].values)
+        time = float(self.time[frame])
+        if field.name in self.changing_fields:
+            return at_time(field, time, self.data[array_name(field.name)][frame].values)
+        return at_time(field, time) if field.habitat.flow_changes else field
 
     def __repr__(self) -> str:
         frames, fish, _ = self.position.shape

@@ -20,7 +20,7 @@ from ..walls.reflection import CROSSING_LIMIT, reflect_steps
 
 
 class Water(Shown):
-    """A meshed domain. In open water the cells fill the obstacles instead."""
+    """A meshed domain, as it is at its `time`. In open water the cells fill the obstacles."""
 
     def __init__(self, habitat: Habitat, marks: dict[str, np.ndarray], units: Units) -> None:
         assert habitat.mesh is not None
@@ -28,6 +28,7 @@ class Water(Shown):
         self.mesh = habitat.mesh
         self.marks = marks  # see `marks`
         self.units = units
+        self.time = 0.0
 
     @property
     def bounds(self) -> tuple[np.ndarray, np.ndarray]:
@@ -87,6 +88,27 @@ class Water(Shown):
         """
         return distances_to(self.habitat.shore, self.habitat.locator.checked(points))
 
+    def current(self, points: ArrayLike) -> np.ndarray:
+        """The water's velocity. NaN outside the water.
+
+        Args:
+            points: one point, or an array of shape (..., d).
+        """
+        return self._known_flow().current_at(points, self.time)
+
+    def depth(self, points: ArrayLike) -> np.ndarray:
+        """The depth of flat water. NaN outside it, and throughout water that has none.
+
+        Args:
+            points: one point, or an array of shape (..., d).
+        """
+        return self._known_flow().depth_at(points, self.time)
+
+    def _known_flow(self) -> Habitat:
+        if self.habitat.is_bare:
+            raise InputError("ff.make_mesh gives the cells alone. Use ff.solve_current.")
+        return self.habitat
+
     def reflect(self, start: ArrayLike, end: ArrayLike) -> np.ndarray:
         """Where straight steps end once they have bounced off the walls, as light does off mirrors.
 
@@ -140,8 +162,8 @@ class Field(Water):
 
     @property
     def total(self) -> float:
-        """How much of it there is: its integral over the water."""
-        return float(self.solved.weights @ self.solved.values)
+        """How much of it there is: its integral over the water, and over any depth."""
+        return float(self.habitat.weights(self.time) @ self.solved.values)
 
     @property
     def error(self) -> float | None:
@@ -167,19 +189,13 @@ class Field(Water):
         """
         return self.solved.gradient(points)
 
-    def current(self, points: ArrayLike) -> np.ndarray:
-        """The water's velocity.
 
-        Args:
-            points: one point, or an array of shape (..., d).
-        """
-        return self.habitat.current_at(points)
-
-
-def with_coefficients(field: Field, coefficients: np.ndarray) -> Field:
-    """The same field at another time."""
+def at_time(field: Field, time: float, coefficients: np.ndarray | None = None) -> Field:
+    """The same field at another time, with its coefficients then if they change."""
     changed = copy(field)
-    changed.solved = replace(field.solved, values=coefficients)
+    changed.time = float(time)
+    if coefficients is not None:
+        changed.solved = replace(field.solved, values=coefficients)
     return changed
 
 

@@ -13,6 +13,7 @@ from .tables.states import starting_order
 
 def _require_walls(scenario: Contents) -> None:
     tables = {"food": scenario.food, "field": scenario.fields, "current": scenario.current}
+    tables["domain.depth"] = scenario.domain.depth
     for key, given in tables.items():
         if given:
             refuse("needs walls around it. Add domain.outline or domain.mesh.", key)

@@ -16,7 +16,7 @@ from pydantic import (
 from pydantic.json_schema import SkipJsonSchema
 
 from .. import limits
-from .formulas.tree import Formula, joined, tree_of, worked_out
+from .formulas.tree import Formula, joined, tree_of, varies_in_time, worked_out
 from .keys.from_python import Force, Solution, detached
 from .keys.names import StateName, TableName, require_distinct, resolved, spelling
 from .keys.table import Key, Name, Number, OneOrMore, Table, refuse
@@ -90,7 +90,7 @@ class Contents(Table):
         Field(alias="field", max_length=limits.FIELDS),
         Key("more fields, such as oxygen or an alarm substance"),
     ] = {}
-    current: Annotated[Current | None, Key("a steady flow of the water")] = None
+    current: Annotated[Current | None, Key("the flow of the water")] = None
     feeding: Annotated[Feeding | None, Key("lets fish eat the food")] = None
     school: Annotated[School, Key("the fish")] = Field(default_factory=School)
     species: Annotated[
@@ -128,6 +128,7 @@ class Contents(Table):
     ] = {}
     _fields: dict[str, NamedField] = PrivateAttr()
     _species: dict[str, Species] = PrivateAttr()
+    _restless: list[str] = PrivateAttr()
 
     @model_validator(mode="after")
     def _resolve(self) -> Self:
@@ -136,7 +137,25 @@ class Contents(Table):
         long_form = others.pop(spelling(SCENT, others) or SCENT, None)
         self._fields = {SCENT: scent_as_field(self.scent, self.food, long_form), **others}
         self._species = whole_species(self.school, self.species, list(self.all_fields))
+        self._restless = [name for name in self._fields if self._changes_without_fish(name)]
         return self
+
+    @property
+    def water_changes(self) -> bool:
+        """Whether its current or its depth does."""
+        return varies_in_time(self.domain.depth) or bool(self.current and self.current.changes)
+
+    def _changes_without_fish(self, name: str) -> bool:
+        field = self._fields[name]
+        depth_changes = self.current and self.current.follows_file and self.domain.depth is None
+        feels_water = field.carried or depth_changes or varies_in_time(self.domain.depth)
+        is_stirred = self.water_changes and feels_water and field.has_equation and field.is_driven
+        return bool(field.changes_by_itself or is_stirred)
+
+    @property
+    def restless_fields(self) -> list[str]:
+        """Those that change without fish: by themselves, or with the water."""
+        return self._restless
 
     @property
     def all_fields(self) -> dict[str, NamedField]:
@@ -160,8 +179,7 @@ class Contents(Table):
     @property
     def changing_fields(self) -> list[str]:
         by_fish = self.exchanged_fields + [SCENT] * bool(self.feeding)
-        fields = self.all_fields.items()
-        return [name for name, field in fields if field.changes_by_itself or name in by_fish]
+        return [name for name in self.all_fields if name in self._restless or name in by_fish]
 
     @property
     def all_species(self) -> dict[str, Species]:

@@ -65,8 +65,7 @@ def _is_empty(scenario: Scenario, name: str) -> bool:
     """Whether a field is 0 everywhere and always, even if every species had fish."""
     field = scenario.all_fields[name]
     is_released = any(name in kind.releases for kind in scenario.all_species.values())
-    origins = field.sources, field.walls, field.linear, field.initial, field.is_given, is_released
-    return not any(origins)
+    return not any([field.is_driven, field.initial, field.is_given, is_released])
 
 
 def _reasons_for(scenario: Scenario, name: str, kind: Species) -> Iterator[tuple[str, Reason]]:
@@ -173,6 +172,10 @@ def _idle_keys_of_field(scenario: Scenario, name: str, field: NamedField) -> Ite
         yield IdleKey(f"{key}.accuracy", field, "accuracy", reason)
     if scenario.current is None:
         yield IdleKey(f"{key}.carried", field, "carried", _NO_CURRENT)
+        yield IdleKey(f"{key}.inflow", field, "inflow", _NO_CURRENT)
+    elif not field.carried:
+        reason = _unused(f"{key}.carried", "the current does not carry the field. Remove one")
+        yield IdleKey(f"{key}.inflow", field, "inflow", reason)
     for coefficient in ("diffusion", "decay"):
         if known == SCENT and getattr(field, coefficient) is not None:
             reason = _overridden(f"{key}.{coefficient}")
@@ -205,7 +208,10 @@ def idle_keys(scenario: Scenario) -> Iterator[IdleKey]:
         yield from idle("domain", ["cell_size", "refinement"], _NO_WALLS)
     if scenario.current and not scenario.current.file:
         reason = _unused("current.file", "the current is not from a file. Remove it")
-        yield from idle("current", ["field"], reason)
+        yield from idle("current", ["field", "unit", "layers", "start", "repeats"], reason)
+    if not (scenario.domain.file or (scenario.current and scenario.current.file)):
+        reason = _unused("domain.mesh", "the water is not from a file. Remove it")
+        yield from idle("domain", ["dry_below", "depth_array"], reason)
     yield from idle("measures", ["interval"], _off("measures.interval", "every step is looked at"))
 
 

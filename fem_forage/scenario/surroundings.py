@@ -10,6 +10,7 @@ from .contents import Contents
 from .keys.names import spelling
 from .tables.domain import Current, Domain
 from .tables.fields import SCENT, NamedField
+from .tables.units import Units
 
 
 class FieldKeys(NamedTuple):
@@ -17,6 +18,7 @@ class FieldKeys(NamedTuple):
     table: NamedField
     parts: dict[str, list[str]]  # where each "source", "zone" and "wall" was written
     is_exchanged: bool  # with the fish
+    is_restless: bool  # it changes without them
     is_changing: bool
 
 
@@ -61,11 +63,29 @@ class Course(NamedTuple):
         return cls(time.duration, step, stride, key, True, 4.0 ** math.floor(math.log(least, 4)))
 
 
+class Span(NamedTuple):
+    """The time for which the water has to be known."""
+
+    duration: float
+    step: float  # of the fish, which notice nothing shorter
+    least: float  # of the duration: without fish, a file need not reach any further
+
+    @classmethod
+    def of(cls, scenario: Contents, until: float | None) -> "Span | None":
+        if not scenario.water_changes:
+            return None
+        time = scenario.time
+        least = time.duration if until is None else until
+        return cls(max(time.duration, least), time.duration / time.steps, least)
+
+
 class Surroundings(NamedTuple):
     domain: Domain
     fields: dict[str, FieldKeys]
     current: Current | None
     course: Course | None
+    units: Units  # that a file's are converted to
+    span: Span | None  # if the water changes
 
     @classmethod
     def of(cls, scenario: Contents, until: float | None = None) -> "Surroundings":
@@ -74,7 +94,9 @@ class Surroundings(NamedTuple):
         for name, table in scenario.all_fields.items():
             key = f"field.{name}" if spelling(name, scenario.fields) else SCENT
             parts = {p: _keys_of_parts(scenario, name, p) for p in ("source", "zone", "wall")}
-            fields[name] = FieldKeys(key, table, parts, name in exchanged, name in changing)
+            flags = name in exchanged, name in scenario.restless_fields, name in changing
+            fields[name] = FieldKeys(key, table, parts, *flags)
         # The drift is how the current carries fish, which is their business.
         current = scenario.current and scenario.current.model_copy(update={"drift": 1.0})
-        return cls(scenario.domain, fields, current, Course.of(scenario, until))
+        course, span = Course.of(scenario, until), Span.of(scenario, until)
+        return cls(scenario.domain, fields, current, course, scenario.units, span)

@@ -37,6 +37,8 @@ class Tick(NamedTuple):
     length: float
     drag_factor: Lanes  # see step/feeling.py
     force_time: Lanes
+    frame: int  # of the flow, which it follows
+    since_frame: float  # at its middle
 
 
 def _graded_levels(steps: np.ndarray) -> np.ndarray:

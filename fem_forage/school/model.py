@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..field.flow import Flow
 from ..scenario.formulas.tree import Formula, Tree
 from ..scenario.keys.from_python import Force
 from ..scenario.tables.species import Species
@@ -84,6 +85,7 @@ class Setup:
 
     model: Model
     world: World
+    flow: Flow | None  # of which the world has some frames
     fields: tuple[str, ...]  # in the order of the world's tables
     keys: np.ndarray  # of the random numbers
     position: np.ndarray

@@ -25,7 +25,7 @@ SENSING: tuple[str, ...] = (
     "water_speed",
     "wall_distance",
 )
-SENSING += ("field", "within", "reached_food")
+SENSING += ("field", "within", "reached_food", "depth")
 # These give nothing back. Their target is a row of the variable that they set.
 SETTING = ("check", "flag", "set_register", "set_parameter", "set_pull", "set_noise", "set_answer")
 COSTLY = ("power", "exp", "log", "sin", "cos", "tanh")

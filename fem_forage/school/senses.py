@@ -62,7 +62,7 @@ def sense(state: State, own: Parameters, row: int, tick: Tick) -> Senses:
         keep_rolled()
         pull = fma(load(fish.follows, (row, field)), gradient_at(fish, row, field, position), pull)
     if is_used(own.rheotaxis):
-        current = current_at(fish, row, position)
+        current = current_at(fish, row, position, tick)
     if len(state.world.shore.leaves):
         wall = way_to_wall(state, row, position)
     if is_used(own.noise_along + own.noise_across):

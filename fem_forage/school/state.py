@@ -35,12 +35,23 @@ class ChangingFields(NamedTuple):
     nodes: np.ndarray  # (cell, node)
 
 
+class FlowFrames(NamedTuple):
+    """Some frames of the current and the depth: see field/flow.py. The rest is empty if steady."""
+
+    rows: np.ndarray  # (cell, corner)
+    values: np.ndarray  # (frame, row, component)
+    intervals: np.ndarray = np.zeros(0)  # from each frame to the next
+    frames: np.ndarray = np.zeros(0, np.int64)  # that each of the ticks in hand follows
+    since: np.ndarray = np.zeros(0)  # how long after that frame the middle of each tick is
+
+
 class World(NamedTuple):
     """The habitat, as arrays."""
 
     water: Enclosure
     tables: np.ndarray  # (cell, row, axis): see `cells`
     changing: ChangingFields
+    flow: FlowFrames
     shore: Pieces  # the walls again, if any fish needs to know the nearest
     food: Target
 

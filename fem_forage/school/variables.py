@@ -38,6 +38,12 @@ class Variable:
         return np.array(np.broadcast_to(start, (*setup.keys.shape, *self.shape(setup))), self.kind)
 
 
+def _current_table(setup: Setup) -> tuple[int, ...]:
+    flow = setup.flow
+    parts = 1 + flow.changes if flow and flow.has_current else 0
+    return parts * (setup.dimension + 1), setup.dimension
+
+
 def _vector(setup: Setup) -> tuple[int, ...]:
     return (setup.dimension,)
 
@@ -106,6 +112,7 @@ OF_EVERY_FISH = (
     _work("damping"),  # likewise
     _work("cell_frame", shape=lambda setup: (setup.dimension + 2, setup.dimension)),  # see `cells`
     _work("cell_tables", shape=lambda setup: setup.world.tables.shape[1:]),
+    _work("current_table", shape=_current_table),
     _work("nearest_wall", shape=_vector, unused=np.inf),  # the point that was, in the last tick
     _work("wall_normal", shape=_vector),  # of the wall straight ahead
     _work("wall_time"),  # in which it would hit that

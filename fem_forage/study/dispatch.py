@@ -21,7 +21,7 @@ import cloudpickle
 import numpy as np
 
 from ..errors import InputError
-from ..habitat.habitat import Habitat, pack, unpack
+from ..habitat.habitat import Habitat
 from ..habitat.solving import RecentHabitats
 from ..trial.experiment import Experiment
 from ..trial.run import run_trials
@@ -85,7 +85,7 @@ def run_parcel(
     known = _received.get(key)
     if known is None and habitat is None:
         return None
-    found = _received.fetch(key, lambda: known or Habitat.from_arrays(unpack(habitat or b"")))
+    found = _received.fetch(key, lambda: known or pickle.loads(habitat or b""))
     return run_trials(replace(pickle.loads(experiment), habitat=found), seed, range(first, stop))
 
 
@@ -125,7 +125,7 @@ def _parcels(jobs: Iterator[Assignment]) -> Iterator[_Parcel]:
         elif last and last.job.experiment.habitat is job.experiment.habitat:
             last = replace(last, job=job, experiment=_portable(job.experiment))
         else:
-            habitat = pack(job.experiment.habitat.to_arrays())
+            habitat = cloudpickle.dumps(job.experiment.habitat)
             digest = hashlib.sha256(habitat).hexdigest()
             last = _Parcel(job, _portable(job.experiment), digest, habitat)
         yield last

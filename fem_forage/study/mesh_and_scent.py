@@ -13,9 +13,9 @@ from ..field.transient import Transient
 from ..folders import PathLike
 from ..habitat.doubts import doubts_of_fields
 from ..habitat.habitat import Habitat
-from ..habitat.solving import solve_habitat
+from ..habitat.solving import solve_flow, solve_habitat
 from ..results.marks import marks_of
-from ..results.water import Field, Water, field_named, fields_of, with_coefficients
+from ..results.water import Field, Water, at_time, field_named, fields_of
 from ..scenario.effects import keys_without_effect
 from ..scenario.loading import as_scenario, geometry_scenario
 from ..scenario.scenario import Scenario
@@ -28,7 +28,7 @@ def water_of(layout: Layout) -> Water:
     require_walls(layout, or_obstacles=True)
     with layout.scenario.blamed():
         note_refinement(layout, mesh := build_mesh(layout)[0])
-        habitat = Habitat(layout.dimension, mesh, not layout.domain.bounded)
+        habitat = Habitat(layout.dimension, mesh, not layout.domain.bounded, is_bare=True)
         return Water(habitat, marks_of(layout), layout.scenario.units)
 
 
@@ -53,7 +53,35 @@ def _evolved(field: Field, scenario: Scenario, habitat: Habitat, time: float) ->
     changing = Transient(field.solved, values, 1, None, is_at_rest=False)
     for number in range(count):
         changing.advance(number * time / count, time / count, habitat.schedule)
-    return with_coefficients(field, changing.values[0, :, 0].copy())
+    return at_time(field, time, changing.values[0, :, 0].copy())
+
+
+def _layout_until(scenario: Scenario | PathLike, time: float) -> Layout:
+    if isinstance(time, bool) or not isinstance(time, Real) or not 0 <= time < math.inf:
+        raise InputError(f"time: should be a number from 0 on, not {time!r}.")
+    layout = read_layout(as_scenario(scenario), until=float(time))
+    require_walls(layout)
+    return layout
+
+
+def _warn_of_idle_keys(scenario: Scenario, *beginnings: str) -> None:
+    for key, doubt in keys_without_effect(scenario).items():
+        if key.startswith(beginnings):
+            warn(doubt)
+
+
+def solve_current(scenario: Scenario | PathLike, time: float = 0.0) -> Water:
+    """Mesh the water and find its current and its depth, without fields or fish.
+
+    Args:
+        scenario: a `Scenario`, or a file or name that `load` takes.
+        time: for water that changes, when to look at it.
+    """
+    layout = _layout_until(scenario, time)
+    water = Water(solve_flow(layout), marks_of(layout), layout.scenario.units)
+    _warn_of_idle_keys(layout.scenario, "current.", "domain.")
+    water.time = float(time)
+    return water
 
 
 def solve_field(scenario: Scenario | PathLike, name: str = SCENT, *, time: float = 0.0) -> Field:
@@ -62,19 +90,17 @@ def solve_field(scenario: Scenario | PathLike, name: str = SCENT, *, time: float
     Args:
         scenario: a `Scenario`, or a file or name that `load` takes.
         name: of the field.
-        time: for a field that changes, when to look at it.
+        time: for a field or a current that changes, when to look at it.
     """
-    if isinstance(time, bool) or not isinstance(time, Real) or not 0 <= time < math.inf:
-        raise InputError(f"time: should be a number from 0 on, not {time!r}.")
-    layout = read_layout(scenario := as_scenario(scenario), until=float(time))
-    require_walls(layout)
-    habitat = solve_habitat(layout)
-    idle = keys_without_effect(scenario)
-    of_fields = (idle[key] for key in idle if key.startswith(("scent.", "field.", "current.")))
-    for doubt in (*of_fields, *doubts_of_fields(layout, habitat)):
+    layout = _layout_until(scenario, time)
+    scenario, habitat = layout.scenario, solve_habitat(layout)
+    _warn_of_idle_keys(scenario, "scent.", "field.", "current.", "domain.")
+    for doubt in doubts_of_fields(layout, habitat):
         warn(doubt)
     field = field_named(name, fields_of(habitat, marks_of(layout), scenario.units))
-    return _evolved(field, scenario, habitat, time) if time and field.solved.evolution else field
+    if time and field.solved.evolution:
+        return _evolved(field, scenario, habitat, time)
+    return at_time(field, time)
 
 
 def solve_scent(scenario: Scenario | PathLike) -> Field:

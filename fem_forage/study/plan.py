@@ -13,7 +13,7 @@ from ..compiled.types import WIDTH
 from ..domain.layout import Layout, read_layout
 from ..domain.shape_reading import ShapeReader
 from ..errors import InputError, warn
-from ..habitat.habitat import Habitat
+from ..habitat.habitat import EVOLUTION, Habitat
 from ..habitat.solving import RecentHabitats, digest, habitat_key, solve_habitat
 from ..progress import Report
 from ..results.marks import marks_of
@@ -85,6 +85,9 @@ def _marks_keys(layouts: list[Layout], habitats: list[str]) -> list[str]:
     return [digest(pair) if differ else "" for pair in zip(habitats, shapes, strict=True)]
 
 
+_FOR_PICTURES_ONLY = f"{EVOLUTION}missing"  # marks a stored habitat that is solved again for trials
+
+
 class Plan:
     """Reads every point's shapes at once, so that bad input shows before any work is done."""
 
@@ -144,10 +147,15 @@ class Plan:
         key, layout, store = self.keys[number], self.layouts[number], self._store
 
         def fetched() -> Habitat:
-            if store.has_habitat(key):
-                return Habitat.from_arrays(store.habitat(key))
+            stored = store.habitat(key) if store.has_habitat(key) else None
+            if stored and _FOR_PICTURES_ONLY not in stored:
+                return Habitat.from_arrays(stored)
             habitat = solve_habitat(layout)
-            store.add_habitat(key, habitat.to_arrays() | marks_of(layout))
+            if not stored:
+                arrays = habitat.to_arrays() | marks_of(layout)
+                if not habitat.fits_in_arrays:
+                    arrays[_FOR_PICTURES_ONLY] = np.ones(1)
+                store.add_habitat(key, arrays)
             return habitat
 
         return self._recent.fetch(key, fetched)

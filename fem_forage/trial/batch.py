@@ -37,7 +37,7 @@ class Batch:
         carried = at_start(experiment, keys, trials, position, velocity).values
         start = keys, position, velocity, cell
         formulas = experiment.program, carried, experiment.meanings.rims
-        setup = Setup(experiment.model, world, experiment.fields, *start, *formulas)
+        setup = Setup(experiment.model, world, habitat.flow, experiment.fields, *start, *formulas)
         self.driver = self._driver(setup, threads)
         self.arrivals = Arrivals(experiment, self.driver, self.supply)
 

@@ -49,7 +49,7 @@ class Coupling:
         for number, (name, count) in enumerate(counts.items()):
             blocks = values[firsts[number] : firsts[number + 1]]
             rates = _rates(scenario, name) if name in exchanged else None
-            is_at_rest = not scenario.all_fields[name].changes_by_itself
+            is_at_rest = name not in scenario.restless_fields
             solved = habitat.fields[name]
             self.fields[name] = Transient(solved, blocks, count, rates, is_at_rest=is_at_rest)
             listed.append((list(habitat.fields).index(name), firsts[number], name in by_fish))

@@ -16,7 +16,7 @@ from .meanings import given_by_formula
 from .outcomes import require_known_measures
 from .rows import RowForm
 
-_OF_PLACE = (*AXES, "field", "inside", "wall_distance", "water_speed")
+_OF_PLACE = (*AXES, "field", "inside", "wall_distance", "water_speed", "depth")
 
 
 def _self_propulsion(scenario: Scenario, habitat: Habitat) -> Iterator[str]:

@@ -14,7 +14,7 @@ from ..school.drivers.crowd import CROWD_SIZE
 from ..school.formulas.compiling import program_of
 from ..school.model import Model
 from ..school.program import Program
-from ..school.state import ChangingFields, World
+from ..school.state import ChangingFields, FlowFrames, World
 from ..school.user_code.asking import Known
 from ..school.user_code.compiling import compiled
 from ..walls.line_of_sight import no_target
@@ -52,7 +52,7 @@ class Experiment:
             experiment = cls(scenario, habitat, starts, *shapes, halvings)
             for force in scenario.forces.values():
                 compiled(force, experiment.known)
-            require_possible(experiment.model, experiment.program, habitat.dimension)
+            require_possible(experiment.model, experiment.program, habitat)
         return experiment
 
     @classmethod
@@ -85,7 +85,7 @@ class Experiment:
 
     @cached_property
     def world(self) -> World:
-        """As if no field changed."""
+        """As if no field changed, nor the flow."""
         scenario, habitat, d = self.scenario, self.habitat, self.habitat.dimension
         is_asked = any(force.fish for force in scenario.forces.values())
         is_drawn = any(kind.wall_attraction for kind in scenario.present_species.values())
@@ -93,7 +93,10 @@ class Experiment:
         changing = ChangingFields(np.zeros((0, 3), int), np.zeros((0, 0, 0)), np.zeros((0, 0), int))
         shore = habitat.shore if is_asked or is_drawn else Pieces.none(d)
         food = self.at_lasting_food.target if self.at_lasting_food else no_target(d)
-        return World(habitat.enclosure, habitat.cell_tables, changing, shore, food)
+        flow = FlowFrames(np.zeros((0, 0), np.int64), np.zeros((0, 0, 0)))
+        if habitat.flow:
+            flow = FlowFrames(habitat.flow.rows, habitat.flow.block_of(0)[1])
+        return World(habitat.enclosure, habitat.cell_tables, changing, flow, shore, food)
 
     def fish_of(self, species: str | None = None) -> np.ndarray | slice:
         """The numbers of one species' fish, or of the school's: all but predators."""

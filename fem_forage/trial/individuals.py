@@ -71,8 +71,11 @@ class Moment:
         if kind == "speed":
             return np.linalg.norm(self._velocity, axis=-1)
         if kind == "water_speed":
-            is_still = habitat.current is None
-            return 0.0 if is_still else np.linalg.norm(habitat.current_at(position), axis=-1)
+            if not habitat.has_current:
+                return 0.0
+            return np.linalg.norm(habitat.current_at(position, self._time), axis=-1)
+        if kind == "depth":
+            return habitat.depth_at(position, self._time)
         if kind == "wall_distance":
             return np.inf if habitat.mesh is None else distances_to(habitat.shore, position)
         return at_place_and_time(position, self._time)(name)

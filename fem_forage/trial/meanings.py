@@ -59,8 +59,12 @@ def meanings_of(
     return Meanings(trees, Rims.of(rims, habitat.dimension))
 
 
-def require_possible(model: Model, program: Program, dimension: int) -> None:
+def require_possible(model: Model, program: Program, habitat: Habitat) -> None:
+    dimension = habitat.dimension
     for formula in model.formulas:
+        if formula.uses("depth") and not habitat.has_depth:
+            cure = "In 3D, use z." if dimension == 3 else "Set domain.depth."
+            raise InputError(f"{formula.key}: it uses the depth, but the water has none. {cure}")
         for axis in filter(formula.uses, AXES[dimension:]):
             raise InputError(f"{formula.key}: there is no {axis} in {dimension}D. Remove it.")
     if (count := len(program.registers) * len(model.species_numbers)) > limits.FORMULA_NUMBERS:

@@ -89,7 +89,7 @@ def plan_starts(layout: Layout, habitat: Habitat, species: str) -> Starts:
         lows, highs = zip(*boxes, strict=True)
         starts = Starts(start, np.max(lows, axis=0), np.min(highs, axis=0))
         sample = _wet_sample(key, starts, habitat)
-    if layout.food and not (kind.hunts or layout.fields[SCENT].table.changes_by_itself):
+    if layout.food and not (kind.hunts or layout.fields[SCENT].is_restless):
         _warn_if_out_of_reach(key, habitat, sample)
     return starts
 

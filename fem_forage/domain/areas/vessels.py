@@ -31,7 +31,7 @@ def with_lid(surface: Cells) -> Cells:
     corners = shapely.get_coordinates(shapely.constrained_delaunay_triangles(opening))
     lid = np.reshape([number[tuple(corner)] for corner in corners], (-1, 4))[:, :3]
     notes = (*surface.notes, "It is open on one side, and is closed there by a flat lid.")
-    return replace(surface, cells=np.concatenate([surface.cells, lid]), vectors={}, notes=notes)
+    return replace(surface, cells=np.concatenate([surface.cells, lid]), variables={}, notes=notes)
 
 
 def _inner_point(solid: Polyhedron) -> list[float]:

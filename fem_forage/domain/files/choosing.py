@@ -13,6 +13,7 @@ from ...scenario.tables.shapes import File
 from ..geometry.cells import Cells
 from .reader import Drawing, Opened, Reader, companion
 
+_HEAD_BYTES = 4096
 _GIS = "In QGIS, export the layer as GeoPackage, or run: ogr2ogr out.gpkg FILE"
 _VECTOR = "Open it in Inkscape and save it as SVG."
 _CAD = "In your CAD program, export a plan as DXF or the solid as STL."
@@ -45,9 +46,7 @@ _FORMATS = {
     ".rds .rda .rdata": ("R data", 'In R, run: sf::st_write(x, "out.gpkg")'),
     ".xlsx .xls .ods": ("a spreadsheet", _SHEET),
     ".mat": ("MATLAB data", 'In MATLAB, run: writematrix([x y], "out.csv")'),
-    ".slf .sel .ser": ("a TELEMAC Selafin file", _HYDRAULIC),
     ".dfsu .dfs2": ("a MIKE result", _HYDRAULIC),
-    ".hdf .sww": ("a HEC-RAS or ANUGA result", _HYDRAULIC),
     ".foam .openfoam": (
         "an OpenFOAM case",
         "Run foamToVTK, and give the internal.vtu that it writes.",
@@ -93,7 +92,7 @@ def blamed_on(file: File) -> Iterator[None]:
 def reader_for(path: Path) -> Reader:
     """Kinds of readers are imported in turn, until one knows the file's suffix."""
     names = []
-    for kind in ("maps", "drawings", "meshes"):
+    for kind in ("maps", "drawings", "meshes", "models"):
         for reader in declared_in(f"fem_forage.domain.{kind}", "READER", Reader):
             if path.name.lower().endswith(reader.suffixes):
                 return reader
@@ -106,7 +105,8 @@ def reader_for(path: Path) -> Reader:
 def _read(
     reader: Reader, path: Path, file: File, trust_script: bool, digest: str
 ) -> Drawing | Cells:
-    data = path.read_bytes()
+    with path.open("rb") as stream:
+        data = stream.read(_HEAD_BYTES if reader.is_read_in_parts else -1)
     try:
         if not data.strip():
             raise InputError("it is empty. Save or export it again.")
@@ -135,13 +135,29 @@ def _located(folder: Path, name: str) -> Path:
     return path if path.exists() else folder / Path(name.replace("\\", "/")).expanduser()
 
 
+@lru_cache(maxsize=8)
+def _digest_of_large(path: Path, size: int, saved_at: int) -> str:
+    return text.file_digest(path)
+
+
+def _digest(path: Path) -> str:
+    """That of a huge file takes minutes, so it is kept until the file is saved again."""
+    status = path.stat()
+    if status.st_size <= limits.GEOMETRY_BYTES:
+        return text.file_digest(path)
+    return _digest_of_large(path.resolve(), status.st_size, status.st_mtime_ns)
+
+
 def read_file(file: File, folder: Path, trust_script: bool) -> tuple[Drawing | Cells, str]:
     """What a file holds, and its digest."""
     path = _located(folder, file.path)
     with blamed_on(file):
         reader = reader_for(path)
-    text.require_readable(path, limits.GEOMETRY_BYTES)
+    limit = limits.RESULT_BYTES if reader.is_read_in_parts else limits.GEOMETRY_BYTES
+    text.require_readable(path, limit)
     beside = filter(None, (companion(path, suffix) for suffix in reader.companions))
-    digest = "+".join(map(text.file_digest, [path, *beside]))
     with blamed_on(file):
+        for named in (named_files := reader.named_files(path)):
+            text.require_readable(named, limits.RESULT_BYTES)
+        digest = "+".join(map(_digest, [path, *beside, *named_files]))
         return _read(reader, path, file, trust_script, digest), digest

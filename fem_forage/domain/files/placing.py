@@ -31,6 +31,11 @@ class Placement:
             points = projection.transformed(points, self.source, self.target)
         return points * self.scale + np.array(self.offset or 0.0)
 
+    def in_file(self, points: np.ndarray) -> np.ndarray:
+        """The inverse of `place`."""
+        unscaled = (points - np.array(self.offset or 0.0)) / self.scale
+        return projection.transformed(unscaled, self.target, self.source)
+
     def placed(self, area: BaseGeometry) -> BaseGeometry:
         moved = shapely.transform(area, self.place)
         return moved if moved.is_valid else valid_area(moved)

@@ -1,4 +1,4 @@
-"""What a reader of geometry files is. Each is the `READER` of a module in drawings, maps or meshes.
+"""What a reader of geometry files is. Each is the `READER` of a module in the folders beside this.
 
 A reader turns one format into a `Drawing` of what is visible, or into `Cells`. It decides nothing
 about water: `areas` does that for all formats, and `placing` projects and scales the result.
@@ -112,7 +112,7 @@ class Opened:
     """A file, and the keys that were written beside its name."""
 
     path: Path
-    data: bytes
+    data: bytes  # only its beginning, if it is read in parts
     keys: File
     trust_script: bool
 
@@ -129,6 +129,8 @@ class Reader:
     has_attributes: bool = False
     is_plain_text: bool = False  # so a failure may come from a wrong guess of the encoding
     companions: tuple[str, ...] = ()  # suffixes of the files that belong with it
+    named_files: Callable[[Path], list[Path]] = lambda path: []  # that a file keeps its data in
+    is_read_in_parts: bool = False  # so it may be of any size
 
 
 def companion(path: Path, suffix: str) -> Path | None:

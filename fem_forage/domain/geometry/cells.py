@@ -1,8 +1,8 @@
 """A meshio mesh reduced to clean triangles or tetrahedra."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -18,6 +18,7 @@ from .simplices import plane_of
 from .solids import simplified
 from .splitting import split_block
 from .surfaces import Polyhedron, Sheet
+from .variables import Read, Times, Variable
 
 if TYPE_CHECKING:
     import meshio
@@ -30,10 +31,27 @@ class Cells:
     points: np.ndarray
     cells: np.ndarray
     groups: dict[str, np.ndarray] = field(default_factory=dict)  # cells or faces, as vertices
-    vectors: dict[str, np.ndarray] = field(default_factory=dict)  # (cell, corner, space)
     notes: tuple[str, ...] = ()
     crs: str = ""  # its coordinate system, if it says
-    scalars: dict[str, np.ndarray] = field(default_factory=dict)  # (cell, corner)
+    unit: str = ""  # of its coordinates, if it says
+    # The rest is about the arrays in its file, and where they lie on these cells.
+    variables: dict[str, Variable] = field(default_factory=dict)
+    times: Times = Times()
+    file_nodes: np.ndarray = field(default_factory=lambda: np.zeros(0, int))  # (cell, corner)
+    file_cells: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
+    plane: np.ndarray | None = None  # the two axes that a flat mesh has in the file's space
+    grid_axes: np.ndarray | None = None  # of a curved grid, as (file's cell, which, axis)
+    gaps_are_land: bool = False  # where a velocity is missing
+
+    def only(self, is_kept: np.ndarray) -> "Cells":
+        nodes, cells = self.file_nodes[is_kept], self.file_cells[is_kept]
+        return replace(self, cells=self.cells[is_kept], file_nodes=nodes, file_cells=cells)
+
+    def at_corners(self, values: np.ndarray, *, is_on_cells: bool) -> np.ndarray:
+        """What the file gives for each of its nodes or cells, as (cell, corner, ...)."""
+        if is_on_cells:
+            return np.asarray(values[self.file_cells, None].repeat(self.cells.shape[1], axis=1))
+        return np.asarray(values[self.file_nodes])
 
     @property
     def is_surface(self) -> bool:
@@ -125,7 +143,8 @@ def _check_size(mesh: "meshio.Mesh") -> int:
     return int(dimension)
 
 
-def from_meshio(mesh: "meshio.Mesh") -> Cells:
+def from_meshio(mesh: "meshio.Mesh", variables: dict[str, Variable] | None = None) -> Cells:
+    """`variables` take the place of the mesh's own data."""
     dimension = _check_size(mesh)
     points = np.asarray(mesh.points, float)
     split: dict[int, tuple[np.ndarray, np.ndarray]] = {}  # block -> simplices, their source cells
@@ -153,13 +172,26 @@ def from_meshio(mesh: "meshio.Mesh") -> Cells:
     if dimension == 2 and points.shape[1] == 3:
         axes, note = _plane(points, cells)
         notes += [note] * bool(note)
-    arrays = _arrays(mesh, {number: split[number] for number in filling}, cells)
-    vectors = {name: values for name, values in arrays.items() if values.shape[2] > 1}
-    scalars = {name: values[..., 0] for name, values in arrays.items() if name not in vectors}
-    if axes is not None:
-        points = points @ axes.T
-        vectors = {name: v @ axes.T if v.shape[2] == 3 else v for name, v in vectors.items()}
-    return _cleaned(Cells(points, weld[cells], groups, vectors, tuple(notes), scalars=scalars))
+    variables = _own_variables(mesh, filling) if variables is None else variables
+    if len(points) > len(mesh.points):  # solid cells were cut around new points at their centres
+        for name, each in variables.items():
+            if not each.is_on_cells:
+                variables[name] = replace(
+                    each, read=partial(_with_centres, mesh, filling, each.read)
+                )
+    firsts = np.cumsum([0, *(len(mesh.cells[number]) for number in filling)])
+    sources = [first + split[number][1] for first, number in zip(firsts, filling, strict=False)]
+    found = Cells(
+        points if axes is None else points @ axes.T,
+        weld[cells],
+        groups,
+        tuple(notes),
+        variables=variables,
+        file_nodes=cells,
+        file_cells=np.concatenate(sources),
+        plane=axes,
+    )
+    return _cleaned(found)
 
 
 def _is_data(name: str, values: np.ndarray) -> bool:
@@ -167,20 +199,23 @@ def _is_data(name: str, values: np.ndarray) -> bool:
     return is_numeric and np.shape(values)[1:] in ((), (1,), (2,), (3,)) and "gmsh:" not in name
 
 
-def _arrays(mesh: "meshio.Mesh", split: dict[int, Any], cells: np.ndarray) -> dict[str, np.ndarray]:
-    """Numbers and vectors at each corner of each simplex, as (cell, corner, component)."""
+def _own_variables(mesh: "meshio.Mesh", filling: list[int]) -> dict[str, Variable]:
     found = {}
     for name, blocks in mesh.cell_data.items():
-        if _is_data(name, blocks[next(iter(split))]):
-            values = np.concatenate([blocks[n][source] for n, (_, source) in split.items()])
-            found[name] = values.astype(float).reshape(len(cells), 1, -1).repeat(cells.shape[1], 1)
+        if _is_data(name, blocks[filling[0]]):
+            values = np.concatenate([blocks[number] for number in filling])
+            found[name] = Variable.of(values, is_on_cells=True)
     for name, values in mesh.point_data.items():
         if _is_data(name, values):
-            values = np.asarray(values, float).reshape(len(values), -1)
-            for number in split:
-                values = split_block(values, mesh.cells[number], mesh.points)[0]
-            found[name] = values[cells]
+            found[name] = Variable.of(values, is_on_cells=False)
     return found
+
+
+def _with_centres(mesh: "meshio.Mesh", filling: list[int], read: Read, frame: int) -> np.ndarray:
+    values = read(frame)
+    for number in filling:
+        values = split_block(values, mesh.cells[number], mesh.points)[0]
+    return values
 
 
 def _cleaned(raw: Cells) -> Cells:
@@ -202,7 +237,4 @@ def _cleaned(raw: Cells) -> Cells:
         place = format_point(raw.points[cells[crowded[0, 0]]].mean(axis=0))
         raise InputError(f"its cells overlap near {place}. Remove the extra cells.")
     dropped = (f"{np.count_nonzero(~keep):,} repeated or collapsed cells were dropped.",)
-    vectors = {name: values[keep] for name, values in raw.vectors.items()}
-    scalars = {name: values[keep] for name, values in raw.scalars.items()}
-    notes = raw.notes + dropped * (not keep.all())
-    return replace(raw, cells=cells, vectors=vectors, scalars=scalars, notes=notes)
+    return replace(raw.only(keep), notes=raw.notes + dropped * (not keep.all()))

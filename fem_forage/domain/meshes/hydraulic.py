@@ -1,8 +1,9 @@
-"""The text grids of hydraulic models: ADCIRC and SCHISM, SMS, and MIKE. Depths are left out."""
+"""The text grids of hydraulic models: ADCIRC and SCHISM, SMS, and MIKE."""
 
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import meshio
@@ -32,10 +33,14 @@ def _rows(file: Opened) -> list[list[str]]:
     return [line.replace(",", " ").split() for line in text.split("\n")]
 
 
-def _cells(nodes: Rows, elements: Rows) -> Cells:
-    """A node is its number, x and y; an element is the numbers of its corners."""
+def _number(text: str) -> float:
+    return float(text.lower().replace("d", "e"))  # as Fortran writes it
+
+
+def _cells(nodes: Rows, elements: Rows, downward: int = -1) -> Cells:
+    """A node is its number, x, y and z; an element is the numbers of its corners."""
     place = {int(node[0]): number for number, node in enumerate(nodes)}
-    points = [[float(x.lower().replace("d", "e")) for x in node[1:3]] for node in nodes]  # Fortran
+    points = [[_number(x) for x in node[1:3]] for node in nodes]
     blocks = defaultdict(list)
     for element in elements:
         try:
@@ -46,7 +51,10 @@ def _cells(nodes: Rows, elements: Rows) -> Cells:
                 f"the cell with nodes {' '.join(element)} is not a triangle or quadrilateral of "
                 "nodes that the file has. Export it again."
             ) from None
-    return from_meshio(meshio.Mesh(np.array(points), list(blocks.items())))
+    data = {}
+    with suppress(IndexError, ValueError):  # not all have a z
+        data["depth"] = np.array([downward * _number(node[3]) for node in nodes])
+    return from_meshio(meshio.Mesh(np.array(points), list(blocks.items()), data))
 
 
 def _section(rows: Rows, first: int, count: int) -> Rows:
@@ -66,7 +74,8 @@ def _adcirc(file: Opened) -> Cells:
         rows = rows[1:]  # blank lines came before it
     elements, nodes = map(int, rows[0][:2])
     listed = _section(rows, 1 + nodes, elements)
-    cells = _cells(_section(rows, 1, nodes), [row[2 : 2 + int(row[1])] for row in listed])
+    corners = [row[2 : 2 + int(row[1])] for row in listed]
+    cells = _cells(_section(rows, 1, nodes), corners, downward=1)
     return replace(cells, crs=WGS84) if file.path.suffix.lower() == ".ll" else cells
 
 

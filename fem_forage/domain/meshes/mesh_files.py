@@ -10,9 +10,9 @@ from ... import limits, text
 from ...errors import InputError
 from ...mesher.process import JobError, run_job
 from ..files.reader import Opened, Reader
-from ..files.xml_files import parsed
 from ..geometry.cells import Cells, from_meshio
 from ..geometry.splitting import UnknownCellsError
+from . import xdmf
 
 _VTK_ONLY = (".vtp", ".vti", ".vtr", ".vts")
 
@@ -49,16 +49,6 @@ def _suffix(opened: Opened) -> str:
     return next(suffix for suffix in READER.suffixes if opened.path.name.lower().endswith(suffix))
 
 
-def _require_data_beside(opened: Opened) -> None:
-    for item in parsed(opened.data).iter("DataItem"):
-        name = (item.text or "").strip().rpartition(":")[0] or (item.text or "").strip()
-        folder = opened.path.parent.resolve()
-        if item.get("Format", "XML") != "XML" and folder not in (folder / name).resolve().parents:
-            raise InputError(
-                f"it keeps its data in {name:.200}, outside its folder. Move that beside it."
-            )
-
-
 def _vtk_file(opened: Opened, suffix: str) -> Cells:
     """By meshio if it can, and otherwise by VTK, which is large and so an extra."""
     arguments: dict[str, Any] = {"path": str(opened.path), "suffix": suffix}
@@ -91,12 +81,13 @@ def read_mesh(opened: Opened) -> Cells:
             return _in_child(opened, "gmsh_files.read_msh", content=content)
         if not opened.data.lstrip().startswith(b"("):  # ANSYS uses the same suffix
             raise InputError("it is not a Gmsh 2.2 or 4.1 mesh: $MeshFormat should come first.")
-    if suffix in (".xdmf", ".xmf"):
-        _require_data_beside(opened)
+    if suffix in xdmf.SUFFIXES and (series := xdmf.read_series(opened.data, opened.path)):
+        return series
     if suffix in (".vtk", ".vtu", *_VTK_ONLY):
         return _vtk_file(opened, suffix)
     return _in_child(opened, "meshio_files.read", path=path, suffix=suffix)
 
 
 _NAME = "STL, or a mesh that meshio reads (.msh, .vtu, .vtk, .xdmf, ...)"
-READER = Reader(_NAME, (".geo", *_VTK_ONLY, *meshio.extension_to_filetypes), read_mesh)
+_SUFFIXES = (".geo", *_VTK_ONLY, *meshio.extension_to_filetypes)
+READER = Reader(_NAME, _SUFFIXES, read_mesh, named_files=xdmf.data_files)

@@ -42,12 +42,8 @@ def flattened(slab: Cells) -> Cells:
         points=slab.points[:, kept_axes],
         cells=traced(slab.cells),
         groups={name: traced(each) for name, each in slab.groups.items() if traces(each).any()},
-        vectors={
-            name: values[corners][:, kept_axes if values.shape[2] == 3 else [0, 1]].reshape(
-                -1, 3, 2
-            )
-            for name, values in slab.vectors.items()
-        },
-        scalars={name: values[corners].reshape(-1, 3) for name, values in slab.scalars.items()},
+        file_nodes=slab.file_nodes[corners].reshape(-1, 3),
+        file_cells=slab.file_cells[corners.any(axis=1)],
+        plane=np.eye(3)[kept_axes],
         notes=(f"It is one cell thick, and is read as flat: x is its {first}, y its {second}.",),
     )

@@ -16,7 +16,7 @@ from ...habitat.habitat import array_name
 from ...pictures.parts.colours import colour_scale, species_colour
 from ...progress import progress_bar
 from ...results.result import Trial, species_names, species_numbers
-from ...results.water import with_coefficients
+from ...results.water import at_time
 from ...scenario.scenario import Scenario
 from ...study.simulate import simulate, steps_every
 from ...trial.batch import Batch
@@ -62,9 +62,9 @@ def _changing_field(trial: Trial, name: str, z: float | None) -> Message | None:
     scale, z = colour_scale(field.name, values), slice_at(field, z)
     images: list[Message] = []
     with progress_bar("Drawing the field") as report:
-        for each in values:
+        for time, each in zip(trial.time.values[frames], values, strict=True):
             report(len(images), len(values))
-            images.append(drawing.image(with_coefficients(field, each), scale, _FIELD_PIXELS, z))
+            images.append(drawing.image(at_time(field, time, each), scale, _FIELD_PIXELS, z))
     legend = drawing.legend(field.name, scale)
     return {"frames": frames.tolist(), "images": images, "legend": legend}
 

@@ -11,7 +11,8 @@ from ...errors import InputError
 from ...field import solving  # noqa: F401  (now, so that the first job is not held up by it)
 from ...habitat.habitat import Habitat
 from ...habitat.solving import solve_habitat
-from ...pictures.parts.backdrop import current_arrows, has_values, slice_height
+from ...pictures.parts.arrows import arrow_places
+from ...pictures.parts.backdrop import has_values, slice_height
 from ...pictures.parts.colours import colour_scale
 from ...results.water import Field, fields_of
 from ...scenario.describing.file_text import with_comments
@@ -93,8 +94,8 @@ def _picture(
         faces = faces[((corners.max(axis=1) >= low) & (corners.min(axis=1) <= high)).all(axis=1)]
     if not (high > low).all():
         return {}
-    places, flow = current_arrows(shown)
-    arrows = flow * mesh.extent / 30 / np.linalg.norm(flow, axis=1).max(initial=1e-300)
+    places, length = arrow_places(shown)
+    arrows = length * shown.current(places) if length else places
     scale = colour_scale(shown.name, values) if has_values(shown) else None
     return {
         "image": drawing.image(shown, scale, pixels, z, (low, high)),

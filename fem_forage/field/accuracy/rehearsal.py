@@ -72,15 +72,21 @@ class _Scheme:
 
     def __init__(self, system: System[Any], load: Load, step: float, order: int = 2) -> None:
         self._system, self._load, self._step, self._order = system, load, step, order
-        self._inertia = system.evolution.mass / (step * STAGE if order == 2 else step)
+        self._evolution = system.evolution  # in the water of the step in hand
+        self._length = step * STAGE if order == 2 else step
+        self._inertia = system.evolution.mass / self._length
         self._digest = b""  # of the coefficients that `_solver` is for
 
     def matrix(self, time: float) -> spmatrix:
-        return self._inertia + self._system.evolution.operator_at(time)
+        if (evolution := self._system.evolution.during(time, time)) is not self._evolution:
+            self._evolution, self._inertia = evolution, evolution.mass / self._length
+        return self._inertia + evolution.operator_at(time)
 
     def solver(self, time: float) -> Solver:
-        """The same one for as long as the coefficients stay the same."""
-        if (digest := self._system.evolution.coefficients_digest(time)) != self._digest:
+        """The same one for as long as the water and the coefficients stay the same."""
+        evolution = self._system.evolution.during(time, time)
+        digest = evolution.coefficients_digest(time)
+        if digest != self._digest or evolution is not self._evolution:
             dimension, self._digest = self._system.space.mesh.dimension, digest
             self._solver = Solver(self.matrix(time), dimension, is_direct=True)
         return self._solver
@@ -129,10 +135,11 @@ class Rehearsal:
 
     def __init__(self, script: Script, course: Course, pace: Pace, report: Report) -> None:
         mesh = script.quadratic.space.mesh
-        cost = len(mesh.cells) * (
-            _FACTORISING if script.quadratic.evolution.operator_changes else 1
-        )
-        affordable = 2 ** int(math.log2(_WORK[mesh.dimension] / cost))
+        evolution, affordable = script.quadratic.evolution, _WORK[mesh.dimension] / len(mesh.cells)
+        matrices = evolution.spells.count(pace.duration) if evolution.spells else 1
+        if evolution.operator_changes or _FACTORISING * matrices > affordable:
+            affordable /= _FACTORISING
+        affordable = 2 ** int(math.log2(affordable))
         self._most = max(_FEWEST_STEPS, affordable)
         fewest = max(_FEWEST_STEPS * (1 + course.is_trial), script.fewest_steps)
         self.steps = min(max(pace.steps, fewest), self._most)
@@ -156,6 +163,11 @@ class Rehearsal:
             if done == self.steps or (done % 2 == 0 and has_time and (is_due or has_changed)):
                 looks.append(_Look(done, values, before))
         return looks
+
+    @property
+    def states(self) -> list[tuple[float, np.ndarray]]:
+        """Some times after the start, and the field at them."""
+        return [(look.steps * self._step, look.values) for look in self._looks[:0:-4]]
 
     def _norm(self) -> Norm:
         script = self.script
@@ -236,7 +248,10 @@ class Rehearsal:
     def within(self, allowed: float) -> "Rehearsal":
         """This one, or one that is shorter or has more steps, for so small an error in time."""
         script, duration = self.script, self.pace.duration
-        may_be_cut = self._course.is_trial and not (script.blob or script.quadratic.evolution.terms)
+        evolution = script.quadratic.evolution
+        may_be_cut = self._course.is_trial and not (
+            script.blob or evolution.terms or evolution.spells
+        )
         if may_be_cut and (rest := self._time_to_rest()) < duration / 2:
             pace = Pace(self.steps, rest)
         elif self.steps < self._most and (error := self.time_errors.unresolved) > allowed:

@@ -1,5 +1,6 @@
 """What stands for the fish in the rehearsals of a field."""
 
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from ...scenario.tables.fields import SCENT
 from ..assembly.cubic import CubicSpace
 from ..assembly.space import Space
 from ..assembly.system import System
+from ..stepping.evolution import Evolution
 from .norm import Blob
 from .rehearsal import Script
 from .tempo import Tempo
@@ -27,10 +29,10 @@ def own_course(
     """Its sources and walls, with the food eaten from the start and as fast as it can be."""
     field = quadratic.field
     eating_time = course.eating_time if field.name == SCENT else None
-    if not (field.table.changes_by_itself or eating_time):
+    if not (field.is_restless or eating_time):
         return None
     evolution = quadratic.evolution
-    if not (starts[1].any() or field.sources or evolution.constant.any() or evolution.terms):
+    if not (starts[1].any() or field.table.is_driven or evolution.terms):
         return None
 
     def load(system: System[Any], start: float, end: float, order: int) -> list[np.ndarray]:
@@ -50,13 +52,13 @@ def _tested(v: skfem.DiscreteField, w: FormExtraParams) -> np.ndarray:
     return w.height * (v + dot(w.upwind, grad(v)))
 
 
-def _blob(system: System[Any], centre: np.ndarray) -> np.ndarray:
+def _blob(space: Space, evolution: Evolution, centre: np.ndarray) -> np.ndarray:
     """The load of one fish, as in stepping/exchange.py."""
-    space, evolution = system.space, system.evolution
     distances = np.linalg.norm(space.points() - centre, axis=2)
     height = np.maximum(1 - (distances / evolution.radius) ** 4, 0)
     height /= (height * space.basis.dx).sum() or 1
-    load = space.assemble(_tested, height=height, upwind=system.equation.terms["upwind"])
+    upwind = np.einsum("ck,cka->ac", evolution.upwind_shift, space.mesh.corners - centre)
+    load = space.assemble(_tested, height=height, upwind=upwind[..., None])
     return np.asarray(load * evolution.is_free)
 
 
@@ -67,14 +69,18 @@ def resting_fish(quadratic: System[Space], cubic: System[CubicSpace]) -> Script:
     middle = np.average(centres, axis=0, weights=mesh.measures)
     large = centres[mesh.measures >= np.average(mesh.measures, weights=mesh.measures) / 1.001]
     centre = large[np.linalg.norm(large - middle, axis=1).argmin()]
-    blobs = {system: _blob(system, centre) for system in (quadratic, cubic)}
+    blob = lru_cache(2)(partial(_blob, centre=centre))
+
+    def load(system: System[Any], start: float, end: float, order: int) -> list[np.ndarray]:
+        return [blob(system.space, system.evolution.during(start, end))] * order
+
     starts = np.zeros(quadratic.space.size), np.zeros(cubic.space.size)
     radius = quadratic.evolution.radius
     return Script(
         quadratic,
         cubic,
         starts,
-        lambda system, start, end, order: [blobs[system]] * order,
+        load,
         np.zeros(0),
         blob=Blob(centre, radius),
     )

@@ -1,11 +1,10 @@
-"""How fast the formulas in a field's equation change.
+"""How fast the water and the formulas in a field's equation change.
 
 A rehearsal with few steps could pass over a short pulse, or meet a wave at its zeros alone, and
 find nothing wrong. So the formulas are first looked at by themselves, about once per step of fish.
 """
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +12,13 @@ import numpy as np
 from ...domain.evaluation import tree_at
 from ...scenario.formulas.tree import AXES, jumps_with
 from ...scenario.surroundings import Course
+from ..flow import Spells
+from ..stepping.evolution import Evolution
 from ..stepping.terms import Term
 
 _MOST_SAMPLES, _FEWEST_TIMES, _FEWEST_POINTS = 2**20, 2**10, 16
 _MISSED = 0.1  # of a formula's variation, by straight lines between the steps
+_SHIFT = 0.25  # of the top speed: so much may the current change in one step
 _JUMP = 0.05  # of its range
 
 
@@ -54,9 +56,19 @@ def _steps_to_follow(values: np.ndarray) -> int:
     return steps
 
 
-def tempo_of(terms: Sequence[Term], course: Course) -> Tempo:
-    steps, jumps = 1, set[float]()
-    for term in terms:
+def _of_water(spells: Spells, accuracy: float, course: Course) -> Tempo:
+    """From one spell to the next, the water changes by twice the accuracy."""
+    changes = 2 * accuracy * spells.count(course.duration)
+    edges, many = spells.edges, math.ceil(_SHIFT / accuracy / 2)
+    is_sudden = edges[many:] - edges[:-many] < 2 * course.step
+    jumps = np.unique(course.step * np.ceil(edges[many:][is_sudden] / course.step))
+    return Tempo(2 ** math.ceil(math.log2(max(changes / _SHIFT, 1))), tuple(jumps.tolist()))
+
+
+def tempo_of(evolution: Evolution, accuracy: float, course: Course) -> Tempo:
+    of_water = _of_water(evolution.spells, accuracy, course) if evolution.spells else Tempo()
+    steps, jumps = of_water.steps, set(of_water.jumps)
+    for term in evolution.terms:
         values = _samples(term, course)
         if not (spread := np.ptp(values, axis=0).mean()):
             continue

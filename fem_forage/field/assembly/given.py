@@ -1,8 +1,7 @@
-"""Fields and currents that come finished: from a file, a user's solution or a function."""
+"""Fields that come finished: from a file, a user's solution or a function."""
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 import skfem
@@ -18,6 +17,20 @@ from ..quadratic import values_at, with_midpoints
 from .space import Space
 
 _LOST = 0.05  # of a field's range: losing more of it gets a warning
+
+
+def covering_cells(key: str, mesh: Mesh, points: np.ndarray) -> np.ndarray:
+    """Of a key's own mesh, for points of the water."""
+    cells = locator_of(mesh).cells(points)
+    if (outside := cells < 0).any():  # two meshes of one curved wall never quite agree
+        corners = mesh.corners
+        distances, cells[outside] = cKDTree(corners.mean(axis=1)).query(points[outside])
+        if (far := distances > np.ptp(corners[cells[outside]], axis=1).max(axis=1)).any():
+            raise InputError(
+                f"{key}: its mesh does not cover the water at "
+                f"{format_point(points[outside][far][0])}. Check its units and its extent."
+            )
+    return cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,14 +58,7 @@ class Samples:
 
     def at(self, points: np.ndarray) -> np.ndarray:
         """As (point, component)."""
-        cells, corners = locator_of(self.mesh).cells(points), self.mesh.corners
-        if (outside := cells < 0).any():  # two meshes of one curved wall never quite agree
-            distances, cells[outside] = cKDTree(corners.mean(axis=1)).query(points[outside])
-            if (far := distances > np.ptp(corners[cells[outside]], axis=1).max(axis=1)).any():
-                raise InputError(
-                    f"{self.key}: its mesh does not cover the water at "
-                    f"{format_point(points[outside][far][0])}. Check its units and its extent."
-                )
+        cells = covering_cells(self.key, self.mesh, points)
         nodal = self.nodal[cells].swapaxes(1, 2)
         values = values_at(self.mesh, nodal, points[:, None], cells[:, None])
         for point in points[~np.isfinite(values).all(axis=1)][:1]:
@@ -62,7 +68,7 @@ class Samples:
         return values
 
 
-def _of_solution(key: str, solution: Solution, dimension: int) -> Samples:
+def of_solution(key: str, solution: Solution, dimension: int) -> Samples:
     on, values = solution.on, np.asarray(solution.values, float)
     is_basis = hasattr(on, "elem")
     points, cells = (on.mesh.p.T, on.mesh.t.T) if is_basis else (on.points, on.cells)
@@ -83,17 +89,6 @@ def _of_solution(key: str, solution: Solution, dimension: int) -> Samples:
     return Samples(key, mesh, np.moveaxis(by_component, 0, 2))
 
 
-def given_current(key: str, given: Any, mesh: Mesh) -> np.ndarray:
-    """The velocity at each cell's corners, from `Samples`, a `Solution` or a function."""
-    if isinstance(given, Solution):
-        given = _of_solution(key, given, mesh.dimension)
-    if not isinstance(given, Samples):
-        return evaluate(key, given, mesh.points, "finite", (mesh.dimension,))[mesh.cells]
-    if given.nodal.shape[2] < mesh.dimension:
-        raise InputError(f"{key}: it should hold {mesh.dimension}D vectors.")
-    return given.at(mesh.points)[:, : mesh.dimension][mesh.cells]
-
-
 def warn_of_lost_detail(samples: Samples, mesh: Mesh, nodal: np.ndarray) -> None:
     points = samples.mesh.corners.reshape(-1, mesh.dimension)
     given = samples.nodal[:, : mesh.dimension + 1].ravel()
@@ -111,9 +106,9 @@ def warn_of_lost_detail(samples: Samples, mesh: Mesh, nodal: np.ndarray) -> None
 def given_samples(field: FieldLayout, dimension: int) -> Samples | None:
     """Of a field that comes on a mesh of its own."""
     if field.file:
-        samples = Samples.at_corners(f"{field.key}.file", field.file, *field.file.scalars.values())
+        samples = Samples.at_corners(f"{field.key}.file", *field.file)
     elif isinstance(field.table.values, Solution):
-        samples = _of_solution(f"{field.key}.values", field.table.values, dimension)
+        samples = of_solution(f"{field.key}.values", field.table.values, dimension)
     else:
         return None
     if samples.nodal.shape[2] > 1:

@@ -41,6 +41,9 @@ class Space:
         self.size = int(self.basis.N)
         self.ones = np.ones(self.size)
 
+    def __reduce__(self) -> tuple[type, tuple[Mesh]]:
+        return Space, (self.mesh,)
+
     def points(self) -> np.ndarray:
         """The quadrature points, as (cell, point, axis)."""
         return np.moveaxis(np.array(self.basis.global_coordinates()), 0, -1) + self.origin
@@ -49,6 +52,12 @@ class Space:
         """A `Mesh.affine_table` at quadrature points, as scikit-fem's forms take vectors."""
         offsets = self.points() - self.mesh.frames[:, :1]
         return np.moveaxis(table[:, :1] + offsets @ table[:, 1:], -1, 0)
+
+    def sample_scalar(self, at_corners: np.ndarray | None) -> np.ndarray:
+        """What is given as (cell, corner) on the water's mesh, at quadrature points. None is 1."""
+        if at_corners is None:
+            return np.ones((len(self.nodes), 1))
+        return np.asarray(self.own_order(at_corners[..., None])[..., 0] @ self.rule()[0].T)
 
     def own_order(self, at_corners: np.ndarray) -> np.ndarray:
         """What is given as (cell, corner, axis) on the water's mesh, for this space's corners."""

@@ -1,7 +1,7 @@
 """One field's equation on one space, as matrices with the walls' values worked in."""
 
 from dataclasses import dataclass, replace
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 import scipy.sparse
@@ -13,10 +13,10 @@ from ...scenario.formulas.tree import varies_in_time
 from ..stepping.emission import Emission
 from ..stepping.evolution import Evolution
 from ..stepping.terms import Term
-from .current import Flow
 from .equation import Equation, own_terms
 from .fixed_sources import source_load, source_term
 from .given import given_values
+from .instant import MovingWater
 from .space import Space
 from .walls import WallTerms
 
@@ -44,26 +44,26 @@ def _source_loads(
     return scipy.sparse.vstack(loads).T.tocsr(), terms
 
 
-@dataclass(frozen=True, eq=False)
-class System(Generic[AnySpace]):
-    space: AnySpace
-    field: FieldLayout
-    equation: Equation
-    evolution: Evolution
-    dirichlet: np.ndarray  # the values that walls hold, or NaN. Those nodes' equations say so
-    initial: np.ndarray  # zero if it starts steady
+class _Assembly(NamedTuple):
+    """All that goes into a field's matrices, but for the time at which the water is taken."""
 
-    @classmethod
-    def of(
-        cls,
-        space: AnySpace,
-        field: FieldLayout,
-        flow: Flow | None,
-        emission: Emission,
-        radius: float,
-    ) -> "System[AnySpace]":
-        equation = Equation(space, field, flow)
-        walls, (own_operator, own_load) = WallTerms(space, field), own_terms(space, field)
+    space: Space
+    field: FieldLayout
+    water: MovingWater
+    emission: Emission
+    radius: float
+    initial: np.ndarray
+
+    @property
+    def is_carried(self) -> bool:
+        return self.field.table.carried and self.field.table.has_equation
+
+    def at(self, time: float) -> tuple[Equation, np.ndarray, Evolution]:
+        """With the values that walls hold, between the two."""
+        space, field, water, emission, radius, initial = self
+        now = water.at(time, is_carrying=self.is_carried)
+        equation = Equation(space, field, now)
+        walls, (own_operator, own_load) = WallTerms(space, field, now), own_terms(equation, field)
         operator = equation.operator()
         for added in (walls.operator, own_operator):
             operator = operator + added if added.nnz else operator
@@ -72,7 +72,6 @@ class System(Generic[AnySpace]):
         terms += [*walls.terms, *equation.changing_coefficients(field)]
         constant = walls.load + own_load
         is_free, dirichlet = np.isnan(walls.dirichlet), np.nan_to_num(walls.dirichlet)
-        initial = np.zeros(space.size) if field.table.starts_steady else given_values(field, space)
         impulse = np.zeros(space.size)
         if not is_free.all():
             if not field.table.starts_steady:
@@ -90,9 +89,42 @@ class System(Generic[AnySpace]):
             terms = [term.with_rows(1.0 * is_free) for term in terms]
             terms += [term.with_rows(scale) for term in walls.changing_values]
         matrices = operator.tocsr(), mass.tocsr(), loads.tocsr()
-        vectors = constant, impulse, 1.0 * is_free, equation.upwind_shift()
+        vectors = constant, impulse, 1.0 * is_free, equation.upwind_shift(), now.mean_depths
         evolution = Evolution(*matrices, *vectors, radius, emission, tuple(terms))
-        return cls(space, field, equation, evolution, walls.dirichlet, initial)
+        return equation, walls.dirichlet, evolution
+
+    def evolution(self, time: float) -> Evolution:
+        return self.at(time)[2]
+
+
+@dataclass(frozen=True, eq=False)
+class System(Generic[AnySpace]):
+    """`equation` is that of the start."""
+
+    space: AnySpace
+    field: FieldLayout
+    equation: Equation
+    evolution: Evolution
+    dirichlet: np.ndarray  # the values that walls hold, or NaN. Those nodes' equations say so
+    initial: np.ndarray  # zero if it starts steady
+
+    @classmethod
+    def of(
+        cls,
+        space: AnySpace,
+        field: FieldLayout,
+        water: MovingWater,
+        emission: Emission,
+        radius: float,
+    ) -> "System[AnySpace]":
+        initial = np.zeros(space.size) if field.table.starts_steady else given_values(field, space)
+        assembly, flow = _Assembly(space, field, water, emission, radius, initial), water.flow
+        equation, dirichlet, evolution = assembly.at(0.0)
+        feels_water = flow and (assembly.is_carried or flow.has_depth) and field.table.has_equation
+        if flow and flow.changes and feels_water and field.is_changing:
+            evolution.spells = flow.spells(field.accuracy)
+            evolution.in_water_of = assembly.evolution
+        return cls(space, field, equation, evolution, dirichlet, initial)
 
     @property
     def is_symmetric(self) -> bool:
@@ -103,7 +135,7 @@ class System(Generic[AnySpace]):
         self, start: float, end: float, order: int = 1, left: float = 1.0
     ) -> list[np.ndarray]:
         """For each stage of a step, if that share of each source is left uneaten."""
-        space, evolution = self.space, self.evolution
+        space, evolution = self.space, self.evolution.during(start, end)
         loads = evolution.loads_between(start, end, space.mesh, space.nodes, space.shape_values)
         of_sources = loads @ (left * evolution.emission.shares(start, end))
         return [of_sources + each for each in evolution.constants_between(start, end, order)]

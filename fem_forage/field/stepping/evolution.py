@@ -13,6 +13,7 @@ import scipy.sparse
 from scipy.sparse import spmatrix
 
 from ...mesh.mesh import Mesh
+from ..flow import Spells
 from ..quadratic import shape_values
 from ..solver import factorise
 from .emission import Emission
@@ -24,9 +25,10 @@ Shapes = Callable[[np.ndarray], np.ndarray]  # shape functions, at barycentric c
 
 _LOCK = threading.Lock()
 _MATRICES = ("operator", "mass", "loads")
-_ARRAYS, _NUMBERS = ("constant", "impulse", "is_free", "upwind_shift"), ("radius",)
+_ARRAYS, _NUMBERS = ("constant", "impulse", "is_free", "upwind_shift", "depths"), ("radius",)
 _TABLES = [each.name for each in fields(Emission)]
 _SLOW_IN_3D = 50_000  # unknowns
+_MOST_SPELLS = 8  # so that threads which are nearly in step share them
 _MOST_STEPPERS = 4  # a run needs one, and another if its last interval is shorter
 
 
@@ -39,10 +41,30 @@ class Evolution:
     impulse: np.ndarray  # takes out what setting the walls' values added to the cells next to them
     is_free: np.ndarray  # 0 at nodes that a wall holds
     upwind_shift: np.ndarray  # see `Equation.upwind_shift`
+    depths: np.ndarray  # the mean of each cell, or 1
     radius: float  # within which a fish releases and absorbs
     emission: Emission
     terms: tuple[Term, ...] = ()
+    # If the water changes, the matrices are made anew for each spell of time.
+    spells: Spells | None = None
+    in_water_of: Callable[[float], "Evolution"] | None = None
     _steppers: dict[tuple[float, bytes], Stepper] = field(default_factory=dict)
+    _latest: dict[float, "Evolution"] = field(default_factory=dict)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_steppers": {}, "_latest": {}}
+
+    def during(self, start: float, end: float) -> "Evolution":
+        """The one for a step, with water that stands still."""
+        if not (self.spells and self.in_water_of and end):
+            return self
+        time = self.spells.middle((start + end) / 2)
+        with _LOCK:
+            if time not in self._latest:
+                if len(self._latest) == _MOST_SPELLS:
+                    del self._latest[next(iter(self._latest))]
+                self._latest[time] = self.in_water_of(time)
+            return self._latest[time]
 
     @property
     def operator_changes(self) -> bool:
@@ -108,7 +130,7 @@ class Evolution:
             density = densities.get(number, 1.0)
             moving = self.emission.moving_points(number, start, end, mesh, density)
             cells, barycentric, amounts = moving
-            tests = shapes(barycentric + self.upwind_shift[cells])
+            tests = shapes(barycentric + self.upwind_shift[cells]) * self.depths[cells, None]
             places, values = nodes[cells].ravel(), (amounts[:, None] * tests).ravel()
             loads = loads + self._as_column(number, places, values * self.is_free[places])
         return loads
@@ -131,6 +153,7 @@ class Evolution:
         parts: dict[str, Any] = {name: stored_matrix(name, arrays) for name in _MATRICES}
         terms = [name for name in arrays if re.fullmatch(r"term\d+", name)]
         parts["terms"] = tuple(Term.from_arrays(name, arrays) for name in terms)
+        arrays = {"depths": np.ones(len(arrays["upwind_shift"]))} | arrays  # stored without any
         parts |= {name: arrays[name] for name in _ARRAYS}
         parts |= {name: float(arrays[name]) for name in _NUMBERS}
         return cls(**parts, emission=Emission(*(arrays[name] for name in _TABLES)))

@@ -49,6 +49,7 @@ class _Elements(NamedTuple):
     measures: np.ndarray
     nodes: np.ndarray
     upwind_shift: np.ndarray
+    depths: np.ndarray
     is_free: np.ndarray
     rule: np.ndarray
     radius: float
@@ -75,8 +76,10 @@ class Exchange(NamedTuple):
     ) -> "Exchange":
         count, fish = len(mesh.cells), (trials, len(rates))
         geometry = locator_of(mesh).index, mesh.corners, mesh.measures, nodes
-        shift, is_free = evolution.upwind_shift, evolution.is_free
-        cells = _Elements(*geometry, shift, is_free, _rule(mesh.dimension), evolution.radius)
+        water = evolution.upwind_shift, evolution.depths
+        cells = _Elements(
+            *geometry, *water, evolution.is_free, _rule(mesh.dimension), evolution.radius
+        )
         return cls(
             cells=cells,
             rates=np.tile(rates, (trials, 1, 1)),
@@ -90,6 +93,12 @@ class Exchange(NamedTuple):
             heights=aligned((count, WIDTH)),
             is_listed=np.zeros(count, bool),
         )
+
+    def in_water_of(self, evolution: Evolution) -> "Exchange":
+        if evolution.depths is self.cells.depths:
+            return self
+        cells = self.cells._replace(upwind_shift=evolution.upwind_shift, depths=evolution.depths)
+        return self._replace(cells=cells)
 
     def follow(self, position: np.ndarray, *, is_last: bool) -> None:
         """Takes in some steps, as (step, trial, fish, axis). After the last, no step is waiting."""
@@ -205,9 +214,10 @@ def settle(
             for node in range(nodes):
                 value = values[cells.nodes[cell, node], lane]
                 there = fma(value, _shape(cells, cell, node, 0.0), there)
-            taken = minimum(share, 1.0) * maximum(there, 0.0) * _volumes(cells, cell, axes)
+            depth = cells.depths[cell]  # no more than all that is there can be taken
+            taken = minimum(share, depth) * maximum(there, 0.0) * _volumes(cells, cell, axes)
             net, absorbed = net - taken, absorbed + taken
-            if lane_bits((share > 1.0) & (taken > 0.0)):
+            if lane_bits((share > depth) & (taken > 0.0)):
                 exchange.totals[trial, RAN_DRY] = 1.0
         for node in range(nodes):
             place = np.uint64(cells.nodes[cell, node])

@@ -10,15 +10,17 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.image import AxesImage
 from matplotlib.patches import Patch
+from matplotlib.quiver import Quiver
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from ...domain.geometry.figures import Bounds
-from ...results.water import Field
+from ...results.water import Field, Water
 from ...scenario.tables.fields import SCENT
 from . import colours
+from .arrows import draw_arrows
 from .canvas import frame_axes
 from .lettering import literal
-from .marks import Entries, draw_walls, sample
+from .marks import Entries, draw_walls
 
 _backdrops = WeakKeyDictionary[Field, dict[object, np.ndarray]]()
 _LAND: dict[str, Any] = {"facecolor": colours.LAND, "edgecolor": "0.65", "hatch": "////", "lw": 0}
@@ -29,25 +31,31 @@ def has_values(field: Field | None) -> bool:
     return field is not None and bool(field.coefficients.any())
 
 
-def slice_height(field: Field) -> float:
-    """A 3D scent is shown in the level plane through its strongest point; others at mid-depth."""
-    solved = field.solved
-    if field.name != SCENT:
-        return float(np.mean(solved.mesh.bounds, axis=0)[2])
-    strongest = solved.values[solved.nodes].mean(axis=1).argmax()
-    return float(solved.mesh.corners[strongest, :, 2].mean())
+def slice_height(water: Water) -> float:
+    """A 3D scent is shown in the level plane through its strongest point; all else at mid-depth."""
+    if not (isinstance(water, Field) and water.name == SCENT):
+        return float(np.mean(water.bounds, axis=0)[2])
+    strongest = water.solved.values[water.solved.nodes].mean(axis=1).argmax()
+    return float(water.mesh.corners[strongest, :, 2].mean())
+
+
+def pixel_grid(
+    water: Water, pixels: int, z: float | None = None, window: Bounds | None = None
+) -> np.ndarray:
+    """As (row, column, axis), over a window; by default the mesh's bounds."""
+    low, high = window or water.bounds
+    counts = np.maximum(pixels * (high - low)[:2] / np.max((high - low)[:2]), 40).astype(int)
+    x, y = (low[k] + (np.arange(n) + 0.5) / n * (high - low)[k] for k, n in enumerate(counts))
+    heights = [slice_height(water) if z is None else z] if len(low) == 3 else None
+    grid = np.stack(np.meshgrid(x, y, *([heights] if heights else [])), axis=-1)
+    return grid.reshape(len(y), len(x), -1)
 
 
 def raster(
     field: Field, pixels: int, z: float | None = None, window: Bounds | None = None
 ) -> np.ndarray:
-    """U on a grid over a window, by default the mesh's bounds; NaN where there are no cells."""
-    low, high = window or field.bounds
-    counts = np.maximum(pixels * (high - low)[:2] / np.max((high - low)[:2]), 40).astype(int)
-    x, y = (low[k] + (np.arange(n) + 0.5) / n * (high - low)[k] for k, n in enumerate(counts))
-    heights = [slice_height(field) if z is None else z] if len(low) == 3 else None
-    grid = np.stack(np.meshgrid(x, y, *([heights] if heights else [])), axis=-1)
-    strips = np.array_split(grid.reshape(len(y), len(x), -1), 10)  # to keep the peak of memory low
+    """U on `pixel_grid`; NaN where there are no cells."""
+    strips = np.array_split(pixel_grid(field, pixels, z, window), 10)  # for a low peak of memory
     return np.concatenate([field.value(strip) for strip in strips])
 
 
@@ -58,31 +66,6 @@ def _kept_raster(field: Field, pixels: int, z: float | None) -> np.ndarray:
         known.clear()
         known[pixels, z] = raster(field, pixels, z)
     return known[pixels, z]
-
-
-def current_arrows(field: Field) -> tuple[np.ndarray, np.ndarray]:
-    """Places on a grid in flat water, and the current there. Empty if there is none to draw."""
-    low, high = field.bounds
-    if len(low) == 3 or field.habitat.current is None:
-        return np.zeros((0, 2)), np.zeros((0, 2))
-    stride = np.max(high - low) / 24
-    along = (np.arange(a + stride / 2, b, stride) for a, b in zip(low, high, strict=True))
-    places = np.stack(np.meshgrid(*along), axis=-1).reshape(-1, 2)
-    flow = field.current(places)
-    flows = np.nan_to_num(flow).any(axis=1)
-    return places[flows], flow[flows]
-
-
-def _draw_current(ax: Axes, field: Field) -> Entries:
-    places, flow = current_arrows(field)
-    if not len(places):
-        return {}
-    fastest = np.linalg.norm(flow, axis=1).max()
-    lengths: dict[str, Any] = {"scale_units": "xy", "scale": 32 * fastest / field.mesh.extent}
-    look: dict[str, Any] = {"color": "0.4", "edgecolor": "white", "linewidth": 0.3, "width": 0.004}
-    ax.quiver(*places.T, *flow.T, zorder=1.5, **look, **lengths)
-    text = f"current, up to {fastest:.2g}{field.units.suffix('length/time')}"
-    return {text: sample(color="0.4", marker=">", markevery=[1], linewidth=1)}
 
 
 def scale_of(fields: Sequence[Field], pixels: int, z: float | None = None) -> Normalize | None:
@@ -120,6 +103,7 @@ class Backdrop:
     is_coloured: bool
     entries: Entries
     height: float | None  # of the slice, in 3D
+    arrows: Quiver | None
 
     def add_scale(self, axes: Axes | Sequence[Axes]) -> None:
         if not self.is_coloured:
@@ -129,6 +113,12 @@ class Backdrop:
             label += f" at z = {self.height:.3g}{self.field.units.suffix('length')}"
         figure: Any = self.image.axes.figure
         log_ticks(figure.colorbar(self.image, ax=axes, label=literal(label), pad=0.03))
+
+
+def draw_land(ax: Axes, values: np.ndarray) -> Entries:
+    """Behind a picture of those values."""
+    ax.patch.set(**_LAND)
+    return {"not water": Patch(**_LAND)} if np.isnan(values).any() else {}
 
 
 def draw_backdrop(
@@ -150,13 +140,12 @@ def draw_backdrop(
         image = ax.imshow(np.maximum(values, scale.vmin or 0), norm=scale, cmap=ramp, **options)
     else:
         image = ax.imshow(values, cmap=ListedColormap(["0.7" if is_open else "white"]), **options)
-    entries = draw_walls(ax, field) | _draw_current(ax, field)
+    arrows, of_current = draw_arrows(ax, field)
+    entries = draw_walls(ax, field) | of_current
     if is_open:
         entries["obstacle"] = Patch(facecolor="0.7", edgecolor="black")
     else:
-        ax.patch.set(**_LAND)
-        if np.isnan(values).any():
-            entries["not water"] = Patch(**_LAND)
+        entries |= draw_land(ax, values)
     frame_axes(ax, *field.bounds, field.units)
     height = (slice_height(field) if z is None else z) if depth else None
-    return Backdrop(field, image, scale is not None, entries, height)
+    return Backdrop(field, image, scale is not None, entries, height, arrows)

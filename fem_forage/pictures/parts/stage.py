@@ -41,8 +41,9 @@ class Stage:
         self.scale: Normalize | None = None
         usual = next(iter(shown_fields(trial)), trial.scent)
         self.field = field_named(name, trial.fields) if name else usual
-        self.changes = bool(self.field and self.field.name in trial.changing_fields)
-        if self.field and self.changes:  # one scale for all frames
+        self._field_changes = bool(self.field and self.field.name in trial.changing_fields)
+        self.changes = self._field_changes or bool(self.field and self.field.habitat.flow_changes)
+        if self.field and self._field_changes:  # one scale for all frames
             frames = trial.data[array_name(self.field.name)]
             self.scale = colour_scale(self.field.name, frames[:: -(1 + len(frames) // 40)].values)
 
@@ -63,9 +64,13 @@ class Stage:
 
     def redraw(self, backdrop: Backdrop | None, time: float, pixels: int) -> None:
         self.place_food(backdrop, time)
-        if self.changes and backdrop and (field := self.at(time)):
-            image = backdrop.image
+        if not (self.changes and backdrop and (field := self.at(time))):
+            return
+        image, arrows = backdrop.image, backdrop.arrows
+        if self._field_changes:
             image.set_data(np.maximum(raster(field, pixels), image.norm.vmin or 0))
+        if arrows:
+            arrows.set_UVC(*field.current(arrows.XY).T)
 
     def title(self, time: float) -> str:
         return literal(f"t = {time:.5g}{self._trial.scenario.units.suffix('time')}")

@@ -13,7 +13,7 @@ from ...errors import InputError
 from .parsing import FUNCTIONS, nearest, parsed
 from .tree import AXES, Tree
 
-SENSES = ("speed", "water_speed", "wall_distance", "arrived", "eaten")
+SENSES = ("speed", "water_speed", "depth", "wall_distance", "arrived", "eaten")
 RESERVED = ("t", *AXES, "pi", *FUNCTIONS)
 
 
@@ -28,6 +28,7 @@ class Vocabulary(NamedTuple):
 
 OF_PARAMETERS = Vocabulary("is one number for a whole trial, so its formula takes only parameters")
 OF_PLACE = Vocabulary("holds at the start, so its formula takes only parameters, x, y and z", AXES)
+OF_TIME = Vocabulary("takes only parameters and t", ("t",))
 OF_PLACE_AND_TIME = Vocabulary("takes only parameters, x, y, z and t", (*AXES, "t"))
 OF_FISH = Vocabulary("", (*AXES, "t", *SENSES), is_of_fish=True, may_draw=True)
 OF_RATES = OF_FISH._replace(may_draw=False)

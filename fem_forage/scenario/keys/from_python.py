@@ -168,15 +168,5 @@ def _from_python(is_fit: Callable[[Any], bool], wanted: str) -> PlainValidator:
     return PlainValidator(parse)
 
 
-def _is_solution(given: Any) -> bool:
-    return isinstance(given, Solution) or callable(given)
-
-
 AS_IT_IS = PlainSerializer(lambda given: given)
 Form = Annotated[Any, _from_python(callable, "a scikit-fem form"), AS_IT_IS, SkipJsonSchema()]
-Values = Annotated[
-    Any,
-    _from_python(_is_solution, "ff.Solution(basis or water, values), or a function of points"),
-    AS_IT_IS,
-    SkipJsonSchema(),
-]

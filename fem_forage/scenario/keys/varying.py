@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field, PlainValidator, TypeAdapter, ValidationInfo
 
-from ..formulas.scope import OF_FISH, OF_PLACE, OF_PLACE_AND_TIME, OF_RATES, Vocabulary
+from ..formulas.scope import OF_FISH, OF_PLACE, OF_PLACE_AND_TIME, OF_RATES, OF_TIME, Vocabulary
 from ..formulas.tree import Formula, Sign
 from .from_python import AS_IT_IS, Solution, detached
 from .table import NonNegative, Number, NumberOrInfinity, Positive, read_formula, refuse
@@ -50,6 +50,29 @@ PositiveInWater = Annotated[Any, _in_water("positive"), AS_IT_IS]
 NumberAtStart = Annotated[Any, _in_water("finite", OF_PLACE), AS_IT_IS]
 FieldValues = Annotated[
     Any, _varying(OF_PLACE_AND_TIME, "finite", from_python=_is_solution), AS_IT_IS
+]
+NumberInTime = Annotated[Any, _varying(OF_TIME, "finite"), AS_IT_IS]
+# Only a formula may be negative, as a tide is half of the time.
+SpeedInWater = Annotated[Any, _varying(OF_PLACE_AND_TIME, "finite", number=NonNegative), AS_IT_IS]
+_Component = Annotated[Any, _varying(OF_PLACE_AND_TIME, "finite")]
+_COMPONENTS = TypeAdapter(tuple[_Component, ...])
+
+
+def _parse_velocity(given: Any, info: ValidationInfo) -> Any:
+    if isinstance(given, dict) and "python" in given:
+        return detached(given, info)
+    if isinstance(given, Solution) or callable(given):
+        return given
+    if not isinstance(given, list | tuple) or len(given) not in (2, 3):
+        refuse(
+            'should have a number or formula for each axis, such as ["0.3 * sin(t)", 0]; or be '
+            f"ff.Solution(basis or water, values), or a function of points; not {given!r:.60}."
+        )
+    return _COMPONENTS.validate_python(given)
+
+
+VelocityInWater = Annotated[
+    Any, PlainValidator(_parse_velocity, json_schema_input_type=list[Number]), AS_IT_IS
 ]
 
 if TYPE_CHECKING:

@@ -5,8 +5,11 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, PlainSerializer, PlainValidator, ValidationInfo, model_validator
 
-from ..keys.from_python import Detached, Values, detached
-from ..keys.table import Key, Name, NonNegative, Number, OneOrMore, Positive, Table, refuse
+from ... import limits
+from ..formulas.tree import varies_in_time
+from ..keys.from_python import Detached, detached
+from ..keys.table import Flag, Key, Name, NonNegative, Number, OneOrMore, Positive, Table, refuse
+from ..keys.varying import NonNegativeInWater, NumberInTime, SpeedInWater, VelocityInWater
 from .shapes import File, FileName, Shape
 
 
@@ -58,6 +61,15 @@ class Domain(Table):
     refinement: Annotated[
         Number, Field(ge=0.1, le=100), Key("divides all cell sizes, near food and corners too")
     ] = 1.0
+    depth: Annotated[
+        NonNegativeInWater | None,
+        Key("of flat water; by default that of a hydraulic model's result, or none", "h", "length"),
+    ] = None
+    depth_array: Annotated[Name | None, Key("or the array of the mesh's file that holds it")] = None
+    dry_below: Annotated[
+        NonNegative | None,
+        Key("cells of a result that are shallower are land; by default 0.01 m", "", "length"),
+    ] = None
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -69,6 +81,8 @@ class Domain(Table):
                 "mesh = ..., and the mesh's outline is meshed anew.",
                 "obstacles",
             )
+        if self.depth is not None and self.depth_array:
+            refuse("cannot be given together with depth. Keep one.", "depth_array")
         return self
 
     @property
@@ -81,42 +95,135 @@ class Domain(Table):
         return None if self.mesh is None else "domain.mesh"
 
     @property
+    def file(self) -> File | None:
+        """That the water is read from."""
+        source = self.outline if self.mesh is None else self.mesh
+        return source if isinstance(source, File) else None
+
+    @property
     def bounded(self) -> bool:
         return self.outline is not None or self.mesh is not None
 
 
-class Current(Table):
-    """A steady flow: potential flow from `inlet` to `outlet`, `field` of a `file`, or `values`."""
+class Opening(Table):
+    """A part of the wall through which water enters or leaves. Fish do not pass it."""
 
-    inlet: Annotated[
-        Shape | None, Key("water enters evenly through the wall inside this shape")
+    shape: Annotated[Shape, Key("picks the wall inside it")]
+    discharge: Annotated[
+        NumberInTime | None,
+        Key(
+            "volume per time, positive in; in flat water without a depth, per unit of depth. "
+            "Left out, it is a free outlet",
+            "Q",
+        ),
     ] = None
-    outlet: Annotated[Shape | None, Key("and leaves evenly through the wall inside this one")] = (
+
+
+# The keys that go together, by the way in which a current is given.
+_WAYS = {
+    "file": ("file",),
+    "values": ("values",),
+    "opening": ("openings",),
+    "inlet": ("inlet", "outlet", "speed"),
+}
+
+
+class Current(Table):
+    """The water's flow: solved between an inlet and an outlet or other openings, or given.
+
+    A flow that is solved is potential flow, unless it has a `viscosity`.
+    """
+
+    inlet: Annotated[Shape | None, Key("water enters through the wall inside this shape")] = None
+    outlet: Annotated[Shape | None, Key("and leaves through the wall inside this one")] = None
+    speed: Annotated[SpeedInWater | None, Key("of the water at the inlet", "", "length/time")] = (
         None
     )
-    speed: Annotated[NonNegative | None, Key("of the water at the inlet", "", "length/time")] = None
-    file: Annotated[
-        FileName | None,
-        Key("a mesh with the water's velocity, in place of inlet, outlet and speed"),
+    openings: Annotated[
+        OneOrMore[Opening],
+        Field(alias="opening", max_length=limits.OPENINGS),
+        Key("several inlets and outlets, in place of those three keys"),
+    ] = ()
+    viscosity: Annotated[
+        Positive | None,
+        Key("an eddy viscosity, for jets and eddies in flat water", "ν", "length^2/time"),
     ] = None
-    field: Annotated[Name, Key("the name of the velocity in that file")] = "velocity"
     values: Annotated[
-        Values, Key("or, in Python, the velocity as an `ff.Solution` or a function of place")
+        VelocityInWater | None,
+        Key(
+            "or the velocity, as a formula of place and time for each axis; in Python also an "
+            "`ff.Solution` or a function of place",
+            "",
+            "length/time",
+        ),
     ] = None
+    file: Annotated[FileName | None, Key("or a hydraulic model's result, or a mesh with data")] = (
+        None
+    )
+    field: Annotated[
+        Name, Key('the velocity in that file, such as "U" or "ua, va"; by default it is found')
+    ] = "velocity"
+    unit: Annotated[Name | None, Key('of that velocity, such as "cm/s", if the file is wrong')] = (
+        None
+    )
+    layers: Annotated[
+        Name | None, Key("a dimension of that file to average over evenly, if it is not clear")
+    ] = None
+    start: Annotated[
+        Number | None,
+        Key(
+            "follows the file from this of its times on, or from its first if 0; "
+            "left out, its last time stands still",
+            "",
+            "time",
+        ),
+    ] = None
+    repeats: Annotated[Flag, Key("whether the file begins again after its last time")] = False
     drift: Annotated[NonNegative, Key("the share of the current that carries the fish")] = 1.0
 
     @property
     def key(self) -> str:
-        """That a finished current is given by."""
-        return "current.file" if self.file else "current.values"
+        """That it is given by."""
+        return f"current.{self._ways[0]}"
+
+    @property
+    def _ways(self) -> list[str]:
+        def is_given(key: str) -> bool:
+            return (value := getattr(self, key)) is not None and value != ()
+
+        return [way for way, keys in _WAYS.items() if any(map(is_given, keys))]
+
+    @property
+    def is_solved(self) -> bool:
+        return self.file is None and self.values is None
+
+    @property
+    def follows_file(self) -> bool:
+        return self.file is not None and (self.start is not None or self.repeats)
+
+    @property
+    def numbers(self) -> list[Any]:
+        """All that may be formulas."""
+        values = self.values if isinstance(self.values, tuple) else ()
+        return [self.speed, *values, *(opening.discharge for opening in self.openings)]
+
+    @property
+    def changes(self) -> bool:
+        return self.follows_file or any(map(varies_in_time, self.numbers))
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        given = [key for key in ("file", "values") if getattr(self, key) is not None]
-        if len(given) > 1:
-            refuse("does not go with file. Keep one.", "values")
-        for key in ("inlet", "outlet", "speed"):
-            if (getattr(self, key) is None) != bool(given):
-                problem = f"does not go with {given[0]}" if given else "is missing"
-                refuse(f"{problem}. Give either inlet, outlet and speed, or a file.", key)
+        cure = "Give either inlet, outlet and speed, or openings, or values, or a file."
+        way, *others = self._ways or ["inlet"]
+        for other in others[:1]:
+            refuse(f"does not go with {way}. {cure}", other)
+        for key in _WAYS["inlet"] if way == "inlet" else ():
+            if getattr(self, key) is None:
+                refuse(f"is missing. {cure}", key)
+        if self.viscosity and not self.is_solved:
+            refuse(
+                f"does not go with {way}, since that current is finished. Remove it.", "viscosity"
+            )
+        if self.openings and all(opening.discharge is None for opening in self.openings):
+            refuse("none has a discharge, so nothing flows. Give one.", "opening")
         return self

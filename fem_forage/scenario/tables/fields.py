@@ -124,6 +124,10 @@ class NamedField(Table):
         NumberAtStart | None,
         Key("it evolves from this; left out, it starts steady", "", "field"),
     ] = None
+    inflow: Annotated[
+        NumberInWater | None,
+        Key("its value in the water that a current brings in; by default 0", "", "field"),
+    ] = None
     accuracy: Accuracy = None
     carried: Annotated[Flag, Key("whether the current carries it")] = True
     radius: Annotated[
@@ -170,6 +174,11 @@ class NamedField(Table):
         return self.initial is None and not self.is_given
 
     @property
+    def is_driven(self) -> bool:
+        """Whether anything but fish adds to it."""
+        return bool(self.sources or self.walls or self.linear or self.inflow)
+
+    @property
     def formulas_in_time(self) -> list[Formula]:
         tables = (self, *self.sources, *self.walls, *self.zones)
         return [value for table in tables for _, value in table if varies_in_time(value)]
@@ -182,7 +191,7 @@ class NamedField(Table):
         return self.has_equation and not (self.starts_steady and is_constant)
 
     def require_equation_or_values(self, key: str) -> None:
-        needs = self.sources or self.walls or self.zones or self.decay or self.linear
+        needs = self.sources or self.walls or self.zones or self.decay or self.linear or self.inflow
         if not self.has_equation and (needs or not self.is_given):
             cure = "The field needs it to evolve." if self.is_given else "Add it, or a file."
             refuse(f"is missing. {cure}", f"{key}.diffusion")

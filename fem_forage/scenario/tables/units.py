@@ -18,7 +18,7 @@ _Unit = Annotated[Name, AfterValidator(_plain_unit)]
 
 
 class Units(Table):
-    """Labels for axes, tables and files. Nothing is converted."""
+    """Labels for axes, tables and files. Only a hydraulic model's result is converted to them."""
 
     length: Annotated[_Unit | None, Key('such as "cm"')] = None
     time: Annotated[_Unit | None, Key('such as "s"')] = None

@@ -172,7 +172,7 @@ def _advance_crowd(given: State, team: Teamwork, has_behaviours: bool, picks: bo
         if phase == MEET:
             _meet_tiles(state, team, tile, other, tick)
         elif phase == FEEL:
-            remember_cells(state.world, state.fish, first, last if number == 0 else first)
+            remember_cells(state.world, state.fish, first, last, tick)
             before_forces(state, first, last, tick)
             for row in range(first, last):
                 feel(state, row, tick)

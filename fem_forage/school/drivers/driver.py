@@ -10,13 +10,25 @@ import numpy as np
 
 from ...compiled.lanes import aligned
 from ...compiled.types import WIDTH
+from ...field.flow import Stream, locate
 from ..behaviour import Behaviour
 from ..clock import Ticks, ticks_of
 from ..model import Model, Setup
 from ..parameters import are_alike_in_pairs, shared_parameters
 from ..phases import ALL_VARIABLES, BEHAVIOURS, Individuals, PlainFish, Settings, behaviours_of
 from ..presence import fate_code
-from ..state import ALIKE, AVERAGED, DIRECTED, WEIGHTED, Behaviours, Fish, Log, State
+from ..state import (
+    ALIKE,
+    AVERAGED,
+    DIRECTED,
+    WEIGHTED,
+    Behaviours,
+    Fish,
+    FlowFrames,
+    Log,
+    State,
+    World,
+)
 from ..variables import OF_EVERY_FISH, OF_INDIVIDUALS
 
 _PIECE_SECONDS = 0.15
@@ -146,6 +158,29 @@ class Driver(ABC):
                 arrays[-1][rows, ..., lanes] = getattr(self.fish, each.name)
         self._rows, self._slots = (PlainFish if self.is_plain else Individuals)(*arrays), slots
 
+    def _in_flow(self, ticks: Ticks) -> tuple[np.ndarray, np.ndarray]:
+        """For the middle of each tick, the frame of the flow that it follows, and by how much."""
+        assert self.setup.flow is not None
+        middles = self.parameters.step * (ticks.indices + 0.5) / (1 << ticks.levels)
+        return locate(self.setup.flow.times, self.setup.flow.period, middles)
+
+    def _within_a_block(self, ticks: Ticks) -> Ticks:
+        """The first ones, for which the same frames of the flow will do."""
+        flow = self.setup.flow
+        if flow is None or not isinstance(flow.frames, Stream):
+            return ticks
+        blocks = self._in_flow(ticks)[0] // flow.frames.block_length
+        return ticks.between(0, int(np.append(blocks != blocks[0], True).argmax()))
+
+    def _world(self, ticks: Ticks) -> World:
+        flow, world = self.setup.flow, self.setup.world
+        if not (flow and flow.changes):
+            return world
+        frames, since = self._in_flow(ticks)
+        first, values = flow.block_of(int(frames[0]))
+        intervals = np.diff(flow.times[first : first + len(values)])
+        return world._replace(flow=FlowFrames(flow.rows, values, intervals, frames - first, since))
+
     def _state(self, ticks: Ticks, log: Log) -> State:
         behaviours: Any = None
         if not self.is_plain:
@@ -154,7 +189,7 @@ class Driver(ABC):
             pairs = self._pairs, model.meets_pairs, model.picks_neighbours
             behaviours = Behaviours(is_on, self._settings, self._slots, *pairs)
         axes = (0.0,) * self.setup.dimension
-        return State(self.setup.world, self.parameters, self._rows, behaviours, ticks, log, axes)
+        return State(self._world(ticks), self.parameters, self._rows, behaviours, ticks, log, axes)
 
     def _trajectory(self, ticks: Ticks, recorded: np.ndarray) -> Trajectory:
         progress, (trials, size, dimension) = ticks.progress, self.setup.position.shape
@@ -189,8 +224,9 @@ class Driver(ABC):
             while done < len(ticks.levels):
                 end = next((int(stop) for stop in stops if stop > done), len(ticks.levels))
                 count = min(self._ticks_per_piece, most_ticks, end - done)
-                began = time.perf_counter()
-                trajectory = self._trajectory(ticks.between(done, done + count), recorded)
+                piece = self._within_a_block(ticks.between(done, done + count))
+                count, began = len(piece.levels), time.perf_counter()
+                trajectory = self._trajectory(piece, recorded)
                 pace = (time.perf_counter() - began + 1e-6) / count
                 most = 16 * max(count, self._ticks_per_piece // 16)
                 self._ticks_per_piece = max(1, min(int(_PIECE_SECONDS / pace), most))

@@ -140,9 +140,9 @@ def _advance_ensemble(given: State, system: np.ndarray) -> None:
         last = min(first + len(system), len(fish.key))
         schools = (last - first) // size
         trials = range(first // size * WIDTH, min(last // size * WIDTH, len(state.log.arrival)))
-        remember_cells(state.world, fish, first, last)
         for number in range(len(state.ticks.levels)):
             tick = tick_at(state, number)
+            remember_cells(state.world, fish, first, last, tick)
             before_forces(state, first, last, tick)
             for row in range(first, last):
                 feel(state, row, tick)

@@ -10,7 +10,7 @@ from ...compiled.lanes import lane_bits, load, splat, store
 from ...compiled.types import WIDTH, Lanes
 from ...compiled.vectors import load_vector, norm
 from ...walls.enclosing import Rims, encloses
-from ..cells import current_at, value_at
+from ..cells import current_at, depth_at, value_at
 from ..clock import Tick
 from ..presence import is_present
 from ..program import FAULT_FORMULA, FAULT_TIME, FAULT_VALUE, Code
@@ -87,7 +87,7 @@ def _sensed(state: State, code: int, number: int, row: int, tick: Tick) -> Lanes
     if code == Code.field:
         return value_at(fish, row, number, position)
     if code == Code.water_speed:
-        return norm(current_at(fish, row, position))
+        return norm(current_at(fish, row, position, tick))
     if code == Code.wall_distance:
         return norm(way_to_wall(state, row, position))
     if code == Code.within:
@@ -163,6 +163,12 @@ def carry_out(state: State, first: int, last: int, tick: Tick) -> None:
         elif code == Code.reached_food:
             for row in range(first, last):
                 _note_arrivals(state, row, target)
+        elif code == Code.depth:
+            for row in range(first, last):
+                for lane in range(WIDTH):
+                    registers[row, target, lane] = depth_at(
+                        state.world, state.fish, row, lane, tick
+                    )
         elif code == Code.check:
             for row in range(first, last):
                 _check(

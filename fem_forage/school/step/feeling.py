@@ -32,7 +32,10 @@ def tick_at(state: State, number: int) -> Tick:
     level, index = state.ticks.levels[number], state.ticks.indices[number]
     length = state.parameters.step / (1 << level)
     drag_factor, force_time = drag_terms(state.parameters, length)
-    return Tick(number, level, index, index * length, length, drag_factor, force_time)
+    flow, frame, since = state.world.flow, 0, 0.0
+    if len(flow.frames):
+        frame, since = flow.frames[number], flow.since[number]
+    return Tick(number, level, index, index * length, length, drag_factor, force_time, frame, since)
 
 
 @inlined

@@ -21,12 +21,12 @@ from ...walls.line_of_sight import Target, clearance_along
 from ...walls.packets import NORMAL, wall_vector
 from ...walls.rays import Walls, cast
 from ...walls.reflection import CROSSING_LIMIT, mirrored, reflected
-from ..cells import current_at, remember_cell
+from ..cells import current_change, current_since, remember_cell
 from ..clock import Tick
 from ..parameters import own_parameters
 from ..phases import before_move
 from ..randomness import brownian
-from ..state import STOPPED_SHORT, UNSTABLE, State
+from ..state import STOPPED_SHORT, UNSTABLE, Fish, State
 
 
 @inlined
@@ -69,6 +69,25 @@ def _capped(velocity: Vector, max_speed: float) -> Vector:
 
 
 @inlined
+def _carried(
+    fish: Fish, row: int, start: Vector, velocity: Vector, drift: float, tick: Tick
+) -> Vector:
+    """The mean velocity over the ground in a tick, by a Runge-Kutta method of fourth order.
+
+    Euler's would widen every orbit in an eddy. The current is taken to go on as in the fish's cell,
+    and each stage is cut to the one before, since the tiny cells at a corner hold steep slopes.
+    """
+    term = mean = velocity + drift * current_since(fish, row, start, tick.since_frame)
+    for stage in range(2, 5):
+        change = current_change(fish, row, term * (drift * tick.length / stage), tick.since_frame)
+        before, after = 0.25 * dot(term, term), dot(change, change)
+        if lane_bits(after > before):
+            change = where(after > before, change * sqrt(before / after), change)
+        term, mean = change, mean + change
+    return mean
+
+
+@inlined
 def _displace(state: State, row: int, tick: Tick) -> None:
     """By velocity, current and noise, without regard to walls."""
     fish, own = state.fish, own_parameters(state, row)
@@ -79,7 +98,7 @@ def _displace(state: State, row: int, tick: Tick) -> None:
     store(fish.velocity, row, new)
     store(fish.correction, row, new - free)
     if own.drift > 0.0:
-        velocity += own.drift * current_at(fish, row, start)
+        velocity = _carried(fish, row, start, velocity, own.drift, tick)
     jitter = load_vector(fish.jitter, row, start)
     shift = fma(load(fish.noise, row) * sqrt(tick.length), jitter, tick.length * velocity)
     store(fish.old_position, row, start)
@@ -104,7 +123,7 @@ def _may_have_met_a_wall(state: State, row: int) -> Mask:
 
 
 @inlined
-def _bounce(state: State, row: int, lane: int) -> None:
+def _bounce(state: State, row: int, lane: int, tick: Tick) -> None:
     fish, place = state.fish, (row, 0, lane)
     start = read_lane(fish.old_position, place, state.axes)
     end, velocity = read_lane(fish.position, place, start), read_lane(fish.velocity, place, start)
@@ -114,14 +133,15 @@ def _bounce(state: State, row: int, lane: int) -> None:
         end = start
     elif cell != fish.cell[row, lane]:
         fish.cell[row, lane] = cell
-        remember_cell(state.world, fish, row, lane)
+        remember_cell(state.world, fish, row, lane, tick.frame)
     write_lane(fish.position, place, end)
     write_lane(fish.velocity, place, velocity)
 
 
 @inlined
-def _follow_steps(state: State, first: int, last: int, steps: float) -> None:
+def _follow_steps(state: State, first: int, last: int, tick: Tick) -> None:
     """The few fish that may have met a wall or the food are gathered by eight rows, a bit each."""
+    steps = (tick.index_ + 1) / (1 << tick.level)
     for group in range(first, last, 8):
         remaining = 0
         for row in range(group, min(group + 8, last)):
@@ -132,7 +152,7 @@ def _follow_steps(state: State, first: int, last: int, steps: float) -> None:
             remaining &= remaining - 1
             if state.fish.clearance[row, lane] < 0.0:
                 watch_for_arrival(state, row, lane, steps)
-            _bounce(state, row, lane)
+            _bounce(state, row, lane, tick)
 
 
 @inlined
@@ -158,6 +178,6 @@ def move(state: State, first: int, last: int, tick: Tick) -> None:
     for row in range(first, last):
         _displace(state, row, tick)
     if state.world.water.walls.count_:
-        _follow_steps(state, first, last, (tick.index_ + 1) / (1 << tick.level))
+        _follow_steps(state, first, last, tick)
     _record(state, fish.position, first, last, log.position, log.position_rows[tick.number])
     _record(state, fish.velocity, first, last, log.velocity, log.velocity_rows[tick.number])

@@ -86,7 +86,8 @@ def note_answers(state: State, row: int, senses: Senses, tick: Tick) -> None:
     fish, place, dimension = state.fish, senses.position, len(state.axes)
     if fish.answers.shape[1] == _FIRST_VECTOR:
         return
-    vectors = current_at(fish, row, place), senses.wall, white_noise(state, row, OWN_NOISE, tick)
+    current, noise = current_at(fish, row, place, tick), white_noise(state, row, OWN_NOISE, tick)
+    vectors = current, senses.wall, noise
     for number in range(3):
         store(fish.answers, (row, _FIRST_VECTOR + number * dimension), vectors[number])
     for field in range(fish.follows.shape[1]):

@@ -47,6 +47,7 @@ class Imitation:
         # Where time matters, a run cannot be begun in the middle.
         self._has_clock = bool(scenario.changing_fields) or any(map(reads_the_clock, forces))
         self._has_clock |= self._experiment.model.uses("t", "arrived", "eaten")
+        self._has_clock |= scenario.water_changes
         self._has_clock |= any(state.rate for state in scenario.states.values())
         self._position, self._velocity = self._starts()
 

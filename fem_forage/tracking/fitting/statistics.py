@@ -148,7 +148,7 @@ def _knots(values: np.ndarray, count: int) -> np.ndarray:
 
 def _sensed(habitat: Habitat, position: np.ndarray) -> list[np.ndarray]:
     asked = [field.gradient for field in habitat.fields.values() if field.values.any()]
-    if habitat.current is not None:
+    if habitat.has_current:
         asked.append(habitat.current_at)
     return [ask(np.nan_to_num(position).swapaxes(2, 3)).swapaxes(2, 3) for ask in asked]
 

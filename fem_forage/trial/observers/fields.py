@@ -44,17 +44,18 @@ class Fields(Observer):
         ]
 
     def measure(self, frames: Frames) -> dict[str, np.ndarray]:
-        fields, coupling = self.batch.experiment.habitat.fields, self.batch.coupling
+        habitat, coupling = self.batch.experiment.habitat, self.batch.coupling
+        fields = habitat.fields
         cells = fields[SCENT].locator.cells(frames.position)
         trials = np.arange(len(self.batch.trials))
         found, is_there = {}, cells >= 0
         totalled, times = _totalled(self.scenario), self.scenario.time.after(frames.steps)
+        weights = np.array([habitat.weights(time) for time in times])[:, None] if totalled else 0
         for name in _sensed(self.scenario):
-            field = fields[name]
             if changing := coupling and coupling.fields.get(name):
-                totals = row_sums(changing.of_trials(trials[: changing.trials]) * field.weights)
+                totals = row_sums(changing.of_trials(trials[: changing.trials]) * weights)
             elif name in totalled:
-                totals = row_sums(field.weights * field.values)  # `@` sets BLAS's threads spinning
+                totals = row_sums(weights * fields[name].values)  # `@` sets BLAS's threads spinning
             if name in totalled:
                 found[about("total", name)] = np.broadcast_to(totals, cells.shape[:2])
             where = frames.position, cells, times[:, None, None]

@@ -1,0 +1,1 @@
+"""The current and the depth on the water's mesh: given, or solved between openings."""

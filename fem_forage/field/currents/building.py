@@ -1,0 +1,142 @@
+"""From a layout to its flow, on any of the meshes that the fields go through."""
+
+from functools import partial
+
+import numpy as np
+
+from ...domain.flows.flow_file import FlowFile
+from ...domain.water_layout import WaterLayout
+from ...errors import InputError, percent, warn
+from ...mesh.mesh import Mesh
+from ...mesh.patches import wall_patch, whole_wall
+from ...scenario.formulas.tree import varies_in_time
+from ...scenario.keys.from_python import Solution
+from ..assembly.given import covering_cells, of_solution
+from ..assembly.instant import MovingWater, Passage
+from ..flow import Flow, frames_of
+from .detail import resolved
+from .openings import Openings
+from .potential import PotentialFlow
+from .sources import Formulas, InTime, OnMesh, Sampled, Source
+from .timing import times_to_follow
+
+_SHALLOWEST = 1e-4  # of the greatest depth. A depth of 0, as on a shore, counts as this
+
+
+def _positive(key: str, depth: InTime, time: float) -> np.ndarray:
+    if not (values := depth(time)).max() > 0:
+        raise InputError(f"{key}: it is 0 throughout. Give the water a depth, or remove the key.")
+    return np.asarray(np.maximum(values, _SHALLOWEST * values.max()))
+
+
+def _frame(parts: list[InTime], kept: np.ndarray, times: np.ndarray, frame: int) -> np.ndarray:
+    values = np.concatenate([part(times[frame]) for part in parts], axis=2)
+    return np.asarray(values.reshape(-1, values.shape[2])[kept])
+
+
+def _warn_of_dry_water(file: FlowFile, source: OnMesh, mesh: Mesh) -> None:
+    is_dry = ~file.wet[covering_cells(source.key, source.mesh, mesh.corners.mean(axis=1))]
+    if (share := mesh.measures @ is_dry / mesh.measures.sum()) > 0.01:
+        warn(
+            f"{source.key}: {percent(share)} of the water lies in cells that are dry in this file, "
+            "where it is taken as shallow and still. Give the file as domain.mesh too."
+        )
+
+
+class FlowSources:
+    """The current's and the depth's. `mesh` is the one given, with cells split for them."""
+
+    def __init__(self, layout: WaterLayout, mesh: Mesh) -> None:
+        self._layout, self.mesh, self._span = layout, mesh, layout.surroundings.span
+        self._moment = self._span.step / 2 if self._span and self._depth_changes else 0.0
+        self._depth = self._depth_source()
+        self._split_for(self._depth, layout.depth_file)
+        self._current = self._current_source()
+        self._split_for(self._current, layout.current_file)
+
+    @property
+    def _depth_changes(self) -> bool:
+        return varies_in_time(self._layout.domain.depth)
+
+    def _split_for(self, source: Source | None, file: FlowFile | None) -> None:
+        layout = self._layout
+        if not isinstance(source, Sampled) or (file and layout.is_meshed_by(file)):
+            return
+        if file and isinstance(source, OnMesh):
+            _warn_of_dry_water(file, source, self.mesh)
+        may_split = layout.domain.size_key in (None, "domain.mesh")
+        self.mesh = resolved(source, self.mesh, layout, may_split=may_split)
+
+    def _depth_source(self) -> Sampled | None:
+        given, file = self._layout.domain.depth, self._layout.depth_file
+        if given is not None:
+            times = times_to_follow([given], self.mesh.points, self._span)
+            return Formulas("domain.depth", (given,), times, "zero or more")
+        key = "current.file" if file is self._layout.current_file else "domain.mesh"
+        return OnMesh.of_file(key, file, file.depth) if file else None
+
+    def _depth_on(self, mesh: Mesh) -> InTime | None:
+        if self._depth is None:
+            return None
+        return partial(_positive, self._depth.key, self._depth.on(mesh, None))
+
+    def _current_source(self) -> Source | None:
+        layout, mesh = self._layout, self.mesh
+        if (current := layout.current) is None:
+            return None
+        if file := layout.current_file:
+            return OnMesh.of_file(current.key, file, file.velocity)
+        if isinstance(current.values, Solution):
+            samples = of_solution(current.key, current.values, mesh.dimension)
+            if samples.nodal.shape[2] < mesh.dimension:
+                raise InputError(f"{current.key}: it should hold {mesh.dimension}D vectors.")
+            return OnMesh(current.key, samples.mesh, lambda _: samples.nodal[..., : mesh.dimension])
+        if current.values is not None:
+            times = times_to_follow(current.numbers, mesh.points, self._span)
+            return Formulas(current.key, current.values, times)
+        inlet = layout.openings[0]
+        points = wall_patch(mesh, inlet.region, inlet.key).pieces.mean(axis=1)
+        times = times_to_follow(current.numbers, points, self._span)
+        if current.viscosity:
+            from .viscous import viscous_flow
+
+            times = np.union1d(times, self._depth.times if self._depth else 0.0)
+            source, self.mesh = viscous_flow(layout, mesh, times, self._openings_on)
+            return source
+        return PotentialFlow(current.key, layout.openings, times, self._moment)
+
+    def _openings_on(self, mesh: Mesh) -> Openings:
+        return Openings(self._layout.openings, mesh, self._depth_on(mesh), self._moment)
+
+    def _times(self, sources: list[Source]) -> tuple[np.ndarray, float]:
+        """Of all the frames, and their period if they have one."""
+        changing = [each for each in sources if len(each.times) > 1]
+        if not changing:
+            return np.zeros(1), 0.0
+        if all(each.period for each in changing):  # they are from one file
+            return changing[0].times, changing[0].period
+        assert self._span is not None
+        duration, times = self._span.duration, [np.zeros(1)]
+        for each in changing:
+            turns = np.arange(0, duration, each.period or duration)
+            times.append((each.times + turns[:, None]).ravel())
+        return np.unique(np.clip(np.concatenate(times), 0, duration)), 0.0
+
+    def on(self, mesh: Mesh) -> MovingWater:
+        sources = [each for each in (self._current, self._depth) if each]
+        if not sources:
+            return MovingWater(mesh)
+        depth = self._depth_on(mesh)
+        parts = [each for each in (self._current and self._current.on(mesh, depth), depth) if each]
+        kept = np.arange(mesh.cells.size)
+        rows = kept.reshape(mesh.cells.shape)
+        if all(each.is_continuous for each in sources):
+            rows, kept = mesh.cells, np.unique(mesh.cells, return_index=True)[1]
+        times, period = self._times(sources)
+        frames = frames_of(partial(_frame, parts, kept, times), len(times))
+        flow = Flow(mesh, rows, times, frames, period)
+        if isinstance(self._current, PotentialFlow):
+            return MovingWater(mesh, flow, self._openings_on(mesh).passages)
+        openings = [wall_patch(mesh, each.region, each.key) for each in self._layout.openings]
+        passages = tuple(map(Passage, openings or [whole_wall(mesh)]))
+        return MovingWater(mesh, flow, lambda time: passages)
