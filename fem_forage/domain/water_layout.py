@@ -1,16 +1,21 @@
 """The shapes of the water, its fields and its current, as geometry."""
 
+import hashlib
+import json
+from copy import copy
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..errors import InputError, format_point, warn
+from ..scenario.keys.from_python import storable
 from ..scenario.keys.names import spelling
 from ..scenario.keys.table import suggestion
 from ..scenario.surroundings import FieldKeys, Surroundings
 from ..scenario.tables import shapes
 from ..scenario.tables.sources import Source
+from ..version import __version__
 from .areas.labels import Label
 from .field_layout import FieldFile, FieldLayout
 from .files.placing import Placement
@@ -23,6 +28,10 @@ from .meshes.slabs import flattened
 from .shape_reading import ReadShape, ShapeReader
 
 _FLAT = (shapes.Circle, shapes.Ellipse, shapes.Rectangle, shapes.Polygon)
+
+
+def digest(data: Any) -> str:
+    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:24]
 
 
 class Opening(NamedTuple):
@@ -182,6 +191,22 @@ class WaterLayout:
         if flat is not cells:
             self._keep(Remarks(flat.notes).about(name))
         return flat
+
+    @property
+    def key(self) -> str:
+        """Of all that goes into its habitat. What another release stored is solved again."""
+        given = storable(self.surroundings), self.water_file_digests, self.dimension
+        return digest([*given, __version__])
+
+    @property
+    def has_python(self) -> bool:
+        """A function may read a file or the clock, which the key does not see."""
+        return '"python":' in json.dumps(storable(self.surroundings))
+
+    def without_fields(self) -> "WaterLayout":
+        bare = copy(self)
+        bare.surroundings, bare.fields = self.surroundings._replace(fields={}, course=None), {}
+        return bare
 
     def is_meshed_by(self, file: FlowFile) -> bool:
         """Whether the water's cells are a file's own, or parts of them."""

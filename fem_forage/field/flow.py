@@ -98,6 +98,7 @@ class Flow:
     frames: np.ndarray | Stream
     period: float = 0.0  # after which it repeats, if it does
     is_thinned: bool = False  # whether frames were left out, to store it
+    doubts: tuple[str, ...] = ()  # to warn of whenever it is used
 
     @property
     def has_current(self) -> bool:
@@ -192,6 +193,7 @@ class Flow:
         flow = self if self.is_small else self._thinned()
         arrays = {"flow": np.asarray(flow.frames), "flow_rows": flow.rows, "flow_times": flow.times}
         arrays["flow_period"] = np.array(flow.period)
+        arrays["flow_doubts"] = np.frombuffer("\n".join(flow.doubts).encode() + b"\n", np.uint8)
         return arrays | {"flow_is_thinned": np.array(flow.is_thinned, np.int8)}
 
     @classmethod
@@ -202,4 +204,6 @@ class Flow:
         if "flow" not in arrays:
             return None
         parts = arrays["flow_rows"], arrays["flow_times"], arrays["flow"]
-        return cls(mesh, *parts, float(arrays["flow_period"]), bool(arrays["flow_is_thinned"]))
+        doubts = tuple(arrays["flow_doubts"].tobytes().decode().strip().splitlines())
+        period, is_thinned = float(arrays["flow_period"]), bool(arrays["flow_is_thinned"])
+        return cls(mesh, *parts, period, is_thinned, doubts)

@@ -131,6 +131,7 @@ def _inaccuracy(layout: WaterLayout, field: FieldLayout, habitat: Habitat) -> It
 
 
 def doubts_of_fields(layout: WaterLayout, habitat: Habitat) -> Iterator[str]:
+    yield from habitat.flow.doubts if habitat.flow else ()
     for field in layout.fields.values() if habitat.bounded else ():
         yield from _inaccuracy(layout, field, habitat)
         yield from _dry_sources(layout, habitat, field)

@@ -1,45 +1,13 @@
 """From a layout to its habitat. Scenarios with equal surroundings share one."""
 
-import hashlib
-import json
-import threading
-from collections import OrderedDict
 from collections.abc import Callable
-from typing import Any
 
 from ..domain.layout import Layout
 from ..domain.water_layout import WaterLayout
-from ..scenario.keys.from_python import storable
-from ..version import __version__
+from ..recent import Recent
 from .habitat import Habitat
 
-
-def digest(data: Any) -> str:
-    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:24]
-
-
-def habitat_key(layout: WaterLayout) -> str:
-    """Of all that goes into it. With the version, what another release stored is solved again."""
-    given = storable(layout.surroundings), layout.water_file_digests, layout.dimension
-    return digest([*given, __version__])
-
-
-class RecentHabitats(OrderedDict[str, Habitat]):
-    """The last few habitats used."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._lock = threading.Lock()
-
-    def fetch(self, key: str, make: Callable[[], Habitat]) -> Habitat:
-        with self._lock:
-            self[key] = habitat = self.pop(key, None) or make()
-            if len(self) > 3:
-                self.popitem(last=False)
-            return habitat
-
-
-_solved = RecentHabitats()
+_solved = Recent[Habitat]()
 
 
 def _with_fields(layout: WaterLayout) -> Habitat:
@@ -68,9 +36,7 @@ def _habitat_of(layout: Layout, make: Callable[[WaterLayout], Habitat]) -> Habit
         with threadpool_limits(1), layout.scenario.blamed():
             return make(layout)
 
-    # A function may read a file or the clock, which no digest sees, so it is always asked again.
-    has_python = '"python":' in json.dumps(storable(layout.surroundings))
-    habitat = solve() if has_python else _solved.fetch(habitat_key(layout) + make.__name__, solve)
+    habitat = solve() if layout.has_python else _solved.fetch(layout.key + make.__name__, solve)
     assert habitat.mesh is not None
     note_refinement(layout, habitat.mesh)
     return habitat

@@ -4,7 +4,7 @@ from ..results.points import designs_of
 from ..results.result import Trial
 from ..results.statistics.quantity import Quantity, column_label
 from ..results.study import Study
-from ..results.water import Field
+from ..results.water import Field, Water
 from ..scenario.describing.key_words import key_words
 from ..scenario.tables.fields import SCENT
 
@@ -15,10 +15,6 @@ SNAPSHOTS = (
 PERSPECTIVE = (
     "The tracks in perspective, within see-through walls. It shows the changes of depth that the "
     "view from above hides."
-)
-CURRENT = (
-    "The water's speed at the start, with streamlines along its flow. Closed lines are eddies. "
-    "Check that it runs the way you meant, and as fast."
 )
 DEPTH = "The water's depth at the start. Fields and currents are averages over it."
 OUTCOMES = "How the trials ended. Each bar holds all the trials of one point, split by outcome."
@@ -67,6 +63,14 @@ def tracks_by_state(name: str) -> str:
     return (
         f"The same paths, coloured by each fish's {name} there: from low in blue to high in orange."
     )
+
+
+def current(water: Water) -> str:
+    doubts = water.habitat.flow.doubts if water.habitat.flow else ()
+    return (
+        "The water's speed at the start, with streamlines along its flow. Closed lines are eddies. "
+        f"Check that it runs the way you meant, and as fast. {' '.join(doubts)}"
+    ).strip()
 
 
 def field(shown: Field, result: Trial | Study) -> str:

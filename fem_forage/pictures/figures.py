@@ -122,7 +122,7 @@ def _of_study(study: Study, measure: str | None) -> Iterator[Picture]:
 
 def flow_figures(water: Water) -> Iterator[Picture]:
     if has_current(water):
-        yield Picture("current", _later(water_plots.current, water), captions.CURRENT)
+        yield Picture("current", _later(water_plots.current, water), captions.current(water))
     if water.habitat.has_depth:
         yield Picture("depth", _later(water_plots.depth, water), captions.DEPTH)
 

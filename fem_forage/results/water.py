@@ -107,6 +107,11 @@ class Water(Shown):
     def _known_flow(self) -> Habitat:
         if self.habitat.is_bare:
             raise InputError("ff.make_mesh gives the cells alone. Use ff.solve_current.")
+        if self.time and self.habitat.flow and self.habitat.flow.is_thinned:
+            warn(
+                "current: a result keeps only some times of so large a current, so this is rough. "
+                "The fish had them all, and so has ff.solve_current."
+            )
         return self.habitat
 
     def reflect(self, start: ArrayLike, end: ArrayLike) -> np.ndarray:

@@ -22,7 +22,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..habitat.habitat import Habitat
-from ..habitat.solving import RecentHabitats
+from ..recent import Recent
 from ..trial.experiment import Experiment
 from ..trial.run import run_trials
 from ..version import __version__
@@ -65,7 +65,7 @@ def run_here(
         pool.shutdown(wait=False, cancel_futures=True)
 
 
-_received = RecentHabitats()
+_received = Recent[Habitat]()
 
 
 def run_parcel(

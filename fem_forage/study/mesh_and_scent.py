@@ -80,6 +80,8 @@ def solve_current(scenario: Scenario | PathLike, time: float = 0.0) -> Water:
     layout = _layout_until(scenario, time)
     water = Water(solve_flow(layout), marks_of(layout), layout.scenario.units)
     _warn_of_idle_keys(layout.scenario, "current.", "domain.")
+    for doubt in water.habitat.flow.doubts if water.habitat.flow else ():
+        warn(doubt)
     water.time = float(time)
     return water
 

@@ -12,10 +12,12 @@ from .. import limits
 from ..compiled.types import WIDTH
 from ..domain.layout import Layout, read_layout
 from ..domain.shape_reading import ShapeReader
+from ..domain.water_layout import digest
 from ..errors import InputError, warn
 from ..habitat.habitat import EVOLUTION, Habitat
-from ..habitat.solving import RecentHabitats, digest, habitat_key, solve_habitat
+from ..habitat.solving import solve_habitat
 from ..progress import Report
+from ..recent import Recent
 from ..results.marks import marks_of
 from ..results.storage.provenance import provenance
 from ..results.storage.store import MemoryStore, Store
@@ -58,6 +60,8 @@ def _batch_size(experiment: Experiment, seconds: float, share: int) -> int:
         return WIDTH * max(1, min(_FIELD_BYTES // per_row, 4, -(-share // WIDTH)))
     if scenario.changing_fields:  # each batch solves them, for all its trials
         seconds += 1e-3 * scenario.time.steps
+    if scenario.changing_fields and experiment.habitat.flow_changes:  # and assembles them anew
+        seconds = max(seconds, share * trial_cost(scenario))
     most = min(2048, 500_000 // max(scenario.measures.samples, scenario.kept_positions // 4))
     return WIDTH * int(np.clip(seconds / trial_cost(scenario), WIDTH, max(most, WIDTH)) // WIDTH)
 
@@ -107,10 +111,10 @@ class Plan:
                 "must stay the same within a sweep. Run separate sweeps."
             )
         self.form = reduce(RowForm.joined, forms)
-        self.keys = [habitat_key(each) for each in self.layouts]
+        self.keys = [each.key for each in self.layouts]
         self._marks = _marks_keys(self.layouts, self.keys)
         self._by_habitat = sorted(range(len(self.keys)), key=self.keys.__getitem__)
-        self._recent = RecentHabitats()
+        self._recent = Recent[Habitat]()
         self._experiments: dict[int, Experiment] = {}  # without their habitats
         self._store: Store = MemoryStore()
 

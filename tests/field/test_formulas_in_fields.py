@@ -109,7 +109,9 @@ def test_steps_converge_at_the_second_order(name):
         changing = Transient(solved, aligned((1, len(solved.values), 8)), 1, None, is_at_rest=False)
         changing.advance(0, time, Schedule(1, pieces, 2))
         found.append(changing.values[0, :, 0])
-    errors = [abs(each - found[-1]) @ abs(solved.weights) for each in found[:-1]]
+    errors = [
+        abs(each - found[-1]) @ abs(node_weights(solved.mesh, solved.nodes)) for each in found[:-1]
+    ]
     assert fitted_rate([4, 2, 1], errors) > 1.7
 
 

@@ -1,20 +1,21 @@
 """From a layout to its flow, on any of the meshes that the fields go through."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from ...domain.flows.flow_file import FlowFile
 from ...domain.water_layout import WaterLayout
-from ...errors import InputError, percent, warn
+from ...errors import InputError, percent
 from ...mesh.mesh import Mesh
 from ...mesh.patches import wall_patch, whole_wall
-from ...scenario.formulas.tree import varies_in_time
 from ...scenario.keys.from_python import Solution
 from ..assembly.given import covering_cells, of_solution
 from ..assembly.instant import MovingWater, Passage
 from ..flow import Flow, frames_of
-from .detail import resolved
+from .detail import lost_detail, resolved
 from .openings import Openings
 from .potential import PotentialFlow
 from .sources import Formulas, InTime, OnMesh, Sampled, Source
@@ -34,13 +35,22 @@ def _frame(parts: list[InTime], kept: np.ndarray, times: np.ndarray, frame: int)
     return np.asarray(values.reshape(-1, values.shape[2])[kept])
 
 
-def _warn_of_dry_water(file: FlowFile, source: OnMesh, mesh: Mesh) -> None:
+def _dry_water(file: FlowFile, source: OnMesh, mesh: Mesh) -> Iterator[str]:
     is_dry = ~file.wet[covering_cells(source.key, source.mesh, mesh.corners.mean(axis=1))]
     if (share := mesh.measures @ is_dry / mesh.measures.sum()) > 0.01:
-        warn(
+        yield (
             f"{source.key}: {percent(share)} of the water lies in cells that are dry in this file, "
             "where it is taken as shallow and still. Give the file as domain.mesh too."
         )
+
+
+def _merged_times(sources: list[Source], duration: float) -> np.ndarray:
+    """Those of all, with each that repeats written out."""
+    times = [np.array([0, duration])]
+    for each in sources:
+        turns = np.arange(0, duration, each.period or duration)
+        times.append((each.times + turns[:, None]).ravel())
+    return np.unique(np.clip(np.concatenate(times), 0, duration))
 
 
 class FlowSources:
@@ -48,24 +58,25 @@ class FlowSources:
 
     def __init__(self, layout: WaterLayout, mesh: Mesh) -> None:
         self._layout, self.mesh, self._span = layout, mesh, layout.surroundings.span
-        self._moment = self._span.step / 2 if self._span and self._depth_changes else 0.0
+        self._doubts: list[str] = []
         self._depth = self._depth_source()
+        self._moment = self._span.step / 2 if self._span and self._depth_changes else 0.0
         self._split_for(self._depth, layout.depth_file)
         self._current = self._current_source()
         self._split_for(self._current, layout.current_file)
 
     @property
     def _depth_changes(self) -> bool:
-        return varies_in_time(self._layout.domain.depth)
+        return self._depth is not None and len(self._depth.times) > 1
 
     def _split_for(self, source: Source | None, file: FlowFile | None) -> None:
         layout = self._layout
         if not isinstance(source, Sampled) or (file and layout.is_meshed_by(file)):
             return
         if file and isinstance(source, OnMesh):
-            _warn_of_dry_water(file, source, self.mesh)
-        may_split = layout.domain.size_key in (None, "domain.mesh")
-        self.mesh = resolved(source, self.mesh, layout, may_split=may_split)
+            self._doubts += _dry_water(file, source, self.mesh)
+        self.mesh = resolved(source, self.mesh, layout)
+        self._doubts += lost_detail(source, self.mesh, layout)
 
     def _depth_source(self) -> Sampled | None:
         given, file = self._layout.domain.depth, self._layout.depth_file
@@ -97,30 +108,30 @@ class FlowSources:
         inlet = layout.openings[0]
         points = wall_patch(mesh, inlet.region, inlet.key).pieces.mean(axis=1)
         times = times_to_follow(current.numbers, points, self._span)
-        if current.viscosity:
-            from .viscous import viscous_flow
+        potential = PotentialFlow(current.key, layout.openings, times, self._moment)
+        return self._with_viscosity(potential) if current.viscosity else potential
 
-            times = np.union1d(times, self._depth.times if self._depth else 0.0)
-            source, self.mesh = viscous_flow(layout, mesh, times, self._openings_on)
-            return source
-        return PotentialFlow(current.key, layout.openings, times, self._moment)
+    def _with_viscosity(self, potential: PotentialFlow) -> PotentialFlow:
+        """Taylor-Hood elements conserve water only on average, so their flow is corrected."""
+        from .viscous.solving import viscous_flow
+
+        knots = self._times([potential, self._depth])[0]
+        viscous, doubts = viscous_flow(self._layout, knots, self._openings_on)
+        self._doubts += doubts
+        self._split_for(viscous, None)
+        return replace(potential, times=np.union1d(knots, viscous.times), nearly=viscous)
 
     def _openings_on(self, mesh: Mesh) -> Openings:
         return Openings(self._layout.openings, mesh, self._depth_on(mesh), self._moment)
 
-    def _times(self, sources: list[Source]) -> tuple[np.ndarray, float]:
+    def _times(self, sources: Sequence[Source | None]) -> tuple[np.ndarray, float]:
         """Of all the frames, and their period if they have one."""
-        changing = [each for each in sources if len(each.times) > 1]
-        if not changing:
+        changing = [each for each in sources if each and len(each.times) > 1]
+        if not (changing and self._span):
             return np.zeros(1), 0.0
         if all(each.period for each in changing):  # they are from one file
             return changing[0].times, changing[0].period
-        assert self._span is not None
-        duration, times = self._span.duration, [np.zeros(1)]
-        for each in changing:
-            turns = np.arange(0, duration, each.period or duration)
-            times.append((each.times + turns[:, None]).ravel())
-        return np.unique(np.clip(np.concatenate(times), 0, duration)), 0.0
+        return _merged_times(changing, self._span.duration), 0.0
 
     def on(self, mesh: Mesh) -> MovingWater:
         sources = [each for each in (self._current, self._depth) if each]
@@ -134,7 +145,7 @@ class FlowSources:
             rows, kept = mesh.cells, np.unique(mesh.cells, return_index=True)[1]
         times, period = self._times(sources)
         frames = frames_of(partial(_frame, parts, kept, times), len(times))
-        flow = Flow(mesh, rows, times, frames, period)
+        flow = Flow(mesh, rows, times, frames, period, doubts=tuple(dict.fromkeys(self._doubts)))
         if isinstance(self._current, PotentialFlow):
             return MovingWater(mesh, flow, self._openings_on(mesh).passages)
         openings = [wall_patch(mesh, each.region, each.key) for each in self._layout.openings]

@@ -1,11 +1,13 @@
 """Splitting cells until a current or a depth is nearly linear in each."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ... import limits
 from ...domain.geometry import simplices
 from ...domain.water_layout import WaterLayout
-from ...errors import format_point, percent, warn
+from ...errors import format_point, percent
 from ...mesh.mesh import Mesh
 from ...mesh.refining import refined
 from ..quadratic import with_midpoints
@@ -29,30 +31,36 @@ def _deviations(source: Sampled, corners: np.ndarray) -> tuple[np.ndarray, np.nd
     return errors, sizes
 
 
-def _warn_of_lost_detail(source: Sampled, mesh: Mesh, layout: WaterLayout) -> None:
+def may_split(layout: WaterLayout) -> bool:
+    return layout.domain.size_key in (None, "domain.mesh")
+
+
+def cure_for_cells(layout: WaterLayout) -> str:
+    return "Raise domain.refinement" if may_split(layout) else f"Remove {layout.domain.size_key}"
+
+
+def lost_detail(source: Sampled, mesh: Mesh, layout: WaterLayout) -> Iterator[str]:
     errors, sizes = _deviations(source, mesh.corners)
     lost, whole = (np.sqrt(mesh.measures @ each**2) for each in (errors, sizes))
-    if lost > _LOST * whole:
+    if lost > (_LOST + source.error) * whole:
         place = format_point(mesh.corners[(errors * mesh.measures).argmax()].mean(axis=0))
-        key = layout.domain.size_key
-        cure = "Raise domain.refinement." if key in (None, "domain.mesh") else f"Remove {key}."
-        warn(
+        yield (
             f"{source.key}: it has detail finer than the cells, and is off by about "
-            f"{percent(lost / whole)}, most of all near {place}. {cure}"
+            f"{percent(lost / whole)}, most of all near {place}. {cure_for_cells(layout)}."
         )
 
 
-def resolved(source: Sampled, mesh: Mesh, layout: WaterLayout, *, may_split: bool) -> Mesh:
+def resolved(source: Sampled, mesh: Mesh, layout: WaterLayout) -> Mesh:
     most, dimension = limits.ADAPTED_CHANGING_CELLS[mesh.dimension], mesh.dimension
 
     def is_too_large(corners: np.ndarray) -> np.ndarray:
         errors, sizes = _deviations(source, corners)
         measures = abs(simplices.signed_measures(corners))
-        allowed = _TOLERANCE * (sizes + np.average(sizes, weights=measures))
+        allowed = max(_TOLERANCE / layout.domain.refinement**2, source.error) * (
+            sizes + np.average(sizes, weights=measures)
+        )
         finest = np.maximum(source.finest(corners.mean(axis=1)), _FINEST * layout.extent)
         found = (errors > allowed) & (measures ** (1 / dimension) > finest)
         return np.asarray(found & (len(corners) + 2**dimension * found.sum() <= most))
 
-    mesh = refined(mesh, layout.extent, is_too_large) if may_split else mesh
-    _warn_of_lost_detail(source, mesh, layout)
-    return mesh
+    return refined(mesh, layout.extent, is_too_large) if may_split(layout) else mesh

@@ -1,4 +1,7 @@
-"""Potential flow: u = ∇φ, with ∇·(h u) = -∂h/∂t for the depth h. It has no jets and no eddies."""
+"""Potential flow: u = ∇φ, with ∇·(h u) = -∂h/∂t for the depth h. It has no jets and no eddies.
+
+Added to a current that nearly conserves water, it is the least correction by which that does.
+"""
 
 from dataclasses import dataclass
 from functools import partial
@@ -17,7 +20,7 @@ from ..assembly.walls import WallQuadrature, nodes_on
 from ..quadratic import corner_gradients
 from ..solver import Solver
 from .openings import Openings
-from .sources import InTime, Source
+from .sources import InTime, Sampled, Source
 
 
 @skfem.BilinearForm
@@ -28,6 +31,11 @@ def _conductance(u: skfem.DiscreteField, v: skfem.DiscreteField, w: FormExtraPar
 @skfem.LinearForm
 def _storage(v: skfem.DiscreteField, w: FormExtraParams) -> np.ndarray:
     return w.rise * v
+
+
+@skfem.LinearForm
+def _carried(v: skfem.DiscreteField, w: FormExtraParams) -> np.ndarray:
+    return w.depth * dot(w.flow, grad(v))
 
 
 class _Problem:
@@ -59,7 +67,7 @@ class _Problem:
             self._solver = digest, Solver(matrix, space.mesh.dimension)
         return self._solver[1]
 
-    def current(self, time: float) -> np.ndarray:
+    def current(self, nearly: InTime | None, time: float) -> np.ndarray:
         openings, space = self._openings, self._space
         water, load = Instant(space.mesh, depth=openings.depth(time)), np.zeros(space.size)
         if (rise := openings.rise(time)).any():
@@ -68,8 +76,12 @@ class _Problem:
             if inward:
                 rule = WallQuadrature(space, patch, water)
                 load -= rule.load(inward(rule.points))
+        given = nearly(time) if nearly else np.zeros_like(space.mesh.corners)
+        if nearly:
+            flow = space.sample(space.mesh.affine_table(given))
+            load -= space.assemble(_carried, flow=flow, depth=space.sample_scalar(water.depth))
         potential = self._solver_for(water.depth).solve(load * ~self._is_held)
-        return corner_gradients(space.mesh, potential[space.nodes])
+        return np.asarray(given + corner_gradients(space.mesh, potential[space.nodes]))
 
 
 @dataclass
@@ -78,9 +90,9 @@ class PotentialFlow(Source):
     openings: list[Opening]
     times: np.ndarray
     moment: float  # see `Openings`
+    nearly: Sampled | None = None  # the current that it corrects
     is_continuous = False
 
     def on(self, mesh: Mesh, depth: InTime | None) -> InTime:
-        return partial(
-            _Problem.current, _Problem(Openings(self.openings, mesh, depth, self.moment))
-        )
+        problem = _Problem(Openings(self.openings, mesh, depth, self.moment))
+        return partial(_Problem.current, problem, self.nearly.fitted(mesh) if self.nearly else None)

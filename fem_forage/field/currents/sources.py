@@ -15,10 +15,13 @@ from ...mesh.mesh import Mesh
 from ...scenario.formulas.tree import Sign
 from ..assembly.given import covering_cells
 from ..flow import between_frames
-from ..quadratic import shape_values
+from ..quadratic import shape_values, with_midpoints
 
 InTime = Callable[[float], np.ndarray]
 _NUDGE = 1e-6  # of the way to a cell's centre: how far in a point is looked up
+
+# From a quadratic's nodes to the corners of the linear function that is nearest to it.
+_LINEAR_FIT = np.array([[2, -1, -1, 3, -1, 3], [-1, 2, -1, 3, 3, -1], [-1, -1, 2, -1, 3, 3]]) / 5
 
 
 class Source(ABC):
@@ -37,6 +40,8 @@ class Source(ABC):
 class Sampled(Source):
     """One that can be asked anywhere, and is the same on any mesh."""
 
+    error: float = 0.0  # of its own, relative. It need not be followed more closely
+
     @abstractmethod
     def at(self, points: np.ndarray, nearby: np.ndarray) -> InTime:
         """As (point, component). Where it jumps, it is taken on the side of the point `nearby`."""
@@ -50,6 +55,11 @@ class Sampled(Source):
         nearby = points + _NUDGE * (points.mean(axis=1, keepdims=True) - points)
         found = self.at(np.concatenate(points), np.concatenate(nearby))
         return lambda time: found(time).reshape(*points.shape[:2], -1)
+
+    def fitted(self, mesh: Mesh) -> InTime:
+        """In each triangle, by least squares. Values at the corners would cut every peak short."""
+        at_nodes = self.in_cells(with_midpoints(mesh.corners))
+        return lambda time: _LINEAR_FIT @ at_nodes(time)
 
     def on(self, mesh: Mesh, depth: InTime | None) -> InTime:
         if not self.is_continuous:
@@ -88,6 +98,7 @@ class OnMesh(Sampled):
     period: float = 0.0
     is_continuous: bool = True
     is_linear: bool = False
+    error: float = 0.0
 
     @classmethod
     def of_file(cls, key: str, file: FlowFile, read: Callable[[int], np.ndarray]) -> "OnMesh":

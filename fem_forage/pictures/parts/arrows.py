@@ -45,6 +45,8 @@ def draw_arrows(ax: Axes, water: Water) -> tuple[Quiver | None, Entries]:
     if not (length and flow):
         return None, {}
     scale: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": 1 / length}
-    arrows = ax.quiver(*places.T, *water.current(places).T, zorder=1.5, **_LOOK, **scale)
+    arrows = ax.quiver(
+        *places.T, *water.habitat.current_at(places, water.time).T, zorder=1.5, **_LOOK, **scale
+    )
     text = f"current, up to {flow.top_speed:.2g}{water.units.suffix('length/time')}"
     return arrows, {text: sample(color="0.4", marker=">", markevery=[1], linewidth=1)}

@@ -70,7 +70,7 @@ class Stage:
         if self._field_changes:
             image.set_data(np.maximum(raster(field, pixels), image.norm.vmin or 0))
         if arrows:
-            arrows.set_UVC(*field.current(arrows.XY).T)
+            arrows.set_UVC(*field.habitat.current_at(arrows.XY, field.time).T)
 
     def title(self, time: float) -> str:
         return literal(f"t = {time:.5g}{self._trial.scenario.units.suffix('time')}")

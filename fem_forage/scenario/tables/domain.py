@@ -148,6 +148,10 @@ class Current(Table):
         Positive | None,
         Key("an eddy viscosity, for jets and eddies in flat water", "ν", "length^2/time"),
     ] = None
+    accuracy: Annotated[
+        Annotated[Positive, Field(le=0.5)],
+        Key("if that flow never settles, the relative error allowed in its mean over time"),
+    ] = 0.1
     values: Annotated[
         VelocityInWater | None,
         Key(

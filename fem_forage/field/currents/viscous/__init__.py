@@ -1,0 +1,1 @@
+"""Flow with jets and eddies: the Navier-Stokes equations in flat water."""
