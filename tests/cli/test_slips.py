@@ -36,7 +36,7 @@ def things():
         (lambda given: ff.write_report(given, "a.html"), ["trial", "study"]),
         (lambda given: ff.export_tracks(given, "a.csv"), ["trial"]),
         (lambda given: ff.animate(given, "a.gif"), ["trial"]),
-        (lambda given: ff.write_paraview(given, "a"), ["trial"]),
+        (lambda given: ff.write_paraview(given, "a"), ["trial", "water"]),
     ],
 )
 def test_the_wrong_kind_of_result_is_named_with_the_right_one(things, call, takes):

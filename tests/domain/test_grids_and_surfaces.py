@@ -71,11 +71,13 @@ def test_a_ugrid_file_in_degrees_gives_the_mesh_and_its_last_current(tmp_path, e
     scenario = ff.Scenario(
         domain={"mesh": path}, food=food, scent={"diffusion": 1e4}, current={"file": path}
     )
-    scent = ff.solve_scent(scenario)
+    with pytest.warns(ff.ModelWarning, match='how thick its layers are.*current.layers = "layer"'):
+        ff.solve_current(scenario)
+    scent = ff.solve_scent(scenario.with_values({"current.layers": "layer"}))
     assert scent.measure == pytest.approx(1_243_174, rel=1e-4)
     assert scent.current([100, 100]) == pytest.approx([0.2, 0])
     dataset.drop_vars("mesh").to_netcdf(path, engine=engine)
-    with pytest.raises(ff.InputError, match="holds no unstructured grid"):
+    with pytest.raises(ff.InputError, match="holds no grid"):
         ff.make_mesh(path)
 
 

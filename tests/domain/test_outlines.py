@@ -94,7 +94,7 @@ def test_a_ring_column_or_a_closed_ring_starts_an_island(read):
         ("a.png", "picture", "damaged"),
         ("a.dwg", "AC1027", "AutoCAD DWG.*Save it as DXF"),
         ("a.dxf", "AC1027", "AutoCAD DWG.*Save it as DXF"),
-        ("a.slf", "mesh", "TELEMAC.*UGRID"),
+        ("a.slf", "mesh", "not a Selafin file.*Export it again"),
         ("a.vrt", "<OGRVRTDataSource/>", "only points to data.*GeoPackage"),
         ("a.geojson", "version https://git-lfs.github.com/spec/v1", "Git LFS pointer"),
         ("a.wkt", "POLYGON ((0 0, 1e9 0, 1e9 1e-3, 0 0))", "no closed outline with room"),

@@ -5,6 +5,7 @@ import pytest
 from helpers import NO_FORCES, fitted_rate, slow_if
 
 import fem_forage as ff
+from fem_forage.field.quadratic import node_weights
 
 UNIT = ff.Rectangle((0, 0), (1, 1))
 LEFT, RIGHT = ff.Rectangle((-1, -1), (0, 2)), ff.Rectangle((1, -1), (2, 2))

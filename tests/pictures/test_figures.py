@@ -62,10 +62,13 @@ def test_values_too_long_to_print_become_distinct_letters():
 
 def test_every_mark_and_colour_of_the_tracks_is_explained():
     flume = paper("flume", time__duration=1, domain__refinement=0.4)
-    figure = single(ff.plot.tracks, ff.simulate(flume, seed=1))
+    figure = single(ff.plot.tracks, trial := ff.simulate(flume, seed=1))
     ax, *bars = figure.axes
     assert {"food", "start", "region", "not water", "at the end"} < set(named(ax.get_legend()))
-    assert any(re.fullmatch(r"current, up to 4\.?\d? cm/s", t) for t in named(ax.get_legend()))
+    corners = trial.scent.points[trial.scent.cells]
+    within = 0.999 * corners + 0.001 * corners.mean(axis=1, keepdims=True)
+    fastest = np.linalg.norm(trial.scent.current(within), axis=-1).max()
+    assert f"current, up to {fastest:.2g} cm/s" in named(ax.get_legend())
     assert [bar.get_ylabel() for bar in bars] == ["track time (s)", "scent"]
 
 

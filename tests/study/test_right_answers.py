@@ -244,10 +244,11 @@ def test_clean_inflow_that_flushes_a_field_out_is_warned_of_and_the_cure_works()
         current={"inlet": inlet, "outlet": outlet, "speed": 0.5},
         fields={"oxygen": {"diffusion": 0.01, "initial": 9}},
     )
-    with pytest.warns(ff.ModelWarning, match=r"flushes out .* Add \[\[field.oxygen.wall\]\]"):
+    with pytest.warns(ff.ModelWarning, match=r"flushes out .* Set field.oxygen.inflow"):
         ff.solve_field(flume, "oxygen")
-    cured = flume.with_values({"field.oxygen.wall": {"shape": inlet, "value": 9}})
-    assert ff.solve_field(cured, "oxygen", time=6).value([2, 1]) == pytest.approx(9, rel=1e-3)
+    for cure in ({"field.oxygen.inflow": 9}, {"field.oxygen.wall": {"shape": inlet, "value": 9}}):
+        oxygen = ff.solve_field(flume.with_values(cure), "oxygen", time=6)
+        assert oxygen.value([2, 1]) == pytest.approx(9, rel=1e-3)
 
 
 @pytest.mark.parametrize("dimension", [2, 3])

@@ -22,9 +22,8 @@ class Clock(NamedTuple):
     def standing(cls, times: Times) -> "Clock":
         last, said = len(times.values) - 1, Remarks()
         if last:
-            when = f" ({times.values[-1]:.8g} {times.unit})".replace(" )", ")").replace(
-                " (nan)", ""
-            )
+            named = f"{times.values[-1]:.8g} {times.unit}".strip()
+            when = f" ({named})" if np.isfinite(times.values[-1]) else ""
             said = note(
                 f"The last of its {last + 1:,} times{when} stands still. To follow its times, set "
                 "current.start."

@@ -48,6 +48,10 @@ def _listed(file: NetCDF, name: str, places: tuple[str, ...], frame: int) -> np.
     return values.reshape(len(values), -1).mean(axis=1)[None]
 
 
+def _around_levels(file: NetCDF, name: str, places: tuple[str, ...], frame: int) -> np.ndarray:
+    return _around(_listed(file, name, places, frame))
+
+
 def _roms_edges(file: NetCDF, frame: int) -> np.ndarray:
     even, stretched = file.values("s_w"), file.values("Cs_w")
     critical, bed = file.values("hc"), file.values("h").reshape(-1, 1)
@@ -60,9 +64,8 @@ def _of_coordinate(file: NetCDF, dimension: str) -> Layers:
     if file.has(bounds := array.text("bounds")):
         pairs = file.values(bounds)
         is_in_order = np.allclose(pairs[1:, 0], pairs[:-1, 1])
-        edges = np.append(
-            *(pairs[0, 0], pairs[:, 1]) if is_in_order else (pairs[0, 1], pairs[:, 0])
-        )
+        first, second = pairs.T if is_in_order else pairs.T[::-1]
+        edges = np.append(first[0], second)
     elif array.kind[0] == "f" and (array.text("positive") or array.text("units") not in ("", "1")):
         edges = _from_centres(file.values(dimension))
     else:
@@ -77,7 +80,7 @@ def layers_in(file: NetCDF, places: tuple[str, ...], dimension: str) -> Layers:
         return Layers(dimension, partial(_listed, file, name, places), name.endswith("_z"))
     for name in filter(file.has, _SCHISM_LEVELS):
         if dimension in file.dimensions(name):
-            return Layers(dimension, lambda frame, n=name: _around(_listed(file, n, places, frame)))  # type: ignore[misc]
+            return Layers(dimension, partial(_around_levels, file, name, places))
     if dimension == "s_rho" and file.has("s_w", "Cs_w", "hc", "h"):
         return Layers(dimension, partial(_roms_edges, file))
     if file.has(dimension) and file.dimensions(dimension) == (dimension,):

@@ -1,6 +1,6 @@
 """From a layout to its flow, on any of the meshes that the fields go through."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -19,7 +19,7 @@ from .detail import lost_detail, resolved
 from .openings import Openings
 from .potential import PotentialFlow
 from .sources import Formulas, InTime, OnMesh, Sampled, Source
-from .timing import times_to_follow
+from .timing import times_of_rise, times_to_follow
 
 _SHALLOWEST = 1e-4  # of the greatest depth. A depth of 0, as on a shore, counts as this
 
@@ -108,6 +108,9 @@ class FlowSources:
         inlet = layout.openings[0]
         points = wall_patch(mesh, inlet.region, inlet.key).pieces.mean(axis=1)
         times = times_to_follow(current.numbers, points, self._span)
+        if self._depth and self._span and (depth := self._depth_on(mesh)) and self._depth_changes:
+            knots = _merged_times([self._depth], self._span.duration)
+            times = np.union1d(times, times_of_rise(depth, knots))
         potential = PotentialFlow(current.key, layout.openings, times, self._moment)
         return self._with_viscosity(potential) if current.viscosity else potential
 
@@ -115,18 +118,17 @@ class FlowSources:
         """Taylor-Hood elements conserve water only on average, so their flow is corrected."""
         from .viscous.solving import viscous_flow
 
-        knots = self._times([potential, self._depth])[0]
-        viscous, doubts = viscous_flow(self._layout, knots, self._openings_on)
+        viscous, doubts = viscous_flow(self._layout, potential.times, self._openings_on)
         self._doubts += doubts
         self._split_for(viscous, None)
-        return replace(potential, times=np.union1d(knots, viscous.times), nearly=viscous)
+        return replace(potential, times=np.union1d(potential.times, viscous.times), nearly=viscous)
 
     def _openings_on(self, mesh: Mesh) -> Openings:
         return Openings(self._layout.openings, mesh, self._depth_on(mesh), self._moment)
 
-    def _times(self, sources: Sequence[Source | None]) -> tuple[np.ndarray, float]:
+    def _times(self, sources: list[Source]) -> tuple[np.ndarray, float]:
         """Of all the frames, and their period if they have one."""
-        changing = [each for each in sources if each and len(each.times) > 1]
+        changing = [each for each in sources if len(each.times) > 1]
         if not (changing and self._span):
             return np.zeros(1), 0.0
         if all(each.period for each in changing):  # they are from one file

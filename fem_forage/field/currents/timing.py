@@ -1,7 +1,8 @@
 """The times at which formulas are looked at, so that straight lines between them follow them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from ...scenario.formulas.tree import AXES, varies_in_time
 from ...scenario.surroundings import Span
 
 _TOLERANCE = 1e-3  # of the greatest value
+_DEEPENING, _PARTS = 0.03, (3, 100)  # of the depth in one interval; the parts of one between knots
 _MOST_SAMPLES, _MOST_POINTS, _FEWEST_TIMES = 2**22, 64, 1024
 
 
@@ -47,3 +49,15 @@ def times_to_follow(numbers: Iterable[Any], points: np.ndarray, span: Span | Non
     is_bad = ~np.isfinite(np.hstack(samples)).all(axis=1)
     knots = _knots(values, _TOLERANCE * abs(values).max())
     return np.asarray(times[np.union1d(knots, np.flatnonzero(is_bad)[:1])])
+
+
+def times_of_rise(depth: Callable[[float], np.ndarray], knots: np.ndarray) -> np.ndarray:
+    """For a current that follows from a depth: from its rise, and from one over it."""
+    times, before = [knots[:1]], depth(knots[0])
+    for first, last in pairwise(knots):
+        after = depth(last)
+        change = abs(after - before).max() / min(before.mean(), after.mean())
+        parts = np.clip(math.ceil(change / _DEEPENING), *_PARTS)
+        times.append(np.linspace(first, last, parts + 1)[1:])
+        before = after
+    return np.concatenate(times)
