@@ -132,7 +132,7 @@ def _warn_of_inputs(
     evolution = attempt.system.evolution
     evolution.emission.warn_of_dry_paths(field, space.mesh)
     if water.flow and table.has_equation and (table.carried or not current):
-        rehearsals = [each for each, _ in attempt.rehearsed if not each.script.blob]
+        rehearsals = [each.rehearsal for each in attempt.rehearsed if not each.script.blob]
         states = (
             rehearsals[0].states if rehearsals else [(0.0, attempt.values)] * table.starts_steady
         )

@@ -82,6 +82,10 @@ class Spells(NamedTuple):
         spell, _ = locate(self.edges, self.period, time)
         return float(self.edges[spell : spell + 2].mean())
 
+    def joined(self, count: int) -> "Spells":
+        """With so many in one."""
+        return Spells(np.union1d(self.edges[::count], self.edges[-1]), self.period)
+
     def count(self, duration: float) -> int:
         if self.period:
             return int(np.ceil((len(self.edges) - 1) * duration / self.period))

@@ -27,6 +27,7 @@ from .stepping.emission import Emission
 
 
 class Rehearsed(NamedTuple):
+    script: Script
     rehearsal: Rehearsal
     errors: MeshErrors
 
@@ -116,7 +117,7 @@ class Attempt:
     @property
     def paces(self) -> dict[bool, Pace]:
         """Of its rehearsals, by whether they are of a fish."""
-        return {bool(each.script.blob): each.pace for each, _ in self.rehearsed}
+        return {bool(each.script.blob): each.rehearsal.pace for each in self.rehearsed}
 
     def rehearse(self, course: Course, paces: dict[bool, Pace], report: Report) -> None:
         """At the pace of an earlier mesh, which saves finding out how many steps are needed."""
@@ -124,16 +125,17 @@ class Attempt:
             self.tempo = tempo_of(self.system.evolution, self.field.accuracy, course)
         for script in self._scripts(course):
             known = paces.get(bool(script.blob))
-            rehearsal = Rehearsal(script, course, known or Pace(0, course.duration), report)
+            pace = known or Pace(0, course.duration)
+            rehearsal = Rehearsal(script.for_mesh(), course, pace, report)
             if script.travels and not known:
                 rehearsal = rehearsal.within(FOR_MESH)
-            self.rehearsed.append(Rehearsed(rehearsal, rehearsal.mesh_errors()))
+            self.rehearsed.append(Rehearsed(script, rehearsal, rehearsal.mesh_errors()))
 
     def confirm(self) -> None:
         """Repeats the rehearsals whose steps are too long for this mesh."""
-        for number, (rehearsal, _) in enumerate(self.rehearsed):
+        for number, (script, rehearsal, _) in enumerate(self.rehearsed):
             if rehearsal.script.travels and (finer := rehearsal.within(FOR_MESH)) is not rehearsal:
-                self.rehearsed[number] = Rehearsed(finer, finer.mesh_errors())
+                self.rehearsed[number] = Rehearsed(script, finer, finer.mesh_errors())
 
     @property
     def mesh_errors(self) -> list[MeshErrors]:
@@ -144,4 +146,5 @@ class Attempt:
 
     @cached_property
     def time_errors(self) -> list[TimeErrors]:
-        return [each.rehearsal.within(FOR_TIME).time_errors for each in self.rehearsed]
+        rehearsals = [each.rehearsal.of(each.script) for each in self.rehearsed]
+        return [each.within(FOR_TIME).time_errors for each in rehearsals]

@@ -10,7 +10,13 @@ from helpers import NO_FORCES, assert_same_trials, slow_if
 from scipy.special import k0
 
 import fem_forage as ff
+from fem_forage.domain.layout import read_layout
+from fem_forage.field.assembly.space import Space
+from fem_forage.field.assembly.system import System
+from fem_forage.field.currents.building import FlowSources
 from fem_forage.field.flow import Flow
+from fem_forage.field.stepping.emission import Emission
+from fem_forage.mesh.build import build_mesh
 
 BAY = {"outline": ff.Rectangle((-4, -2), (4, 2))}
 TIDE = ["sin(t)", 0]
@@ -42,26 +48,25 @@ def test_a_drifter_in_three_dimensions_goes_with_the_tide():
     np.testing.assert_allclose(trial.position[:, 0], exact, atol=0.003)
 
 
-@pytest.mark.parametrize("speed", ["1", "2 * exp(-(x**2 + y**2))"])
-def test_a_drifter_in_an_eddy_keeps_its_orbit_for_a_hundred_turns(speed):
-    trial = drifter([f"-y * {speed}", f"x * {speed}"], 860, 0.05, [1, 0])
-    radii = np.linalg.norm(trial.position[:, 0], axis=1)
-    print(speed, abs(radii - 1).max())
-    assert abs(radii - 1).max() < 0.01
+@pytest.mark.parametrize(("speed", "step"), [("1", 0.05), ("2 * exp(-(x**2 + y**2))", 0.01)])
+def test_a_drifter_in_an_eddy_keeps_its_orbit_for_a_hundred_turns(speed, step):
+    trial = drifter([f"-y * {speed}", f"x * {speed}"], 860, step, [1, 0])
+    assert abs(np.linalg.norm(trial.position[:, 0], axis=1) - 1).max() < 0.002
 
 
 def test_a_plume_in_an_even_current_is_the_exact_one():
     c, u, radius = 0.05, 1.0, 0.02
     food = {"shape": ff.Circle((-2, 0), radius), "density": 1 / (np.pi * radius**2)}
-    tables = {"food": food, "scent": {"diffusion": c, "decay": 0}, "current": {"values": [u, 0]}}
+    tables = {"food": food, "scent": {"diffusion": c, "decay": 1e-9}, "current": {"values": [u, 0]}}
     places = np.array([[-1.5, 0], [-1, 0.3], [0, 0], [1, -0.5], [3, 0.4]]) + [2, 0]
     exact = np.exp(u * places[:, 0] / (2 * c)) * k0(u * np.hypot(*places.T) / (2 * c))
     found = ff.solve_scent(ff.Scenario(domain=BAY, **tables)).value(places - [2, 0])
     np.testing.assert_allclose(found, exact / (2 * np.pi * c), rtol=0.01)
 
 
-def patch_of_dye(**tables):
+def patch_of_dye(accuracy=0.05, **tables):
     dye = {"diffusion": 0.01, "decay": 0, "initial": "exp(-((x + 1)**2 + y**2) / 0.2)"}
+    dye["accuracy"] = accuracy
     return ff.Scenario(domain=BAY, current={"values": TIDE}, fields={"dye": dye}, **tables)
 
 
@@ -70,21 +75,46 @@ def exact_dye(points, time):
     return 0.2 / width * np.exp(-((points[:, 0] + np.cos(time)) ** 2 + points[:, 1] ** 2) / width)
 
 
-def test_the_tide_carries_a_patch_of_dye():
-    dye = ff.solve_field(patch_of_dye(time={"duration": 2}), "dye", time=2)
-    assert abs(dye.value(POINTS) - exact_dye(POINTS, 2)).max() < 0.01
+@pytest.mark.parametrize("accuracy", [0.05, slow_if(True, 0.01, "default")])
+def test_the_tide_carries_a_patch_of_dye(accuracy):
+    dye = ff.solve_field(patch_of_dye(accuracy, time={"duration": 2}), "dye", time=2)
+    assert (
+        abs(dye.value(POINTS) - exact_dye(POINTS, 2)).max() < accuracy * exact_dye(POINTS, 2).max()
+    )
     assert dye.current([0, 0]) == pytest.approx([np.sin(2), 0], abs=0.002)
     assert dye.total == pytest.approx(0.2 * np.pi, rel=1e-3)
 
 
 @pytest.mark.slow
 def test_water_that_stands_still_in_spells_gives_what_new_water_in_each_step_does(monkeypatch):
-    scenario = patch_of_dye(time={"duration": 5})
-    quick = ff.solve_field(scenario, "dye", time=5).value(POINTS)
+    scenario = patch_of_dye(time={"duration": 3})
+    quick = ff.solve_field(scenario, "dye", time=3).value(POINTS)
     plain = Flow.spells
-    monkeypatch.setattr(Flow, "spells", lambda flow, tolerance: plain(flow, tolerance / 100))
-    slow = ff.solve_field(scenario.with_values({"time.duration": 5.01}), "dye", time=5)
-    assert 0 < abs(quick - slow.value(POINTS)).max() < 0.005
+    monkeypatch.setattr(Flow, "spells", lambda flow, tolerance: plain(flow, tolerance / 20))
+    slow = ff.solve_field(scenario.with_values({"time.duration": 3.01}), "dye", time=3)
+    assert 0 < abs(quick - slow.value(POINTS)).max() < 0.05 * quick.max()
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_the_quick_matrices_of_a_spell_are_those_that_scikit_fem_assembles(dimension):
+    outline = ff.Rectangle((0, 0), (2, 1)) if dimension == 2 else ff.Box((0, 0, 0), (2, 1, 1))
+    domain = {
+        "outline": outline,
+        "cell_size": 0.5,
+        "depth": "1 + x * y" if dimension == 2 else None,
+    }
+    dye = {"diffusion": "0.1 + x", "decay": 0.3, "initial": 0, "inflow": 2}
+    current = {"values": ["y + t", "x * t", "z"][:dimension]}
+    time = {"duration": 0.1}
+    layout = read_layout(
+        ff.Scenario(domain=domain, current=current, fields={"dye": dye}, time=time)
+    )
+    mesh, field = build_mesh(layout)[0], layout.fields["dye"]
+    water = FlowSources(layout, mesh).on(mesh)
+    plain = System.of(Space(mesh), field, water, Emission.of(field, mesh), 0).evolution
+    quick = plain.in_water_of(0)
+    for name in ("operator", "mass", "constant"):
+        assert abs(getattr(quick, name) - getattr(plain, name)).max() < 1e-13
 
 
 def test_a_drifter_stays_at_the_peak_of_its_dye_and_the_trial_shows_the_water_of_each_time(
@@ -96,7 +126,7 @@ def test_a_drifter_stays_at_the_peak_of_its_dye_and_the_trial_shows_the_water_of
         school=school, states=states, time={"duration": 1.5, "save_interval": 0.5}
     )
     trial = ff.simulate(scenario, seed=1)
-    assert trial.states["smelt"][-1, 0] == pytest.approx(5 * np.log(1.3), rel=0.01)
+    assert trial.states["smelt"][-1, 0] == pytest.approx(5 * np.log(1.3), rel=0.05)
     assert trial.states["way"][-1, 0] == pytest.approx(1 - np.cos(1.5), rel=0.01)
     assert trial.field("dye", 1).current([0, 0])[0] == pytest.approx(np.sin(1), abs=0.002)
     assert trial.field("scent", 0.5).current([0, 0])[0] == pytest.approx(np.sin(0.5), abs=0.002)

@@ -2,7 +2,9 @@
 
 import numpy as np
 import pytest
+import skfem
 from scipy.optimize import brentq
+from skfem.helpers import dot, grad
 
 import fem_forage as ff
 from fem_forage.domain.layout import read_layout
@@ -62,9 +64,6 @@ def equations_of(scenario):
 
 
 def test_the_quick_convection_matrix_is_the_one_that_scikit_fem_assembles(monkeypatch):
-    import skfem
-    from skfem.helpers import dot, grad
-
     monkeypatch.setattr(equations, "_DAMPING", 0)
     flow = equations_of(cylinder(0.3))
     space, is_inner = flow.space, ~np.isin(np.arange(flow.space.size), flow.space.basis.get_dofs())

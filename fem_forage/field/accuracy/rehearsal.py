@@ -29,6 +29,7 @@ _WORK = {2: 2e7, 3: 3e6}  # steps times cells: about half a minute
 _FACTORISING = 8  # a step costs so much more if its matrix is new
 FOR_TIME = 0.05  # below this, the error of the second-order scheme follows the square of its step
 FOR_MESH = 0.2  # and below this, it smears too little to hide the error of the mesh
+_ROUGH_WATER = 0.1  # of the top speed: by so much may the current be off, for the mesh's error
 _SETTLING = 1 / 16  # of a rehearsal: errors of its first moments count less, as they do not last
 _SHORTEST = 200  # steps of the fish: no rehearsal of a trial is cut shorter
 _MANY_LOOKS = 48  # after so many, no more than that again are spread over the run
@@ -54,6 +55,16 @@ class Script(NamedTuple):
         system = self.quadratic
         is_carried = system.equation.current is not None or system.field.table.bilinear
         return bool(is_carried or system.evolution.emission.movers or system.evolution.terms)
+
+    def for_mesh(self) -> "Script":
+        """Each spell costs new matrices, and the error of the mesh shows as well in long ones."""
+        if self.quadratic.evolution.spells is None:
+            return self
+        times = math.ceil(_ROUGH_WATER / self.quadratic.field.accuracy)
+        return self._replace(
+            quadratic=self.quadratic.in_longer_spells(times),
+            cubic=self.cubic.in_longer_spells(times),
+        )
 
 
 class Pace(NamedTuple):
@@ -147,6 +158,12 @@ class Rehearsal:
         self.pace, self._step = Pace(self.steps, pace.duration), pace.duration / self.steps
         self._plain = _Scheme(script.quadratic, script.load, self._step)
 
+    def of(self, script: Script) -> "Rehearsal":
+        """At the same pace."""
+        if script is self.script:
+            return self
+        return Rehearsal(script, self._course, self.pace, self._report)
+
     @cached_property
     def _looks(self) -> list[_Look]:
         """Whenever the field has changed much, and at every doubling of the time."""
@@ -218,9 +235,13 @@ class Rehearsal:
         by_doubled = by_euler = script.starts[0]
         found = TimeErrors(script.cubic.space.mesh.points[0], 2 * step)
         peak = max(abs(look.values).max() for look in self._looks)
+        # Where each spell costs new matrices, the cheaper steps of implicit Euler save little.
+        tries_euler = script.quadratic.evolution.spells is None
+        found.euler = 0.0 if tries_euler else math.inf
         for first, look in self._watched(norm):
             by_doubled = doubled.advance(by_doubled, first // 2, look.steps // 2)
-            by_euler = euler.advance(by_euler, first, look.steps)
+            if tries_euler:
+                by_euler = euler.advance(by_euler, first, look.steps)
             if not self._counts(look):
                 continue
             weight, values = self._weight(look), look.values

@@ -51,7 +51,7 @@ class Space:
     def sample(self, table: np.ndarray) -> np.ndarray:
         """A `Mesh.affine_table` at quadrature points, as scikit-fem's forms take vectors."""
         offsets = self.points() - self.mesh.frames[:, :1]
-        return np.moveaxis(table[:, :1] + offsets @ table[:, 1:], -1, 0)
+        return np.ascontiguousarray(np.moveaxis(table[:, :1] + offsets @ table[:, 1:], -1, 0))
 
     def sample_scalar(self, at_corners: np.ndarray | None) -> np.ndarray:
         """What is given as (cell, corner) on the water's mesh, at quadrature points. None is 1."""

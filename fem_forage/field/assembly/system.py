@@ -18,6 +18,7 @@ from .fixed_sources import source_load, source_term
 from .given import given_values
 from .instant import MovingWater
 from .space import Space
+from .tabulated import TabulatedSpace
 from .walls import WallTerms
 
 AnySpace = TypeVar("AnySpace", bound=Space)
@@ -94,7 +95,11 @@ class _Assembly(NamedTuple):
         return equation, walls.dirichlet, evolution
 
     def evolution(self, time: float) -> Evolution:
-        return self.at(time)[2]
+        """For one of many spells. A user's own form may need scikit-fem's basis."""
+        table, space = self.field.table, self.space
+        if not (table.bilinear or table.linear or isinstance(space, TabulatedSpace)):
+            space = TabulatedSpace(space)
+        return self._replace(space=space).at(time)[2]
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,6 +130,11 @@ class System(Generic[AnySpace]):
             evolution.spells = flow.spells(field.accuracy)
             evolution.in_water_of = assembly.evolution
         return cls(space, field, equation, evolution, dirichlet, initial)
+
+    def in_longer_spells(self, times: int) -> "System[AnySpace]":
+        spells = self.evolution.spells
+        assert spells is not None
+        return replace(self, evolution=replace(self.evolution, spells=spells.joined(times)))
 
     @property
     def is_symmetric(self) -> bool:

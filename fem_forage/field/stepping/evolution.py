@@ -48,8 +48,8 @@ class Evolution:
     # If the water changes, the matrices are made anew for each spell of time.
     spells: Spells | None = None
     in_water_of: Callable[[float], "Evolution"] | None = None
-    _steppers: dict[tuple[float, bytes], Stepper] = field(default_factory=dict)
-    _latest: dict[float, "Evolution"] = field(default_factory=dict)
+    _steppers: dict[tuple[float, bytes], Stepper] = field(default_factory=dict, init=False)
+    _latest: dict[float, "Evolution"] = field(default_factory=dict, init=False)
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_steppers": {}, "_latest": {}}

@@ -63,7 +63,8 @@ def _places(lower: spmatrix, upper: spmatrix) -> np.ndarray:
     """A new place for each unknown: every branch of the elimination tree in one piece."""
     size = lower.shape[0]
     later, earlier = np.append(lower.row, upper.col), np.append(lower.col, upper.row)
-    parents, place = np.full(size, size), np.empty(size, np.int64)
+    parents = np.full(size, size, later.dtype)  # `at` is ten times slower with mixed types
+    place = np.empty(size, np.int64)
     np.minimum.at(parents, earlier, np.where(later > earlier, later, size))
     tree = scipy.sparse.csr_matrix((np.ones(size), (parents, np.arange(size))), (size + 1,) * 2)
     place[depth_first_order(tree, size, return_predecessors=False)[:0:-1]] = np.arange(size)
