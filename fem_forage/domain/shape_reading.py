@@ -157,7 +157,7 @@ def _from_cells(
 def _from_file(
     file: shapes.File, origin: Origin, target: str, is_water: bool, keys: FlowKeys
 ) -> ReadShape:
-    content, digest = read_file(file, origin.folder_of(file.path), origin.trust_script)
+    content, digests = read_file(file, origin.folder_of(file.path), origin.trust_script)
     dimension = content.points.shape[1] if isinstance(content, Cells) else 2
     if file.offset and len(file.offset) != dimension:
         raise InputError(f"offset needs {dimension} numbers, as {file.path} is {dimension}D.")
@@ -171,7 +171,7 @@ def _from_file(
         warn(doubt)
     metres = projection.metres_in(read.placement.target)
     read = replace(read, metres=metres / file.scale) if metres else read
-    return replace(read, remarks=remarks, file_digests={file.path: digest})
+    return replace(read, remarks=remarks, file_digests=digests)
 
 
 class ShapeReader:

@@ -12,11 +12,13 @@ from ..domain.geometry.figures import Geometry
 from ..domain.geometry.flat import Flat, polygons_of
 from ..domain.water_layout import WaterLayout
 from ..errors import format_point, percent
+from ..field.flow import Flow
 from ..mesh.mesh import Mesh
 from ..mesh.patches import touching
 from .habitat import Habitat
 
 HINT = "`fem-forage mesh` draws the water with axes to pick coordinates from."
+_SHIFT_IN_A_STEP = 0.5  # of the top speed, as with 8 steps to a tide; more gets a warning
 _MOST_COVERED = 0.1  # of a source, by obstacles; more gets a warning
 _MOST_DRY = 0.8  # likewise in all. A source in a corner of the tank is three quarters dry
 
@@ -130,8 +132,20 @@ def _inaccuracy(layout: WaterLayout, field: FieldLayout, habitat: Habitat) -> It
         )
 
 
+def _of_flow(layout: WaterLayout, flow: Flow) -> Iterator[str]:
+    yield from flow.doubts
+    if not (flow.changes and (span := layout.surroundings.span)):
+        return
+    rate = flow.shifts.sum() / np.ptp(flow.times)
+    if rate * span.step > _SHIFT_IN_A_STEP:
+        yield (
+            f"time.step: the water changes by {percent(rate * span.step)} in an average step, of "
+            f"which fish feel one moment. Make the step {_SHIFT_IN_A_STEP / 2 / rate:.1g} or less."
+        )
+
+
 def doubts_of_fields(layout: WaterLayout, habitat: Habitat) -> Iterator[str]:
-    yield from habitat.flow.doubts if habitat.flow else ()
+    yield from _of_flow(layout, habitat.flow) if habitat.flow else ()
     for field in layout.fields.values() if habitat.bounded else ():
         yield from _inaccuracy(layout, field, habitat)
         yield from _dry_sources(layout, habitat, field)

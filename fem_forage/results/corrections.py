@@ -16,6 +16,7 @@ from ..scenario.tables.fields import SCENT
 _CUT_LATENCIES = "its tables and report cut every latency to the shortest time.duration"
 _ALIKE_FUNCTIONS = "Python functions that differed only in what they read could count as one"
 _INACCURATE_FIELDS = "fields could be off by much more than 1 %"
+_RESULTS = (".nc", ".nc4", ".cdf")  # the files of hydraulic models that 0.2 took the water from
 _MOST_VALUES = 20  # of each varied key, that are looked at
 
 
@@ -63,6 +64,12 @@ def _had_hard_fields(scenario: Scenario) -> bool:
     return bool(any(varies) or is_carried or scenario.changing_fields)
 
 
+def _read_a_flow(scenario: Scenario) -> bool:
+    water = scenario.domain.file
+    is_result = water and water.path.lower().endswith(_RESULTS)
+    return bool(is_result or (scenario.current and scenario.current.file))
+
+
 # By the release that mended them. docs/upgrading.md says how large they were.
 CORRECTIONS = {
     (0, 2): (
@@ -85,6 +92,11 @@ CORRECTIONS = {
         Correction(
             "of two regions entered in one step, the first listed was the first choice",
             lambda scenario: len(scenario.choice) > 1,
+        ),
+        Correction("a flow model's cells, depths, layers or units could be misread", _read_a_flow),
+        Correction(
+            "a current carried fish outward in its bends",
+            lambda scenario: scenario.current and scenario.current.drift,
         ),
         Correction(_INACCURATE_FIELDS, _had_hard_fields),
         Correction("predators caught prey beyond their sight", _reach_passes_sight),

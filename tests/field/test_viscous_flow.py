@@ -92,7 +92,7 @@ def test_a_cylinder_sheds_eddies_at_the_benchmarks_rate():
     times, across = np.array(times), np.array(across)
     rising = np.flatnonzero((across[:-1] < 0) & (across[1:] >= 0))[-11:]
     crossings = [np.interp(0, across[k : k + 2], times[k : k + 2]) for k in rising]
-    print("Strouhal number", strouhal := 0.1 / np.diff(crossings).mean())
+    strouhal = 0.1 / np.diff(crossings).mean()
     assert strouhal == pytest.approx(0.3, rel=0.05)  # the benchmark's is 0.295 to 0.305
 
 
@@ -107,7 +107,7 @@ def test_a_slot_fishway_has_a_jet_and_eddies_in_its_mean_over_time():
     for _ in range(2):  # the second time it is remembered, and must still say so
         with pytest.warns(ff.ModelWarning, match="does not become steady, so this is its mean"):
             water = ff.solve_current(scenario)
-    for x in np.linspace(0, 12, 49):
+    for x in np.linspace(0.05, 11.95, 120):  # none runs along the face of a baffle
         assert discharge(water, x, 2.5) == pytest.approx(0.3, rel=0.01)
     for x in (3, 6, 9):
         along = water.current(section(x, 2.5))[:, 0]
@@ -129,15 +129,16 @@ def test_each_opening_has_its_own_discharge(viscosity, last):
     assert found == pytest.approx([0.3, 0.5, 0.4], rel=0.003)
 
 
+@pytest.mark.slow
 def test_an_oscillating_flow_has_womersleys_profile():
     viscosity, rate = 0.05, 2 * np.pi
     k = np.sqrt(1j * rate / viscosity)
     profile = (1 - np.cosh(k * (ACROSS - 0.5)) / np.cosh(k / 2)) / (1 - np.tanh(k / 2) / (k / 2))
     keys = {"speed": "0.1 * sin(2 * pi * t)", "viscosity": viscosity}
-    scenario = channel(4, 1, {"cell_size": 0.08}, duration=3, **keys)
+    scenario = channel(4, 1, duration=3, **keys)
     for time in (2.5, 2.7, 3):
         found = ff.solve_current(scenario, time).current(section(2, 1))[:, 0]
-        assert abs(found - (0.1 * profile * np.exp(1j * rate * time)).imag).max() < 0.004
+        assert abs(found - (0.1 * profile * np.exp(1j * rate * time)).imag).max() < 0.002
 
 
 def test_a_sweep_of_the_food_solves_the_flow_once(monkeypatch):

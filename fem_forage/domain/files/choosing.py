@@ -148,8 +148,10 @@ def _digest(path: Path) -> str:
     return _digest_of_large(path.resolve(), status.st_size, status.st_mtime_ns)
 
 
-def read_file(file: File, folder: Path, trust_script: bool) -> tuple[Drawing | Cells, str]:
-    """What a file holds, and its digest."""
+def read_file(
+    file: File, folder: Path, trust_script: bool
+) -> tuple[Drawing | Cells, dict[str, str]]:
+    """What a file holds, and the digests of it and of the files that it names."""
     path = _located(folder, file.path)
     with blamed_on(file):
         reader = reader_for(path)
@@ -157,7 +159,8 @@ def read_file(file: File, folder: Path, trust_script: bool) -> tuple[Drawing | C
     text.require_readable(path, limit)
     beside = filter(None, (companion(path, suffix) for suffix in reader.companions))
     with blamed_on(file):
-        for named in (named_files := reader.named_files(path)):
+        digests = {file.path: "+".join(map(_digest, [path, *beside]))}
+        for named in reader.named_files(path):
             text.require_readable(named, limits.RESULT_BYTES)
-        digest = "+".join(map(_digest, [path, *beside, *named_files]))
-        return _read(reader, path, file, trust_script, digest), digest
+            digests[f"{named.name} of {file.path}"] = _digest(named)
+        return _read(reader, path, file, trust_script, "+".join(digests.values())), digests

@@ -236,7 +236,8 @@ class Rehearsal:
         found = TimeErrors(script.cubic.space.mesh.points[0], 2 * step)
         peak = max(abs(look.values).max() for look in self._looks)
         # Where each spell costs new matrices, the cheaper steps of implicit Euler save little.
-        tries_euler = script.quadratic.evolution.spells is None
+        # They are still taken at an interval that the user has set.
+        tries_euler = script.quadratic.evolution.spells is None or bool(self._course.stride)
         found.euler = 0.0 if tries_euler else math.inf
         for first, look in self._watched(norm):
             by_doubled = doubled.advance(by_doubled, first // 2, look.steps // 2)

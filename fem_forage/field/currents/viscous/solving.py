@@ -23,6 +23,8 @@ from .marching import Marching
 _GOAL, _DOUBTFUL = 0.01, 0.1  # estimated errors: below one no cell is split, above one it warns
 _SPLIT = 0.12  # of the cells in each round, which makes about half as many again
 _ROUNDS, _ROUNDS_IF_STEADY = 2, 4
+# From the jumps of the gradient to the velocity's error. With it, the estimate is about twice the
+# change on cells of half the size, for a cylinder and for slot fishways.
 _CALIBRATION = 0.3
 _solved = Recent[tuple[OnMesh, list[str]]]()
 
