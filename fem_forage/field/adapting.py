@@ -14,10 +14,12 @@ from ..scenario.surroundings import Course
 from .accuracy.marking import pieces_of_cells, urgency
 from .accuracy.rehearsal import Pace
 from .accuracy.schedule import accurate_schedule, first_schedule, interval_error
+from .accuracy.tempo import Tempo
 from .assembly.cubic import CubicSpace
 from .assembly.given import given_samples, given_values, warn_of_lost_detail
 from .assembly.instant import MovingWater
 from .assembly.space import Space
+from .assembly.system import System
 from .currents.building import FlowSources
 from .currents.leaks import warn_of_leaks
 from .field import FieldError, SolvedField
@@ -26,6 +28,7 @@ from .solving import Attempt
 from .stepping.schemes import Schedule
 
 _MOST_ROUNDS = 24
+_USUAL_STEPS = 10  # of the fish, between updates of the fields
 
 
 class Fields(NamedTuple):
@@ -99,11 +102,18 @@ def _adapted(layout: WaterLayout, sources: FlowSources, sizing: Sizing, report: 
     return found
 
 
+def _first_interval(system: System[Space], course: Course, tempo: Tempo) -> float:
+    """A tide is slow beside the steps of fish, so what only that changes is left to its errors."""
+    if system.evolution.spells and not (system.field.is_exchanged or course.eating_time):
+        return min(tempo.interval(course), course.duration)
+    return min(tempo.interval(course), system.equation.first_interval(), _USUAL_STEPS * course.step)
+
+
 def _schedule(attempts: list[Attempt], course: Course) -> tuple[Schedule, Schedule]:
     """The first guess, and the one that is accurate."""
     demands = [(errors, each.field.accuracy) for each in attempts for errors in each.time_errors]
     guesses = [
-        min(each.system.equation.first_interval(), each.tempo.interval(course))
+        _first_interval(each.system, course, each.tempo)
         for each in attempts
         if each.system and (each.field.is_restless or each.field.is_exchanged)
     ]

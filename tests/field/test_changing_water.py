@@ -95,6 +95,23 @@ def test_water_that_stands_still_in_spells_gives_what_new_water_in_each_step_doe
     assert 0 < abs(quick - slow.value(POINTS)).max() < 0.05 * quick.max()
 
 
+@pytest.mark.slow
+def test_a_plume_in_a_slow_tide_is_the_same_with_updates_as_rare_as_its_errors_allow():
+    tables = {"food": {"shape": ff.Circle((0, 0), 0.3)}, "current": {"values": ["sin(t / 20)", 0]}}
+    scent, time = {"diffusion": 0.3, "decay": 0.5, "accuracy": 0.05}, {"duration": 70, "step": 0.02}
+    scenario = ff.Scenario(domain=BAY, scent=scent, time=time, **tables)
+    quick = ff.solve_field(scenario, "scent", time=70)
+    assert quick.habitat.schedule.stride > 20
+    plain = scenario.with_values({"time.field_interval": 0.02, "scent.accuracy": 0.02})
+    exact = ff.solve_field(plain, "scent", time=70).value(POINTS)
+    assert abs(quick.value(POINTS) - exact).max() < 0.05 * exact.max()
+
+
+def test_a_step_that_is_too_long_for_the_tide_gets_a_warning():
+    with pytest.warns(ff.ModelWarning, match=r"time.step: the water changes .* 0.4 or less"):
+        drifter(TIDE, 100, 2, [0, 0])
+
+
 @pytest.mark.parametrize("dimension", [2, 3])
 def test_the_quick_matrices_of_a_spell_are_those_that_scikit_fem_assembles(dimension):
     outline = ff.Rectangle((0, 0), (2, 1)) if dimension == 2 else ff.Box((0, 0, 0), (2, 1, 1))

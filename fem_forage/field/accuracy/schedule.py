@@ -7,7 +7,7 @@ from ..stepping.schemes import Schedule
 from .estimate import TimeErrors
 
 _MOST_PIECES = 256
-_USUAL_STEPS, _FEEDING_STEPS = 10, 25
+_FEEDING_STEPS = 25
 
 
 def _stepping_error(errors: TimeErrors, schedule: Schedule, step: float) -> float:
@@ -35,8 +35,7 @@ def first_schedule(guesses: list[float], course: Course) -> Schedule:
     """`guesses` are intervals, of the fields that do not change by eating alone."""
     if course.stride or not guesses:
         return Schedule(course.stride or _FEEDING_STEPS)
-    longest = min(_USUAL_STEPS * course.step, *guesses)
-    return Schedule(max(1, math.floor(longest / course.step + 1e-9)))
+    return Schedule(max(1, math.floor(min(guesses) / course.step + 1e-9)))
 
 
 def accurate_schedule(
