@@ -1,7 +1,6 @@
 """How the recommended fish school beside those that heed all others, and what that costs."""
 
 import sys
-import time
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 
 import fem_forage as ff
 
-from .timing import show
+from .timing import costs_in_turns, show
 
 sys.path.append(str(Path(__file__).parent.parent / "examples"))
 from _fish import ALL_PAIRS, RECOMMENDED  # noqa: E402
@@ -55,26 +54,12 @@ def shape() -> None:
         show(f"{name}: all pass the slot, N = 1, 5, 20", str(passed.round(2)))
 
 
-def _costs(cases: dict[str, tuple[ff.Scenario, int]], rounds: int) -> None:
-    """Per fish and step of whole sweeps, which take turns. The ratios are to the first case."""
-    costs = np.empty((rounds, len(cases)))
-    for scenario, _ in cases.values():  # compiles and meshes
-        ff.sweep(scenario.with_values({"time.duration": scenario.time.step}), trials=1, seed=1)
-    for turn, case in np.ndindex(costs.shape):
-        (scenario, trials), began = list(cases.values())[case], time.perf_counter()
-        ff.sweep(scenario, trials=trials, seed=1)
-        fish_steps = trials * scenario.size * scenario.time.steps
-        costs[turn, case] = 1e9 * (time.perf_counter() - began) / fish_steps
-    for name, own in zip(cases, costs.T, strict=True):
-        show(name, f"{np.median(own):.0f} ns", f"{np.median(own / costs[:, 0]):.2f} x")
-
-
 def cost() -> None:
     """sweeps with sectors against all pairs at N = 20, and large schools; per fish and step"""
     for name in ("paper-2", "y-maze", "shoal"):
         scenario = ff.load(name).with_values({"school.size": 20, "time.duration": 60})
         ways = {way: scenario.with_values({"school.attention": way}) for way in ("all", "sectors")}
-        _costs({f"{name}, {way}": (each, 256) for way, each in ways.items()}, rounds=5)
+        costs_in_turns({f"{name}, {way}": (each, 256) for way, each in ways.items()}, rounds=5)
     sizes = {1000: 20, 100_000: 2}  # with their trials
     large = {f"N = {n:,}": (in_open_water(RECOMMENDED, n, 4), k) for n, k in sizes.items()}
-    _costs(large, rounds=1)
+    costs_in_turns(large, rounds=1)

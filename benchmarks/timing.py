@@ -39,3 +39,17 @@ def sweep_costs(cases: dict[str, dict[str, Any]]) -> dict[str, np.ndarray]:
 
 def show(name: str, figure: str, remark: str = "") -> None:
     print(f"  {name:<44}{figure:>16}   {remark}".rstrip(), flush=True)
+
+
+def costs_in_turns(cases: dict[str, tuple[ff.Scenario, int]], rounds: int) -> None:
+    """Per fish and step of whole sweeps, which take turns. The ratios are to the first case."""
+    costs = np.empty((rounds, len(cases)))
+    for scenario, _ in cases.values():  # compiles and meshes
+        ff.sweep(scenario.with_values({"time.duration": scenario.time.step}), trials=1, seed=1)
+    for turn, case in np.ndindex(costs.shape):
+        (scenario, trials), began = list(cases.values())[case], time.perf_counter()
+        ff.sweep(scenario, trials=trials, seed=1)
+        fish_steps = trials * scenario.size * scenario.time.steps
+        costs[turn, case] = 1e9 * (time.perf_counter() - began) / fish_steps
+    for name, own in zip(cases, costs.T, strict=True):
+        show(name, f"{np.median(own):.0f} ns", f"{np.median(own / costs[:, 0]):.2f} x")

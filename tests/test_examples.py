@@ -9,7 +9,7 @@ from helpers import ROOT, slow_if
 EXAMPLES = ROOT / "examples"
 LONG = ("film_to_maze", "own_geometry", "richer_field", "share_results", "tank_in_3d")
 LONG += ("finding_shade", "shoal_foraging", "success_of_two_kinds")
-LONG += ("eat_two_patches", "keller_segel", "own_agents")
+LONG += ("eat_two_patches", "keller_segel", "own_agents", "slot_fishway", "bait_in_a_tide")
 NAMES = sorted(path.stem for path in EXAMPLES.glob("[a-z]*.py"))
 
 
@@ -135,12 +135,28 @@ def own_agents(scent, places, drift, exact, **_):
     assert np.median(np.linalg.norm(places[-1] - (7, 2), axis=1)) < 0.5
 
 
+def slot_fishway(water, places, is_resting, **_):
+    """Most rest near a wall, and none in the jet or in the heart of the first large eddy."""
+    resting = places[is_resting]
+    assert len(resting) > 1000 and np.median(water.wall_distance(resting)) < 0.25
+    assert np.quantile(np.linalg.norm(water.current(resting), axis=1), 0.99) < 0.3
+    assert np.linalg.norm(resting - (3.4, 1.2), axis=1).min() > 0.3
+
+
+def bait_in_a_tide(trial, study, hour, **_):
+    flood, ebb = (trial.field("scent", t * hour).value([(60, 0), (-60, 0)]) for t in (3, 9.25))
+    assert flood[0] > 100 * flood[1] and ebb[1] > 100 * ebb[0]
+    seen = study.data["state:seen"].mean("trial").values.ravel()  # four to the hour
+    assert seen[26:31].mean() > 2 * max(seen[14:22].mean(), seen[38:46].mean())
+
+
 def film_to_maze(fit, study, **_):
     _, model, alone, paper, _ = fit.distances["fitted"]
     assert model < 0.7 * min(alone, paper)
     assert (study.probability.sel(outcome="success").diff("school.sensitivity") > 0).all()
 
 
+@pytest.mark.filterwarnings("ignore:current.viscosity. the flow does not become steady")
 @pytest.mark.parametrize("name", [slow_if(name in LONG, name, name) for name in NAMES])
 def test_example_shows_what_it_says(name, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(EXAMPLES)

@@ -10,7 +10,7 @@ HEAD = f"""# Gallery of examples
 {NOTICE}
 
 Each example is a short script that answers one question. Copy the one that is nearest to yours, and
-change it. It writes its picture to `out/NAME/figure.png`, in under a minute.
+change it. It writes its picture to `out/NAME/figure.png`, most in under a minute.
 
 ```sh
 fem-forage examples

@@ -74,7 +74,12 @@ def _require_in_water(point: Any, water: "ff.Water", name: str) -> None:
 
 
 def current(
-    name: o.ScenarioName,
+    name: Annotated[
+        str,
+        Argument(
+            metavar="SCENARIO-or-RESULT-FILE", help="A scenario, or a hydraulic model's result."
+        ),
+    ],
     out: o.MaybeOut = None,
     at: Annotated[
         list[str] | None, Option(metavar="X,Y", help="Print the velocity here. Repeatable.")
@@ -87,7 +92,11 @@ def current(
     overwrite: o.Overwrite = False,
 ) -> None:
     """Find the current and the depth, draw them, and write them for ParaView."""
-    scenario = o.read_scenario(name, settings, trust_script)
+    from ..scenario.loading import names_geometry
+
+    if names_geometry(name):
+        settings = [f"current.file={json.dumps(name, ensure_ascii=False)}", *(settings or ())]
+    scenario = o.scenario_or_geometry(name, {}, settings, trust_script)
     points = [o.point("--at", typed) for typed in at or ()]
     stem = None if as_json or at else f"{Path(name).stem}-current"
     folder = o.folder_or_default(out, overwrite, stem)

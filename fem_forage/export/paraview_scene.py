@@ -99,6 +99,7 @@ def show_field(water: Any, field: dict[str, Any]) -> None:
 def show_current(water: Any, current: dict[str, Any]) -> None:
     """The arrows' lengths and colours are to one scale at all times."""
     arrows = simple.Glyph(registrationName="current", Input=water, GlyphType="Arrow")
+    arrows.GlyphType.ShaftRadius, arrows.GlyphType.TipRadius = 0.05, 0.16
     arrows.OrientationArray = arrows.ScaleArray = ["POINTS", "current"]
     arrows.ScaleFactor = current["length"]
     arrows.GlyphMode = "Uniform Spatial Distribution (Surface Sampling)"
@@ -109,8 +110,11 @@ def show_current(water: Any, current: dict[str, Any]) -> None:
     table.AutomaticRescaleRangeMode = "Never"
     table.RGBPoints = [0, 0.6, 0.6, 0.6, current["top_speed"], 0.75, 0, 0]
     table.ColorSpace = "RGB"
-    bar = legend(table, current["name"], [0.3, 0.02], 0.3)
-    bar.AutoOrient, bar.Orientation, bar.RangeLabelFormat = 0, "Horizontal", "%.2g"
+    bar = legend(table, current["name"], [0.91, 0.08], 0.3)
+    bar.RangeLabelFormat = "%.2g"
+    if "field" in SCENE:  # whose legend is there
+        bar.Position, bar.AutoOrient, bar.Orientation = [0.62, 0.93], 0, "Horizontal"
+        bar.ScalarBarLength = 0.22
     look = {"ColorArrayName": ["POINTS", "current"], "LookupTable": table}
     show(lifted(arrows, "current"), Ambient=1, Diffuse=0, **look)
 

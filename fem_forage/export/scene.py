@@ -11,7 +11,6 @@ from matplotlib.colors import LogNorm, Normalize, to_rgb
 
 from ..folders import write_text
 from ..pictures.parts import colours
-from ..pictures.parts.arrows import arrow_places
 from ..pictures.parts.backdrop import has_values, slice_height
 from ..pictures.parts.stage import Stage
 from ..pictures.parts.state_colours import StateColours
@@ -46,7 +45,7 @@ def _of_current(water: Water) -> Scene:
     flow = water.habitat.flow
     if not (flow and flow.top_speed):
         return {}
-    length = arrow_places(water)[1] or 0.06 * water.mesh.extent / flow.top_speed
+    length = 0.07 * water.mesh.extent / flow.top_speed
     name = _literal(f"current {water.units.suffix('length/time').strip()}")
     return {"current": {"name": name, "top_speed": flow.top_speed, "length": length}}
 

@@ -25,6 +25,7 @@ from .parts.lettering import lettered, literal
 from .parts.marks import Entries, draw_walls, explain, sample
 
 _WATER_COLOUR, _PIXELS = "#A6D4F2", 600
+_STILL = 0.002  # of the top speed. Slower water gets no streamlines, which would follow its errors
 
 
 @lettered
@@ -84,7 +85,8 @@ def current(water: Water, ax: Axes | None = None, *, z: float | None = None) -> 
     # Far from the origin, as on a map, rounding leaves the grid's own points unevenly spaced.
     x = np.linspace(grid[0, 0, 0], grid[0, -1, 0], grid.shape[1])
     y = np.linspace(grid[0, 0, 1], grid[-1, 0, 1], grid.shape[0])
-    east, north = (np.ma.masked_invalid(velocity[..., k]) for k in (0, 1))
+    is_still = ~(speed > _STILL * flow.top_speed)
+    east, north = (np.ma.masked_where(is_still, velocity[..., k]) for k in (0, 1))
     density = 2 * np.array([len(x), len(y)]) / _PIXELS + 0.3
     look: dict[str, Any] = {"color": "0.25", "linewidth": 0.5, "arrowsize": 0.6}
     ax.streamplot(x, y, east, north, density=tuple(density), **look)

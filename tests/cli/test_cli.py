@@ -68,6 +68,19 @@ def test_field_probes_and_refuses_a_point_outside(cli):
         assert ran.code == 2 and message in ran.err
 
 
+def test_current_probes_and_draws_a_scenario_or_a_result(cli):
+    changes = "--set", "domain.depth=2", "--set", 'current.values=["t / 2", "-1"]'
+    ran = cli("current", "paper-2", *changes, "--time", 3, "--at", "1,2", "--json", "--out", "a")
+    (probe,) = json.loads(ran.out)["probes"]
+    assert probe["current"] == pytest.approx([1.5, -1]) and probe["depth"] == pytest.approx(2)
+    assert names("a") == {"mesh.vtu", "mesh.msh", "current.png", "depth.png", *SCENE}
+    shutil.copy(next((ROOT / "tests/data/flows").glob("*.slf")), "bäy 1.slf")
+    ran = cli("current", "bäy 1.slf", "--json")
+    assert json.loads(ran.out)["top_speed"] > 0 and "The current is its" in ran.err
+    ran = cli("current", "paper-2")
+    assert ran.code == 2 and "it has no current or depth" in ran.err
+
+
 def test_run_writes_its_files_and_protects_them(cli):
     ran = cli("run", "paper-2", "--out", "out", "--save-interval", 0.5, *SHORT)
     seed = ff.load_result("out").seed

@@ -130,3 +130,16 @@ def test_paraview_colours_fish_by_their_state(tmp_path):
     red, _, blue = np.moveaxis(rendered(tmp_path / "first", 1), 2, 0)
     low, high = (np.argwhere(is_it)[:, 1] for is_it in (blue > red + 50, red > blue + 50))
     assert min(len(low), len(high)) > 50 and low.max() + 200 < high.min()
+
+
+@pytest.mark.paraview
+def test_paraview_shows_the_current_of_each_time(tmp_path):
+    current = {"values": ["t / 4", 0], "drift": 0}
+    school = {**NO_FORCES, "positions": [(1, 2)]}
+    time = {"duration": 4, "save_interval": 1}
+    trial = ff.simulate(ff.Scenario(domain=SQUARE, current=current, school=school, time=time))
+    for name in ("slack", "flood"):
+        ff.write_paraview(trial, tmp_path / name / "first")
+    slack = red_places(rendered(tmp_path / "slack" / "first", 0)[:, :900])
+    flood = red_places(rendered(tmp_path / "flood" / "first", 4)[:, :900])
+    assert len(flood) > 20 * len(slack) > 0  # the fish is red too

@@ -334,6 +334,8 @@ class FlowFile:
             said += note(f"{self._share(always)} of its area is wet.")
         elif self._is_flat and "depth" in self._variables:
             said += note('Its depths are left out. To use them, set domain.depth_array = "depth".')
+        if self._velocity and not self._keys.field:
+            said += note("It holds a current. To use that, give it as current.file too.")
         if (ever & ~always).any():
             said += warning(
                 f"{self._share(ever & ~always, ever)} of its water falls dry at some time, and "
@@ -360,16 +362,15 @@ class FlowFile:
     def about_current(self) -> Remarks:
         """Any mistake in it is met here."""
         said = self._about_layers() + self.clock.remarks
-        speeds = np.linalg.norm(
-            self.velocity(int(self.clock.frames[0]))[self.wet].mean(axis=1), axis=1
-        )
+        halfway = int(self.clock.frames[len(self.clock.frames) // 2])  # many models start at rest
+        speeds = np.linalg.norm(self.velocity(halfway)[self.wet].mean(axis=1), axis=1)
         known = np.isfinite(speeds)
         mean = np.average(speeds, weights=self._measures[self.wet]) if known.all() else np.nan
         unit, shown = f"in {self._unit}", self._keys.units.suffix("length/time")
         if not self._unit:
             unit = "which names no unit and is taken in its own lengths"
         how = " over the depth" * self._conversion[1]
-        when = " at first" * bool(self._keys.span)
+        when = ", halfway through" * bool(self._keys.span)
         said += note(
             f"The current is its {self._velocity}{how}, {unit}. Its speed is {mean:.4g}{shown} on "
             f"average and up to {speeds[known].max(initial=0):.3g}{when}."
