@@ -6,7 +6,6 @@ and head upstream while they smell the bait.
 """
 
 import matplotlib.pyplot as plt
-import numpy as np
 from _common import output_folder
 
 import fem_forage as ff

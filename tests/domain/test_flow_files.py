@@ -7,7 +7,7 @@ import shutil
 import numpy as np
 import pytest
 import xarray
-from helpers import DATA, NO_FORCES, SHARED
+from helpers import DATA, NO_FORCES, SHARED, slow_if
 from scipy.io import FortranFile
 
 import fem_forage as ff
@@ -208,7 +208,7 @@ def test_what_falls_dry_is_land_and_its_share_is_told(tmp_path):
         assert ff.solve_current(of_file(path, 2, start=0)).measure == pytest.approx(4800)
 
 
-@pytest.mark.parametrize("size", [1, 600])
+@pytest.mark.parametrize("size", [1, slow_if(True, 600, "crowd")])
 def test_a_file_too_large_for_memory_gives_the_same_tracks(tmp_path, monkeypatch, size):
     times = np.linspace(0, 100, 201)
     path = grid(tmp_path / "a.nc", 0.5 * np.sin(times / 7), times)

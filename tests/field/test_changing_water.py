@@ -31,7 +31,7 @@ def drifter(values, duration, step, start, scheme="stable", size=1, domain=BAY):
 
 
 @pytest.mark.parametrize("scheme", ["stable", "euler"])
-@pytest.mark.parametrize("size", [1, 600])
+@pytest.mark.parametrize("size", [1, slow_if(True, 600, "crowd")])
 def test_a_drifter_goes_out_and_back_with_the_tide(scheme, size):
     trial = drifter(TIDE, 20, 0.01, [0, 0], scheme, size)
     exact = 1 - np.cos(trial.time.values)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import NO_FORCES, fitted_rate
+from helpers import NO_FORCES, fitted_rate, slow_if
 
 import fem_forage as ff
 
@@ -48,7 +48,7 @@ def test_what_a_fish_releases_is_spread_over_the_depth():
     assert trial.field("smell").total == pytest.approx(2, rel=1e-6)
 
 
-@pytest.mark.parametrize("size", [1, 600])
+@pytest.mark.parametrize("size", [1, slow_if(True, 600, "crowd")])
 def test_fish_sense_the_depth_as_it_changes(size):
     places = np.resize(POINTS, (size, 2)) + np.linspace(0, 1e-3, size)[:, None]
     school = {**NO_FORCES, "positions": places, "cutoff": 1e-6}
@@ -57,6 +57,7 @@ def test_fish_sense_the_depth_as_it_changes(size):
     np.testing.assert_allclose(trial.states["sum"][-1], 1.5 + places[:, 0], atol=0.001)
 
 
+@pytest.mark.slow
 def test_a_rising_tide_draws_water_in_and_dilutes_what_is_there():
     opening = [{"shape": LEFT}, {"shape": RIGHT, "discharge": 0}]
     fields = {

@@ -86,14 +86,13 @@ def test_a_cylinder_sheds_eddies_at_the_benchmarks_rate():
     node = flow.space.nodes[Locator(flow.space.mesh).cells(np.array([[0.4, 0.2]]))[0], 0]
     times, across = [0], [0]
     while times[-1] < 10:
-        times.append(times[-1] + water.step)
-        water.advance(now, water.step)
+        times.append(times[-1] + water.step / 2)  # whole steps, which suit a mean, give 0.309
+        water.advance(now, water.step / 2)
         across.append(water.state.velocity[node, 1])
     times, across = np.array(times), np.array(across)
     rising = np.flatnonzero((across[:-1] < 0) & (across[1:] >= 0))[-11:]
     crossings = [np.interp(0, across[k : k + 2], times[k : k + 2]) for k in rising]
-    strouhal = 0.1 / np.diff(crossings).mean()
-    assert strouhal == pytest.approx(0.3, rel=0.05)  # the benchmark's is 0.295 to 0.305
+    assert 0.295 < 0.1 / np.diff(crossings).mean() < 0.305
 
 
 @pytest.mark.slow

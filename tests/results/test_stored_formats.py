@@ -161,6 +161,7 @@ TRIANGLE = ff.Polygon([(3, 1), (3.3, 1), (3, 1.3)])
         ({"food": {"shape": TRIANGLE, "path": [[0, 3, 1]]}}, {}, "off its centre"),
         ({"scent.decay": lambda points: 0.2}, {}, "Python functions"),
         ({"region": [{"name": name, "shape": TRIANGLE} for name in "ab"]}, {}, "first choice"),
+        ({"current.values": [0.1, 0], "food": [], "outcome": []}, {}, "outward in its bends"),
     ],
 )
 def test_only_a_result_of_0_2_that_may_be_wrong_says_so(tmp_path, values, vary, told):

@@ -26,6 +26,7 @@ from .units import Scales, rate_of, seconds_in
 
 _DRY_BELOW = 0.01  # metres
 _FASTEST = 100.0  # metres per second: no water is faster, so it must be a mark for a gap
+_TIMES_TOLD = 8  # that are looked at for a note, since a model may start at rest or at slack water
 _LAYER_NAMES = re.compile(r"lay|lev|sig|dep|vert|plane|height|rho|^n?[zkl]$", re.I)
 
 
@@ -362,18 +363,19 @@ class FlowFile:
     def about_current(self) -> Remarks:
         """Any mistake in it is met here."""
         said = self._about_layers() + self.clock.remarks
-        halfway = int(self.clock.frames[len(self.clock.frames) // 2])  # many models start at rest
-        speeds = np.linalg.norm(self.velocity(halfway)[self.wet].mean(axis=1), axis=1)
+        frames = self.clock.frames[:: 1 + len(self.clock.frames) // _TIMES_TOLD].tolist()
+        in_cells = (self.velocity(frame)[self.wet].mean(axis=1) for frame in frames)
+        speeds = max((np.linalg.norm(each, axis=1) for each in in_cells), key=np.nansum)
         known = np.isfinite(speeds)
         mean = np.average(speeds, weights=self._measures[self.wet]) if known.all() else np.nan
         unit, shown = f"in {self._unit}", self._keys.units.suffix("length/time")
         if not self._unit:
             unit = "which names no unit and is taken in its own lengths"
         how = " over the depth" * self._conversion[1]
-        when = ", halfway through" * bool(self._keys.span)
+        when = f", at the fastest of {len(frames)} of its times" * (len(frames) > 1)
         said += note(
             f"The current is its {self._velocity}{how}, {unit}. Its speed is {mean:.4g}{shown} on "
-            f"average and up to {speeds[known].max(initial=0):.3g}{when}."
+            f"average and up to {speeds[known].max(initial=0):.4g}{when}."
         )
         if self._scales.contradiction:
             said += warning(self._scales.contradiction)

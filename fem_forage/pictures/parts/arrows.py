@@ -22,7 +22,7 @@ def has_current(water: Water) -> bool:
 def arrow_places(water: Water) -> tuple[np.ndarray, float]:
     """In flat water, and the length of an arrow per unit of speed.
 
-    A grid can miss a jet, so there is also one where the water is fastest.
+    A grid can miss a jet, and there is then one more where the water is fastest.
     """
     (low, high), flow = water.bounds, water.habitat.flow
     if len(low) == 3 or not (flow and has_current(water)):
@@ -37,7 +37,10 @@ def arrow_places(water: Water) -> tuple[np.ndarray, float]:
     corners = water.mesh.corners[cell]
     fastest = 0.999 * corners[corner] + 0.001 * corners.mean(axis=0)
     speed_per_spacing = max(on_grid.max(initial=0) / _LONGEST[0], flow.top_speed / _LONGEST[1])
-    return np.vstack([grid[on_grid > 0], fastest]), float(spacing / speed_per_spacing)
+    places = grid[on_grid > 0]
+    if on_grid.max(initial=0) < 0.9 * flow.top_speed:
+        places = np.vstack([places, fastest])
+    return places, float(spacing / speed_per_spacing)
 
 
 def draw_arrows(ax: Axes, water: Water) -> tuple[Quiver | None, Entries]:
