@@ -153,7 +153,8 @@ def test_a_drifter_stays_at_the_peak_of_its_dye_and_the_trial_shows_the_water_of
     assert currents == pytest.approx(np.sin([0, 0.5, 1, 1.5]), abs=0.002)
 
 
-@pytest.mark.parametrize("is_elsewhere", [False, slow_if(True, True, "processes")])
+@pytest.mark.slow
+@pytest.mark.parametrize("is_elsewhere", [False, True])
 def test_a_sweep_in_a_tide_resumes_and_repeats(tmp_path, is_elsewhere):
     current = {"inlet": ff.Rectangle((-5, -2), (-4, 2)), "outlet": ff.Rectangle((4, -2), (5, 2))}
     scenario = ff.Scenario(

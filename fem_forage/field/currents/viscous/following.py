@@ -109,7 +109,7 @@ class Settling:
         durations, means, squares, roughness = map(np.array, zip(*blocks, strict=True))
         mean = np.average(means, 0, durations)
         size, batches = norm(mean), np.array_split(np.arange(len(blocks)), _BATCHES)
-        swing = np.sqrt(np.maximum(np.average(squares, 0, durations) - size**2, 0))
+        swing = max(float(np.average(squares, 0, durations)) - size**2, 0) ** 0.5
         strays = [norm(np.average(means[each], 0, durations[each]) - mean) for each in batches]
         error = np.linalg.norm(strays) / np.sqrt(_BATCHES * (_BATCHES - 1))
         told = Mean(durations.sum(), swing / size, error / size)
