@@ -78,7 +78,7 @@ def test_a_ugrid_file_in_degrees_gives_the_mesh_and_its_last_current(tmp_path, e
     turn = 100 / 6.39e6 * np.tan(np.radians(60))  # of east, 100 m from the central meridian
     assert scent.current([100, 100]) == pytest.approx([0.2, 0.2 * turn], abs=1e-7)
     dataset.drop_vars("mesh").to_netcdf(path, engine=engine)
-    with pytest.raises(ff.InputError, match="holds no grid"):
+    with pytest.raises(ff.InputError, match="holds no unstructured grid"):
         ff.make_mesh(path)
 
 
