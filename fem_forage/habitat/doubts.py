@@ -69,14 +69,9 @@ def _flushing(field: FieldLayout, habitat: Habitat) -> Iterator[str]:
     """A field that starts high at an inlet is probably meant to be in the incoming water too."""
     table, solved = field.table, habitat.fields[field.name]
     mesh = solved.mesh
-    if (
-        not habitat.flow
-        or not habitat.has_current
-        or table.starts_steady
-        or table.inflow is not None
-    ):
+    if not (habitat.flow and habitat.flow.has_current and table.carried and table.has_equation):
         return
-    if not (table.carried and table.has_equation):
+    if table.starts_steady or table.inflow is not None:
         return
     corners = mesh.points[mesh.boundary.faces]
     middles, sizes = corners.mean(axis=1), simplices.face_measures(corners)

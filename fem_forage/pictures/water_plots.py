@@ -58,10 +58,6 @@ def _in_colours(ax: Axes, water: Water, values: np.ndarray, label: str, **look: 
     return draw_walls(ax, water) | draw_land(ax, values)
 
 
-def _with_unit(name: str, unit: str) -> str:
-    return f"{name} ({unit.strip()})" if unit else name
-
-
 @lettered
 def current(water: Water, ax: Axes | None = None, *, z: float | None = None) -> Axes:
     """The water's speed in colours, with streamlines. The colours hold for all times.
@@ -74,7 +70,7 @@ def current(water: Water, ax: Axes | None = None, *, z: float | None = None) -> 
     require("plot.current", water, Water)
     if not ((flow := water.habitat.flow) and has_current(water)):
         raise InputError("plot.current: the water is still. Give ff.solve_current a [current].")
-    label = _with_unit("speed", water.units.suffix("length/time"))
+    label = water.units.label("speed", "length/time")
     if water.mesh.dimension == 3:
         z = float(np.mean(water.bounds, axis=0)[2]) if z is None else z
         label += f" at z = {z:.3g}{water.units.suffix('length')}"
@@ -107,7 +103,7 @@ def depth(water: Water, ax: Axes | None = None) -> Axes:
     if not water.habitat.has_depth:
         raise InputError("plot.depth: the water has none. Give ff.solve_current a domain.depth.")
     ax, values = canvas.axes_or_new(ax), water.depth(pixel_grid(water, _PIXELS))
-    label = _with_unit("depth", water.units.suffix("length"))
+    label = water.units.label("depth", "length")
     entries = _in_colours(ax, water, values, label, cmap="Blues", vmin=0)
     canvas.frame_axes(ax, *water.bounds, water.units)
     explain(ax, entries)

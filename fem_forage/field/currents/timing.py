@@ -45,8 +45,9 @@ def times_to_follow(numbers: Iterable[Any], points: np.ndarray, span: Span | Non
         np.broadcast_to(tree_at(each.tree, points, times[:, None]), shape) for each in formulas
     ]
     # What is not a number is reported when its frame is made.
-    values = np.nan_to_num(np.hstack(samples), posinf=0, neginf=0)
-    is_bad = ~np.isfinite(np.hstack(samples)).all(axis=1)
+    values = np.hstack(samples)
+    is_bad = ~np.isfinite(values).all(axis=1)
+    values = np.nan_to_num(values, posinf=0, neginf=0)
     knots = _knots(values, _TOLERANCE * abs(values).max())
     return np.asarray(times[np.union1d(knots, np.flatnonzero(is_bad)[:1])])
 
